@@ -1,0 +1,144 @@
+package solver
+
+import "math"
+
+// curve is a yearly cost of the form
+//
+//	fixed/q + holding·q + (the buyer's safety stock and backorders at q)
+//
+// The buyer's cost is one, and so is the total for any given m. A curve mostly
+// has one dip, but very volatile demand can give it a second: small shipments
+// with much safety stock against large ones with none. docs/model.md derives
+// the bounds that this file uses to find every dip.
+type curve struct{ fixed, holding float64 }
+
+func (c curve) plus(d curve) curve { return curve{c.fixed + d.fixed, c.holding + d.holding} }
+
+func (m *buyerModel) ownCurve() curve {
+	return curve{fixed: m.Demand * (m.orderCostPerShipment() + m.ShipmentCost), holding: m.HoldingCost / 2}
+}
+
+// bracket returns the ends of the allowed range outside which the buyer alone
+// pays more than cost.
+func (m *buyerModel) bracket(cost float64) (from, to point) {
+	own := m.ownCurve()
+	smallest, largest := m.shipmentRange()
+	low := min(max(own.fixed/cost, smallest), largest)
+	high := max(min(cost/own.holding, largest), low)
+	return m.at(low), m.at(high)
+}
+
+// eachAllowedNear visits p, or with a pack size the allowed sizes around it.
+func (m *buyerModel) eachAllowedNear(p point, visit func(point)) {
+	if m.PackSize == 0 {
+		visit(p)
+		return
+	}
+	visit(m.at(m.nearestAllowed(m.roundDown(p.q))))
+	visit(m.at(m.nearestAllowed(m.roundUp(p.q))))
+}
+
+// slope returns q² times the curve's derivative at p.
+func (m *buyerModel) slope(c curve, p point) float64 {
+	return c.holding*p.q*p.q - c.fixed + m.stockSlope(p.k, p) - m.backorderSlope(p)
+}
+
+// stockSlope grows with k and with p.q.
+func (m *buyerModel) stockSlope(k float64, p point) float64 {
+	return m.HoldingCost * k * p.q * p.sd * p.sdSlope
+}
+
+// backorderSlope grows with p.q.
+func (m *buyerModel) backorderSlope(p point) float64 {
+	return m.BackorderCost * m.Demand * p.loss * p.sd * (1 - p.sdSlope)
+}
+
+// bend returns the derivative of slope with respect to q².
+func (m *buyerModel) bend(c curve, p point) float64 {
+	theta := p.sdSlope
+	risk := theta * (2 - theta) * p.k
+	if m.BackorderCost > 0 {
+		risk -= theta * theta * p.loss / m.bestTail(p.q)
+	}
+	if !p.atFloor {
+		risk -= 1 / (p.k + p.loss/p.tail)
+	}
+	return c.holding + m.HoldingCost*p.sd*risk/(2*p.q)
+}
+
+// bendsUp reports whether slope is certain to rise all the way from a to b.
+func (m *buyerModel) bendsUp(c curve, a, b point) bool {
+	const hazardAtZero = 0.797 // just under φ(0)/(1 − Φ(0))
+	risk := a.sdSlope*(2-a.sdSlope)*b.k - 0.2
+	if !a.atFloor {
+		risk -= 1 / max(b.k, hazardAtZero)
+	}
+	return c.holding+m.HoldingCost*risk/2*a.sd/a.q > 0 && c.holding+m.HoldingCost*risk/2*b.sd/b.q > 0
+}
+
+// keepsSign reports whether the curve is certain only to rise, or only to
+// fall, from a to b.
+func (m *buyerModel) keepsSign(c curve, a, b point) bool {
+	atA, atB := c.holding*a.q*a.q-c.fixed, c.holding*b.q*b.q-c.fixed
+	least := min(atA, atB) + m.stockSlope(b.k, a) - m.backorderSlope(b)
+	most := max(atA, atB) + m.stockSlope(a.k, b) - m.backorderSlope(a)
+	return least > 0 || most < 0
+}
+
+// eachDip visits every local minimum of the curve on [from, to], ends included.
+func (m *buyerModel) eachDip(c curve, from, to point, visit func(point)) {
+	if m.slope(c, from) >= 0 {
+		visit(from)
+	}
+	m.eachInnerDip(c, from, to, visit)
+	if m.slope(c, to) < 0 {
+		visit(to)
+	}
+}
+
+// eachInnerDip halves the range until each part holds at most one dip.
+func (m *buyerModel) eachInnerDip(c curve, a, b point, visit func(point)) {
+	// A dip and a peak this close together differ by under 1e-9 of the cost.
+	const narrow = 1.001
+	switch {
+	case b.q <= a.q*narrow || m.bendsUp(c, a, b):
+		if m.slope(c, a) < 0 && m.slope(c, b) >= 0 {
+			visit(m.bottom(c, a, b))
+		}
+	case !m.keepsSign(c, a, b):
+		middle := m.at(math.Sqrt(a.q * b.q))
+		m.eachInnerDip(c, a, middle, visit)
+		m.eachInnerDip(c, middle, b, visit)
+	}
+}
+
+// bottom finds where the curve stops falling between a and b. It runs Newton's
+// method on q², in which slope is nearly a straight line, and bisects whenever
+// a step would leave the bracket.
+func (m *buyerModel) bottom(c curve, a, b point) point {
+	const (
+		maxSteps  = 200
+		tolerance = 1e-11
+	)
+	low, high := a.q*a.q, b.q*b.q
+	square := c.fixed / c.holding
+	p := b
+	for range maxSteps {
+		if !(square > low && square < high) {
+			square = math.Sqrt(low) * math.Sqrt(high)
+		}
+		p = m.at(math.Sqrt(square))
+		slope := m.slope(c, p)
+		if slope < 0 {
+			low = square
+		} else {
+			high = square
+		}
+		step := slope / m.bend(c, p)
+		if math.Abs(step) <= tolerance*square || high-low <= tolerance*square {
+			break
+		}
+		square -= step
+	}
+	return p
+}

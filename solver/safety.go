@@ -1,0 +1,75 @@
+package solver
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/stat/distuv"
+)
+
+// safety is a safety factor with the normal tail that lies beyond it.
+type safety struct {
+	k    float64
+	tail float64 // 1 − Φ(k), the chance of a stock-out
+	loss float64 // ψ(k) = φ(k) − k·(1 − Φ(k))
+}
+
+// safetyForTail works from the tail, not from Φ, which rounds to 1 when
+// backorders are very dear.
+func safetyForTail(tail float64) safety {
+	k := 0 - distuv.UnitNormal.Quantile(tail) // not −x, which turns 0 into −0
+	return safety{k: k, tail: tail, loss: distuv.UnitNormal.Prob(k) - k*tail}
+}
+
+// buyerModel is a buyer's sheet with the constants that every cost needs.
+type buyerModel struct {
+	Buyer
+	floor safety
+}
+
+var noSafetyStock = safetyForTail(0.5)
+
+func newBuyerModel(b Buyer) buyerModel {
+	if b.ServiceLevel > 0.5 {
+		return buyerModel{b, safetyForTail(1 - b.ServiceLevel)}
+	}
+	return buyerModel{b, noSafetyStock}
+}
+
+// point is the buyer's best response to one shipment size.
+type point struct {
+	safety
+	q       float64
+	sd      float64 // s, the deviation of demand over a cycle and the lead time
+	sdSlope float64 // θ = d ln s / d ln q, in (0, ½]
+	atFloor bool
+}
+
+func (m *buyerModel) at(q float64) point {
+	cycle := q / m.Demand
+	exposure := cycle + m.LeadTimeDays/DaysPerYear
+	p := point{q: q, sd: m.DemandSD * math.Sqrt(exposure), sdSlope: cycle / (2 * exposure)}
+	if tail := m.bestTail(q); tail < m.floor.tail {
+		p.safety = safetyForTail(tail)
+	} else {
+		p.safety, p.atFloor = m.floor, true
+	}
+	return p
+}
+
+// bestTail is 1 − Φ(k) of equation (12). From 1 upward no k satisfies it.
+func (m *buyerModel) bestTail(q float64) float64 {
+	return m.HoldingCost * q / (m.BackorderCost * m.Demand)
+}
+
+func (m *buyerModel) cost(p point) BuyerCost {
+	shipments := m.Demand / p.q
+	return BuyerCost{
+		Ordering:            shipments * m.orderCostPerShipment(),
+		Transport:           shipments * m.ShipmentCost,
+		CycleStock:          m.HoldingCost * p.q / 2,
+		SafetyStock:         m.HoldingCost * p.k * p.sd,
+		Backorders:          shipments * m.BackorderCost * p.sd * p.loss,
+		SafetyFactor:        p.k,
+		SafetyFactorAtFloor: p.atFloor && m.DemandSD > 0,
+	}
+}

@@ -1,0 +1,59 @@
+package solver
+
+import "fmt"
+
+// Plan is a shipment size with each party's best response to it and the yearly
+// costs that follow, before any payment.
+type Plan struct {
+	ShipmentSize      float64 `json:"shipment_size"`       // q
+	SafetyFactor      float64 `json:"safety_factor"`       // k
+	ShipmentsPerBatch int     `json:"shipments_per_batch"` // m
+	BuyerCost         float64 `json:"buyer_cost"`
+	VendorCost        float64 `json:"vendor_cost"`
+	TotalCost         float64 `json:"total_cost"`
+	// SafetyFactorAtFloor is as in [BuyerCost].
+	SafetyFactorAtFloor bool `json:"safety_factor_at_floor,omitempty"`
+}
+
+// Solution holds the two plans for one item.
+type Solution struct {
+	// Independent is the plan in which the buyer picks the shipment size for
+	// itself and the vendor makes the best of it.
+	Independent Plan `json:"independent"`
+	// Integrated is the plan with the least total cost, equation (11).
+	Integrated Plan `json:"integrated"`
+}
+
+// Solve returns both plans, each a global optimum. The error is a [FieldErrors].
+func Solve(b Buyer, v Vendor) (Solution, error) {
+	if err := Validate(b, v); err != nil {
+		return Solution{}, err
+	}
+	independent := PlanAt(b, v, b.Optimum())
+	if independent.TotalCost > maxYearlyCost {
+		problem := fmt.Sprintf("with these costs comes to %.3g a year, and cents are exact only up to %g; state all costs in thousands",
+			independent.TotalCost, maxYearlyCost)
+		return Solution{}, FieldErrors{{Field: "buyer.demand", Problem: problem}}
+	}
+	return Solution{Independent: independent, Integrated: integratedPlan(b, v, independent)}, nil
+}
+
+// PlanAt returns the plan for shipments of q > 0 units.
+func PlanAt(b Buyer, v Vendor, q float64) Plan {
+	return newPlan(q, b.Cost(q), v.Cost(b.Demand, q))
+}
+
+func newPlan(q float64, buyer BuyerCost, vendor VendorCost) Plan {
+	return Plan{
+		ShipmentSize:        q,
+		SafetyFactor:        buyer.SafetyFactor,
+		ShipmentsPerBatch:   vendor.ShipmentsPerBatch,
+		BuyerCost:           buyer.Total(),
+		VendorCost:          vendor.Total(),
+		TotalCost:           buyer.Total() + vendor.Total(),
+		SafetyFactorAtFloor: buyer.SafetyFactorAtFloor,
+	}
+}
+
+// Saving is how much less the two pay together under the integrated plan, a year.
+func (s Solution) Saving() float64 { return s.Independent.TotalCost - s.Integrated.TotalCost }

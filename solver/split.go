@@ -1,0 +1,87 @@
+package solver
+
+import (
+	"errors"
+	"fmt"
+	"math"
+)
+
+// SplitRule names a way to divide the saving.
+type SplitRule string
+
+// The rules. With two parties and transferable money, the Nash,
+// Kalai-Smorodinsky and Shapley solutions all equal SplitEqual.
+const (
+	SplitEqual        SplitRule = "equal"         // half each
+	SplitProportional SplitRule = "proportional"  // by share of the independent total
+	SplitBuyerShare   SplitRule = "buyer_share"   // by Split.BuyerShare
+	SplitFixedPayment SplitRule = "fixed_payment" // by Split.Payment
+)
+
+// Split says how to divide the saving. The zero value is the equal split.
+type Split struct {
+	Rule SplitRule `json:"rule,omitempty"`
+	// BuyerShare is the buyer's part of the saving under SplitBuyerShare, from 0 to 1.
+	BuyerShare float64 `json:"buyer_share,omitempty"`
+	// Payment is the yearly side payment under SplitFixedPayment.
+	Payment Cents `json:"payment,omitempty"`
+}
+
+// ErrNoSaving means that no payment in whole cents makes a deal worthwhile.
+var ErrNoSaving = errors.New("the integrated plan saves too little to share in whole cents")
+
+// Validate checks the rule and its parameter.
+func (s Split) Validate() error {
+	switch s.Rule {
+	case "", SplitEqual, SplitProportional, SplitFixedPayment:
+		return nil
+	case SplitBuyerShare:
+		if s.BuyerShare >= 0 && s.BuyerShare <= 1 {
+			return nil
+		}
+		return errors.New("the buyer's share must be a number from 0 to 1")
+	}
+	return fmt.Errorf("%.40q is not a way to split the saving", s.Rule)
+}
+
+// PaymentRange returns the least and the most that the vendor can pay the buyer
+// a year, in whole cents, with neither worse off than under the independent plan.
+func (s Solution) PaymentRange() (least, most Cents) {
+	return CentsAtLeast(s.buyerExtra()), CentsAtMost(s.Independent.VendorCost - s.Integrated.VendorCost)
+}
+
+func (s Solution) buyerExtra() float64 { return s.Integrated.BuyerCost - s.Independent.BuyerCost }
+
+// SidePayment returns what the vendor pays the buyer a year under the split:
+// the buyer's extra cost plus its share of the saving, as the nearest whole
+// cent in [Solution.PaymentRange]. It returns [ErrNoSaving] when there is
+// nothing to share, and refuses a fixed payment outside the range.
+func (s Solution) SidePayment(split Split) (Cents, error) {
+	if err := split.Validate(); err != nil {
+		return 0, err
+	}
+	least, most := s.PaymentRange()
+	if s.Saving() < Cents(1).Amount() || least > most {
+		return 0, ErrNoSaving
+	}
+	share := 0.5
+	switch split.Rule {
+	case SplitFixedPayment:
+		if split.Payment < least || split.Payment > most {
+			return 0, fmt.Errorf("a side payment of %s leaves one party worse off; it must be from %s to %s", split.Payment, least, most)
+		}
+		return split.Payment, nil
+	case SplitProportional:
+		share = s.Independent.BuyerCost / s.Independent.TotalCost
+	case SplitBuyerShare:
+		share = split.BuyerShare
+	}
+	payment := Cents(math.Round((s.buyerExtra() + share*s.Saving()) * 100))
+	return min(max(payment, least), most), nil
+}
+
+// Gains returns how much better off each party is a year under the integrated
+// plan, once the vendor has paid the buyer.
+func (s Solution) Gains(payment Cents) (buyer, vendor float64) {
+	return payment.Amount() - s.buyerExtra(), s.Independent.VendorCost - s.Integrated.VendorCost - payment.Amount()
+}

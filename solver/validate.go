@@ -1,0 +1,149 @@
+package solver
+
+import (
+	"fmt"
+	"math"
+	"strconv"
+	"strings"
+)
+
+// These limits keep every intermediate result finite, and cents exact.
+const (
+	minMagnitude  = 1e-12
+	maxMagnitude  = 1e18
+	maxCount      = 1_000_000_000
+	maxYearlyCost = 1e13
+)
+
+// FieldError says what is wrong with one field of a cost sheet.
+type FieldError struct {
+	// Field is the side and the field's JSON name, such as "buyer.demand".
+	Field string
+	// Problem completes a sentence that starts with the field.
+	Problem string
+}
+
+func (e FieldError) Error() string { return e.Field + " " + e.Problem }
+
+// FieldErrors lists everything that is wrong with the input, not just the first.
+type FieldErrors []FieldError
+
+func (list FieldErrors) Error() string {
+	lines := make([]string, len(list))
+	for i, e := range list {
+		lines[i] = e.Error()
+	}
+	return strings.Join(lines, "; ")
+}
+
+// Validate checks both sheets and that they fit each other. The error is a [FieldErrors].
+func Validate(b Buyer, v Vendor) error {
+	var c checker
+	c.buyer(&b)
+	c.vendor(&v)
+	if inRange(v.ProductionRate) && inRange(b.Demand) && v.ProductionRate <= b.Demand {
+		c.fail("vendor.production_rate", "must be above the demand of %s a year, not %s", number(b.Demand), number(v.ProductionRate))
+	}
+	return c.err()
+}
+
+// Validate checks the sheet by itself. The error is a [FieldErrors].
+func (b Buyer) Validate() error {
+	var c checker
+	c.buyer(&b)
+	return c.err()
+}
+
+// Validate checks the sheet by itself. The error is a [FieldErrors].
+func (v Vendor) Validate() error {
+	var c checker
+	c.vendor(&v)
+	return c.err()
+}
+
+type checker struct{ found FieldErrors }
+
+func (c *checker) err() error {
+	if len(c.found) == 0 {
+		return nil
+	}
+	return c.found
+}
+
+func (c *checker) fail(field, format string, args ...any) {
+	c.found = append(c.found, FieldError{Field: field, Problem: fmt.Sprintf(format, args...)})
+}
+
+func (c *checker) buyer(b *Buyer) {
+	c.positive("buyer.demand", b.Demand)
+	c.nonNegative("buyer.demand_sd", b.DemandSD)
+	c.nonNegative("buyer.order_cost", b.OrderCost)
+	c.nonNegative("buyer.shipment_cost", b.ShipmentCost)
+	c.positive("buyer.holding_cost", b.HoldingCost)
+	c.nonNegative("buyer.backorder_cost", b.BackorderCost)
+	c.count("buyer.shipments_per_order", b.ShipmentsPerOrder)
+	c.nonNegative("buyer.lead_time_days", b.LeadTimeDays)
+	if b.ServiceLevel >= 1 {
+		c.fail("buyer.service_level", "must be below 1, not %s; write 95%% as 0.95", number(b.ServiceLevel))
+	} else {
+		c.nonNegative("buyer.service_level", b.ServiceLevel)
+	}
+	c.shipmentTerms(b)
+}
+
+func (c *checker) shipmentTerms(b *Buyer) {
+	before := len(c.found)
+	c.nonNegative("buyer.pack_size", b.PackSize)
+	c.nonNegative("buyer.min_shipment", b.MinShipment)
+	c.nonNegative("buyer.max_shipment", b.MaxShipment)
+	if len(c.found) > before {
+		return
+	}
+	smallest, largest := b.shipmentRange()
+	switch {
+	case b.MaxShipment > 0 && b.MaxShipment < b.MinShipment:
+		c.fail("buyer.max_shipment", "must be at least the min_shipment of %s, not %s", number(b.MinShipment), number(b.MaxShipment))
+	case smallest > largest:
+		c.fail("buyer.max_shipment", "must be at least %s, the smallest allowed shipment in whole packs of %s, not %s",
+			number(smallest), number(b.PackSize), number(b.MaxShipment))
+	case smallest == 0 && b.OrderCost == 0 && b.ShipmentCost == 0:
+		c.fail("buyer.order_cost", "and shipment_cost are both 0, so ever smaller shipments would be ever cheaper; give one of them, a min_shipment or a pack_size")
+	}
+}
+
+func (c *checker) vendor(v *Vendor) {
+	c.positive("vendor.production_rate", v.ProductionRate)
+	c.nonNegative("vendor.setup_cost", v.SetupCost)
+	c.positive("vendor.holding_cost", v.HoldingCost)
+	c.count("vendor.max_shipments_per_batch", v.MaxShipmentsPerBatch)
+}
+
+func (c *checker) positive(field string, x float64) {
+	switch {
+	case inRange(x):
+	case math.IsNaN(x) || math.IsInf(x, 0):
+		c.fail(field, "must be a finite number")
+	case x <= 0:
+		c.fail(field, "must be above 0, not %s", number(x))
+	default:
+		c.fail(field, "must be between %g and %g, not %g; use another unit", minMagnitude, maxMagnitude, x)
+	}
+}
+
+func (c *checker) nonNegative(field string, x float64) {
+	if x < 0 && !math.IsInf(x, 0) {
+		c.fail(field, "must be 0 or more, not %s", number(x))
+	} else if x != 0 {
+		c.positive(field, x)
+	}
+}
+
+func (c *checker) count(field string, n int) {
+	if n < 0 || n > maxCount {
+		c.fail(field, "must be a whole number from 1 to %d, not %d", maxCount, n)
+	}
+}
+
+func inRange(x float64) bool { return x >= minMagnitude && x <= maxMagnitude }
+
+func number(x float64) string { return strconv.FormatFloat(x, 'g', 12, 64) }

@@ -1,0 +1,88 @@
+package solver
+
+import "math"
+
+// Vendor is the vendor's cost sheet for one item. An optional field is left zero.
+type Vendor struct {
+	// ProductionRate (P) is the output in units a year while the line runs.
+	// It is above the buyer's demand.
+	ProductionRate float64 `json:"production_rate"`
+	// SetupCost (K) is the cost of starting one production batch.
+	SetupCost float64 `json:"setup_cost"`
+	// HoldingCost (h_v) is the cost of holding one unit for a year. It is above 0.
+	HoldingCost float64 `json:"holding_cost"`
+	// MaxShipmentsPerBatch caps m; 1 is lot-for-lot production. Zero means
+	// the largest count that the solver handles, one billion.
+	MaxShipmentsPerBatch int `json:"max_shipments_per_batch,omitempty"`
+}
+
+// VendorCost is the vendor's yearly cost at one shipment size, by component.
+type VendorCost struct {
+	Holding float64 // (q/2)·h_v·((m−1) − (m−2)·D/P)
+	Setups  float64 // D·K/(m·q)
+
+	// ShipmentsPerBatch is the cheapest allowed m, which the components rest on.
+	ShipmentsPerBatch int
+}
+
+// Total is the sum of the components, equation (9).
+func (c VendorCost) Total() float64 { return c.Holding + c.Setups }
+
+// Cost returns the vendor's yearly cost of meeting demand in shipments of
+// q > 0 units, with the cheapest allowed number m of shipments per batch:
+//
+//	(q/2)·h_v·((m−1) − (m−2)·D/P) + D·K/(m·q)    (9)
+func (v Vendor) Cost(demand, q float64) VendorCost {
+	m := newVendorModel(v, demand)
+	return m.cost(q)
+}
+
+// vendorModel is a vendor's sheet with the constants that one demand fixes.
+type vendorModel struct {
+	Vendor
+	demand   float64
+	idle     float64 // 1 − D/P, the share of the year in which the line rests
+	batch    float64 // the batch size m·q that the vendor would choose freely
+	maxCount int
+}
+
+func newVendorModel(v Vendor, demand float64) vendorModel {
+	m := vendorModel{Vendor: v, demand: demand, maxCount: maxCount}
+	m.idle = (v.ProductionRate - demand) / v.ProductionRate
+	m.batch = math.Sqrt(2 * demand * v.SetupCost / (v.HoldingCost * m.idle))
+	if v.MaxShipmentsPerBatch > 0 {
+		m.maxCount = v.MaxShipmentsPerBatch
+	}
+	return m
+}
+
+// curve is equation (9) for a given number of shipments per batch.
+func (m *vendorModel) curve(count int) curve {
+	n := float64(count)
+	return curve{
+		fixed:   m.demand * m.SetupCost / n,
+		holding: m.HoldingCost / 2 * ((n-1)*m.idle + m.demand/m.ProductionRate),
+	}
+}
+
+func (m *vendorModel) cost(q float64) VendorCost {
+	count := m.bestCount(q)
+	return vendorCostOn(m.curve(count), q, count)
+}
+
+func vendorCostOn(c curve, q float64, count int) VendorCost {
+	return VendorCost{Holding: c.holding * q, Setups: c.fixed / q, ShipmentsPerBatch: count}
+}
+
+func (m *vendorModel) bestCount(q float64) int {
+	count := int(min(max(m.batch/q, 1), float64(m.maxCount)))
+	if count < m.maxCount && q < m.switchPoint(count) {
+		count++
+	}
+	return count
+}
+
+// switchPoint is the shipment size at which count and count+1 cost the same.
+func (m *vendorModel) switchPoint(count int) float64 {
+	return m.batch / math.Sqrt(float64(count)*float64(count+1))
+}
