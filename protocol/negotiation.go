@@ -1,0 +1,167 @@
+package protocol
+
+import (
+	"time"
+
+	"github.com/jointlot/jointlot/solver"
+)
+
+// Status is where a negotiation stands. Every status but StatusOpen is final.
+type Status string
+
+// The statuses. Unless it is StatusAgreed, the independent plans stand.
+const (
+	StatusOpen     Status = "open"
+	StatusAgreed   Status = "agreed"
+	StatusNoSaving Status = "no_saving"
+	StatusRejected Status = "rejected"
+	StatusExpired  Status = "expired"
+	StatusInvalid  Status = "invalid"
+)
+
+// Cause tells apart the ways to reach [StatusRejected].
+type Cause string
+
+// The causes.
+const (
+	CauseDeclined    Cause = "declined"
+	CauseWithdrawn   Cause = "withdrawn"
+	CauseOutOfRounds Cause = "out_of_rounds"
+)
+
+// Header is what is fixed when a negotiation opens.
+type Header struct {
+	ID       string    `json:"id"`
+	Item     string    `json:"item"`
+	Buyer    string    `json:"buyer"`
+	Vendor   string    `json:"vendor"`
+	OpenedBy Role      `json:"opened_by"`
+	OpenedAt time.Time `json:"opened_at"`
+	Rules    Rules     `json:"rules"`
+}
+
+// Name returns the name of the party in a role.
+func (h *Header) Name(party Role) string {
+	if party == Buyer {
+		return h.Buyer
+	}
+	return h.Vendor
+}
+
+// Round is one offer. Round 0 is the coordinator's: its proposal, or under the
+// direct protocol an empty round that the buyer answers with the first offer.
+type Round struct {
+	By Role `json:"by"`
+	// Terms holds alternative packages, of which the receiver may accept one.
+	Terms []Terms `json:"terms,omitempty"`
+}
+
+// Outcome is how a negotiation ended.
+type Outcome struct {
+	Status    Status     `json:"status"`
+	Cause     Cause      `json:"cause,omitempty"`
+	Reason    string     `json:"reason,omitempty"`
+	EndedAt   time.Time  `json:"ended_at"`
+	Agreement *Agreement `json:"agreement,omitempty"`
+}
+
+// Negotiation is the whole state, with both sheets: only the coordinator holds
+// it. The zero value is a negotiation that has not been opened.
+type Negotiation struct {
+	Header
+	// Revision counts the changes so far.
+	Revision       int              `json:"revision"`
+	BuyerPosition  *Position        `json:"buyer_position,omitempty"`
+	VendorPosition *Position        `json:"vendor_position,omitempty"`
+	Solution       *solver.Solution `json:"solution,omitempty"`
+	Rounds         []Round          `json:"rounds,omitempty"`
+	// SignedBy is the party that has signed the last round, and Signatures
+	// holds its signature for each package.
+	SignedBy   Role     `json:"signed_by,omitempty"`
+	Signatures [][]byte `json:"signatures,omitempty"`
+	Outcome    *Outcome `json:"outcome,omitempty"`
+}
+
+// Status returns where the negotiation stands.
+func (n *Negotiation) Status() Status {
+	if n.Outcome == nil {
+		return StatusOpen
+	}
+	return n.Outcome.Status
+}
+
+// Turn returns the party that the negotiation waits for, or "" once it has ended.
+func (n *Negotiation) Turn() Role {
+	switch {
+	case n.Outcome != nil:
+		return ""
+	case n.BuyerPosition == nil:
+		return Buyer
+	case n.VendorPosition == nil, n.SignedBy == Buyer:
+		return Vendor
+	}
+	return Buyer
+}
+
+// View is the part of a negotiation that one party may see.
+type View struct {
+	Header
+	// Revision orders the views of a negotiation: keep the highest.
+	Revision int    `json:"revision"`
+	Status   Status `json:"status"`
+	// Turn is the party that should move: with its position while Rounds is
+	// empty, and after that with an answer to the last round.
+	Turn Role `json:"turn,omitempty"`
+
+	// These three come from the buyer's position.
+	Demand                  float64  `json:"demand,omitempty"`
+	IndependentShipmentSize float64  `json:"independent_shipment_size,omitempty"`
+	Shipping                Shipping `json:"shipping,omitzero"`
+
+	// PartnerSheet is set only if the partner chose [DiscloseOpenly].
+	PartnerSheet Sheet `json:"partner_sheet,omitzero"`
+	// Saving is the yearly saving that the coordinator's proposal divides.
+	Saving   float64  `json:"saving,omitempty"`
+	Rounds   []Round  `json:"rounds,omitempty"`
+	SignedBy Role     `json:"signed_by,omitempty"`
+	Outcome  *Outcome `json:"outcome,omitempty"`
+}
+
+// View returns what a party may see. Nothing else leaves the coordinator.
+func (n *Negotiation) View(party Role) View {
+	v := View{
+		Header: n.Header, Revision: n.Revision, Status: n.Status(), Turn: n.Turn(),
+		Rounds: n.Rounds, SignedBy: n.SignedBy, Outcome: n.Outcome,
+	}
+	if p := n.BuyerPosition; p != nil {
+		v.Demand, v.IndependentShipmentSize, v.Shipping = p.Demand, p.ShipmentSize, p.Shipping
+	}
+	if n.Solution != nil {
+		v.Saving = n.Solution.Saving()
+	}
+	partner := n.BuyerPosition
+	if party == Buyer {
+		partner = n.VendorPosition
+	}
+	if partner != nil && partner.Disclosure == DiscloseOpenly {
+		v.PartnerSheet = partner.Sheet
+	}
+	return v
+}
+
+// Round returns the number of the last round, or −1 before the first.
+func (v *View) Round() int { return len(v.Rounds) - 1 }
+
+// Offer returns the packages of the last round.
+func (v *View) Offer() []Terms {
+	if len(v.Rounds) == 0 {
+		return nil
+	}
+	return v.Rounds[v.Round()].Terms
+}
+
+// MayAnswer reports whether the party may accept or reject the last round. The
+// vendor may do so to a proposal before its turn; a counter must wait.
+func (v *View) MayAnswer(party Role) bool {
+	return v.Turn == party && len(v.Rounds) > 0 || v.Outcome == nil && len(v.Offer()) > 0 && v.SignedBy == ""
+}

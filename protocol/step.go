@@ -1,0 +1,101 @@
+package protocol
+
+import (
+	"crypto/ed25519"
+	"fmt"
+	"time"
+)
+
+// Event is a party's message, or with a nil Message the passing of time.
+type Event struct {
+	// From and Name say who sent the message, as the transport vouches for it.
+	From    Role     `json:"from,omitempty"`
+	Name    string   `json:"name,omitempty"`
+	Message *Message `json:"message,omitempty"`
+	// Key is the sender's public key, against which its signatures are checked.
+	Key ed25519.PublicKey `json:"key,omitempty"`
+	// Unsigned waives signatures, for games that stay inside one process.
+	Unsigned bool `json:"unsigned,omitempty"`
+}
+
+// Notice is a message from the coordinator to a party.
+type Notice struct {
+	To   Role
+	View View
+}
+
+// Step applies an event at the time now. It returns the next state, which the
+// caller must store before it sends the notices. It never changes n.
+//
+// A message that is duplicated, late, out of turn or nonsensical gives n back
+// with a [*Refusal]. Only time ends a negotiation as expired: a message past
+// the deadline is refused as late.
+func Step(n Negotiation, e Event, now time.Time) (Negotiation, []Notice, error) {
+	next := n
+	now = now.UTC().Truncate(time.Millisecond)
+	switch {
+	case e.Message != nil:
+		if refusal := next.apply(&e, now); refusal != nil {
+			return n, nil, refusal
+		}
+	case n.Revision > 0 && n.Outcome == nil && !now.Before(n.Rules.Deadline):
+		next.expire(now)
+	default:
+		return n, nil, nil
+	}
+	next.Revision++
+	return next, next.notices(), nil
+}
+
+// notices goes to whoever has something to do, and to both at the end.
+func (n *Negotiation) notices() []Notice {
+	if n.Outcome != nil || len(n.Rounds) == 1 && n.SignedBy == "" {
+		return []Notice{{Buyer, n.View(Buyer)}, {Vendor, n.View(Vendor)}}
+	}
+	return []Notice{{n.Turn(), n.View(n.Turn())}}
+}
+
+func (n *Negotiation) apply(e *Event, now time.Time) *Refusal {
+	m := e.Message
+	switch {
+	case m.Version != Version:
+		return refuse(Malformed, "version %d is not spoken here; use version %d", m.Version, Version)
+	case e.From != Buyer && e.From != Vendor:
+		return refuse(Malformed, "only a buyer or a vendor can send messages")
+	case n.Revision == 0 && m.Type == TypeOpen:
+		return n.open(e, now)
+	case n.Revision == 0 || m.Negotiation != n.ID || e.Name != n.Name(e.From) || m.Partner != n.Name(e.From.Other()):
+		return refuse(Unknown, "there is no such negotiation between these parties")
+	case m.Type == TypeOpen:
+		return refuse(Duplicate, "this negotiation has been opened already")
+	case n.Outcome != nil:
+		return refuse(Late, "the negotiation has ended")
+	case !now.Before(n.Rules.Deadline):
+		return refuse(Late, "the deadline has passed")
+	}
+	switch m.Type {
+	case TypePosition:
+		return n.takePosition(e.From, m.Position, now)
+	case TypeAccept:
+		return n.accept(e, now)
+	case TypeCounter:
+		return n.counter(e)
+	case TypeReject, TypeWithdraw:
+		return n.leave(e, now)
+	}
+	return refuse(Malformed, "%.40q is not a type of message", m.Type)
+}
+
+func (n *Negotiation) expire(now time.Time) {
+	awaited := "state its position"
+	switch {
+	case len(n.Rounds) > 1:
+		awaited = "answer the offer"
+	case len(n.Rounds) == 1 && n.Rules.Mode == Direct:
+		awaited = "make an offer"
+	case len(n.Rounds) == 1:
+		awaited = "answer the proposal"
+	}
+	reason := fmt.Sprintf("the %s did not %s before the deadline", n.Turn(), awaited)
+	n.Outcome = &Outcome{Status: StatusExpired, Reason: reason, EndedAt: now}
+}
