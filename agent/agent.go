@@ -1,0 +1,193 @@
+package agent
+
+import (
+	"context"
+	"crypto/ed25519"
+	"crypto/rand"
+	"errors"
+	"fmt"
+	"strings"
+	"sync"
+	"time"
+
+	"github.com/nats-io/nats.go"
+	"github.com/rs/zerolog"
+
+	"github.com/jointlot/jointlot/internal/queue"
+	"github.com/jointlot/jointlot/protocol"
+)
+
+// Config describes an agent. Name, Key and Partners are required.
+type Config struct {
+	// Name is the name under which the party is enrolled.
+	Name string
+	// Key signs the party's offers and acceptances.
+	Key ed25519.PrivateKey
+	// Partners returns the public key of a partner that this party has named.
+	// Invitations from anyone else are rejected. The key must come from the
+	// partner itself, or the coordinator could sign in its place.
+	Partners func(name string) (ed25519.PublicKey, bool)
+	// Sheets returns the sheet with which to answer a partner's invitation.
+	// Without one, the invitation is rejected.
+	Sheets func(item, partner string) (sheet protocol.Sheet, found bool, err error)
+	Policy Policy
+	// Journal keeps the cases. Nil keeps them in memory.
+	Journal Journal
+	// OnChange is called with each case after it has been saved. It must not
+	// call the agent's methods, which wait for it to return.
+	OnChange func(Case)
+	Log      zerolog.Logger
+}
+
+// Errors that an agent's methods return, besides [ErrLoss] and [*protocol.Refusal].
+var (
+	ErrNotPartner = errors.New("not a partner that this party has named")
+	ErrNotFound   = errors.New("no such negotiation")
+	ErrClosed     = errors.New("the agent has stopped")
+)
+
+// Agent negotiates for one party. Its methods are safe for concurrent use.
+type Agent struct {
+	conn   *nats.Conn
+	side   Side
+	config Config
+
+	ctx     context.Context
+	stop    context.CancelFunc
+	running sync.WaitGroup
+	news    *nats.Subscription
+	changes chan change
+	// sending holds a token for each request in flight.
+	sending chan struct{}
+	// cursor belongs to the goroutine that commits changes.
+	cursor string
+}
+
+const (
+	maxGroup    = 256
+	maxInFlight = 256
+)
+
+// Start resumes the journal's open cases and answers invitations until Close.
+func Start(conn *nats.Conn, side Side, config Config) (*Agent, error) {
+	if err := protocol.CheckName(config.Name); err != nil {
+		return nil, fmt.Errorf("the agent's name: %w", err)
+	}
+	if len(config.Key) != ed25519.PrivateKeySize || config.Partners == nil {
+		return nil, errors.New("an agent needs a key and its partners")
+	}
+	if config.Journal == nil {
+		config.Journal = &memoryJournal{}
+	}
+	open, cursor, err := config.Journal.Resume()
+	if err != nil {
+		return nil, err
+	}
+	a := &Agent{
+		conn: conn, side: side, config: config, cursor: cursor,
+		changes: make(chan change, maxGroup), sending: make(chan struct{}, maxInFlight),
+	}
+	a.ctx, a.stop = context.WithCancel(context.Background())
+	if a.news, err = conn.Subscribe(protocol.NewsSubject(config.Name), a.onNews); err != nil {
+		a.stop()
+		return nil, err
+	}
+	a.running.Go(func() { queue.Serve(a.ctx, a.changes, maxGroup, a.commit) })
+	a.running.Go(func() { a.keepInSync(cursor) })
+	a.running.Go(func() { a.resume(open) })
+	return a, nil
+}
+
+// Close stops the agent and leaves the connection open. A later agent on the
+// same journal carries on where this one stopped.
+func (a *Agent) Close() {
+	_ = a.news.Unsubscribe() // fails only on a closed connection, which has no subscriptions
+	a.stop()
+	a.running.Wait()
+}
+
+// Opening describes a negotiation to open.
+type Opening struct {
+	// ID may be empty. Opening a given id again returns the first case.
+	ID      string
+	Item    string
+	Partner string
+	Sheet   protocol.Sheet
+	Rules   protocol.Rules
+}
+
+// Open records a new negotiation and returns without waiting for the coordinator.
+func (a *Agent) Open(ctx context.Context, o Opening) (Case, error) {
+	if o.ID == "" {
+		o.ID = strings.ToLower(rand.Text())
+	}
+	now := time.Now().UTC().Truncate(time.Millisecond)
+	o.Rules.Deadline = o.Rules.Deadline.UTC().Truncate(time.Millisecond)
+	if err := errors.Join(protocol.CheckName(o.ID), protocol.CheckItem(o.Item), o.Rules.Validate(now)); err != nil {
+		return Case{}, &protocol.Refusal{Code: protocol.Malformed, Detail: err.Error()}
+	}
+	key, named := a.config.Partners(o.Partner)
+	if !named {
+		return Case{}, fmt.Errorf("%q is %w", o.Partner, ErrNotPartner)
+	}
+	header := protocol.Header{
+		ID: o.ID, Item: o.Item, Buyer: a.config.Name, Vendor: o.Partner,
+		OpenedBy: a.side.Role(), OpenedAt: now, Rules: o.Rules,
+	}
+	if a.side.Role() == protocol.Vendor {
+		header.Buyer, header.Vendor = header.Vendor, header.Buyer
+	}
+	c := Case{View: protocol.View{Header: header, Status: protocol.StatusOpen}, Sheet: o.Sheet, PartnerKey: key}
+	opening, err := a.seat(&c).Open(header)
+	if err != nil {
+		return Case{}, err
+	}
+	return a.changeCase(ctx, o.ID, func(g *group, existing *Case) error {
+		if existing == nil {
+			g.send(&c, opening)
+		}
+		return nil
+	})
+}
+
+// Answer makes a person's move on the given round. Naming the round ensures
+// that nobody answers an offer other than the one they saw.
+func (a *Agent) Answer(ctx context.Context, id string, round int, move Move) (Case, error) {
+	return a.changeCase(ctx, id, func(g *group, c *Case) error {
+		switch {
+		case c == nil:
+			return ErrNotFound
+		case c.Pending != nil:
+			return &protocol.Refusal{Code: protocol.OutOfTurn, Detail: "an earlier move is still on its way"}
+		case !c.Ended() && round != c.View.Round():
+			return &protocol.Refusal{Code: protocol.Late, Detail: fmt.Sprintf("the negotiation is at round %d", c.View.Round())}
+		}
+		m, err := a.seat(c).Answer(&c.View, move)
+		if err == nil {
+			g.send(c, m)
+		}
+		return err
+	})
+}
+
+// Withdraw leaves a negotiation. If the party has signed and the partner's
+// signature reaches the coordinator first, the agreement stands.
+func (a *Agent) Withdraw(ctx context.Context, id, reason string) (Case, error) {
+	if err := protocol.CheckReason(reason); err != nil {
+		return Case{}, &protocol.Refusal{Code: protocol.Malformed, Detail: "the reason " + err.Error()}
+	}
+	return a.changeCase(ctx, id, func(g *group, c *Case) error {
+		switch {
+		case c == nil:
+			return ErrNotFound
+		case c.Ended():
+			return &protocol.Refusal{Code: protocol.Late, Detail: "the negotiation has ended"}
+		}
+		g.withdraw(c, reason)
+		return nil
+	})
+}
+
+func (a *Agent) seat(c *Case) *Seat {
+	return &Seat{Side: a.side, Sheet: c.Sheet, Policy: a.config.Policy}
+}

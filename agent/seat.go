@@ -1,0 +1,218 @@
+package agent
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"math"
+
+	"github.com/jointlot/jointlot/protocol"
+	"github.com/jointlot/jointlot/solver"
+)
+
+// Side is what tells a buyer from a vendor. Packages buyer and vendor provide the two.
+type Side interface {
+	Role() protocol.Role
+	// Position returns what the party would do without a deal, with its yearly
+	// cost. The partner is shown the error, so it must not quote the sheet.
+	Position(sheet protocol.Sheet, view *protocol.View) (protocol.Position, error)
+	// Cost returns the party's yearly cost with shipments of q units, and
+	// whether it can take that size at all.
+	Cost(sheet protocol.Sheet, demand, q float64) (cost float64, allowed bool)
+}
+
+// Policy is how a party negotiates. The zero value keeps the sheet with the
+// coordinator and accepts any terms that are not a loss.
+type Policy struct {
+	// MinGain is the least yearly gain for which the party signs by itself.
+	MinGain float64
+	// Disclosure says who may see the party's sheet.
+	Disclosure protocol.Disclosure
+	// Strategy answers offers. Nil accepts at or above MinGain, and else rejects.
+	Strategy Strategy
+	// Manual leaves every offer to a person, through [Agent.Answer].
+	Manual bool
+}
+
+// ErrLoss is returned for terms that are worse for the party than no deal.
+var ErrLoss = errors.New("these terms are worse than no deal")
+
+const belowMinimum = "the terms give it less than its minimum gain"
+
+// Seat is one party in one negotiation. Its messages are not yet signed.
+type Seat struct {
+	Side   Side
+	Sheet  protocol.Sheet
+	Policy Policy
+
+	situation Situation
+}
+
+// Open returns the message that opens the negotiation in the header.
+func (s *Seat) Open(header protocol.Header) (protocol.Message, error) {
+	view := &protocol.View{Header: header}
+	m := s.message(view, protocol.TypeOpen)
+	m.Item, m.Rules = header.Item, &header.Rules
+	if s.Side.Role() == protocol.Vendor {
+		return m, nil
+	}
+	var err error
+	m.Position, err = s.position(view)
+	return m, err
+}
+
+// Next returns the message that the party sends on seeing the view, or false
+// if it has nothing to say: it is not its turn, or a person must decide.
+func (s *Seat) Next(view *protocol.View) (protocol.Message, bool) {
+	if view.Turn != s.Side.Role() {
+		return protocol.Message{}, false
+	}
+	if len(view.Rounds) == 0 {
+		return s.answerInvitation(view), true
+	}
+	situation, err := s.Assess(view)
+	if err == nil {
+		err = s.checkProposal(view)
+	}
+	if err != nil {
+		return s.reject(view, err.Error()), true
+	}
+	if s.Policy.Manual {
+		return protocol.Message{}, false
+	}
+	m, err := s.play(situation, s.decide(situation), situation.MinGain)
+	switch {
+	case errors.Is(err, ErrLoss):
+		return s.reject(view, belowMinimum), true
+	case err != nil:
+		return s.reject(view, "its strategy made a move that the rules do not allow"), true
+	}
+	return m, true
+}
+
+// Answer returns the message for a person's move. A person may go below the
+// minimum gain, but not to a loss. The error is [ErrLoss] or a [*protocol.Refusal].
+func (s *Seat) Answer(view *protocol.View, move Move) (protocol.Message, error) {
+	if move.kind == protocol.TypeReject || len(view.Rounds) == 0 {
+		return s.play(&Situation{View: view}, move, 0)
+	}
+	situation, err := s.Assess(view)
+	if err != nil {
+		return protocol.Message{}, err
+	}
+	return s.play(situation, move, 0)
+}
+
+// Assess values the view from the party's own costs. The result is valid until
+// the seat's next call.
+func (s *Seat) Assess(view *protocol.View) (*Situation, error) {
+	if s.situation.side == nil {
+		own, err := s.Side.Position(s.Sheet, view)
+		if err != nil {
+			return nil, err
+		}
+		s.situation = Situation{side: s.Side, sheet: s.Sheet, IndependentCost: own.Cost}
+	}
+	s.situation.Role, s.situation.View, s.situation.MinGain = s.Side.Role(), view, max(s.Policy.MinGain, 0)
+	return &s.situation, nil
+}
+
+func (s *Seat) decide(situation *Situation) Move {
+	if s.Policy.Strategy != nil {
+		// A copy, so that a strategy cannot move the figures that its move is checked against.
+		shown := *situation
+		return s.Policy.Strategy.Decide(&shown)
+	}
+	if best, _, found := situation.BestOffer(); found {
+		return Accept(best)
+	}
+	return Reject("")
+}
+
+// play turns a move into a message, if the rules allow it and every package
+// gains at least floor.
+func (s *Seat) play(situation *Situation, move Move, floor float64) (protocol.Message, error) {
+	view := situation.View
+	m := s.message(view, move.kind)
+	m.Terms, m.Reason = move.terms, move.reason
+	if move.kind == protocol.TypeCounter {
+		m.Round++
+	}
+	if err := protocol.CheckReason(move.reason); err != nil {
+		return m, &protocol.Refusal{Code: protocol.Malformed, Detail: "the reason " + err.Error()}
+	}
+	if move.kind == "" {
+		return m, &protocol.Refusal{Code: protocol.Malformed, Detail: "the move is empty"}
+	}
+	if err := view.CheckMove(s.Side.Role(), &m); err != nil {
+		return m, err
+	}
+	for _, terms := range move.terms {
+		gain, allowed := situation.Gain(terms)
+		if !allowed {
+			return m, fmt.Errorf("%w: the shipment size is not allowed", ErrLoss)
+		}
+		if !(gain >= floor) {
+			return m, ErrLoss
+		}
+	}
+	return m, nil
+}
+
+func (s *Seat) answerInvitation(view *protocol.View) protocol.Message {
+	position, err := s.position(view)
+	if err != nil {
+		return s.reject(view, err.Error())
+	}
+	m := s.message(view, protocol.TypePosition)
+	m.Position = position
+	return m
+}
+
+func (s *Seat) position(view *protocol.View) (*protocol.Position, error) {
+	p, err := s.Side.Position(s.Sheet, view)
+	if err != nil {
+		return nil, err
+	}
+	if view.Rules.Mode == protocol.Direct {
+		return &protocol.Position{Demand: p.Demand, ShipmentSize: p.ShipmentSize, Shipping: p.Shipping}, nil
+	}
+	p.Shipping, p.Sheet = protocol.Shipping{}, s.Sheet
+	p.Disclosure = cmp.Or(s.Policy.Disclosure, protocol.DiscloseToCoordinator)
+	return &p, nil
+}
+
+// checkProposal redoes the coordinator's work when the partner has shown its sheet.
+func (s *Seat) checkProposal(view *protocol.View) error {
+	buyer, vendor := cmp.Or(s.Sheet.Buyer, view.PartnerSheet.Buyer), cmp.Or(s.Sheet.Vendor, view.PartnerSheet.Vendor)
+	if buyer == nil || vendor == nil || view.Round() != 0 || len(view.Offer()) == 0 {
+		return nil
+	}
+	wrong := errors.New("the proposal does not follow from the two sheets")
+	solution, err := solver.Solve(*buyer, *vendor)
+	if err != nil {
+		return wrong
+	}
+	solution.Independent = solver.PlanAt(*buyer, *vendor, view.IndependentShipmentSize)
+	payment, err := solution.SidePayment(view.Rules.Split)
+	proposed := view.Offer()[0]
+	// A cent or a billionth is rounding on another kind of processor.
+	if err != nil || math.Abs(float64(proposed.SidePayment-payment)) > 1 ||
+		!(solver.PlanAt(*buyer, *vendor, proposed.ShipmentSize).TotalCost <= solution.Integrated.TotalCost*(1+1e-9)) {
+		return wrong
+	}
+	return nil
+}
+
+func (s *Seat) reject(view *protocol.View, reason string) protocol.Message {
+	m := s.message(view, protocol.TypeReject)
+	m.Reason = reason
+	return m
+}
+
+func (s *Seat) message(view *protocol.View, kind protocol.MessageType) protocol.Message {
+	return protocol.Message{
+		Version: protocol.Version, Type: kind, Negotiation: view.ID,
+		Partner: view.Name(s.Side.Role().Other()), Round: max(view.Round(), 0),
+	}
+}

@@ -1,0 +1,98 @@
+package agent
+
+import (
+	"github.com/jointlot/jointlot/protocol"
+	"github.com/jointlot/jointlot/solver"
+)
+
+// Strategy chooses a party's answer to an offer.
+//
+// Decide should depend on its argument alone. The situation holds every offer
+// so far, and a strategy that keeps no state of its own carries on unharmed
+// after a restart, and can serve many negotiations at once.
+type Strategy interface {
+	Decide(*Situation) Move
+}
+
+// Move is an answer to an offer. Make one with [Accept], [Counter] or [Reject].
+type Move struct {
+	kind   protocol.MessageType
+	terms  []protocol.Terms
+	reason string
+}
+
+// Accept takes one package of the current offer.
+func Accept(terms protocol.Terms) Move {
+	return Move{kind: protocol.TypeAccept, terms: []protocol.Terms{terms}}
+}
+
+// Counter offers other terms. The direct protocol allows several packages.
+func Counter(packages ...protocol.Terms) Move {
+	return Move{kind: protocol.TypeCounter, terms: packages}
+}
+
+// Reject ends the negotiation. The partner sees the reason, which may be empty.
+func Reject(reason string) Move { return Move{kind: protocol.TypeReject, reason: reason} }
+
+// Situation is what one party knows when it has to move.
+type Situation struct {
+	Role protocol.Role
+	View *protocol.View
+	// MinGain is the least yearly gain for which the party will sign.
+	MinGain float64
+	// IndependentCost is the party's yearly cost without a deal.
+	IndependentCost float64
+
+	side  Side
+	sheet protocol.Sheet
+	// Most bargaining is over the payment for one size, so its cost is kept.
+	lastSize, lastCost float64
+}
+
+// Cost returns the party's yearly cost with shipments of q units, before any
+// payment, and whether it can take that size at all.
+func (s *Situation) Cost(q float64) (float64, bool) {
+	if q != s.lastSize || q == 0 {
+		cost, allowed := s.side.Cost(s.sheet, s.View.Demand, q)
+		if !allowed || !s.View.Shipping.Allows(q) {
+			return 0, false
+		}
+		s.lastSize, s.lastCost = q, cost
+	}
+	return s.lastCost, true
+}
+
+// Gain returns how much better off the party is a year under the terms than
+// without a deal, and whether it can take the shipment size at all.
+func (s *Situation) Gain(terms protocol.Terms) (float64, bool) {
+	cost, allowed := s.Cost(terms.ShipmentSize)
+	if s.Role == protocol.Buyer {
+		return terms.SidePayment.Amount() - (cost - s.IndependentCost), allowed
+	}
+	return s.IndependentCost - cost - terms.SidePayment.Amount(), allowed
+}
+
+// TermsFor returns the terms with shipments of q units that are best for the
+// partner while this party still gains at least gain. It reports false if
+// there are none, as when the vendor would need a payment below zero.
+func (s *Situation) TermsFor(q, gain float64) (protocol.Terms, bool) {
+	cost, allowed := s.Cost(q)
+	terms := protocol.Terms{ShipmentSize: q}
+	if s.Role == protocol.Buyer {
+		terms.SidePayment = max(solver.CentsAtLeast(cost-s.IndependentCost+gain), 0)
+	} else {
+		terms.SidePayment = solver.CentsAtMost(s.IndependentCost - cost - gain)
+	}
+	return terms, allowed && terms.SidePayment >= 0
+}
+
+// BestOffer returns the package on the table that gives the party most, and its
+// gain. It reports false if there is none that the party can take.
+func (s *Situation) BestOffer() (best protocol.Terms, gain float64, found bool) {
+	for _, terms := range s.View.Offer() {
+		if g, allowed := s.Gain(terms); allowed && (!found || g > gain) {
+			best, gain, found = terms, g, true
+		}
+	}
+	return best, gain, found
+}

@@ -1,0 +1,137 @@
+// Package coordinator is the mediator. It runs each party's message through the
+// state machine of package protocol, stores the result in a JetStream ledger,
+// and only then answers and tells the partner.
+//
+// Every write is a compare-and-set, so several coordinators can share a ledger
+// and a negotiation still gets one outcome.
+package coordinator
+
+import (
+	"context"
+	"crypto/ed25519"
+	"errors"
+	"fmt"
+	"sync"
+	"time"
+
+	"github.com/nats-io/nats.go"
+	"github.com/nats-io/nats.go/micro"
+	"github.com/rs/zerolog"
+
+	"github.com/jointlot/jointlot/internal/queue"
+	"github.com/jointlot/jointlot/protocol"
+)
+
+// Member is an enrolled party.
+type Member struct {
+	Role protocol.Role
+	Key  ed25519.PublicKey
+}
+
+// Step is a change that is in the ledger.
+type Step struct {
+	At    time.Time
+	Event protocol.Event
+	After protocol.Negotiation
+}
+
+// Config describes a coordinator. Members is required.
+type Config struct {
+	// Members looks up an enrolled party. It is called from several goroutines.
+	Members func(name string) (Member, bool)
+	// Replicas is how many servers of a cluster keep a new ledger. Zero means 1.
+	Replicas int
+	// OnStep is called with each step after it is stored and before it is announced.
+	OnStep func(Step)
+	Log    zerolog.Logger
+}
+
+// Coordinator serves parties until it is closed.
+type Coordinator struct {
+	conn    *nats.Conn
+	config  Config
+	ledger  *ledger
+	docket  *docket
+	service micro.Service
+
+	ctx     context.Context
+	stop    context.CancelFunc
+	running sync.WaitGroup
+	work    chan request
+	syncs   chan syncRequest
+	// cache holds open negotiations. It belongs to the goroutine that serves work.
+	cache map[key]entry
+}
+
+const (
+	maxGroup      = 512
+	syncWorkers   = 4
+	sweepInterval = 50 * time.Millisecond
+)
+
+// Start opens the ledger, creating it if need be, and starts serving. The
+// connection needs JetStream, and NATS must let only the party itself publish
+// on a subject that carries its name. ctx limits the start only.
+func Start(ctx context.Context, conn *nats.Conn, config Config) (*Coordinator, error) {
+	if config.Members == nil {
+		return nil, errors.New("a coordinator needs its members")
+	}
+	ledger, err := openLedger(ctx, conn, max(config.Replicas, 1))
+	if err != nil {
+		return nil, fmt.Errorf("open the ledger: %w", err)
+	}
+	c := &Coordinator{
+		conn: conn, config: config, ledger: ledger, docket: newDocket(), cache: map[key]entry{},
+		work: make(chan request, maxGroup), syncs: make(chan syncRequest, maxGroup),
+	}
+	c.ctx, c.stop = context.WithCancel(context.WithoutCancel(ctx))
+	c.running.Go(func() { queue.Serve(c.ctx, c.work, maxGroup, c.serve) })
+	c.running.Go(c.followLedger)
+	c.running.Go(c.sweepDeadlines)
+	for range syncWorkers {
+		c.running.Go(c.serveSyncs)
+	}
+	if err := c.listen(); err != nil {
+		c.Close()
+		return nil, err
+	}
+	return c, nil
+}
+
+// Close stops the coordinator and leaves the connection open. Parties repeat
+// whatever it had not answered.
+func (c *Coordinator) Close() {
+	if c.service != nil {
+		_ = c.service.Stop() // fails only on a closed connection, which serves nobody
+	}
+	c.stop()
+	c.running.Wait()
+}
+
+// followLedger keeps the docket in step with what any coordinator has written.
+func (c *Coordinator) followLedger() {
+	for c.ctx.Err() == nil {
+		if err := c.ledger.follow(c.ctx, c.docket.note); err != nil && c.ctx.Err() == nil {
+			c.config.Log.Warn().Err(err).Msg("lost track of the ledger; trying again")
+		}
+		select {
+		case <-c.ctx.Done():
+		case <-time.After(time.Second):
+		}
+	}
+}
+
+func (c *Coordinator) sweepDeadlines() {
+	ticker := time.NewTicker(sweepInterval)
+	defer ticker.Stop()
+	for {
+		select {
+		case <-c.ctx.Done():
+			return
+		case now := <-ticker.C:
+			for _, k := range c.docket.due(now) {
+				queue.Put(c.ctx, c.work, request{key: k})
+			}
+		}
+	}
+}

@@ -1,0 +1,61 @@
+package coordinator
+
+import (
+	"sync"
+	"time"
+)
+
+// listing is what the docket needs to know of a negotiation.
+type listing struct {
+	key      key
+	sequence uint64
+	deadline time.Time // zero once it has ended
+	opener   string
+}
+
+func (e *entry) listing() listing {
+	l := listing{key: e.key, sequence: e.sequence}
+	if n := &e.negotiation; n.Revision > 0 && n.Outcome == nil {
+		l.deadline, l.opener = n.Rules.Deadline, n.Name(n.OpenedBy)
+	}
+	return l
+}
+
+// docket lists the open negotiations, whichever coordinator opened them, so
+// that each expires on time even if that coordinator and both parties are gone.
+// It may lag the ledger; every expiry is checked against the ledger itself.
+type docket struct {
+	mu   sync.Mutex
+	open map[key]listing
+}
+
+func newDocket() *docket { return &docket{open: map[key]listing{}} }
+
+func (d *docket) note(l listing) {
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	if known, listed := d.open[l.key]; listed && known.sequence > l.sequence {
+		return
+	}
+	if l.deadline.IsZero() {
+		delete(d.open, l.key)
+	} else {
+		d.open[l.key] = l
+	}
+}
+
+// due returns the negotiations past their deadline, and returns each again a
+// second later if it is still listed then.
+func (d *docket) due(now time.Time) []key {
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	var keys []key
+	for k, l := range d.open {
+		if !now.Before(l.deadline) {
+			keys = append(keys, k)
+			l.deadline = now.Add(time.Second)
+			d.open[k] = l
+		}
+	}
+	return keys
+}

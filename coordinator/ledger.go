@@ -1,0 +1,222 @@
+package coordinator
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/nats-io/nats.go"
+	"github.com/nats-io/nats.go/jetstream"
+	"github.com/synadia-io/orbit.go/jetstreamext"
+
+	"github.com/jointlot/jointlot/protocol"
+)
+
+const (
+	streamName   = "JOINTLOT_LEDGER"
+	ledgerFormat = 1
+	// openUntilHeader carries an open negotiation's deadline, so that following
+	// the ledger takes headers only.
+	openUntilHeader = "Jointlot-Open-Until"
+	openedByHeader  = "Jointlot-Opened-By"
+)
+
+// key names a negotiation. With both parties in it, one party's ids cannot
+// collide with a stranger's, and a filter finds all of a party's negotiations.
+type key struct{ buyer, vendor, id string }
+
+func (k key) subject() string { return "jointlot.ledger." + k.buyer + "." + k.vendor + "." + k.id }
+
+// entry is a negotiation with its place in the stream, which is 0 if it has none.
+type entry struct {
+	key         key
+	negotiation protocol.Negotiation
+	sequence    uint64
+}
+
+type record struct {
+	Format      int                  `json:"format"`
+	Negotiation protocol.Negotiation `json:"negotiation"`
+}
+
+// ledger is a stream that keeps the latest state of every negotiation.
+type ledger struct {
+	js      jetstream.JetStream
+	stream  jetstream.Stream
+	cursors cursorSeal
+}
+
+func openLedger(ctx context.Context, conn *nats.Conn, replicas int) (*ledger, error) {
+	js, err := jetstream.New(conn)
+	if err != nil {
+		return nil, err
+	}
+	stream, err := js.Stream(ctx, streamName)
+	if errors.Is(err, jetstream.ErrStreamNotFound) {
+		stream, err = js.CreateStream(ctx, jetstream.StreamConfig{
+			Name: streamName, Subjects: []string{key{"*", "*", "*"}.subject()},
+			Storage: jetstream.FileStorage, Replicas: replicas,
+			MaxMsgsPerSubject: 1, AllowAtomicPublish: true, DenyDelete: true, DenyPurge: true,
+			Metadata: map[string]string{cursorSecretKey: newCursorSecret()},
+		})
+	}
+	if errors.Is(err, jetstream.ErrStreamNameAlreadyInUse) { // another coordinator was quicker
+		stream, err = js.Stream(ctx, streamName)
+	}
+	if err != nil {
+		return nil, err
+	}
+	cursors, err := newCursorSeal(stream.CachedInfo().Config.Metadata[cursorSecretKey])
+	return &ledger{js: js, stream: stream, cursors: cursors}, err
+}
+
+func (l *ledger) read(ctx context.Context, k key) (entry, error) {
+	msg, err := l.stream.GetLastMsgForSubject(ctx, k.subject())
+	if errors.Is(err, jetstream.ErrMsgNotFound) {
+		return entry{key: k}, nil
+	}
+	if err != nil {
+		return entry{}, err
+	}
+	negotiation, err := decode(msg)
+	return entry{key: k, negotiation: negotiation, sequence: msg.Sequence}, err
+}
+
+func decode(msg *jetstream.RawStreamMsg) (protocol.Negotiation, error) {
+	var r record
+	if json.Unmarshal(msg.Data, &r) != nil || r.Format != ledgerFormat {
+		return protocol.Negotiation{}, fmt.Errorf("ledger record %d is not in format %d; a newer jointlot may have written it", msg.Sequence, ledgerFormat)
+	}
+	return r.Negotiation, nil
+}
+
+// write stores all entries or none, each only if its negotiation is still at
+// the entry's sequence, and moves the entries to their new sequences. The
+// server syncs a batch to disk once, which is what makes catalogues fast.
+func (l *ledger) write(ctx context.Context, entries []*entry) error {
+	if len(entries) == 0 {
+		return nil
+	}
+	batch := make([]*nats.Msg, len(entries))
+	for i, e := range entries {
+		msg := nats.NewMsg(e.key.subject())
+		msg.Header.Set(jetstream.ExpectedLastSubjSeqHeader, strconv.FormatUint(e.sequence, 10))
+		if n := &e.negotiation; n.Outcome == nil {
+			msg.Header.Set(openUntilHeader, n.Rules.Deadline.UTC().Format(time.RFC3339Nano))
+			msg.Header.Set(openedByHeader, n.Name(n.OpenedBy))
+		}
+		var err error
+		if msg.Data, err = json.Marshal(record{ledgerFormat, e.negotiation}); err != nil {
+			return err
+		}
+		batch[i] = msg
+	}
+	last, err := l.publish(ctx, batch)
+	if err != nil {
+		return err
+	}
+	for i, e := range entries {
+		e.sequence = last - uint64(len(entries)-1-i)
+	}
+	return nil
+}
+
+func (l *ledger) publish(ctx context.Context, batch []*nats.Msg) (lastSequence uint64, err error) {
+	if len(batch) == 1 { // a batch of one would pay for staging
+		ack, err := l.js.PublishMsg(ctx, batch[0])
+		if err != nil {
+			return 0, err
+		}
+		return ack.Sequence, nil
+	}
+	ack, err := jetstreamext.PublishMsgBatch(ctx, l.js, batch)
+	if err != nil {
+		return 0, err
+	}
+	return ack.Sequence, nil
+}
+
+// isConflict reports whether a write failed because the ledger had moved on.
+func isConflict(err error) bool {
+	const wrongSequenceInFlight = 10164 // what a cluster says while the rival write is being replicated
+	failure, fromServer := errors.AsType[*jetstream.APIError](err)
+	return fromServer && (failure.ErrorCode == jetstream.JSErrCodeStreamWrongLastSequence || failure.ErrorCode == wrongSequenceInFlight)
+}
+
+type page struct {
+	negotiations []protocol.Negotiation
+	cursor       string
+	more         bool
+}
+
+// changes returns a page of the party's negotiations that changed after the cursor.
+func (l *ledger) changes(ctx context.Context, role protocol.Role, name, after string) (page, error) {
+	// One more record of the largest size still fits NATS's limit of 1 MiB.
+	const maxPageBytes = 256 << 10
+	filter := key{buyer: name, vendor: "*", id: "*"}
+	if role == protocol.Vendor {
+		filter = key{buyer: "*", vendor: name, id: "*"}
+	}
+	var p page
+	sequence := l.cursors.open(after)
+	for size := 0; !p.more; p.more = size >= maxPageBytes {
+		msg, err := l.stream.GetMsg(ctx, sequence+1, jetstream.WithGetMsgSubject(filter.subject()))
+		if errors.Is(err, jetstream.ErrMsgNotFound) {
+			break
+		}
+		if err != nil {
+			return page{}, err
+		}
+		negotiation, err := decode(msg)
+		if err != nil {
+			return page{}, err
+		}
+		p.negotiations = append(p.negotiations, negotiation)
+		sequence, size = msg.Sequence, size+len(msg.Data)
+	}
+	p.cursor = l.cursors.seal(sequence)
+	return p, nil
+}
+
+// follow reports every negotiation that may still be open, and every write from
+// then on, until ctx ends. It skips history too old to hold an open one.
+func (l *ledger) follow(ctx context.Context, note func(listing)) error {
+	// A handle of its own, because a stream's handle is not safe to refresh while others use it.
+	stream, err := l.js.Stream(ctx, streamName)
+	if err != nil {
+		return err
+	}
+	config := jetstream.OrderedConsumerConfig{HeadersOnly: true}
+	if state := stream.CachedInfo().State; state.Msgs > 0 {
+		config.DeliverPolicy = jetstream.DeliverByStartTimePolicy
+		config.OptStartTime = new(state.LastTime.Add(-2 * protocol.MaxDuration))
+	}
+	consumer, err := stream.OrderedConsumer(ctx, config)
+	if err != nil {
+		return err
+	}
+	following, err := consumer.Consume(func(msg jetstream.Msg) {
+		tokens := strings.Split(msg.Subject(), ".")
+		meta, err := msg.Metadata()
+		if err != nil {
+			return
+		}
+		// An ended negotiation has no such header, and so gets the zero time.
+		deadline, _ := time.Parse(time.RFC3339Nano, msg.Headers().Get(openUntilHeader))
+		note(listing{key{tokens[2], tokens[3], tokens[4]}, meta.Sequence.Stream, deadline, msg.Headers().Get(openedByHeader)})
+	})
+	if err != nil {
+		return err
+	}
+	defer following.Stop()
+	select {
+	case <-ctx.Done():
+		return nil
+	case <-following.Closed():
+		return errors.New("the consumer closed")
+	}
+}

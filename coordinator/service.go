@@ -1,0 +1,131 @@
+package coordinator
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"strings"
+
+	"github.com/nats-io/nats.go/micro"
+
+	"github.com/jointlot/jointlot/internal/queue"
+	"github.com/jointlot/jointlot/protocol"
+)
+
+func (c *Coordinator) listen() (err error) {
+	c.service, err = micro.AddService(c.conn, micro.Config{
+		Name:        "jointlot-coordinator",
+		Version:     fmt.Sprintf("%d.0.0", protocol.Version),
+		Description: "Mediates lot sizes between buyers and vendors",
+	})
+	if err != nil {
+		return err
+	}
+	return errors.Join(
+		c.service.AddEndpoint("send", micro.HandlerFunc(c.onSend), micro.WithEndpointSubject(protocol.SendSubject("*"))),
+		c.service.AddEndpoint("sync", micro.HandlerFunc(c.onSync), micro.WithEndpointSubject(protocol.SyncSubject("*"))),
+		c.conn.Flush(),
+	)
+}
+
+// sender identifies the party by the subject, which only it can publish on.
+func (c *Coordinator) sender(call micro.Request) (string, Member, *protocol.Refusal) {
+	name := strings.Split(call.Subject(), ".")[2]
+	member, enrolled := c.config.Members(name)
+	if !enrolled {
+		return name, member, &protocol.Refusal{Code: protocol.NotEnrolled, Detail: "the sender is not enrolled"}
+	}
+	return name, member, nil
+}
+
+func (c *Coordinator) onSend(call micro.Request) {
+	r, refusal := c.readMessage(call)
+	if refusal != nil {
+		publish(c, call.Reply(), protocol.Reply{Refusal: refusal})
+		return
+	}
+	queue.Put(c.ctx, c.work, r)
+}
+
+func (c *Coordinator) readMessage(call micro.Request) (request, *protocol.Refusal) {
+	name, member, refusal := c.sender(call)
+	if refusal != nil {
+		return request{}, refusal
+	}
+	var m protocol.Message
+	if err := json.Unmarshal(call.Data(), &m); err != nil {
+		// The decoder's own error may quote a cost.
+		return request{}, &protocol.Refusal{Code: protocol.Malformed, Detail: "the message is not JSON of the documented shape"}
+	}
+	if protocol.CheckName(m.Negotiation) != nil || protocol.CheckName(m.Partner) != nil {
+		return request{}, &protocol.Refusal{Code: protocol.Malformed, Detail: "the negotiation or the partner is not a valid name"}
+	}
+	k := key{buyer: name, vendor: m.Partner, id: m.Negotiation}
+	if member.Role == protocol.Vendor {
+		k.buyer, k.vendor = k.vendor, k.buyer
+	}
+	event := protocol.Event{From: member.Role, Name: name, Message: &m, Key: member.Key}
+	return request{key: k, event: event, replyTo: call.Reply()}, nil
+}
+
+type syncRequest struct {
+	name    string
+	role    protocol.Role
+	after   string
+	replyTo string
+}
+
+func (c *Coordinator) onSync(call micro.Request) {
+	name, member, refusal := c.sender(call)
+	var asked protocol.SyncRequest
+	if refusal == nil && (json.Unmarshal(call.Data(), &asked) != nil || asked.Version != protocol.Version) {
+		refusal = &protocol.Refusal{Code: protocol.Malformed, Detail: "the request is not a version 1 sync request"}
+	}
+	if refusal != nil {
+		publish(c, call.Reply(), protocol.SyncReply{Refusal: refusal})
+		return
+	}
+	queue.Put(c.ctx, c.syncs, syncRequest{name: name, role: member.Role, after: asked.After, replyTo: call.Reply()})
+}
+
+func (c *Coordinator) serveSyncs() {
+	for {
+		select {
+		case <-c.ctx.Done():
+			return
+		case r := <-c.syncs:
+			publish(c, r.replyTo, c.catchUp(r))
+		}
+	}
+}
+
+func (c *Coordinator) catchUp(r syncRequest) protocol.SyncReply {
+	ctx, cancel := context.WithTimeout(c.ctx, ledgerTimeout)
+	defer cancel()
+	page, err := c.ledger.changes(ctx, r.role, r.name, r.after)
+	if err != nil {
+		return protocol.SyncReply{Refusal: ledgerAway}
+	}
+	reply := protocol.SyncReply{Cursor: page.cursor, More: page.more}
+	for _, n := range page.negotiations {
+		reply.Views = append(reply.Views, n.View(r.role))
+	}
+	return reply
+}
+
+var ledgerAway = &protocol.Refusal{Code: protocol.Busy, Detail: "the ledger cannot be reached or written"}
+
+// publish sends a reply or a push. A lost one is asked for again.
+func publish[T protocol.Reply | protocol.SyncReply | protocol.View](c *Coordinator, subject string, body T) {
+	if subject == "" {
+		return
+	}
+	data, err := json.Marshal(body)
+	if err == nil {
+		err = c.conn.Publish(subject, data)
+	}
+	if err != nil {
+		c.config.Log.Warn().Err(err).Msg("could not send to a party")
+	}
+}
