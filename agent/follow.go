@@ -10,7 +10,7 @@ import (
 
 // observe takes in a view, however it arrived, and makes the party's next move.
 func (g *group) observe(view *protocol.View) error {
-	if view.Name(g.side.Role()) != g.config.Name || protocol.CheckName(view.ID) != nil {
+	if ours := view.Name(g.side.Role()) == g.config.Name && protocol.CheckName(view.ID) == nil; !ours {
 		return nil
 	}
 	c, err := g.find(view.ID)

@@ -45,15 +45,14 @@ func (a *Agent) commit(changes []change) {
 }
 
 func (g *group) save() error {
-	if len(g.order) == 0 && g.cursor == g.Agent.cursor {
-		return nil
-	}
 	cases := make([]Case, len(g.order))
 	for i, id := range g.order {
 		cases[i] = *g.cases[id]
 	}
-	if err := g.config.Journal.Save(cases, g.cursor); err != nil {
-		return fmt.Errorf("save to the journal: %w", err)
+	if len(cases) > 0 || g.cursor != g.Agent.cursor {
+		if err := g.config.Journal.Save(cases, g.cursor); err != nil {
+			return fmt.Errorf("save to the journal: %w", err)
+		}
 	}
 	g.Agent.cursor = g.cursor
 	for _, out := range g.outbox {

@@ -1,0 +1,95 @@
+// Command jointlot finds the shipment size that is cheapest for a buyer and a
+// vendor together, and negotiates a side payment that leaves both better off.
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"os/signal"
+	"strings"
+	"syscall"
+
+	"github.com/spf13/cobra"
+
+	"github.com/jointlot/jointlot/internal/input"
+)
+
+// The exit statuses.
+const (
+	exitRan      = 0 // deal or no deal
+	exitFailed   = 1
+	exitBadInput = 2
+)
+
+func main() {
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM, syscall.SIGHUP)
+	// After the first signal, a second one ends the process at once.
+	context.AfterFunc(ctx, stop)
+	os.Exit(run(ctx, os.Args[1:], os.Stdout, os.Stderr))
+}
+
+func run(ctx context.Context, args []string, stdout, stderr io.Writer) int {
+	root := newRoot()
+	root.SetArgs(args)
+	root.SetOut(stdout)
+	root.SetErr(stderr)
+	started := false
+	markStart(root, &started)
+
+	command, err := root.ExecuteContextC(ctx)
+	problems, isBadInput := errors.AsType[input.Problems](err)
+	switch {
+	case err == nil:
+		return exitRan
+	case !started:
+		fmt.Fprintf(stderr, "jointlot: %s\nRun '%s --help' for usage.\n", strings.TrimSpace(err.Error()), command.CommandPath())
+		return exitBadInput
+	case isBadInput:
+		fmt.Fprintln(stderr, problems)
+		return exitBadInput
+	case ctx.Err() != nil:
+		fmt.Fprintln(stderr, "jointlot: interrupted")
+	default:
+		fmt.Fprintln(stderr, "jointlot:", err)
+	}
+	return exitFailed
+}
+
+// markStart notes when a command begins its work. Any error before that is one of usage.
+func markStart(command *cobra.Command, started *bool) {
+	if work := command.RunE; work != nil {
+		command.RunE = func(c *cobra.Command, args []string) error {
+			*started = true
+			return work(c, args)
+		}
+	}
+	for _, sub := range command.Commands() {
+		markStart(sub, started)
+	}
+}
+
+func newRoot() *cobra.Command {
+	root := &cobra.Command{
+		Use:   "jointlot",
+		Short: "Find the shipment size that is cheapest for a buyer and a vendor together",
+		Long: `A buyer and a vendor who each minimise their own inventory cost pay more together
+than they need to. jointlot finds the plan that is cheapest for both, and a side
+payment that leaves each better off.`,
+		Example: `  jointlot negotiate                  watch three processes reach an agreement
+  jointlot solve examples/paper.yaml  get the same figures in one process`,
+		Version:       version(),
+		SilenceErrors: true,
+		SilenceUsage:  true,
+	}
+	root.SetVersionTemplate("jointlot {{.Version}}\n")
+	root.AddCommand(newNegotiate(), newSolve(), newChild())
+	return root
+}
+
+// badFlag returns the error for a flag's value that cannot be used.
+func badFlag(flag, format string, args ...any) error {
+	return input.Place{Field: flag}.Errorf(format, args...)
+}

@@ -1,0 +1,9 @@
+// Package examples embeds the example scenarios, so that the binary runs them anywhere.
+package examples
+
+import _ "embed" // for go:embed
+
+// LotForLot is a scenario in which coordination saves a quarter of the cost.
+//
+//go:embed lot-for-lot.yaml
+var LotForLot []byte

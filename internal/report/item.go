@@ -1,0 +1,96 @@
+package report
+
+import (
+	"fmt"
+	"strings"
+
+	"github.com/jointlot/jointlot/internal/figure"
+	"github.com/jointlot/jointlot/internal/input"
+	"github.com/jointlot/jointlot/internal/result"
+	"github.com/jointlot/jointlot/internal/transcript"
+	"github.com/jointlot/jointlot/solver"
+)
+
+// Conversation tells who sent what to whom.
+func Conversation(lines []transcript.Line) string {
+	var out strings.Builder
+	for i, line := range lines {
+		paragraph(&out, fmt.Sprintf("%3d  %-11s → %-11s  ", i+1, line.From, line.To), line.Text)
+	}
+	return out.String()
+}
+
+// Item describes one result in full.
+func Item(r *result.Result) string {
+	var out strings.Builder
+	fmt.Fprintf(&out, "%s: %s\n\n", input.Printable(r.Item), strings.ReplaceAll(string(r.Status), "_", " "))
+	if r.Figures == nil {
+		paragraph(&out, "  ", r.Reason)
+		return out.String()
+	}
+	grid(&out, "lrrr", planRows(r))
+	out.WriteByte('\n')
+	for _, sentence := range Verdict(r) {
+		paragraph(&out, "  ", sentence)
+	}
+	if r.IsDeal() {
+		out.WriteByte('\n')
+		grid(&out, "lrrr", gainRows(r))
+	}
+	for _, note := range r.Notes {
+		out.WriteByte('\n')
+		paragraph(&out, "  Note: ", note+".")
+	}
+	return out.String()
+}
+
+func planRows(r *result.Result) [][]string {
+	row := func(label string, style Style, of func(solver.Plan) float64) []string {
+		before, after := of(r.Independent), of(r.Integrated)
+		return []string{label, style.format(before), style.format(after), figure.Signed(style.format(after - before))}
+	}
+	demand := r.Input.Buyer.Demand
+	return [][]string{
+		{"", "Each on its own", "Together", "Change"},
+		row("Units in a shipment", Quantity, func(p solver.Plan) float64 { return p.ShipmentSize }),
+		row("Shipments a year", Quantity, func(p solver.Plan) float64 { return demand / p.ShipmentSize }),
+		row("Shipments per production batch", Count, func(p solver.Plan) float64 { return float64(p.ShipmentsPerBatch) }),
+		row("Safety factor", Quantity, func(p solver.Plan) float64 { return p.SafetyFactor }),
+		row("Buyer's cost a year", Money, func(p solver.Plan) float64 { return p.BuyerCost }),
+		row("Vendor's cost a year", Money, func(p solver.Plan) float64 { return p.VendorCost }),
+		row("Total cost a year", Money, func(p solver.Plan) float64 { return p.TotalCost }),
+	}
+}
+
+func gainRows(r *result.Result) [][]string {
+	row := func(party string, cost, gain float64) []string {
+		return []string{party, figure.Money(cost), figure.Money(cost - gain), figure.Money(gain)}
+	}
+	return [][]string{
+		{"Cost a year", "Without a deal", "With deal and payment", "Gain"},
+		row("Buyer", r.Independent.BuyerCost, r.BuyerGain),
+		row("Vendor", r.Independent.VendorCost, r.VendorGain),
+	}
+}
+
+// Verdict says in plain sentences what is saved, and who pays whom and why.
+func Verdict(r *result.Result) []string {
+	saving := fmt.Sprintf("%s a year (%s)", figure.Money(r.Saving), figure.Percent(r.Saving/r.Independent.TotalCost))
+	if !r.IsDeal() {
+		sentences := []string{
+			"No deal: " + r.Reason + ".",
+			fmt.Sprintf("Shipments stay at %s units, and nobody pays.", figure.Quantity(r.ShipmentSize)),
+		}
+		if r.Saving >= 0.01 {
+			sentences = append(sentences, "Planning together would have saved "+saving+".")
+		}
+		return sentences
+	}
+	payment := r.SidePayment.Amount()
+	return []string{
+		"Planning together saves " + saving + ".",
+		fmt.Sprintf("Shipments of %s cost the buyer %s more a year and the vendor %s less,",
+			figure.Quantity(r.ShipmentSize), figure.Money(payment-r.BuyerGain), figure.Money(payment+r.VendorGain)),
+		fmt.Sprintf("so the vendor pays the buyer %s a year, or %s off each unit.", figure.Money(payment), Precise.format(r.DiscountPerUnit)),
+	}
+}

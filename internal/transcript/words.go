@@ -1,0 +1,86 @@
+package transcript
+
+import (
+	"fmt"
+	"strings"
+
+	"github.com/jointlot/jointlot/internal/figure"
+	"github.com/jointlot/jointlot/protocol"
+)
+
+func describeMessage(e Entry) string {
+	m := e.Message
+	gain := ""
+	if e.Gain != nil {
+		gain = fmt.Sprintf(" (by its own costs it gains %s a year)", figure.Money(*e.Gain))
+	}
+	switch m.Type {
+	case protocol.TypeOpen, protocol.TypePosition:
+		return describePosition(e.From, m.Position)
+	case protocol.TypeAccept:
+		return "I accept, and sign" + gain + "."
+	case protocol.TypeCounter:
+		return fmt.Sprintf("Offer %d: %s%s.", m.Round, describePackages(m.Terms), gain)
+	case protocol.TypeWithdraw:
+		return "I withdraw."
+	}
+	return "I reject."
+}
+
+func describePosition(from protocol.Role, p *protocol.Position) string {
+	switch {
+	case p == nil:
+		return "Let us negotiate."
+	case from == protocol.Buyer && p.Cost == 0:
+		return fmt.Sprintf("On my own I would take shipments of %s. I keep my costs to myself.", figure.Quantity(p.ShipmentSize))
+	case p.Cost == 0:
+		return "I will listen to offers. I keep my costs to myself."
+	case from == protocol.Buyer:
+		return fmt.Sprintf("On my own I would take shipments of %s, at a cost of %s a year. Here is my cost sheet.",
+			figure.Quantity(p.ShipmentSize), figure.Money(p.Cost))
+	}
+	return fmt.Sprintf("Then my best is %s per production batch, at a cost of %s a year. Here is my cost sheet.",
+		figure.Plural(p.ShipmentsPerBatch, "shipment"), figure.Money(p.Cost))
+}
+
+func describePackages(packages []protocol.Terms) string {
+	parts := make([]string, len(packages))
+	for i, terms := range packages {
+		parts[i] = fmt.Sprintf("shipments of %s, for which the vendor pays %s a year", figure.Quantity(terms.ShipmentSize), figure.Money(terms.SidePayment.Amount()))
+	}
+	return strings.Join(parts, "; or ")
+}
+
+func describeNotices(notices []protocol.Notice) []Line {
+	if len(notices) == 0 {
+		return nil
+	}
+	view, to := &notices[0].View, string(notices[0].To)
+	if len(notices) == 2 {
+		to = "both"
+	}
+	var text string
+	switch {
+	case view.Status == protocol.StatusAgreed:
+		text = "Both have signed the same terms. The agreement is in the ledger."
+	case view.Outcome != nil:
+		text = "No deal: " + view.Outcome.Reason + "."
+	case len(view.Rounds) == 0 && view.Demand == 0:
+		text = "The vendor asks what you would do on your own."
+	case len(view.Rounds) == 0:
+		text = fmt.Sprintf("The buyer needs %s a year, in shipments of %s.", figure.Quantity(view.Demand), figure.Quantity(view.IndependentShipmentSize))
+		if view.PartnerSheet.Buyer != nil {
+			text += " Here is its cost sheet."
+		}
+	case view.SignedBy != "":
+		return nil // the party's own message, passed on
+	case len(view.Offer()) == 0:
+		text = "The buyer makes the first offer. I only pass offers on."
+	default:
+		text = fmt.Sprintf("Together you can save %s a year. I propose %s.", figure.Money(view.Saving), describePackages(view.Offer()))
+		if view.PartnerSheet.Vendor != nil {
+			text += " The buyer also gets the vendor's sheet."
+		}
+	}
+	return []Line{{"coordinator", to, text}}
+}

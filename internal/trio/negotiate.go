@@ -1,0 +1,203 @@
+package trio
+
+import (
+	"context"
+	"crypto/rand"
+	"errors"
+	"fmt"
+	"iter"
+	"strings"
+	"time"
+
+	"github.com/jointlot/jointlot/internal/result"
+	"github.com/jointlot/jointlot/internal/transcript"
+	"github.com/jointlot/jointlot/protocol"
+)
+
+const (
+	// window is how many negotiations are under way at once: enough to fill the
+	// ledger's batches, few enough that none waits long for its turn.
+	window = 256
+	// maxReports holds a whole window's reports, so that the children carry on
+	// while the parent waits for a slow reader of its output.
+	maxReports = 8 * window
+	// grace is how long past a deadline the coordinator gets to announce it.
+	grace = time.Second
+)
+
+// ErrLostCoordinator means that the coordinator died or fell silent. Every item has its result all the same.
+var ErrLostCoordinator = errors.New("the run lost its coordinator")
+
+type negotiation struct {
+	id       string // empty for an item that is not negotiated
+	result   result.Result
+	deadline time.Time
+	heard    map[protocol.Role]bool
+	outcomes map[protocol.Role]*protocol.Outcome
+	entries  []transcript.Entry
+	gains    map[signature]float64
+}
+
+type signature struct {
+	by    protocol.Role
+	round int
+}
+
+// Negotiate negotiates each item that is not invalid, and emits every result in
+// the order given. It replaces a result's computed terms by the outcome.
+func (r *Run) Negotiate(ctx context.Context, results iter.Seq[result.Result], emit func(result.Result, []transcript.Entry) error) error {
+	var line []*negotiation
+	finishFirst := func() error {
+		first := line[0]
+		line = line[1:]
+		if err := r.await(ctx, first); err != nil {
+			return err
+		}
+		return emit(first.result, first.transcript())
+	}
+	for next := range results {
+		line = append(line, r.open(next))
+		if len(line) == window {
+			if err := finishFirst(); err != nil {
+				return err
+			}
+		}
+	}
+	for len(line) > 0 {
+		if err := finishFirst(); err != nil {
+			return err
+		}
+	}
+	if r.lostCoordinator {
+		return fmt.Errorf("%w: %s", ErrLostCoordinator, r.fault)
+	}
+	return nil
+}
+
+func (r *Run) open(solved result.Result) *negotiation {
+	n := &negotiation{result: solved}
+	switch {
+	case solved.Status == protocol.StatusInvalid:
+		return n
+	case r.fault != "":
+		n.result.NoDeal(protocol.StatusExpired, "not opened, because "+r.fault)
+		return n
+	}
+	n.id, n.deadline = strings.ToLower(rand.Text()), time.Now().Add(r.config.Timeout)
+	n.heard, n.outcomes, n.gains = map[protocol.Role]bool{}, map[protocol.Role]*protocol.Outcome{}, map[signature]float64{}
+	r.byID[n.id] = n
+	rules := r.config.Rules
+	rules.Deadline = n.deadline
+	for _, role := range []protocol.Role{protocol.Vendor, protocol.Buyer} {
+		r.processes[role].orders <- order{Task: &task{ID: n.id, Item: solved.Item, Sheet: solved.Input.Sheet(role), Rules: rules}}
+	}
+	return n
+}
+
+// await returns when the negotiation has its outcome, at the latest just after its deadline.
+func (r *Run) await(ctx context.Context, n *negotiation) error {
+	if n.id == "" {
+		return ctx.Err()
+	}
+	defer delete(r.byID, n.id)
+	overdue := time.NewTimer(time.Until(n.deadline) + grace)
+	defer overdue.Stop()
+	for !n.settled() && !r.stopping {
+		if len(r.alive) < len(roles) {
+			// The ledger goes with this run, so what is not in it by now never will be.
+			r.stopProcesses()
+			break
+		}
+		select {
+		case next := <-r.inbox:
+			r.take(next)
+		case <-overdue.C:
+			if len(r.inbox) > 0 { // we were the slow one, perhaps behind a pager
+				overdue.Reset(grace)
+				continue
+			}
+			r.fail(n.silentOne())
+			r.stopProcesses()
+		case <-ctx.Done():
+			return ctx.Err()
+		}
+	}
+	outcome := n.outcome()
+	if outcome == nil {
+		outcome = &protocol.Outcome{Status: protocol.StatusExpired, Reason: r.fault}
+	} else if outcome.Status == protocol.StatusExpired {
+		// Every later item would sit out its own deadline too.
+		r.fail("", "an earlier negotiation expired: "+outcome.Reason)
+	}
+	n.result.Conclude(outcome)
+	return ctx.Err()
+}
+
+func (r *Run) take(next news) {
+	if next.exited {
+		delete(r.alive, next.from)
+		if !r.stopping {
+			r.fail(next.from, fmt.Sprintf("the %s's process ended (%s)", next.from, next.how))
+		}
+		return
+	}
+	n := r.byID[next.ID]
+	if n == nil {
+		return
+	}
+	n.heard[next.from] = true
+	if next.Entry != nil {
+		n.entries = append(n.entries, *next.Entry)
+	}
+	if next.Valuation != nil {
+		n.gains[signature{next.from, next.Valuation.Round}] = next.Valuation.Gain
+	}
+	if next.Outcome != nil {
+		n.outcomes[next.from] = next.Outcome
+	}
+}
+
+// outcome is the ledger's, unless an agent could not take part or could not verify it.
+func (n *negotiation) outcome() *protocol.Outcome {
+	for _, role := range []protocol.Role{protocol.Buyer, protocol.Vendor} {
+		if own := n.outcomes[role]; own != nil && own.Status == protocol.StatusInvalid {
+			return own
+		}
+	}
+	for _, role := range roles { // an agent may report before the coordinator's pipe does
+		if n.outcomes[role] != nil {
+			return n.outcomes[role]
+		}
+	}
+	return nil
+}
+
+// settled waits for all three reports, except from an agent that may be the reason for an expiry.
+func (n *negotiation) settled() bool {
+	outcome := n.outcome()
+	return len(n.outcomes) == len(roles) || outcome != nil && (outcome.Status == protocol.StatusInvalid ||
+		outcome.Status == protocol.StatusExpired && n.outcomes[protocol.Coordinator] != nil)
+}
+
+func (n *negotiation) silentOne() (protocol.Role, string) {
+	switch {
+	case !n.heard[protocol.Buyer]:
+		return protocol.Buyer, "the buyer did not open the negotiation before the deadline"
+	case n.outcomes[protocol.Coordinator] == nil:
+		return protocol.Coordinator, "the coordinator did not answer before the deadline"
+	case n.outcomes[protocol.Buyer] == nil:
+		return protocol.Buyer, "the buyer stopped answering"
+	}
+	return protocol.Vendor, "the vendor stopped answering"
+}
+
+func (n *negotiation) transcript() []transcript.Entry {
+	for i, entry := range n.entries {
+		if m := entry.Message; m != nil && len(m.Terms) > 0 {
+			if gain, valued := n.gains[signature{entry.From, m.Round}]; valued {
+				n.entries[i].Gain = &gain
+			}
+		}
+	}
+	return n.entries
+}

@@ -1,0 +1,105 @@
+package trio
+
+import (
+	"context"
+	"crypto/ed25519"
+	"sync"
+
+	"github.com/nats-io/nats.go"
+
+	"github.com/jointlot/jointlot/agent"
+	"github.com/jointlot/jointlot/buyer"
+	"github.com/jointlot/jointlot/protocol"
+	"github.com/jointlot/jointlot/vendor"
+)
+
+// negotiate is the life of the buyer's or the vendor's process.
+func (c *child) negotiate(ctx context.Context, conn *nats.Conn) error {
+	var side agent.Side = vendor.Side{}
+	if c.Identity.Role == protocol.Buyer {
+		side = buyer.Side{}
+	}
+	sheets := &sheetBox{waiting: map[string]chan protocol.Sheet{}}
+	a, err := agent.Start(conn, side, agent.Config{
+		Name: c.Identity.Name, Key: c.Identity.SigningKey(), Log: c.log,
+		Policy: agent.Policy{MinGain: c.Stance.MinGain, Disclosure: c.Stance.Disclosure},
+		Partners: func(name string) (ed25519.PublicKey, bool) {
+			card, found := c.party(name)
+			return card.SigningKey, found
+		},
+		Sheets:   func(item, _ string) (protocol.Sheet, bool, error) { return sheets.take(ctx, item) },
+		OnChange: func(changed agent.Case) { c.reportCase(side, changed) },
+	})
+	if err != nil {
+		return err
+	}
+	defer a.Close()
+	if err := conn.Flush(); err != nil {
+		return err
+	}
+	c.report(report{Ready: true})
+
+	var opening sync.WaitGroup
+	defer opening.Wait()
+	for {
+		select {
+		case <-ctx.Done():
+			return nil
+		case t := <-c.tasks:
+			if side.Role() == protocol.Vendor {
+				sheets.slot(t.Item) <- t.Sheet
+			} else {
+				opening.Go(func() { c.open(ctx, a, t) })
+			}
+		}
+	}
+}
+
+func (c *child) open(ctx context.Context, a *agent.Agent, t *task) {
+	_, err := a.Open(ctx, agent.Opening{ID: t.ID, Item: t.Item, Partner: string(protocol.Vendor), Sheet: t.Sheet, Rules: t.Rules})
+	if err != nil && ctx.Err() == nil {
+		c.report(report{ID: t.ID, Outcome: &protocol.Outcome{Status: protocol.StatusInvalid, Reason: err.Error()}})
+	}
+}
+
+func (c *child) reportCase(side agent.Side, changed agent.Case) {
+	r := report{ID: changed.View.ID, Outcome: changed.View.Outcome}
+	if m := changed.Pending; c.Trace && m != nil && len(m.Terms) > 0 {
+		seat := agent.Seat{Side: side, Sheet: changed.Sheet}
+		if situation, err := seat.Assess(&changed.View); err == nil {
+			gain, _ := situation.Gain(m.Terms[0])
+			r.Valuation = &valuation{Round: m.Round, Gain: gain}
+		}
+	}
+	if r.Outcome != nil || r.Valuation != nil || changed.View.Revision == 0 {
+		c.report(r)
+	}
+}
+
+// sheetBox hands the vendor its sheet for an invitation. The parent sends the
+// sheet before it lets the buyer open, but NATS may outrun the pipe.
+type sheetBox struct {
+	mu      sync.Mutex
+	waiting map[string]chan protocol.Sheet
+}
+
+func (b *sheetBox) slot(item string) chan protocol.Sheet {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	if b.waiting[item] == nil {
+		b.waiting[item] = make(chan protocol.Sheet, 1)
+	}
+	return b.waiting[item]
+}
+
+func (b *sheetBox) take(ctx context.Context, item string) (protocol.Sheet, bool, error) {
+	select {
+	case sheet := <-b.slot(item):
+		b.mu.Lock()
+		defer b.mu.Unlock()
+		delete(b.waiting, item)
+		return sheet, true, nil
+	case <-ctx.Done():
+		return protocol.Sheet{}, false, ctx.Err()
+	}
+}

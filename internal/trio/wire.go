@@ -1,0 +1,70 @@
+// Package trio runs a buyer, a vendor and a coordinator as three processes of
+// this binary, around an embedded NATS server in the parent.
+//
+// The children negotiate over NATS alone. Their pipes to the parent carry
+// orders down and reports up, as lines of JSON, and each agent is given only its
+// own sheet. A child stops when its input closes, which also happens when the
+// parent is killed.
+package trio
+
+import (
+	"github.com/rs/zerolog"
+
+	"github.com/jointlot/jointlot/internal/identity"
+	"github.com/jointlot/jointlot/internal/transcript"
+	"github.com/jointlot/jointlot/protocol"
+)
+
+// ChildCommand is the hidden command that must call [Serve].
+const ChildCommand = "negotiate-child"
+
+// order goes from the parent to a child. One field is set.
+type order struct {
+	// Scratch names the folder to remove if the parent is killed. It is sent
+	// before the folder is made, so that there is no moment without a cleaner.
+	Scratch string `json:"scratch,omitempty"`
+	Setup   *setup `json:"setup,omitempty"`
+	Task    *task  `json:"task,omitempty"`
+	// Stop says that the parent is alive and will clean up by itself.
+	Stop bool `json:"stop,omitempty"`
+}
+
+type setup struct {
+	Address  string            `json:"address"`
+	Identity identity.Identity `json:"identity"`
+	Parties  []identity.Card   `json:"parties"`
+	Stance   Stance            `json:"stance"`
+	Trace    bool              `json:"trace"`
+	LogLevel zerolog.Level     `json:"log_level"`
+}
+
+// Stance is how one party negotiates. Only that party's process is told.
+type Stance struct {
+	MinGain    float64             `json:"min_gain"`
+	Disclosure protocol.Disclosure `json:"disclosure"`
+}
+
+// task gives an agent its sheet for an item. The buyer also opens the negotiation.
+type task struct {
+	ID    string         `json:"id"`
+	Item  string         `json:"item"`
+	Sheet protocol.Sheet `json:"sheet"`
+	Rules protocol.Rules `json:"rules"`
+}
+
+// report goes from a child to the parent.
+type report struct {
+	Ready bool   `json:"ready,omitempty"`
+	ID    string `json:"id,omitempty"`
+	// Entry is a step in the ledger, from the coordinator.
+	Entry *transcript.Entry `json:"entry,omitempty"`
+	// Valuation is an agent's own view of terms that it signs.
+	Valuation *valuation `json:"valuation,omitempty"`
+	// Outcome is the ledger's from the coordinator, and what it has verified from an agent.
+	Outcome *protocol.Outcome `json:"outcome,omitempty"`
+}
+
+type valuation struct {
+	Round int     `json:"round"`
+	Gain  float64 `json:"gain"`
+}

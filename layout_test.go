@@ -1,0 +1,49 @@
+package jointlot_test
+
+import (
+	"os"
+	"os/exec"
+	"slices"
+	"strings"
+	"testing"
+)
+
+func TestVendorStaysAnOrdinaryPackage(t *testing.T) {
+	if content, err := os.ReadFile("vendor/modules.txt"); err != nil || strings.TrimSpace(string(content)) != "## workspace" {
+		t.Errorf("vendor/modules.txt must hold only \"## workspace\": %q, %v", content, err)
+	}
+	if _, err := os.Stat("go.work"); err == nil {
+		t.Error("a go.work would make Go take vendor/ for vendored modules")
+	}
+	entries, _ := os.ReadDir("vendor")
+	for _, entry := range entries {
+		if entry.IsDir() {
+			t.Errorf("vendor/%s: module archives drop subfolders of vendor/", entry.Name())
+		}
+	}
+}
+
+func TestImportsPointOneWay(t *testing.T) {
+	const module = "github.com/jointlot/jointlot/"
+	for name, allowed := range map[string][]string{
+		"solver":      {},
+		"protocol":    {"solver"},
+		"agent":       {"solver", "protocol", "internal/queue"},
+		"buyer":       {"solver", "protocol", "agent"},
+		"vendor":      {"solver", "protocol", "agent"},
+		"coordinator": {"solver", "protocol", "internal/queue"},
+	} {
+		imports, err := exec.Command("go", "list", "-f", `{{join .Imports " "}}`, "./"+name).Output()
+		if err != nil {
+			t.Fatal(err)
+		}
+		for path := range strings.FieldsSeq(string(imports)) {
+			if ours, found := strings.CutPrefix(path, module); found && !slices.Contains(allowed, ours) {
+				t.Errorf("%s imports %s", name, ours)
+			}
+			if pure := name == "solver" || name == "protocol"; pure && (path == "os" || path == "net" || strings.Contains(path, "nats")) {
+				t.Errorf("%s does no I/O, but imports %s", name, path)
+			}
+		}
+	}
+}
