@@ -9,6 +9,7 @@ import (
 	"io"
 	"os"
 	"os/signal"
+	"slices"
 	"strings"
 	"syscall"
 
@@ -40,15 +41,14 @@ func run(ctx context.Context, args []string, stdout, stderr io.Writer) int {
 	markStart(root, &started)
 
 	command, err := root.ExecuteContextC(ctx)
-	problems, isBadInput := errors.AsType[input.Problems](err)
 	switch {
 	case err == nil:
 		return exitRan
 	case !started:
 		fmt.Fprintf(stderr, "jointlot: %s\nRun '%s --help' for usage.\n", strings.TrimSpace(err.Error()), command.CommandPath())
 		return exitBadInput
-	case isBadInput:
-		fmt.Fprintln(stderr, problems)
+	case isBadInput(err):
+		fmt.Fprintln(stderr, err)
 		return exitBadInput
 	case ctx.Err() != nil:
 		fmt.Fprintln(stderr, "jointlot: interrupted")
@@ -56,6 +56,15 @@ func run(ctx context.Context, args []string, stdout, stderr io.Writer) int {
 		fmt.Fprintln(stderr, "jointlot:", err)
 	}
 	return exitFailed
+}
+
+// isBadInput reports whether everything that went wrong is the user's to fix.
+func isBadInput(err error) bool {
+	if joined, isJoined := err.(interface{ Unwrap() []error }); isJoined {
+		return !slices.ContainsFunc(joined.Unwrap(), func(err error) bool { return !isBadInput(err) })
+	}
+	_, found := errors.AsType[input.Problems](err)
+	return found
 }
 
 // markStart notes when a command begins its work. Any error before that is one of usage.
@@ -85,7 +94,7 @@ payment that leaves each better off.`,
 		SilenceUsage:  true,
 	}
 	root.SetVersionTemplate("jointlot {{.Version}}\n")
-	root.AddCommand(newNegotiate(), newSolve(), newChild())
+	root.AddCommand(newNegotiate(), newSolve(), newSweep(), newDemand(), newChild())
 	return root
 }
 

@@ -1,54 +1,57 @@
 package main
 
 import (
-	"errors"
-
 	"github.com/spf13/cobra"
 
-	"github.com/jointlot/jointlot/internal/input"
 	"github.com/jointlot/jointlot/internal/report"
 	"github.com/jointlot/jointlot/internal/result"
 )
 
+type solveFlags struct {
+	resultFlags
+	explain bool
+}
+
 func newSolve() *cobra.Command {
-	var (
-		splits  splitFlags
-		output  outputFlags
-		explain bool
-	)
+	f := &solveFlags{}
 	command := &cobra.Command{
-		Use:     "solve FILE",
-		Short:   "Compute both plans and the side payment, in one process",
-		Example: "  jointlot solve examples/paper.yaml --explain",
-		Args:    cobra.ExactArgs(1),
-		RunE: func(command *cobra.Command, args []string) error {
-			split, err := splits.split()
-			if err != nil {
-				return err
-			}
-			catalogue, err := readItems(command, args)
-			if err != nil {
-				return err
-			}
-			writer := output.writer(command.OutOrStdout(), func(r *result.Result) string {
-				if explain {
-					return report.Item(r) + report.Explain(r)
-				}
-				return report.Item(r)
-			})
-			var problems input.Problems
-			for item := range catalogue.Items() {
-				r := result.Solve(item, split)
-				problems = append(problems, r.Input.Problems...)
-				if err := writer.Write(&r); err != nil {
-					return err
-				}
-			}
-			return errors.Join(writer.Close(), problems.Err())
-		},
+		Use:   "solve FILE",
+		Short: "Compute both plans and the side payment, in one process",
+		Long: `Compute both plans and the side payment for each item, without any messaging.
+
+FILE is a scenario in YAML or JSON, a table in CSV, TSV or XLSX, or - for standard input.`,
+		Example: `  jointlot solve examples/paper.yaml --explain
+  jointlot solve examples/catalogue.csv -o report.html
+  jointlot solve --buyer examples/shop.csv --vendor examples/mill.csv --format csv`,
+		RunE: f.run,
 	}
-	splits.register(command)
-	output.register(command)
-	command.Flags().BoolVar(&explain, "explain", false, "show each cost component and the paper's procedure step by step")
+	f.register(command)
+	command.Flags().BoolVar(&f.explain, "explain", false, "show each cost component and the paper's procedure step by step")
 	return command
+}
+
+func (f *solveFlags) run(command *cobra.Command, args []string) error {
+	in, split, err := f.prepare(command, args)
+	if err != nil {
+		return err
+	}
+	defer in.close()
+	describe := report.Item
+	if f.explain {
+		if format, _ := f.output.chosenFormat(command, nil); format != "table" {
+			return badFlag("--explain", "works with the table format only")
+		}
+		describe = func(r *result.Result) string { return report.Item(r) + report.Explain(r) }
+	}
+	sink, err := openResults(command, &f.output, f.layout(in, f.explain, describe), in, in.Len())
+	if err != nil {
+		return err
+	}
+	defer sink.abandon()
+	for r := range result.SolveAll(in.Items(), split) {
+		if err := sink.take(r); err != nil {
+			return err
+		}
+	}
+	return sink.conclude(in)
 }

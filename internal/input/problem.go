@@ -110,3 +110,12 @@ func Suggest(typed string, known []string) string {
 	}
 	return "use one of " + strings.Join(known, ", ")
 }
+
+// Abridge lists the first few names and counts the rest.
+func Abridge(names []string) string {
+	const most = 20
+	if len(names) <= most {
+		return strings.Join(names, ", ")
+	}
+	return fmt.Sprintf("%s and %d more", strings.Join(names[:most], ", "), len(names)-most)
+}

@@ -18,7 +18,9 @@ type Item struct {
 	// CurrentShipmentSize is 0 if it was not given.
 	CurrentShipmentSize float64
 	// Partner is the vendor that the buyer's file names for the item, if any.
-	Partner  string
+	Partner string
+	// Varied holds the values that [Item.With] gave it, by field.
+	Varied   map[string]float64
 	Place    input.Place
 	Problems input.Problems
 
@@ -28,7 +30,12 @@ type Item struct {
 // With returns the item with some fields set anew, and checked again.
 func (item Item) With(settings ...Setting) Item {
 	d := *item.draft
-	return d.finish(settings)
+	varied := d.finish(settings)
+	varied.Varied = map[string]float64{}
+	for _, s := range settings {
+		varied.Varied[s.Field.String()] = s.Value
+	}
+	return varied
 }
 
 // Sheet returns one party's sheet alone.
@@ -38,9 +45,6 @@ func (item Item) Sheet(side protocol.Role) protocol.Sheet {
 	}
 	return protocol.Sheet{Vendor: new(item.Vendor)}
 }
-
-// Value returns a field's value, and whether it was given or derived.
-func (item Item) Value(f Field) (float64, bool) { return item.draft.value(f) }
 
 type state uint8
 
@@ -59,17 +63,18 @@ type draft struct {
 	values   [fieldCount]float64
 	states   [fieldCount]state
 	problems input.Problems
+	// discarded is set when the figures are not worth checking.
+	discarded bool
 	// locate says where a field stands or should stand. Places are not stored,
 	// because a table has millions of fields and few problems.
 	locate func(*draft, Field) input.Place
 	// fromFlag has a bit for each field that a flag has set.
 	fromFlag uint32
-	flag     string
 }
 
 func (d *draft) placeOf(f Field) input.Place {
 	if d.fromFlag&(1<<f) != 0 {
-		return input.Place{File: d.place.File, Line: d.place.Line, Field: d.flag + " " + f.String()}
+		return input.Place{File: d.place.File, Line: d.place.Line, Field: f.String() + " (from a flag)"}
 	}
 	return d.locate(d, f)
 }
@@ -82,13 +87,27 @@ func (d *draft) spoil(f Field, problem input.Problem) {
 	d.problems = append(d.problems, problem)
 }
 
-func (d *draft) apply(s Setting) {
-	if d.states[s.Field] == faulty {
-		place := d.placeOf(s.Field)
+// discard gives up on the item as a whole.
+func (d *draft) discard(problem input.Problem) {
+	d.problems, d.discarded = append(slices.Clip(d.problems), problem), true
+}
+
+func (d *draft) itemPlace() input.Place {
+	return input.Place{File: d.place.File, Line: d.place.Line, Field: "item"}
+}
+
+// forget drops the complaint about a field that is about to be replaced.
+func (d *draft) forget(f Field) {
+	if d.states[f] == faulty {
+		place := d.placeOf(f)
 		d.problems = slices.DeleteFunc(slices.Clone(d.problems), func(p input.Problem) bool { return p.Place == place })
 	}
+}
+
+func (d *draft) apply(s Setting) {
+	d.forget(s.Field)
 	d.set(s.Field, s.Value)
-	d.fromFlag, d.flag = d.fromFlag|1<<s.Field, s.flag
+	d.fromFlag |= 1 << s.Field
 	// A rate from a flag is meant to be used, even where the file has a holding cost.
 	for _, holding := range []Field{BuyerHoldingCost, VendorHoldingCost} {
 		if _, rate, _ := holding.holdingParts(); s.Field == rate && d.fromFlag&(1<<holding) == 0 && d.states[holding] == given {
@@ -111,9 +130,12 @@ func (d *draft) finish(settings []Setting) Item {
 	for _, s := range settings {
 		d.apply(s)
 	}
+	if d.discarded {
+		return Item{Name: d.name, Place: d.place, Problems: d.problems, draft: d}
+	}
 	c := checkup{draft: d, found: slices.Clip(d.problems)}
 	if err := protocol.CheckItem(d.name); err != nil {
-		c.found = append(c.found, input.Place{File: d.place.File, Line: d.place.Line, Field: "item"}.Problemf("%v", err))
+		c.found = append(c.found, d.itemPlace().Problemf("%v", err))
 	}
 	var x [fieldCount]float64
 	for f := range fieldCount {

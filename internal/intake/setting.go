@@ -1,7 +1,10 @@
 package intake
 
 import (
+	"errors"
 	"fmt"
+	"math"
+	"strconv"
 	"strings"
 
 	"github.com/jointlot/jointlot/internal/input"
@@ -11,33 +14,77 @@ import (
 type Setting struct {
 	Field Field
 	Value float64
-
-	flag string
 }
 
-// NewSetting returns a setting whose problems are blamed on the named flag.
-func NewSetting(flag string, f Field, value float64) Setting { return Setting{f, value, flag} }
-
-// ParseSettings reads a flag's FIELD=V1,V2,… as one setting for each value.
-func ParseSettings(flag, text string) ([]Setting, error) {
-	place := input.Place{Field: flag + " " + text}
-	name, values, found := strings.Cut(text, "=")
-	if !found {
-		return nil, place.Errorf("write it as FIELD=VALUE, such as setup_cost=400")
+// ParseSetting reads FIELD=VALUE.
+func ParseSetting(text string) (Setting, error) {
+	place := input.Place{Field: "--set " + text}
+	f, value, err := cutField(text)
+	if err != nil {
+		return Setting{}, place.Errorf("%v", err)
 	}
-	f, err := ParseField(name)
+	x, err := readValue(f, value)
+	if err != nil {
+		return Setting{}, place.Errorf("%v", err)
+	}
+	return Setting{f, x}, nil
+}
+
+// MaxVariations is the most values that one field can be swept over.
+const MaxVariations = 10_000
+
+// ParseVariation reads FIELD=V1,V2,… as one setting for each value. A value may
+// be a range: 1..10 in steps of 1, or 0..40..5 in steps of 5.
+func ParseVariation(text string) ([]Setting, error) {
+	place := input.Place{Field: "--vary " + text}
+	f, values, err := cutField(text)
 	if err != nil {
 		return nil, place.Errorf("%v", err)
 	}
 	var settings []Setting
 	for value := range strings.SplitSeq(values, ",") {
-		x, err := readValue(f, strings.TrimSpace(value))
+		from, to, step, err := readRange(f, value)
 		if err != nil {
 			return nil, place.Errorf("%v", err)
 		}
-		settings = append(settings, NewSetting(flag, f, x))
+		steps := math.Floor((to-from)/step + 1e-9)
+		if float64(len(settings))+steps >= MaxVariations {
+			return nil, place.Errorf("has more than the limit of %d values", MaxVariations)
+		}
+		settings = append(settings, Setting{f, from})
+		for i := range int(steps) {
+			// Twelve digits make three steps of 0.1 come to 0.3.
+			x, _ := strconv.ParseFloat(strconv.FormatFloat(from+float64(i+1)*step, 'g', 12, 64), 64)
+			settings = append(settings, Setting{f, x})
+		}
 	}
 	return settings, nil
+}
+
+func readRange(f Field, text string) (from, to, step float64, err error) {
+	numbers := []float64{0, 0, 1}
+	parts := strings.SplitN(text, "..", len(numbers))
+	for i, part := range parts {
+		if numbers[i], err = readValue(f, strings.TrimSpace(part)); err != nil {
+			return 0, 0, 0, err
+		}
+	}
+	if from, to, step = numbers[0], numbers[1], numbers[2]; len(parts) == 1 {
+		to = from
+	}
+	if to < from || step <= 0 {
+		err = errors.New("write a range as FROM..TO or FROM..TO..STEP, rising")
+	}
+	return from, to, step, err
+}
+
+func cutField(text string) (Field, string, error) {
+	name, value, found := strings.Cut(text, "=")
+	if !found {
+		return 0, "", errors.New("write it as FIELD=VALUE, such as setup_cost=400")
+	}
+	f, err := ParseField(name)
+	return f, strings.TrimSpace(value), err
 }
 
 // ParseField reads a field's name as typed in a flag.
@@ -45,6 +92,12 @@ func ParseField(name string) (Field, error) {
 	name = canonicalKey(name)
 	if f, known := FieldNamed(name); known {
 		return f, nil
+	}
+	if f, known := FieldNamed("buyer_" + name); known && f != BuyerHoldingCost {
+		return f, nil // a unit cost or a rate without a side is the buyer's, as in a header
+	}
+	if name == "lead_time" {
+		return 0, errors.New("write lead_time_days")
 	}
 	if _, onBothSides := FieldNamed("buyer_" + name); onBothSides {
 		return 0, fmt.Errorf("both parties have a %s; write buyer_%[1]s or vendor_%[1]s", name)

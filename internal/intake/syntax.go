@@ -82,6 +82,10 @@ func yamlProblem(place input.Place, data []byte, err error) error {
 		place.Line = bytes.Count(before, []byte{'\n'}) + 2
 		return place.Errorf("is indented with a tab, which YAML forbids; use spaces")
 	}
+	if before, _, found := bytes.Cut(data, []byte(":\u00a0")); found {
+		place.Line = bytes.Count(before, []byte{'\n'}) + 1
+		return place.Errorf("has a non-breaking space after the colon, as pasted text often does; type a plain space")
+	}
 	line, _ := strconv.Atoi(parts[1]) // the parser leaves out line 1
 	place.Line = max(line, 1)
 	return place.Errorf("is not valid YAML: %s; check the colons, brackets and indentation here and on the next line", parts[2])

@@ -2,6 +2,8 @@
 package report
 
 import (
+	"strings"
+
 	"github.com/jointlot/jointlot/internal/figure"
 )
 
@@ -24,6 +26,7 @@ const (
 	Quantity
 	Count
 	Percent
+	AsGiven // an input, with the digits that it has
 	Precise // a small amount, such as a discount per unit
 )
 
@@ -33,10 +36,53 @@ func (s Style) format(x float64) string {
 		return figure.Fixed(x, 0)
 	case Percent:
 		return figure.Percent(x)
+	case AsGiven:
+		return strings.TrimSuffix(figure.Significant(x, 8), ".00")
 	case Precise:
 		return figure.Significant(x, 4)
 	}
 	return figure.Money(x)
+}
+
+// Sheet is a table laid out for people: a row of titles, then the rows.
+type Sheet struct {
+	// Align has an l or an r for each column.
+	Align string
+	Rows  [][]string
+}
+
+// Tabulate lays rows out for people.
+func Tabulate[T any](columns []Column[T], rows []T) Sheet {
+	sheet := Sheet{Rows: make([][]string, len(rows)+1)}
+	for _, column := range columns {
+		if column.Text != nil {
+			sheet.Align += "l"
+		} else {
+			sheet.Align += "r"
+		}
+		sheet.Rows[0] = append(sheet.Rows[0], column.Title)
+		for i := range rows {
+			sheet.Rows[i+1] = append(sheet.Rows[i+1], column.display(&rows[i]))
+		}
+	}
+	return sheet
+}
+
+// String returns the sheet for a terminal.
+func (s Sheet) String() string {
+	var out strings.Builder
+	grid(&out, s.Align, s.Rows)
+	return out.String()
+}
+
+func (c *Column[T]) display(row *T) string {
+	if c.Text != nil {
+		return c.Text(row)
+	}
+	if x, present := c.Number(row); present {
+		return c.Style.format(x)
+	}
+	return ""
 }
 
 // Writer takes rows one at a time. Nothing is complete before Close.
@@ -44,3 +90,19 @@ type Writer[T any] interface {
 	Write(row *T) error
 	Close() error
 }
+
+// collector holds the rows of a report that needs them all before it can start.
+type collector[T any] struct {
+	rows   []T
+	finish func([]T) error
+}
+
+// Collect returns a writer that hands all rows to finish when it is closed.
+func Collect[T any](finish func([]T) error) Writer[T] { return &collector[T]{finish: finish} }
+
+func (c *collector[T]) Write(row *T) error {
+	c.rows = append(c.rows, *row)
+	return nil
+}
+
+func (c *collector[T]) Close() error { return c.finish(c.rows) }

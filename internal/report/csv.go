@@ -4,7 +4,8 @@ import (
 	"encoding/csv"
 	"io"
 	"strconv"
-	"strings"
+
+	"github.com/jointlot/jointlot/internal/table"
 )
 
 type csvWriter[T any] struct {
@@ -44,7 +45,7 @@ func (w *csvWriter[T]) Close() error {
 // guardFormula keeps a spreadsheet from running text as a formula. jointlot
 // takes the apostrophe off again when it reads the file.
 func guardFormula(text string) string {
-	if rest := strings.TrimLeft(text, "' "); rest != "" && strings.ContainsRune("=+-@\t\r", rune(rest[0])) {
+	if table.LooksLikeFormula(text) {
 		return "'" + text
 	}
 	return text

@@ -20,7 +20,7 @@ func Explain(r *result.Result) string {
 	}
 	var out strings.Builder
 	out.WriteString("\nWhere the cost comes from, a year\n\n")
-	grid(&out, "llrr", componentRows(r))
+	out.WriteString(components(r).String())
 	out.WriteString("\n  s = σ·√(q/D + L) is the deviation of demand that one shipment must cover.\n")
 	out.WriteString("\nThe paper's procedure\n\n")
 	explainProcedure(&out, r)
@@ -31,7 +31,7 @@ func Explain(r *result.Result) string {
 	return out.String()
 }
 
-func componentRows(r *result.Result) [][]string {
+func components(r *result.Result) Sheet {
 	rows := [][]string{
 		{"", "", "Each on its own", "Together"},
 		{"Buyer: ordering", "D·A/(n·q)"},
@@ -50,7 +50,7 @@ func componentRows(r *result.Result) [][]string {
 			rows[i+1] = append(rows[i+1], figure.Money(x))
 		}
 	}
-	return rows
+	return Sheet{"llrr", rows}
 }
 
 func explainProcedure(out *strings.Builder, r *result.Result) {

@@ -2,6 +2,7 @@ package report
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/jointlot/jointlot/internal/figure"
@@ -28,14 +29,12 @@ func Item(r *result.Result) string {
 		paragraph(&out, "  ", r.Reason)
 		return out.String()
 	}
-	grid(&out, "lrrr", planRows(r))
-	out.WriteByte('\n')
+	out.WriteString(Plans(r).String() + "\n")
 	for _, sentence := range Verdict(r) {
 		paragraph(&out, "  ", sentence)
 	}
 	if r.IsDeal() {
-		out.WriteByte('\n')
-		grid(&out, "lrrr", gainRows(r))
+		out.WriteString("\n" + Gains(r).String())
 	}
 	for _, note := range r.Notes {
 		out.WriteByte('\n')
@@ -44,14 +43,23 @@ func Item(r *result.Result) string {
 	return out.String()
 }
 
-func planRows(r *result.Result) [][]string {
+// Plans sets the two plans side by side, after today's if the item has one.
+func Plans(r *result.Result) Sheet {
 	row := func(label string, style Style, of func(solver.Plan) float64) []string {
 		before, after := of(r.Independent), of(r.Integrated)
-		return []string{label, style.format(before), style.format(after), figure.Signed(style.format(after - before))}
+		cells := []string{label, style.format(before), style.format(after), figure.Signed(style.format(after - before))}
+		if r.Current != nil {
+			cells = slices.Insert(cells, 1, style.format(of(*r.Current)))
+		}
+		return cells
+	}
+	titles, align := []string{"", "Each on its own", "Together", "Change"}, "lrrr"
+	if r.Current != nil {
+		titles, align = slices.Insert(titles, 1, "Today"), "lrrrr"
 	}
 	demand := r.Input.Buyer.Demand
-	return [][]string{
-		{"", "Each on its own", "Together", "Change"},
+	return Sheet{align, [][]string{
+		titles,
 		row("Units in a shipment", Quantity, func(p solver.Plan) float64 { return p.ShipmentSize }),
 		row("Shipments a year", Quantity, func(p solver.Plan) float64 { return demand / p.ShipmentSize }),
 		row("Shipments per production batch", Count, func(p solver.Plan) float64 { return float64(p.ShipmentsPerBatch) }),
@@ -59,27 +67,37 @@ func planRows(r *result.Result) [][]string {
 		row("Buyer's cost a year", Money, func(p solver.Plan) float64 { return p.BuyerCost }),
 		row("Vendor's cost a year", Money, func(p solver.Plan) float64 { return p.VendorCost }),
 		row("Total cost a year", Money, func(p solver.Plan) float64 { return p.TotalCost }),
-	}
+	}}
 }
 
-func gainRows(r *result.Result) [][]string {
+// Gains shows what each party pays without the deal and with it.
+func Gains(r *result.Result) Sheet {
 	row := func(party string, cost, gain float64) []string {
 		return []string{party, figure.Money(cost), figure.Money(cost - gain), figure.Money(gain)}
 	}
-	return [][]string{
+	return Sheet{"lrrr", [][]string{
 		{"Cost a year", "Without a deal", "With deal and payment", "Gain"},
 		row("Buyer", r.Independent.BuyerCost, r.BuyerGain),
 		row("Vendor", r.Independent.VendorCost, r.VendorGain),
-	}
+	}}
 }
 
 // Verdict says in plain sentences what is saved, and who pays whom and why.
 func Verdict(r *result.Result) []string {
+	sentences := describeOutcome(r)
+	if r.Current != nil {
+		sentences = append(sentences, fmt.Sprintf("Against today's shipments of %s, the two together save %s a year.",
+			figure.Quantity(r.Current.ShipmentSize), figure.Money(*r.SavingVsCurrent)))
+	}
+	return sentences
+}
+
+func describeOutcome(r *result.Result) []string {
 	saving := fmt.Sprintf("%s a year (%s)", figure.Money(r.Saving), figure.Percent(r.Saving/r.Independent.TotalCost))
 	if !r.IsDeal() {
 		sentences := []string{
 			"No deal: " + r.Reason + ".",
-			fmt.Sprintf("Shipments stay at %s units, and nobody pays.", figure.Quantity(r.ShipmentSize)),
+			fmt.Sprintf("The buyer's own choice of %s units a shipment stands, and nobody pays.", figure.Quantity(r.ShipmentSize)),
 		}
 		if r.Saving >= 0.01 {
 			sentences = append(sentences, "Planning together would have saved "+saving+".")

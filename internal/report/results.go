@@ -1,6 +1,7 @@
 package report
 
 import (
+	"slices"
 	"strings"
 
 	"github.com/jointlot/jointlot/internal/result"
@@ -9,30 +10,63 @@ import (
 
 type resultColumn = Column[result.Result]
 
-// ResultColumns are the columns of results in CSV and XLSX.
-func ResultColumns() []Column[result.Result] {
-	columns := []resultColumn{
-		itemColumn,
-		statusColumn,
-		figureColumn("saving", "Saving", Money, func(f *result.Figures) float64 { return f.Saving }),
-		figureColumn("shipment_size", "Shipment", Quantity, func(f *result.Figures) float64 { return f.ShipmentSize }),
-		figureColumn("side_payment", "Vendor pays", Money, func(f *result.Figures) float64 { return f.SidePayment.Amount() }),
-		figureColumn("discount_per_unit", "Per unit", Precise, func(f *result.Figures) float64 { return f.DiscountPerUnit }),
-		figureColumn("buyer_gain", "Buyer gains", Money, func(f *result.Figures) float64 { return f.BuyerGain }),
-		figureColumn("vendor_gain", "Vendor gains", Money, func(f *result.Figures) float64 { return f.VendorGain }),
-	}
-	columns = append(columns, planColumns("independent", func(f *result.Figures) *solver.Plan { return &f.Independent })...)
-	columns = append(columns, planColumns("integrated", func(f *result.Figures) *solver.Plan { return &f.Integrated })...)
-	return append(columns,
-		resultColumn{Name: "reason", Title: "Reason", Text: func(r *result.Result) string { return r.Reason }},
-		resultColumn{Name: "notes", Title: "Notes", Text: func(r *result.Result) string { return strings.Join(r.Notes, "; ") }},
-	)
-}
-
 var (
 	itemColumn   = resultColumn{Name: "item", Title: "Item", Text: func(r *result.Result) string { return r.Item }}
 	statusColumn = resultColumn{Name: "status", Title: "Status", Text: func(r *result.Result) string { return string(r.Status) }}
+	reasonColumn = resultColumn{Name: "reason", Title: "Reason", Text: func(r *result.Result) string { return r.Reason }}
+	notesColumn  = resultColumn{Name: "notes", Title: "Notes", Text: func(r *result.Result) string { return strings.Join(r.Notes, "; ") }}
+
+	savingColumn     = figureColumn("saving", "Saving", Money, func(f *result.Figures) float64 { return f.Saving })
+	shareColumn      = figureColumn("saving_share", "Of cost", Percent, func(f *result.Figures) float64 { return f.Saving / f.Independent.TotalCost })
+	sizeColumn       = figureColumn("shipment_size", "Shipment", Quantity, func(f *result.Figures) float64 { return f.ShipmentSize })
+	paymentColumn    = figureColumn("side_payment", "Vendor pays", Money, func(f *result.Figures) float64 { return f.SidePayment.Amount() })
+	discountColumn   = figureColumn("discount_per_unit", "Per unit", Precise, func(f *result.Figures) float64 { return f.DiscountPerUnit })
+	buyerGainColumn  = figureColumn("buyer_gain", "Buyer gains", Money, func(f *result.Figures) float64 { return f.BuyerGain })
+	vendorGainColumn = figureColumn("vendor_gain", "Vendor gains", Money, func(f *result.Figures) float64 { return f.VendorGain })
+	vsCurrentColumn  = resultColumn{Name: "saving_vs_current", Title: "Saving on today", Number: func(r *result.Result) (float64, bool) {
+		if r.Figures == nil || r.SavingVsCurrent == nil {
+			return 0, false
+		}
+		return *r.SavingVsCurrent, true
+	}}
+
+	independentColumns = planColumns("independent", func(f *result.Figures) *solver.Plan { return &f.Independent })
+	integratedColumns  = planColumns("integrated", func(f *result.Figures) *solver.Plan { return &f.Integrated })
+	currentColumns     = planColumns("current", func(f *result.Figures) *solver.Plan { return f.Current })
 )
+
+// The places of a plan's columns.
+const (
+	planSize = iota
+	planSafety
+	planBatch
+	planBuyer
+	planVendor
+	planTotal
+)
+
+// ResultColumns are the columns of results in CSV and XLSX, with a column for each varied field.
+func ResultColumns(varied ...string) []Column[result.Result] {
+	return slices.Concat(
+		[]resultColumn{itemColumn}, variedColumns(varied),
+		[]resultColumn{statusColumn, savingColumn, shareColumn, sizeColumn, paymentColumn, discountColumn, buyerGainColumn, vendorGainColumn},
+		independentColumns, integratedColumns,
+		[]resultColumn{currentColumns[planSize], currentColumns[planTotal], vsCurrentColumn, reasonColumn, notesColumn},
+	)
+}
+
+func variedColumns(fields []string) []resultColumn {
+	columns := make([]resultColumn, len(fields))
+	for i, field := range fields {
+		columns[i] = resultColumn{Name: field, Title: field, Style: AsGiven, Number: func(r *result.Result) (float64, bool) { return r.Varied[field], true }}
+	}
+	return columns
+}
+
+func titled(title string, column resultColumn) resultColumn {
+	column.Title = title
+	return column
+}
 
 func figureColumn(name, title string, style Style, of func(*result.Figures) float64) resultColumn {
 	return resultColumn{Name: name, Title: title, Style: style, Number: func(r *result.Result) (float64, bool) {

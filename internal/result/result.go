@@ -6,6 +6,7 @@ import (
 
 	"github.com/jointlot/jointlot/internal/input"
 	"github.com/jointlot/jointlot/internal/intake"
+	"github.com/jointlot/jointlot/internal/transcript"
 	"github.com/jointlot/jointlot/protocol"
 	"github.com/jointlot/jointlot/solver"
 )
@@ -20,12 +21,16 @@ type Result struct {
 	Status protocol.Status `json:"status"`
 	Cause  protocol.Cause  `json:"cause,omitempty"`
 	Reason string          `json:"reason,omitempty"`
+	// Varied holds a sweep's values, by field.
+	Varied map[string]float64 `json:"varied,omitempty"`
 	// Figures is nil for an invalid item.
 	*Figures
 	Notes     []string            `json:"notes,omitempty"`
 	Agreement *protocol.Agreement `json:"agreement,omitempty"`
 
 	Input intake.Item `json:"-"`
+	// Transcript is set if the negotiation was traced.
+	Transcript []transcript.Entry `json:"-"`
 }
 
 // Figures are yearly amounts, by the parties' true costs.
@@ -40,12 +45,16 @@ type Figures struct {
 	DiscountPerUnit float64      `json:"discount_per_unit"`
 	BuyerGain       float64      `json:"buyer_gain"`
 	VendorGain      float64      `json:"vendor_gain"`
+	// Current is the plan for the current shipment size, if the item has one, and
+	// SavingVsCurrent is how much less the size that stands costs in total.
+	Current         *solver.Plan `json:"current,omitempty"`
+	SavingVsCurrent *float64     `json:"saving_vs_current,omitempty"`
 }
 
 // Invalid returns the result for an item that cannot be solved.
 func Invalid(item intake.Item, problems input.Problems) Result {
 	item.Problems = problems
-	return Result{Item: item.Name, Status: protocol.StatusInvalid, Reason: problems.Join("; "), Input: item}
+	return Result{Item: item.Name, Status: protocol.StatusInvalid, Reason: problems.Join("; "), Varied: item.Varied, Input: item}
 }
 
 // Solve computes both plans and the side payment for an item.
@@ -57,9 +66,15 @@ func Solve(item intake.Item, split solver.Split) Result {
 	if err != nil {
 		return Invalid(item, item.Explain(err))
 	}
-	r := Result{Item: item.Name, Input: item, Figures: &Figures{Solution: solution, Saving: solution.Saving()}}
+	r := Result{Item: item.Name, Varied: item.Varied, Input: item, Figures: &Figures{Solution: solution, Saving: solution.Saving()}}
 	if solution.Independent.SafetyFactorAtFloor || solution.Integrated.SafetyFactorAtFloor {
 		r.Notes = append(r.Notes, floorNote(item.Buyer))
+	}
+	if q := item.CurrentShipmentSize; q > 0 {
+		r.Current = new(solver.PlanAt(item.Buyer, item.Vendor, q))
+		if !item.Buyer.Allows(q) {
+			r.Notes = append(r.Notes, "the current shipment size breaks the pack size or the bounds, so it may cost less than either plan")
+		}
 	}
 	payment, err := solution.SidePayment(split)
 	switch {
@@ -106,4 +121,7 @@ func (r *Result) settle(plan solver.Plan, payment solver.Cents) {
 	r.ShipmentSize, r.SidePayment = plan.ShipmentSize, payment
 	r.DiscountPerUnit = float64(payment) / (100 * r.Input.Buyer.Demand)
 	r.BuyerGain, r.VendorGain = solver.Solution{Independent: r.Independent, Integrated: plan}.Gains(payment)
+	if r.Current != nil {
+		r.SavingVsCurrent = new(r.Current.TotalCost - plan.TotalCost)
+	}
 }

@@ -30,7 +30,7 @@ var ErrLostCoordinator = errors.New("the run lost its coordinator")
 
 type negotiation struct {
 	id       string // empty for an item that is not negotiated
-	result   result.Result
+	result   *result.Result
 	deadline time.Time
 	heard    map[protocol.Role]bool
 	outcomes map[protocol.Role]*protocol.Outcome
@@ -45,7 +45,7 @@ type signature struct {
 
 // Negotiate negotiates each item that is not invalid, and emits every result in
 // the order given. It replaces a result's computed terms by the outcome.
-func (r *Run) Negotiate(ctx context.Context, results iter.Seq[result.Result], emit func(result.Result, []transcript.Entry) error) error {
+func (r *Run) Negotiate(ctx context.Context, results iter.Seq[*result.Result], emit func(*result.Result) error) error {
 	var line []*negotiation
 	finishFirst := func() error {
 		first := line[0]
@@ -53,7 +53,8 @@ func (r *Run) Negotiate(ctx context.Context, results iter.Seq[result.Result], em
 		if err := r.await(ctx, first); err != nil {
 			return err
 		}
-		return emit(first.result, first.transcript())
+		first.result.Transcript = first.transcript()
+		return emit(first.result)
 	}
 	for next := range results {
 		line = append(line, r.open(next))
@@ -74,7 +75,7 @@ func (r *Run) Negotiate(ctx context.Context, results iter.Seq[result.Result], em
 	return nil
 }
 
-func (r *Run) open(solved result.Result) *negotiation {
+func (r *Run) open(solved *result.Result) *negotiation {
 	n := &negotiation{result: solved}
 	switch {
 	case solved.Status == protocol.StatusInvalid:

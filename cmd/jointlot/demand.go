@@ -1,0 +1,85 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+
+	"github.com/spf13/cobra"
+
+	"github.com/jointlot/jointlot/internal/history"
+	"github.com/jointlot/jointlot/internal/input"
+	"github.com/jointlot/jointlot/internal/report"
+)
+
+type demandFlags struct {
+	table   tableFlags
+	output  outputFlags
+	options history.Options
+}
+
+func newDemand() *cobra.Command {
+	f := &demandFlags{}
+	command := &cobra.Command{
+		Use:   "demand FILE",
+		Short: "Estimate yearly demand and its deviation from a sales history",
+		Long: `Estimate each item's yearly demand and demand_sd from a sales history.
+
+FILE has a row for each sale (date, item, quantity), a column for each period, or a
+column for each item. Output that goes to a pipe or a file is CSV unless --format
+says otherwise, so that solve and negotiate can read it.`,
+		Example: `  jointlot demand examples/sales.csv -o demand.csv
+  jointlot solve examples/catalogue.csv --demand demand.csv`,
+		Args: cobra.ExactArgs(1),
+		RunE: f.run,
+	}
+	f.table.register(command)
+	f.output.register(command)
+	flags := command.Flags()
+	flags.StringArrayVar(&f.options.Quantities, "quantity", nil, "the `column` with the quantities; repeat it if each item has its own")
+	flags.StringVar(&f.options.Item, "item", "", "the `column` with the items")
+	flags.StringVar(&f.options.Date, "date", "", "the `column` with the dates")
+	addChoice(command, &f.options.Order, "date-order", "whether 03/04 has the day or the month first", "dmy", "mdy")
+	addChoice(command, &f.options.Period, "period", "add sales up by this period, not the file's own", "day", "week", "month")
+	return command
+}
+
+func (f *demandFlags) run(command *cobra.Command, args []string) error {
+	file, err := input.Open(args[0])
+	if err != nil {
+		return err
+	}
+	defer file.Close()
+	if !command.Flags().Changed("format") && !isTerminal(command.OutOrStdout()) {
+		f.output.format = "csv"
+	}
+	out, err := openOutput(command, &f.output, layout[history.Estimate]{title: "Demand", columns: report.DemandColumns()}, []*input.File{file})
+	if err != nil {
+		return err
+	}
+	defer out.discard()
+	f.options.Table = f.table.options()
+	found, err := history.Read(file, f.options)
+	if err != nil {
+		return err
+	}
+	notify(command, append(found.Notices, demandWarnings(found.Estimates)...))
+	var invalid invalidItems
+	invalid.add(found.Problems)
+	return errors.Join(writeRows(out, found.Estimates), invalid.err())
+}
+
+func demandWarnings(estimates []history.Estimate) []string {
+	const listed = 20
+	var warnings []string
+	for _, e := range estimates {
+		for _, warning := range e.Warnings {
+			if e.Demand != nil {
+				warnings = append(warnings, fmt.Sprintf("warning: %s: %s", e.Item, warning))
+			}
+		}
+	}
+	if len(warnings) > listed {
+		return append(warnings[:listed], fmt.Sprintf("warning: %d more are in the warnings column", len(warnings)-listed))
+	}
+	return warnings
+}

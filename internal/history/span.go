@@ -1,0 +1,106 @@
+package history
+
+import (
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/jointlot/jointlot/internal/intake"
+)
+
+// span is the run of whole periods that a history covers.
+type span struct {
+	period      intake.Unit
+	first, last int // the periods' numbers
+	// weekStart is the day number on which some week begins.
+	weekStart int
+	from, to  time.Time
+}
+
+func dayNumber(t time.Time) int { return int(t.Unix() / (24 * 60 * 60)) }
+
+func (s *span) numberOf(t time.Time) int {
+	switch s.period {
+	case intake.Month:
+		return t.Year()*12 + int(t.Month())
+	case intake.Week:
+		const aeon = 7 * 100_000 // keeps the division away from negative days
+		return (dayNumber(t) - s.weekStart + aeon) / 7
+	}
+	return dayNumber(t)
+}
+
+func (s *span) length() int { return s.last - s.first + 1 }
+
+// newSpan covers the file's dates, in the period asked for or else the file's own.
+func newSpan(c *calendar, asked intake.Unit) (s span, notices []string, err error) {
+	var days []time.Time
+	named := map[intake.Unit]bool{}
+	for d := range c.dates {
+		if t := d.under(c.order); !t.IsZero() {
+			days, named[d.grain] = append(days, t), true
+		}
+	}
+	if len(days) == 0 || len(named) > 1 {
+		return s, nil, fmt.Errorf("needs dates of one kind: all days, all weeks or all months")
+	}
+	slices.SortFunc(days, time.Time.Compare)
+	days = slices.CompactFunc(days, time.Time.Equal)
+	own := ownPeriod(days, named)
+	s = span{period: own, from: days[0], to: days[len(days)-1], weekStart: dayNumber(days[0])}
+	if asked != "" && asked != own {
+		if named[intake.Month] || named[intake.Week] {
+			return s, nil, fmt.Errorf("names whole %ss, which cannot be divided into %ss; leave out --period", own, asked)
+		}
+		s.period = asked
+	}
+	s.first, s.last = s.numberOf(s.from), s.numberOf(s.to)
+	if own == intake.Day && s.period != intake.Day {
+		notices = s.dropPartialEnds()
+	}
+	return s, append(notices, s.describeGaps(days)...), nil
+}
+
+func ownPeriod(days []time.Time, named map[intake.Unit]bool) intake.Unit {
+	all := func(holds func(time.Time) bool) bool {
+		return len(days) > 1 && !slices.ContainsFunc(days, func(t time.Time) bool { return !holds(t) })
+	}
+	switch {
+	case named[intake.Month],
+		all(func(t time.Time) bool { return t.Day() == days[0].Day() }),
+		all(func(t time.Time) bool { return t.AddDate(0, 0, 1).Day() == 1 }):
+		return intake.Month
+	case named[intake.Week], all(func(t time.Time) bool { return t.Weekday() == days[0].Weekday() }):
+		return intake.Week
+	}
+	return intake.Day
+}
+
+// dropPartialEnds keeps a few days from passing for a whole, poor, week or month.
+func (s *span) dropPartialEnds() (notices []string) {
+	if s.numberOf(s.from.AddDate(0, 0, -1)) == s.first {
+		s.first++
+		notices = append(notices, fmt.Sprintf("the first %s is not complete, and is left out", s.period))
+	}
+	if s.numberOf(s.to.AddDate(0, 0, 1)) == s.last {
+		s.last--
+		notices = append(notices, fmt.Sprintf("the last %s is not complete, and is left out", s.period))
+	}
+	return notices
+}
+
+// describeGaps points out periods without any line, which a mistyped year also makes.
+func (s *span) describeGaps(days []time.Time) []string {
+	empty, longest, after := 0, 0, days[0]
+	for i, t := range days[1:] {
+		gap := max(s.numberOf(t)-s.numberOf(days[i])-1, 0)
+		if empty += gap; gap > longest {
+			longest, after = gap, days[i]
+		}
+	}
+	if empty == 0 {
+		return nil
+	}
+	return []string{fmt.Sprintf("%d of the %d %ss have no line at all, and count as zero; the longest such run is %d, after %s",
+		empty, s.length(), s.period, longest, after.Format(time.DateOnly))}
+}

@@ -1,0 +1,80 @@
+package report
+
+import (
+	"fmt"
+
+	"github.com/jointlot/jointlot/internal/chart"
+	"github.com/jointlot/jointlot/internal/figure"
+	"github.com/jointlot/jointlot/internal/result"
+	"github.com/jointlot/jointlot/solver"
+)
+
+// CostChart shows each party's cost and the total against the shipment size.
+func CostChart(r *result.Result) *chart.Lines {
+	const samples = 160
+	marks := []chart.Mark{
+		{X: r.Independent.ShipmentSize, Label: "Each on its own: " + figure.Quantity(r.Independent.ShipmentSize)},
+		{X: r.Integrated.ShipmentSize, Label: "Together: " + figure.Quantity(r.Integrated.ShipmentSize)},
+	}
+	if r.Current != nil {
+		marks = append(marks, chart.Mark{X: r.Current.ShipmentSize, Label: "Today: " + figure.Quantity(r.Current.ShipmentSize)})
+	}
+	from, to := marks[0].X, marks[0].X
+	for _, mark := range marks {
+		from, to = min(from, mark.X), max(to, mark.X)
+	}
+	from, to = from*0.55, to*1.6
+
+	curves := []chart.Series{{Name: "Buyer", Color: chart.Buyer}, {Name: "Vendor", Color: chart.Vendor}, {Name: "Total", Color: chart.Total}}
+	dots := make([]chart.Series, len(curves))
+	addTo := func(series []chart.Series, plan solver.Plan) {
+		for i, cost := range []float64{plan.BuyerCost, plan.VendorCost, plan.TotalCost} {
+			series[i].Points = append(series[i].Points, chart.Point{X: plan.ShipmentSize, Y: cost})
+		}
+	}
+	for i := range samples + 1 {
+		addTo(curves, solver.PlanAt(r.Input.Buyer, r.Input.Vendor, from+(to-from)*float64(i)/samples))
+	}
+	for i, curve := range curves {
+		dots[i] = chart.Series{Color: curve.Color, Dots: true, NoLine: true}
+	}
+	addTo(dots, r.Independent)
+	addTo(dots, r.Integrated)
+
+	caption := "On its own the buyer picks the bottom of its curve. Together they pick the bottom of the total."
+	if b := r.Input.Buyer; b.PackSize+b.MinShipment+b.MaxShipment > 0 {
+		caption += " The pack size and the bounds rule out some of the sizes drawn."
+	}
+	return &chart.Lines{
+		Title: "Cost against shipment size", Caption: caption, XLabel: "Shipment size (units)", YLabel: "Cost (a year)",
+		Series: append(curves, dots...), Marks: marks, FromZero: true,
+	}
+}
+
+// SplitChart shows what each party gains at each payment. The item must have a saving.
+func SplitChart(r *result.Result) *chart.Lines {
+	least, most := r.PaymentRange()
+	buyer, vendor := chart.Series{Name: "Buyer", Color: chart.Buyer}, chart.Series{Name: "Vendor", Color: chart.Vendor}
+	for _, payment := range []solver.Cents{0, most + max(most/5, 1)} {
+		buyerGain, vendorGain := r.Gains(payment)
+		buyer.Points = append(buyer.Points, chart.Point{X: payment.Amount(), Y: buyerGain})
+		vendor.Points = append(vendor.Points, chart.Point{X: payment.Amount(), Y: vendorGain})
+	}
+	lines := &chart.Lines{
+		Title: "Who gains at each payment", XLabel: "The vendor pays the buyer (a year)", YLabel: "Gain (a year)",
+		Caption: fmt.Sprintf("With the joint shipment size, any payment from %s to %s leaves neither worse off.",
+			figure.Money(least.Amount()), figure.Money(most.Amount())),
+		Series: []chart.Series{buyer, vendor},
+		Band:   &chart.Band{Name: "Both gain", From: least.Amount(), To: most.Amount()},
+	}
+	if r.IsDeal() && r.ShipmentSize == r.Integrated.ShipmentSize {
+		lines.Marks = []chart.Mark{{X: r.SidePayment.Amount(), Label: "Payment: " + figure.Money(r.SidePayment.Amount())}}
+	}
+	return lines
+}
+
+// HasRange reports whether some payment leaves both parties better off.
+func HasRange(r *result.Result) bool {
+	_, err := r.Solution.SidePayment(solver.Split{})
+	return err == nil
+}
