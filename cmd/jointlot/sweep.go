@@ -2,6 +2,7 @@ package main
 
 import (
 	"iter"
+	"slices"
 
 	"github.com/spf13/cobra"
 
@@ -88,7 +89,7 @@ func (f *sweepFlags) points() (points [][]intake.Setting, fields []string, err e
 		var combined [][]intake.Setting
 		for _, point := range points {
 			for _, value := range values {
-				combined = append(combined, append(point[:len(point):len(point)], value))
+				combined = append(combined, append(slices.Clip(point), value))
 			}
 		}
 		points = combined

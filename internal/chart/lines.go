@@ -1,6 +1,7 @@
 package chart
 
 import (
+	"cmp"
 	"image/color"
 	"math"
 	"slices"
@@ -106,8 +107,8 @@ func (l *Lines) fitAxes(p *plot.Plot) {
 	if p.Y.Min != 0 {
 		p.Y.Min -= span * 0.05
 	}
-	if slices.ContainsFunc(l.Series, func(s Series) bool { return s.Dots && (s.NoLine && len(l.Series) < 4 || !s.NoLine) }) {
-		margin := (p.X.Max - p.X.Min) * 0.03
+	if slices.ContainsFunc(l.Series, func(s Series) bool { return s.Dots && s.Name != "" }) {
+		margin := (p.X.Max - p.X.Min) * 0.03 // keeps a dot off the axis
 		p.X.Min, p.X.Max = p.X.Min-margin, p.X.Max+margin
 	}
 }
@@ -118,7 +119,7 @@ func (l *Lines) Plot(c draw.Canvas, p *plot.Plot) {
 	if p.Y.Min < 0 && p.Y.Max > 0 {
 		c.StrokeLine2(draw.LineStyle{Color: Muted, Width: 0.75}, c.Min.X, y(0), c.Max.X, y(0))
 	}
-	for i, mark := range l.Marks {
+	for i, mark := range slices.SortedFunc(slices.Values(l.Marks), func(a, b Mark) int { return cmp.Compare(a.X, b.X) }) {
 		drawMark(c, x(mark.X), c.Max.Y-vg.Length(i)*15, mark.Label)
 	}
 	for _, s := range l.Series {

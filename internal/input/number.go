@@ -7,6 +7,8 @@ import (
 	"strconv"
 	"strings"
 	"unicode"
+
+	"golang.org/x/text/width"
 )
 
 // Decimal is a convention for the decimal mark.
@@ -128,7 +130,7 @@ const CurrencyWords = `usd|euros?|eur|gbp|chf|jpy|cny|rmb|inr|idr|cad|aud|nzd|se
 
 // undress strips everything around the digits.
 func undress(text string) (digits string, negative, percent bool) {
-	text = separators.Replace(text)
+	text = separators.Replace(width.Fold.String(text))
 	for previous := ""; text != previous; {
 		previous = text
 		text = strings.TrimFunc(currencyCode.ReplaceAllString(text, ""), func(r rune) bool { return unicode.IsSpace(r) || unicode.Is(unicode.Sc, r) })

@@ -70,10 +70,34 @@ func (f *File) AsText(named string) (*Text, error) {
 	case line > 0 && t.skip > 0:
 		return nil, Place{File: f.Name, Line: line}.Errorf("is not UTF-8, though the file is marked as UTF-8; save it again")
 	case line > 0:
-		t.encoding = charmap.Windows1252
-		t.Notice = fmt.Sprintf("line %d is not UTF-8, so the file is read as Windows-1252; if names look wrong, give --encoding", line)
+		t.encoding = windowsFallback{}
+		t.Notice = fmt.Sprintf("line %d is not UTF-8, so such text is read as Windows-1252; if names look wrong, give --encoding", line)
 	}
 	return t, nil
+}
+
+// windowsFallback reads what is not UTF-8 as Windows-1252. That serves a file
+// wholly in Windows-1252, and also a UTF-8 file with some lines pasted in.
+type windowsFallback struct{ transform.NopResetter }
+
+func (w windowsFallback) NewDecoder() *encoding.Decoder { return &encoding.Decoder{Transformer: w} }
+func (windowsFallback) NewEncoder() *encoding.Encoder   { return charmap.Windows1252.NewEncoder() }
+
+func (windowsFallback) Transform(dst, src []byte, atEOF bool) (written, read int, err error) {
+	for read < len(src) {
+		if !atEOF && !utf8.FullRune(src[read:]) {
+			return written, read, transform.ErrShortSrc
+		}
+		r, size := utf8.DecodeRune(src[read:])
+		if size == 1 {
+			r = charmap.Windows1252.DecodeByte(src[read])
+		}
+		if written+utf8.RuneLen(r) > len(dst) {
+			return written, read, transform.ErrShortDst
+		}
+		written, read = written+utf8.EncodeRune(dst[written:], r), read+size
+	}
+	return written, read, nil
 }
 
 // unmarkedUTF16 relies on digits and separators, whose other byte is zero.

@@ -29,8 +29,9 @@ func newWorkbook() (*workbook, error) {
 		return id
 	}
 	w.header = style(excelize.Style{
-		Font: &excelize.Font{Bold: true, Color: "FFFFFF"},
-		Fill: excelize.Fill{Type: "pattern", Pattern: 1, Color: []string{"1F2933"}},
+		Font:      &excelize.Font{Bold: true, Color: "FFFFFF", Family: "Calibri", Size: 11},
+		Alignment: &excelize.Alignment{Horizontal: "center"},
+		Fill:      excelize.Fill{Type: "pattern", Pattern: 1, Color: []string{"1F2933"}},
 	})
 	w.text = style(excelize.Style{CustomNumFmt: new("@")})
 	for s := Money; s <= Precise; s++ {
@@ -154,7 +155,7 @@ func (w *catalogueWorkbook) addSummary() error {
 	for _, total := range totals(&w.summary) {
 		rows = append(rows, []any{total.Label, excelize.Cell{StyleID: w.numbers[total.Style], Value: total.Value}})
 	}
-	columns := []resultColumn{titled("Largest savings", itemColumn), savingColumn, shareColumn, sizeColumn, paymentColumn, buyerGainColumn, vendorGainColumn, statusColumn}
+	columns := []resultColumn{titled("Largest savings", itemColumn), statusColumn, savingColumn, shareColumn, sizeColumn, paymentColumn, buyerGainColumn, vendorGainColumn}
 	var titles []any
 	for _, column := range columns {
 		titles = append(titles, heading(column.Title))

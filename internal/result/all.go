@@ -32,7 +32,8 @@ func SolveAll(items iter.Seq[intake.Item], split solver.Split) iter.Seq[*Result]
 		}()
 		defer func() {
 			close(stopped)
-			for range batches { //nolint:revive // draining lets the reader finish before its files close
+			for range batches { // lets the reader finish before its files close
+				continue
 			}
 		}()
 		for pending := range batches {
