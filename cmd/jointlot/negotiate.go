@@ -25,10 +25,15 @@ type negotiateFlags struct {
 func newNegotiate() *cobra.Command {
 	f := &negotiateFlags{disclosure: protocol.DiscloseOpenly}
 	command := &cobra.Command{
-		Use:     "negotiate [FILE]",
-		Short:   "Run a buyer, a vendor and a coordinator as three processes over NATS",
-		Example: "  jointlot negotiate\n  jointlot negotiate examples/paper.yaml --vendor-min-gain 5",
-		RunE:    f.run,
+		Use:   "negotiate [FILE]",
+		Short: "Run a buyer, a vendor and a coordinator as three processes over NATS",
+		Long: `Negotiate each item between three processes, over an embedded NATS server.
+
+FILE is a scenario or a table, as for solve. Without one, a built-in example runs.`,
+		Example: `  jointlot negotiate
+  jointlot negotiate examples/paper.yaml --vendor-min-gain 5
+  jointlot negotiate examples/catalogue.csv -o agreements.xlsx`,
+		RunE: f.run,
 	}
 	f.items.builtIn = true
 	f.register(command)

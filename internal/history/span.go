@@ -1,6 +1,7 @@
 package history
 
 import (
+	"errors"
 	"fmt"
 	"slices"
 	"time"
@@ -41,8 +42,11 @@ func newSpan(c *calendar, asked intake.Unit) (s span, notices []string, err erro
 			days, named[d.grain] = append(days, t), true
 		}
 	}
-	if len(days) == 0 || len(named) > 1 {
-		return s, nil, fmt.Errorf("needs dates of one kind: all days, all weeks or all months")
+	if len(days) == 0 {
+		return s, nil, errors.New("has no dates below it; write them as 2026-03-31, or name the right column with --date")
+	}
+	if len(named) > 1 {
+		return s, nil, errors.New("needs dates of one kind: all days, all weeks or all months")
 	}
 	slices.SortFunc(days, time.Time.Compare)
 	days = slices.CompactFunc(days, time.Time.Equal)

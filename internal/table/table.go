@@ -72,7 +72,8 @@ func (r *Row) Name(column int) string {
 		}
 		return strings.TrimSpace(shown)
 	}
-	text := r.Cell(column)
+	// A no-break space looks like a space, and would make a second item of the same name.
+	text := strings.ReplaceAll(r.Cell(column), "\u00a0", " ")
 	// These are the two ways in which exports keep a spreadsheet from changing text.
 	if quoted, found := strings.CutPrefix(text, `="`); found && strings.Index(quoted, `"`) == len(quoted)-1 && quoted != "" {
 		return quoted[:len(quoted)-1]
