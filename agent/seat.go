@@ -32,6 +32,8 @@ type Policy struct {
 	Strategy Strategy
 	// Manual leaves every offer to a person, through [Agent.Answer].
 	Manual bool
+	// MaxValidDays, unless 0, is the longest agreement that the party will discuss.
+	MaxValidDays int
 }
 
 // ErrLoss is returned for terms that are worse for the party than no deal.
@@ -160,6 +162,9 @@ func (s *Seat) play(situation *Situation, move Move, floor float64) (protocol.Me
 }
 
 func (s *Seat) answerInvitation(view *protocol.View) protocol.Message {
+	if most := s.Policy.MaxValidDays; most > 0 && view.Rules.ValidDays > most && view.OpenedBy != s.Side.Role() {
+		return s.reject(view, fmt.Sprintf("it signs for at most %d days", most))
+	}
 	position, err := s.position(view)
 	if err != nil {
 		return s.reject(view, err.Error())

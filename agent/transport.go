@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/nats-io/nats.go"
+	"github.com/rs/zerolog"
 
 	"github.com/jointlot/jointlot/internal/queue"
 	"github.com/jointlot/jointlot/protocol"
@@ -45,7 +46,13 @@ func (a *Agent) deliver(out outgoing) {
 				return
 			}
 		}
-		a.config.Log.Debug().Str("negotiation", out.message.Negotiation).Err(err).Msg("will send the message again")
+		level := zerolog.DebugLevel
+		if err == nil && reply.Refusal != nil {
+			if err = reply.Refusal; pause == firstRetry {
+				level = zerolog.WarnLevel
+			}
+		}
+		a.config.Log.WithLevel(level).Str("negotiation", out.message.Negotiation).Err(err).Msg("will send the message again")
 		if !a.sleep(pause/2+rand.N(pause/2)) || !a.stillPending(out) {
 			return
 		}

@@ -41,6 +41,10 @@ type Config struct {
 	Members func(name string) (Member, bool)
 	// Replicas is how many servers of a cluster keep a new ledger. Zero means 1.
 	Replicas int
+	// MaxOpen, unless 0, is how many negotiations that one party opened may be open at once.
+	MaxOpen int
+	// RequestsPerSecond, unless 0, limits each party's messages and syncs.
+	RequestsPerSecond int
 	// OnStep is called with each step after it is stored and before it is announced.
 	OnStep func(Step)
 	Log    zerolog.Logger
@@ -53,6 +57,8 @@ type Coordinator struct {
 	ledger  *ledger
 	docket  *docket
 	service micro.Service
+	// rates holds a *rate.Limiter for each party.
+	rates sync.Map
 
 	ctx     context.Context
 	stop    context.CancelFunc
@@ -107,6 +113,9 @@ func (c *Coordinator) Close() {
 	c.stop()
 	c.running.Wait()
 }
+
+// Open returns how many negotiations are open, as far as this coordinator knows.
+func (c *Coordinator) Open() int { return c.docket.size() }
 
 // followLedger keeps the docket in step with what any coordinator has written.
 func (c *Coordinator) followLedger() {

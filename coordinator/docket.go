@@ -25,23 +25,40 @@ func (e *entry) listing() listing {
 // that each expires on time even if that coordinator and both parties are gone.
 // It may lag the ledger; every expiry is checked against the ledger itself.
 type docket struct {
-	mu   sync.Mutex
-	open map[key]listing
+	mu     sync.Mutex
+	open   map[key]listing
+	counts map[string]int // by opener
 }
 
-func newDocket() *docket { return &docket{open: map[key]listing{}} }
+func newDocket() *docket { return &docket{open: map[key]listing{}, counts: map[string]int{}} }
 
 func (d *docket) note(l listing) {
 	d.mu.Lock()
 	defer d.mu.Unlock()
-	if known, listed := d.open[l.key]; listed && known.sequence > l.sequence {
+	known, listed := d.open[l.key]
+	if listed && known.sequence > l.sequence {
 		return
 	}
-	if l.deadline.IsZero() {
+	if listed {
 		delete(d.open, l.key)
-	} else {
-		d.open[l.key] = l
+		d.counts[known.opener]--
 	}
+	if !l.deadline.IsZero() {
+		d.open[l.key] = l
+		d.counts[l.opener]++
+	}
+}
+
+func (d *docket) size() int {
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	return len(d.open)
+}
+
+func (d *docket) openedBy(party string) int {
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	return d.counts[party]
 }
 
 // due returns the negotiations past their deadline, and returns each again a

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/nats-io/nats.go/micro"
+	"golang.org/x/time/rate"
 
 	"github.com/jointlot/jointlot/internal/queue"
 	"github.com/jointlot/jointlot/protocol"
@@ -36,6 +37,12 @@ func (c *Coordinator) sender(call micro.Request) (string, Member, *protocol.Refu
 	if !enrolled {
 		return name, member, &protocol.Refusal{Code: protocol.NotEnrolled, Detail: "the sender is not enrolled"}
 	}
+	if limit := c.config.RequestsPerSecond; limit > 0 {
+		limiter, _ := c.rates.LoadOrStore(name, rate.NewLimiter(rate.Limit(limit), limit))
+		if !limiter.(*rate.Limiter).Allow() {
+			return name, member, &protocol.Refusal{Code: protocol.Busy, Detail: fmt.Sprintf("the limit is %d requests a second", limit)}
+		}
+	}
 	return name, member, nil
 }
 
@@ -52,6 +59,10 @@ func (c *Coordinator) readMessage(call micro.Request) (request, *protocol.Refusa
 	name, member, refusal := c.sender(call)
 	if refusal != nil {
 		return request{}, refusal
+	}
+	const maxMessageBytes = 16 << 10 // several times the largest counter-offer
+	if len(call.Data()) > maxMessageBytes {
+		return request{}, &protocol.Refusal{Code: protocol.Malformed, Detail: "the message is larger than the limit of 16 KiB"}
 	}
 	var m protocol.Message
 	if err := json.Unmarshal(call.Data(), &m); err != nil {

@@ -3,6 +3,7 @@ package coordinator
 import (
 	"context"
 	"errors"
+	"fmt"
 	"time"
 
 	"github.com/jointlot/jointlot/protocol"
@@ -27,6 +28,7 @@ type sitting struct {
 	wary bool
 
 	staged  map[key]*staged
+	opened  map[string]int // by party
 	steps   []Step
 	notices []protocol.Notice
 	replies []protocol.Reply
@@ -64,7 +66,7 @@ func (c *Coordinator) serve(requests []request) {
 func (c *Coordinator) sit(requests []request, wary bool) error {
 	ctx, cancel := context.WithTimeout(c.ctx, ledgerTimeout)
 	defer cancel()
-	s := &sitting{Coordinator: c, ctx: ctx, now: time.Now(), wary: wary, staged: map[key]*staged{}}
+	s := &sitting{Coordinator: c, ctx: ctx, now: time.Now(), wary: wary, staged: map[key]*staged{}, opened: map[string]int{}}
 	for _, r := range requests {
 		if err := s.apply(r); err != nil {
 			return err
@@ -115,6 +117,13 @@ func (s *sitting) admit(current *staged, r request) *protocol.Refusal {
 	}
 	if partner, enrolled := s.config.Members(m.Partner); !enrolled || partner.Role != r.event.From.Other() {
 		return &protocol.Refusal{Code: protocol.NotEnrolled, Detail: m.Partner + " is not enrolled as a " + string(r.event.From.Other())}
+	}
+	// An opening that is overdue never counts as open, and its sender needs the outcome.
+	if limit := s.config.MaxOpen; limit > 0 && m.Rules != nil && s.now.Before(m.Rules.Deadline) {
+		if s.docket.openedBy(r.event.Name)+s.opened[r.event.Name] >= limit {
+			return &protocol.Refusal{Code: protocol.Busy, Detail: fmt.Sprintf("the limit is %d open negotiations for each party", limit)}
+		}
+		s.opened[r.event.Name]++
 	}
 	return nil
 }

@@ -139,6 +139,6 @@ func (n *Negotiation) leave(e *Event, now time.Time) *Refusal {
 		reason += ": " + m.Reason
 	}
 	n.Signatures = nil
-	n.Outcome = &Outcome{Status: StatusRejected, Cause: cause, Reason: reason, EndedAt: now}
+	n.Outcome = &Outcome{Status: StatusRejected, Cause: cause, By: e.From, Reason: reason, EndedAt: now}
 	return nil
 }

@@ -58,8 +58,10 @@ type Round struct {
 
 // Outcome is how a negotiation ended.
 type Outcome struct {
-	Status    Status     `json:"status"`
-	Cause     Cause      `json:"cause,omitempty"`
+	Status Status `json:"status"`
+	Cause  Cause  `json:"cause,omitempty"`
+	// By is the party that rejected or withdrew.
+	By        Role       `json:"by,omitempty"`
 	Reason    string     `json:"reason,omitempty"`
 	EndedAt   time.Time  `json:"ended_at"`
 	Agreement *Agreement `json:"agreement,omitempty"`

@@ -84,7 +84,7 @@ func (c *checker) buyer(b *Buyer) {
 	c.count("buyer.shipments_per_order", b.ShipmentsPerOrder)
 	c.nonNegative("buyer.lead_time_days", b.LeadTimeDays)
 	if b.ServiceLevel >= 1 {
-		c.fail("buyer.service_level", "must be below 1, not %s; write 95%% as 0.95", number(b.ServiceLevel))
+		c.fail("buyer.service_level", "must be below 1, not %s; write a percentage as a fraction", number(b.ServiceLevel))
 	} else {
 		c.nonNegative("buyer.service_level", b.ServiceLevel)
 	}

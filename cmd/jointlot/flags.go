@@ -14,6 +14,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/jointlot/jointlot/internal/input"
+	"github.com/jointlot/jointlot/protocol"
 	"github.com/jointlot/jointlot/solver"
 )
 
@@ -60,6 +61,49 @@ func (b bounded) Set(text string) error {
 }
 
 func amount(value *float64) bounded { return bounded{value, 0, 1e13} }
+
+// count is a flag that takes a whole number from 1 to most.
+type count struct {
+	value *int
+	most  int
+}
+
+func (c count) String() string { return strconv.Itoa(*c.value) }
+func (c count) Type() string   { return "count" }
+
+func (c count) Set(text string) error {
+	n, err := strconv.Atoi(text)
+	if err != nil || n < 1 || n > c.most {
+		return fmt.Errorf("it must be a whole number from 1 to %d", c.most)
+	}
+	*c.value = n
+	return nil
+}
+
+func addCount(command *cobra.Command, value *int, name string, usual, most int, usage string) {
+	*value = usual
+	command.Flags().Var(count{value, most}, name, usage)
+}
+
+// timeout is a flag that takes the time until a negotiation's deadline.
+type timeout struct{ value *time.Duration }
+
+func (t timeout) String() string { return t.value.String() }
+func (t timeout) Type() string   { return "duration" }
+
+func (t timeout) Set(text string) error {
+	d, err := time.ParseDuration(text)
+	if err != nil || d <= 0 || d > protocol.MaxDuration {
+		return errors.New("it must be a time such as 30s or 72h, above 0 and at most 720h")
+	}
+	*t.value = d
+	return nil
+}
+
+func addTimeout(command *cobra.Command, value *time.Duration, usual time.Duration, usage string) {
+	*value = usual
+	command.Flags().Var(timeout{value}, "timeout", usage)
+}
 
 // splitFlags choose how the saving is divided.
 type splitFlags struct {

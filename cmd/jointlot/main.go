@@ -15,7 +15,9 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/jointlot/jointlot/buyer"
 	"github.com/jointlot/jointlot/internal/input"
+	"github.com/jointlot/jointlot/vendor"
 )
 
 // The exit statuses.
@@ -80,6 +82,8 @@ func markStart(command *cobra.Command, started *bool) {
 	}
 }
 
+func init() { cobra.EnableCommandSorting = false }
+
 func newRoot() *cobra.Command {
 	root := &cobra.Command{
 		Use:   "jointlot",
@@ -94,8 +98,19 @@ payment that leaves each better off.`,
 		SilenceUsage:  true,
 	}
 	root.SetVersionTemplate("jointlot {{.Version}}\n")
-	root.AddCommand(newNegotiate(), newSolve(), newSweep(), newDemand(), newChild())
+	addGroup(root, "Plan and negotiate:", newNegotiate(), newSolve(), newSweep(), newDemand())
+	addGroup(root, "Deploy:", newInit(), newEnrol(), newCoordinator(), newSidecar(buyer.Side{}, "127.0.0.1:8081"), newSidecar(vendor.Side{}, "127.0.0.1:8082"),
+		newNegotiations(), newAgreements(), newVerify(), newNATS(), newProbe())
+	root.AddCommand(newChild())
 	return root
+}
+
+func addGroup(root *cobra.Command, title string, commands ...*cobra.Command) {
+	root.AddGroup(&cobra.Group{ID: title, Title: title})
+	for _, command := range commands {
+		command.GroupID = title
+		root.AddCommand(command)
+	}
 }
 
 // badFlag returns the error for a flag's value that cannot be used.

@@ -42,14 +42,11 @@ FILE is a scenario or a table, as for solve. Without one, a built-in example run
 	flags := command.Flags()
 	flags.Var(amount(&f.buyer.MinGain), "buyer-min-gain", "the least yearly gain for which the buyer signs")
 	flags.Var(amount(&f.vendor.MinGain), "vendor-min-gain", "the least yearly gain for which the vendor signs")
-	flags.DurationVar(&f.timeout, "timeout", 30*time.Second, "how long each negotiation may take before it expires")
+	addTimeout(command, &f.timeout, 30*time.Second, "how long each negotiation may take before it expires")
 	return command
 }
 
 func (f *negotiateFlags) run(command *cobra.Command, args []string) (err error) {
-	if f.timeout <= 0 || f.timeout > protocol.MaxDuration {
-		return badFlag("--timeout", "must be above 0 and at most 720h")
-	}
 	in, split, err := f.prepare(command, args)
 	if err != nil {
 		return err

@@ -10,14 +10,29 @@ import (
 
 const coordinatorAccount = "JOINTLOT"
 
-// Accounts returns the accounts block of a NATS server's configuration.
+// OutsideConfig returns what the configuration of a NATS server that is not ours must include.
+func OutsideConfig(members []identity.Card) string {
+	return `# Include this in the configuration of every NATS server (tested with 2.15).
+# Print it again after each enrolment, and reload the servers twice: after one
+# reload, a new account's imports still find no responders.
+
+# Add store_dir here. Without this sync_interval, a power cut can lose an
+# agreement that both parties have been told of.
+jetstream {
+  sync_interval: always
+}
+
+` + accounts(members)
+}
+
+// accounts returns the accounts block of a NATS server's configuration.
 //
 // Permissions inside one account would not stop a party from making the server
 // write to another's subject through a reply address. So each party has an
 // account of its own, without JetStream, which can reach only the three
 // subjects that carry its name. The coordinator may therefore take the name in
 // a subject as proof of the sender.
-func Accounts(members []identity.Card) string {
+func accounts(members []identity.Card) string {
 	var users, exports, parties strings.Builder
 	for _, member := range members {
 		if member.Role == protocol.Coordinator {

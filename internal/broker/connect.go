@@ -20,6 +20,8 @@ func Connect(address string, id identity.Identity, log zerolog.Logger, extra ...
 	if err != nil {
 		return nil, err
 	}
+	// A cause such as a missing enrolment is worth repeating, but not four times a second.
+	seldom := log.Sample(&zerolog.BurstSampler{Burst: 1, Period: 10 * time.Second})
 	options := []nats.Option{
 		nats.Name("jointlot " + id.Name),
 		nats.Nkey(card.NATSKey, keys.Sign),
@@ -36,7 +38,10 @@ func Connect(address string, id identity.Identity, log zerolog.Logger, extra ...
 			}
 		}),
 		nats.ReconnectHandler(func(*nats.Conn) { log.Info().Msg("connected to NATS") }),
-		nats.ErrorHandler(func(_ *nats.Conn, _ *nats.Subscription, err error) { log.Warn().Err(err).Msg("NATS reported an error") }),
+		nats.ReconnectErrHandler(func(_ *nats.Conn, err error) { seldom.Warn().Err(err).Msg("cannot connect to NATS; trying again") }),
+		nats.ErrorHandler(func(_ *nats.Conn, _ *nats.Subscription, err error) {
+			seldom.Warn().Err(err).Msg("NATS reported an error")
+		}),
 	}
 	return nats.Connect(address, append(options, extra...)...)
 }

@@ -2,6 +2,7 @@
 package broker
 
 import (
+	"crypto/tls"
 	"errors"
 	"fmt"
 	"net"
@@ -12,6 +13,7 @@ import (
 
 	"github.com/gofrs/flock"
 	"github.com/nats-io/nats-server/v2/server"
+	"github.com/nats-io/nats.go"
 	"github.com/rs/zerolog"
 
 	"github.com/jointlot/jointlot/internal/identity"
@@ -22,13 +24,16 @@ type Config struct {
 	Listen   string // host:port; port 0 picks a free one
 	StoreDir string
 	Members  []identity.Card
-	Log      zerolog.Logger
+	// TLS, unless nil, is required of every client that comes over the network.
+	TLS *tls.Config
+	Log zerolog.Logger
 }
 
 // Server is a running NATS server with JetStream.
 type Server struct {
-	nats *server.Server
-	lock *flock.Flock
+	config Config
+	nats   *server.Server
+	lock   *flock.Flock
 }
 
 // Start returns once the server takes connections.
@@ -41,7 +46,7 @@ func Start(config Config) (*Server, error) {
 	if err != nil {
 		return nil, err
 	}
-	s := &Server{lock: lock}
+	s := &Server{config: config, lock: lock}
 	if s.nats, err = server.NewServer(options); err != nil {
 		return nil, errors.Join(err, lock.Unlock())
 	}
@@ -75,13 +80,17 @@ func (c Config) options() (*server.Options, error) {
 		port = server.RANDOM_PORT
 	}
 	options := &server.Options{}
-	if err := options.ProcessConfigString(Accounts(c.Members)); err != nil {
+	if err := options.ProcessConfigString(accounts(c.Members)); err != nil {
 		return nil, fmt.Errorf("configure the NATS accounts: %w", err)
 	}
 	options.Host, options.Port, options.NoSigs = host, port, true
 	options.JetStream, options.StoreDir = true, c.StoreDir
 	// By default JetStream acknowledges first and syncs up to two minutes later.
 	options.SyncAlways = true
+	options.TLSConfig, options.TLS = c.TLS, c.TLS != nil
+	if host == "" {
+		options.Host = "0.0.0.0"
+	}
 	return options, nil
 }
 
@@ -97,6 +106,30 @@ func lockStore(dir string) (*flock.Flock, error) {
 		err = fmt.Errorf("%s is in use by another jointlot process", dir)
 	}
 	return lock, err
+}
+
+// SetMembers admits exactly these members from now on, and disconnects any others.
+func (s *Server) SetMembers(members []identity.Card) error {
+	s.config.Members = members
+	// After one reload, a new account's imports still find no responders.
+	for range 2 {
+		options, err := s.config.options()
+		if err != nil {
+			return err
+		}
+		if err := s.nats.ReloadOptions(options); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// InProcess is the option for a connection that needs no network, and so no TLS.
+func (s *Server) InProcess() nats.Option { return nats.InProcessServer(s.nats) }
+
+// Healthy reports whether the server and its JetStream can do their work.
+func (s *Server) Healthy() bool {
+	return s.nats.Healthz(&server.HealthzOptions{JSServerOnly: true}).Error == ""
 }
 
 // Address returns the host:port on which the server listens.

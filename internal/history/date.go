@@ -28,8 +28,10 @@ const (
 // cannot be read so.
 type date struct {
 	dayFirst, monthFirst time.Time
-	// grain is Day, or the Week or Month that the text names as a whole.
+	// grain is Day, or the Week, Month or Quarter that the text names as a whole.
 	grain intake.Unit
+	// yearless is set for a month's name alone.
+	yearless bool
 }
 
 func (d date) under(order Order) time.Time {
@@ -39,7 +41,9 @@ func (d date) under(order Order) time.Time {
 	return d.dayFirst
 }
 
-func fixed(t time.Time, grain intake.Unit) date { return date{t, t, grain} }
+func fixed(t time.Time, grain intake.Unit) date {
+	return date{dayFirst: t, monthFirst: t, grain: grain}
+}
 
 var errNotDate = errors.New("not a date")
 
@@ -58,6 +62,7 @@ var (
 	weekday    = regexp.MustCompile(`^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,?\s+`)
 	ordinal    = regexp.MustCompile(`(\d)(st|nd|rd|th)\b`)
 	isoWeek    = regexp.MustCompile(`^(\d{4})[-/ ]?w(\d\d?)$`)
+	quarter    = regexp.MustCompile(`^(\d{4})[-/ ]?q([1-4])$|^q([1-4])[-/ ](\d{4})$`)
 	datePieces = regexp.MustCompile(`\d+|[a-z]+`)
 	dateForm   = regexp.MustCompile(`^[a-z0-9]+([-/., ]+[a-z0-9]+){0,2}\.?$`)
 )
@@ -75,6 +80,8 @@ func parseDate(text string) (date, error) {
 	var d date
 	if week := isoWeek.FindStringSubmatch(text); week != nil {
 		d = fixed(mondayOfWeek(number(week[1]), number(week[2])), intake.Week)
+	} else if q := quarter.FindStringSubmatch(text); q != nil {
+		d = fixed(day(q[1]+q[4], strconv.Itoa(3*number(q[2]+q[3])-2), "1"), intake.Quarter)
 	} else if dateForm.MatchString(text) {
 		d = fromPieces(datePieces.FindAllString(text, -1), strings.Contains(text, "."))
 	}
@@ -93,7 +100,9 @@ func fromPieces(p []string, dotted bool) date {
 	}
 	switch {
 	case len(p) == 1 && monthNamed(p[0]) > 0:
-		return fixed(day("2001", p[0], "1"), intake.Month) // any year serves
+		d := fixed(day("2001", p[0], "1"), intake.Month) // any year serves
+		d.yearless = true
+		return d
 	case len(p) == 2 && len(p[0]) == 4 && number(p[0]) > 0:
 		return fixed(day(p[0], p[1], "1"), intake.Month)
 	case len(p) == 2 && (len(p[1]) == 4 || monthNamed(p[0]) > 0):
@@ -107,7 +116,7 @@ func fromPieces(p []string, dotted bool) date {
 	case monthNamed(p[1]) > 0 || dotted: // nobody writes the month first with dots
 		return fixed(day(p[2], p[1], p[0]), intake.Day)
 	}
-	return date{day(p[2], p[1], p[0]), day(p[2], p[0], p[1]), intake.Day}
+	return date{dayFirst: day(p[2], p[1], p[0]), monthFirst: day(p[2], p[0], p[1]), grain: intake.Day}
 }
 
 func number(text string) int {

@@ -29,6 +29,7 @@ type series struct {
 	sums      map[int]float64
 	unknown   map[int]bool
 	spoiledBy string
+	line      int // of its last entry
 }
 
 // estimate also returns a problem that has not been reported yet, or "".

@@ -4,6 +4,7 @@ package history
 import (
 	"errors"
 	"fmt"
+	"math"
 	"slices"
 	"strings"
 	"time"
@@ -43,9 +44,11 @@ type reader struct {
 	span     span
 	// parsed saves reading a date again on each of its lines.
 	parsed map[string]date
-	series []*series
-	byName map[string]*series
-	blanks int
+	// headings holds the period of each column, if the columns are periods.
+	headings map[int]date
+	series   []*series
+	byName   map[string]*series
+	blanks   int
 }
 
 // Read estimates each item's demand, in the order in which the items first appear.
@@ -113,6 +116,9 @@ func (r *reader) dateOf(row *table.Row, quantity int) (d date, text string, err 
 	if text = row.Cell(column); r.year >= 0 {
 		text = row.Cell(r.year) + "-" + text
 	}
+	if d, known := r.headings[quantity]; known {
+		return d, text, nil
+	}
 	if d, known := r.parsed[text]; known {
 		return d, text, nil
 	}
@@ -129,7 +135,10 @@ func (r *reader) dateOf(row *table.Row, quantity int) (d date, text string, err 
 }
 
 func (r *reader) survey(period intake.Unit) (remarks []string, err error) {
+	r.readHeadings()
+	entries := 0
 	err = r.eachEntry(func(row *table.Row, quantity int) {
+		entries++
 		r.numbers.Survey(row, quantity)
 		if d, text, err := r.dateOf(row, quantity); err == nil {
 			r.calendar.survey(d, text)
@@ -151,7 +160,41 @@ func (r *reader) survey(period intake.Unit) (remarks []string, err error) {
 	if notice != "" {
 		remarks = append(remarks, notice)
 	}
-	return remarks, nil
+	return remarks, r.checkLayout(entries)
+}
+
+// readHeadings starts a new year wherever bare month names wrap around.
+func (r *reader) readHeadings() {
+	if r.date >= 0 {
+		return
+	}
+	headings, previous := map[int]date{}, date{}
+	for _, column := range r.quantities {
+		d, _, err := r.dateOf(nil, column)
+		for d.yearless && !d.dayFirst.After(previous.dayFirst) {
+			d.dayFirst = d.dayFirst.AddDate(1, 0, 0)
+			d.monthFirst = d.dayFirst
+		}
+		if err == nil {
+			headings[column], previous = d, d
+		}
+	}
+	r.headings = headings
+}
+
+// checkLayout stops where a column that would be ignored seems to matter.
+func (r *reader) checkLayout(entries int) error {
+	header := &r.table.Header
+	if r.possibleItem >= 0 && r.possibleItem != r.date && entries > len(r.calendar.dates) {
+		return r.table.Place(header, r.possibleItem).Errorf("may name the item, since dates repeat; give --item %q, or --quantity %q to add all lines up as one item",
+			r.table.Title(r.possibleItem), r.table.Title(r.quantities[0]))
+	}
+	for column := r.quantities[0]; r.date < 0 && r.span.length() > len(r.quantities) && column < slices.Max(r.quantities); column++ {
+		if !slices.Contains(r.quantities, column) {
+			return r.table.Place(header, column).Errorf("stands among the periods but is not a date; write it like its neighbours")
+		}
+	}
+	return nil
 }
 
 func (r *reader) add(row *table.Row, quantity int) {
@@ -193,6 +236,12 @@ func (r *reader) addTo(s *series, row *table.Row, quantity int) (input.Problem, 
 		return r.table.Place(row, r.date).Problemf("%.40q is not a date; write it as 2026-03-31", text), true
 	}
 	period := r.span.numberOf(when)
+	if _, repeated := s.sums[period]; r.date < 0 && s.line != 0 && s.line != row.Line {
+		return r.table.Place(row, r.item).Problemf("%.60q is listed already on line %d; keep one row for each item", s.name, s.line), true
+	} else if repeated && d.yearless {
+		return r.table.Place(row, r.date).Problemf("%q comes twice for this item and has no year; write it as 2026-03", text), true
+	}
+	s.line = row.Line
 	if period < r.span.first || period > r.span.last {
 		return input.Problem{}, false
 	}
@@ -201,14 +250,14 @@ func (r *reader) addTo(s *series, row *table.Row, quantity int) (input.Problem, 
 		r.blanks++
 		return input.Problem{}, false
 	}
-	x, percent, err := r.numbers.Read(row, quantity)
+	cell, err := r.numbers.Read(row, quantity)
 	const largest = 1e15
-	if errors.Is(err, input.ErrNotNumber) || percent || x > largest || x < -largest {
+	if errors.Is(err, input.ErrNotNumber) || cell.Percent || cell.Money || math.Abs(cell.Value) > largest {
 		err = fmt.Errorf("must be a number of units, or blank if it is unknown, not %.40q", row.Cell(quantity))
 	}
 	if err != nil {
 		return r.table.Place(row, quantity).Problemf("%v", err), true
 	}
-	s.sums[period] += x
+	s.sums[period] += cell.Value
 	return input.Problem{}, false
 }

@@ -38,11 +38,14 @@ func TestLayouts(t *testing.T) {
 		"Date,SKU,Qty,Price\n2026-03-03,a,25,1\n2026-03-01,a,4,1\n2026-03-01,a,6,1\n2026-03-03,a,(5),1\n": 365,
 		"when;a;b;Total\n02.03.2026;10,0;1;11\n16.03.2026;20;1;21\n":                                      365.0 / 7,
 		"Sales report\n\nItem,Name,Jan 2026,Feb 2026,Mar 2026,Total\na,x,10,0,20,30\nTotal,,10,0,20,30\n": 12,
-		"Item,Jan,Feb,Mar\na,10,0,20\n":                                 12,
-		"Product,2025-W52,2026-W01,2026-W02\na,10,0,20\n":               365.0 / 7,
-		"Year,Month,Item,Units\n2025,12,a,10\n2026,2,a,20\n":            12,
-		"Month,Item,Units\n2025-12-31,a,10\n2026-02-28,a,20\n":          12,
-		"Period,Item,Units\n202512,a,10\n202602,a,20\n202601,other,1\n": 12,
+		"Item,Nov,Dec,Jan\na,10,0,20\n":                                            12,
+		"Item,Q4 2025,Q1 2026,2026-Q2\na,10,0,20\n":                                4,
+		"Date,a,Year\n2025-01-01,10,2025\n2025-04-01,0,2025\n2025-07-01,20,2025\n": 4,
+		"Item,Jan,Feb,Mar\na,10,0,20\n":                                            12,
+		"Product,2025-W52,2026-W01,2026-W02\na,10,0,20\n":                          365.0 / 7,
+		"Year,Month,Item,Units\n2025,12,a,10\n2026,2,a,20\n":                       12,
+		"Month,Item,Units\n2025-12-31,a,10\n2026-02-28,a,20\n":                     12,
+		"Period,Item,Units\n202512,a,10\n202602,a,20\n202601,other,1\n":            12,
 	} {
 		expectTenAndTen(t, content, history.Options{}, perYear)
 	}
@@ -84,13 +87,18 @@ func TestLongerPeriodsLeaveOutPartialEnds(t *testing.T) {
 func TestDoubtIsNamedWithItsFlag(t *testing.T) {
 	const eitherOrder = "date,a\n01/03/2026,10\n03/03/2026,20\n"
 	for want, content := range map[string]string{
-		"--date-order dmy":    eitherOrder,
-		"write them alike":    "date,a\n13/03/2026,1\n03/14/2026,2\n",
-		"give --quantity":     "date,item,x,y\n2026-03-01,a,1,2\n",
-		"give --date":         "item,quantity\na,1\n",
-		"give --decimal":      "date;a\n2026-03-01;1.200\n",
-		"dates of one kind":   "date,a\n2026-03,1\n2026-04-02,2\n",
-		"a table needs a hea": "",
+		"--date-order dmy":                   eitherOrder,
+		"write them alike":                   "date,a\n13/03/2026,1\n03/14/2026,2\n",
+		"give --quantity":                    "date,item,x,y\n2026-03-01,a,1,2\n",
+		"give --date":                        "item,quantity\na,1\n",
+		"give --decimal":                     "date;a\n2026-03-01;1.200\n",
+		"dates of one kind":                  "date,a\n2026-03,1\n2026-04-02,2\n",
+		"a table needs a header":             "",
+		"give --item \"Style\"":              "Date,Style,Quantity\n2025-01-01,A1,10\n2025-01-01,B2,500\n2025-02-01,A1,10\n",
+		"Mai 2025: stands among the periods": "SKU,Mar 2025,Apr 2025,Mai 2025,Jun 2025\nA,1,1,1,1\n",
+		"only every 2 weeks":                 "date,a\n2025-01-06,1\n2025-01-20,1\n2025-02-03,1\n",
+		"reads as only 5 dates":              "SKU,Jan 06,Jan 13,Jan 20,Jan 27,Feb 03\nA,1,1,1,1,1\n",
+		"without a year":                     "Month,a\nNov,1\nDec,1\nJan,1\n",
 	} {
 		if _, err := read(content, history.Options{}); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %q", err, want)
@@ -107,6 +115,18 @@ func TestABadLineSpoilsOnlyItsItem(t *testing.T) {
 	if e := report.Estimates; e[0].Demand != nil || e[1].Demand != nil || *e[2].Demand != 1.5*365 ||
 		len(report.Problems) != 2 || report.Problems[0].Line != 3 || report.Problems[1].Field != "qty" {
 		t.Errorf("got %+v", report)
+	}
+}
+
+func TestWhatWouldBeMiscountedIsRefused(t *testing.T) {
+	for want, content := range map[string]string{
+		"must be a number of units": "Date,Item,Sales\n2025-01-01,A,$999.50\n2025-02-01,A,$999.50\n",
+		"listed already on line 2":  "SKU,Measure,Jan 2025,Feb 2025\nA,Forecast,1,1\nA,Actual,1,1\n",
+		"has no year":               "FY,Month,Item,Qty\n2024,Jan,A,1\n2024,Feb,A,1\n2025,Jan,A,1\n",
+	} {
+		if report, err := read(content, history.Options{}); err != nil || report.Estimates[0].Demand != nil || !strings.Contains(report.Problems.Error(), want) {
+			t.Errorf("got %+v, %v; want %q", report, err, want)
+		}
 	}
 }
 

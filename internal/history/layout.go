@@ -15,7 +15,7 @@ var (
 	dateHeaders = strings.Fields(`date salesdate saledate orderdate invoicedate transactiondate postingdate shipdate deliverydate
 		datum fecha ds timestamp datetime weekstart weekstarting weekending yearmonth period day week month`)
 	quantityHeaders = strings.Fields(`quantity qty unitssold quantitysold qtysold soldqty salesquantity salesqty salesunits
-		orderquantity orderqty units demand usage sold menge sales volume`)
+		orderquantity orderqty unitsshipped shippedqty units demand usage sold menge sales volume`)
 )
 
 func findAny(header *table.Row, names []string) int {
@@ -73,11 +73,13 @@ type layout struct {
 	// year is set if the date column holds only a month.
 	year       int
 	quantities []int
+	// possibleItem is a column of text beside a lone quantity, or −1.
+	possibleItem int
 }
 
 func findLayout(t *table.Table, o *Options) (layout, error) {
 	header := &t.Header
-	l := layout{item: header.ItemColumn(), date: findAny(header, dateHeaders), year: -1}
+	l := layout{item: header.ItemColumn(), date: findAny(header, dateHeaders), year: -1, possibleItem: -1}
 	var problems input.Problems
 	named := func(flag, name string, otherwise int) int {
 		if name == "" {
@@ -124,10 +126,13 @@ func (l *layout) completeByDate(t *table.Table) error {
 	}
 	if usual := findAny(header, quantityHeaders); len(l.quantities) == 0 && usual >= 0 {
 		l.quantities = []int{usual}
+		if l.item < 0 {
+			l.possibleItem = slices.IndexFunc(kinds, func(k kind) bool { return k.others > 0 })
+		}
 	}
 	if len(l.quantities) == 0 {
 		for i, k := range kinds {
-			if i != l.date && i != l.item && i != l.year && k.numbers > k.others+k.dates && header.Cell(i) != "" && !table.IsTotal(header.Cell(i)) {
+			if i != l.date && i != l.item && i != header.Find("year") && k.numbers > k.others+k.dates && header.Cell(i) != "" && !table.IsTotal(header.Cell(i)) {
 				l.quantities = append(l.quantities, i)
 			}
 		}

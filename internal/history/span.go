@@ -22,8 +22,8 @@ func dayNumber(t time.Time) int { return int(t.Unix() / (24 * 60 * 60)) }
 
 func (s *span) numberOf(t time.Time) int {
 	switch s.period {
-	case intake.Month:
-		return t.Year()*12 + int(t.Month())
+	case intake.Month, intake.Quarter, intake.Year:
+		return (t.Year()*12 + int(t.Month()) - 1) / int(12/s.period.PerYear())
 	case intake.Week:
 		const aeon = 7 * 100_000 // keeps the division away from negative days
 		return (dayNumber(t) - s.weekStart + aeon) / 7
@@ -36,10 +36,10 @@ func (s *span) length() int { return s.last - s.first + 1 }
 // newSpan covers the file's dates, in the period asked for or else the file's own.
 func newSpan(c *calendar, asked intake.Unit) (s span, notices []string, err error) {
 	var days []time.Time
-	named := map[intake.Unit]bool{}
+	named, yearless := map[intake.Unit]bool{}, false
 	for d := range c.dates {
 		if t := d.under(c.order); !t.IsZero() {
-			days, named[d.grain] = append(days, t), true
+			days, named[d.grain], yearless = append(days, t), true, yearless || d.yearless
 		}
 	}
 	if len(days) == 0 {
@@ -53,12 +53,20 @@ func newSpan(c *calendar, asked intake.Unit) (s span, notices []string, err erro
 	own := ownPeriod(days, named)
 	s = span{period: own, from: days[0], to: days[len(days)-1], weekStart: dayNumber(days[0])}
 	if asked != "" && asked != own {
-		if named[intake.Month] || named[intake.Week] {
+		if !named[intake.Day] {
 			return s, nil, fmt.Errorf("names whole %ss, which cannot be divided into %ss; leave out --period", own, asked)
 		}
 		s.period = asked
 	}
 	s.first, s.last = s.numberOf(s.from), s.numberOf(s.to)
+	if yearless && s.length() > len(days) {
+		return s, nil, errors.New("names months without a year, and skips some; write them as 2026-03")
+	}
+	if asked == "" {
+		if err := s.checkPlausible(days); err != nil {
+			return s, nil, err
+		}
+	}
 	if own == intake.Day && s.period != intake.Day {
 		notices = s.dropPartialEnds()
 	}
@@ -69,8 +77,13 @@ func ownPeriod(days []time.Time, named map[intake.Unit]bool) intake.Unit {
 	all := func(holds func(time.Time) bool) bool {
 		return len(days) > 1 && !slices.ContainsFunc(days, func(t time.Time) bool { return !holds(t) })
 	}
+	monthsApart := evenStep(days, &span{period: intake.Month})
 	switch {
-	case named[intake.Month],
+	case named[intake.Quarter], monthsApart == 3:
+		return intake.Quarter
+	case monthsApart == 12:
+		return intake.Year
+	case named[intake.Month], monthsApart == 1 && len(days) > 3,
 		all(func(t time.Time) bool { return t.Day() == days[0].Day() }),
 		all(func(t time.Time) bool { return t.AddDate(0, 0, 1).Day() == 1 }):
 		return intake.Month
@@ -78,6 +91,34 @@ func ownPeriod(days []time.Time, named map[intake.Unit]bool) intake.Unit {
 		return intake.Week
 	}
 	return intake.Day
+}
+
+// evenStep returns the number of periods from each date to the next, if there
+// are three dates or more and it is always the same, and otherwise 0.
+func evenStep(days []time.Time, s *span) int {
+	if len(days) < 3 {
+		return 0
+	}
+	step := s.numberOf(days[1]) - s.numberOf(days[0])
+	for i, t := range days[1:] {
+		if s.numberOf(t)-s.numberOf(days[i]) != step {
+			return 0
+		}
+	}
+	return step
+}
+
+// checkPlausible stops where counting the empty periods as zero is more likely a misreading.
+func (s *span) checkPlausible(days []time.Time) error {
+	const sparse, years = 20, 2
+	if step := evenStep(days, s); step > 1 && s.period != intake.Day {
+		return fmt.Errorf("has a date only every %d %ss; if nothing was sold in those between, give --period %[2]s", step, s.period)
+	}
+	if s.length() > sparse*len(days) && s.to.After(s.from.AddDate(years, 0, 0)) {
+		return fmt.Errorf("reads as only %d dates from %s to %s; write them as 2026-03-31, or give --period if that is right",
+			len(days), s.from.Format(time.DateOnly), s.to.Format(time.DateOnly))
+	}
+	return nil
 }
 
 // dropPartialEnds keeps a few days from passing for a whole, poor, week or month.

@@ -3,7 +3,10 @@ package identity
 
 import (
 	"crypto/ed25519"
+	"crypto/sha256"
+	"errors"
 	"fmt"
+	"slices"
 
 	"github.com/nats-io/nkeys"
 
@@ -59,4 +62,23 @@ func (id Identity) Card() (Card, error) {
 	natsKey, err := user.PublicKey()
 	signingKey := ed25519.PublicKey(id.SigningKey()[ed25519.SeedSize:])
 	return Card{Name: id.Name, Role: id.Role, SigningKey: signingKey, NATSKey: natsKey}, err
+}
+
+// Validate checks a card that came from a file.
+func (c Card) Validate() error {
+	switch {
+	case protocol.CheckName(c.Name) != nil:
+		return fmt.Errorf("the name %w", protocol.CheckName(c.Name))
+	case c.Role != protocol.Buyer && c.Role != protocol.Vendor && c.Role != protocol.Coordinator:
+		return errors.New("the role must be buyer, vendor or coordinator")
+	case len(c.SigningKey) != ed25519.PublicKeySize || !nkeys.IsValidPublicUserKey(c.NATSKey):
+		return errors.New("its public keys are missing or damaged")
+	}
+	return nil
+}
+
+// Fingerprint is short enough to compare over the telephone.
+func (c Card) Fingerprint() string {
+	sum := sha256.Sum256(slices.Concat(c.SigningKey, []byte(c.NATSKey+" "+c.Name+" "+string(c.Role))))
+	return fmt.Sprintf("%x-%x-%x-%x", sum[0:4], sum[4:8], sum[8:12], sum[12:16])
 }

@@ -19,6 +19,7 @@ var numberCases = map[string][2]float64{ // with a decimal point, and with a dec
 	"$1,000.00": {1000, none}, "12,50 €": {none, 12.5}, "EUR 7": {7, 7}, "Rp 25.000": {25, 25000}, "US$5": {5, 5},
 	"(12)": {-12, -12}, "12-": {-12, -12}, "-$3.5": {-3.5, none}, "−4": {-4, -4}, "+4": {4, 4}, "1.5E+3": {1500, none}, "95 %": {95, 95},
 
+	"$ -": {0, 0}, "50¢": {none, none}, "-": {none, none},
 	"": {none, none}, ".": {none, none}, "1,2,3": {none, none}, "12 pcs": {none, none}, "5k": {none, none}, "1 2": {none, none},
 	"NaN": {none, none}, "inf": {none, none}, "1e999": {none, none}, "0x10": {none, none}, "--5": {none, none}, "12,-": {none, none},
 }

@@ -35,6 +35,8 @@ type Number struct {
 	Point, Comma float64
 	// Percent is set if it carried a percent sign. The values are as written.
 	Percent bool
+	// Money is set if it carried a currency.
+	Money bool
 }
 
 // ErrNotNumber is returned for text that no convention makes a finite number.
@@ -80,7 +82,11 @@ func ParseNumber(text string) (Number, error) {
 		return Number{}, ErrNotNumber
 	}
 	digits, negative, percent := undress(text)
-	n := Number{Point: readAs(digits, pointForm, ","), Comma: readAs(digits, commaForm, "."), Percent: percent}
+	money := strings.ContainsFunc(text, isCurrencySign) || currencyCode.MatchString(strings.Trim(text, " ()-"))
+	if money && digits == "-" { // the accounting format's zero
+		return Number{Money: true}, nil
+	}
+	n := Number{Money: money, Point: readAs(digits, pointForm, ","), Comma: readAs(digits, commaForm, "."), Percent: percent}
 	if math.IsNaN(n.Point) && math.IsNaN(n.Comma) {
 		return Number{}, ErrNotNumber
 	}
@@ -128,12 +134,15 @@ var (
 // number or in a header. Currency signs need no list.
 const CurrencyWords = `usd|euros?|eur|gbp|chf|jpy|cny|rmb|inr|idr|cad|aud|nzd|sek|nok|dkk|pln|czk|huf|brl|mxn|zar|sgd|hkd|krw|myr|thb|aed|rp|rs|kr|zł|kč`
 
+// isCurrencySign leaves out the cent, which is no whole unit of any currency.
+func isCurrencySign(r rune) bool { return unicode.Is(unicode.Sc, r) && r != '¢' && r != '￠' }
+
 // undress strips everything around the digits.
 func undress(text string) (digits string, negative, percent bool) {
 	text = separators.Replace(width.Fold.String(text))
 	for previous := ""; text != previous; {
 		previous = text
-		text = strings.TrimFunc(currencyCode.ReplaceAllString(text, ""), func(r rune) bool { return unicode.IsSpace(r) || unicode.Is(unicode.Sc, r) })
+		text = strings.TrimFunc(currencyCode.ReplaceAllString(text, ""), func(r rune) bool { return unicode.IsSpace(r) || isCurrencySign(r) })
 		switch last := len(text) - 1; {
 		case last < 1:
 		case text[last] == '%' && !percent:

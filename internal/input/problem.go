@@ -4,6 +4,7 @@ package input
 
 import (
 	"fmt"
+	"regexp"
 	"strconv"
 	"strings"
 	"unicode"
@@ -44,6 +45,21 @@ func (p Problem) String() string {
 		parts = append(parts, p.Field)
 	}
 	return Printable(strings.Join(append(parts, p.Message), ": "))
+}
+
+var figures = regexp.MustCompile(`"(?:[^"\\]|\\.)*"|(?:line |UTF-|limit of )?-?\d+(?:[.,]\d+)*(?:e[-+]?\d+)?`)
+
+// Discreet returns the problem without the figures and the text that its message
+// quotes, for a log or an answer that others may see.
+func (p Problem) Discreet() Problem {
+	p.Message = figures.ReplaceAllStringFunc(p.Message, func(match string) string {
+		if match == "0" || match == "1" || unicode.IsLetter(rune(match[0])) {
+			return match
+		}
+		return "…"
+	})
+	p.Message = strings.ReplaceAll(p.Message, ", not …", "")
+	return p
 }
 
 // Problems is the error for bad input. It makes a command exit with status 2.

@@ -2,6 +2,8 @@ package intake
 
 import (
 	"bufio"
+	"cmp"
+	"fmt"
 	"hash/maphash"
 	"iter"
 	"path/filepath"
@@ -33,6 +35,11 @@ type Options struct {
 	Partners bool
 	// WholeRows refuses a row that lacks its last cells.
 	WholeRows bool
+	// JSON says that Files.Items is JSON, whatever it looks like.
+	JSON bool
+	// Name is for a scenario that names no item. Otherwise one from Only must name its item,
+	// and any other is named after its file.
+	Name string
 }
 
 // Catalogue is the items of some input, in its order. A table is read as the
@@ -54,9 +61,11 @@ type source func(yield func(*draft) bool) error
 
 // reading is what the files of one catalogue share.
 type reading struct {
-	options      Options
-	hasDemand    bool
-	hasTable     bool
+	options   Options
+	hasDemand bool
+	hasTable  bool
+	// demandPeriod is that of the first demand column, which casts doubt on the other file's rates too.
+	demandPeriod Unit
 	usedMappings map[Mapping]bool
 	notices      []string
 	problems     input.Problems
@@ -109,16 +118,16 @@ type opened struct {
 }
 
 func (r *reading) open(file *input.File, only protocol.Role, takes func(Field) bool, joined bool) (opened, error) {
-	if isDocument, isJSON := sniff(file, r.options.Table.Encoding); isDocument {
-		return r.openDocument(file, isJSON, only)
+	if isDocument, isJSON := sniff(file, r.options.Table.Encoding); isDocument || r.options.JSON {
+		return r.openDocument(file, isJSON || r.options.JSON, only)
 	}
 	t, err := r.openTable(file, only, takes)
 	if err != nil {
 		return opened{}, err
 	}
 	t.requireColumns()
-	if joined && t.item < 0 {
-		t.complain(-1, "has no column for the item, on which the files are joined; give --column item=HEADER")
+	if (joined || r.options.Only != "") && t.item < 0 {
+		t.complain(-1, "has no column for the item, by which its sheets are matched; give --column item=HEADER")
 	}
 	r.hasTable = true
 	r.notices, r.problems = append(r.notices, t.describe()...), append(r.problems, t.problems...)
@@ -134,6 +143,17 @@ func (r *reading) openDocument(file *input.File, isJSON bool, only protocol.Role
 		r.notices = append(r.notices, file.Name+": "+text.Notice)
 	}
 	drafts, err := readScenarios(text, isJSON, only)
+	for i, d := range drafts {
+		switch {
+		case d.named:
+		case r.options.Only != "":
+			d.name = r.options.Name
+		case len(drafts) == 1:
+			d.name = cmp.Or(r.options.Name, strings.TrimSuffix(filepath.Base(file.Name), filepath.Ext(file.Name)))
+		default:
+			d.name = fmt.Sprintf("item %d", i+1)
+		}
+	}
 	each := func(yield func(*draft) bool) error {
 		for _, d := range drafts {
 			if !yield(new(*d)) {
@@ -146,6 +166,12 @@ func (r *reading) openDocument(file *input.File, isJSON bool, only protocol.Role
 }
 
 var yamlStart = regexp.MustCompile(`(?mi)\A---|^[- ]*(item|buyer|vendor) *:(\s|$)`)
+
+// IsJSON reports whether a file is JSON, by its name or else its content.
+func IsJSON(file *input.File) bool {
+	_, isJSON := sniff(file, "")
+	return isJSON
+}
 
 // sniff tells YAML and JSON from tables: by the name, or else by the content.
 func sniff(file *input.File, encoding string) (isDocument, isJSON bool) {

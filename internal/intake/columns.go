@@ -47,6 +47,10 @@ func ParseMapping(text string) (Mapping, error) {
 type column struct {
 	index  int
 	period Unit
+	// doubtful is set if the header names a period in a way that could mislead.
+	doubtful bool
+	// titledPercent is set if the header says percent.
+	titledPercent bool
 	// rank settles two columns for one field: a flag beats the field's own name,
 	// which beats an alias, which beats a loose one.
 	rank   int
@@ -115,7 +119,7 @@ func (t *tableSource) assignColumns() {
 		} else if table.Squeeze(header.Cell(i)) == table.Squeeze(h.field.String()) {
 			rank = rankOwnName
 		}
-		t.assign(h.field, &column{index: i, period: h.period, rank: rank})
+		t.assign(h.field, &column{index: i, period: h.period, titledPercent: h.percent, rank: rank})
 	}
 	for _, i := range unknown {
 		t.checkSpelling(i)
@@ -132,7 +136,10 @@ func (t *tableSource) assignMapped(m Mapping, i int) {
 		if !f.takesPeriod() {
 			h.period = ""
 		}
-		t.assign(f, &column{index: i, period: h.period, rank: rankFlag})
+		t.assign(f, &column{
+			index: i, period: h.period, titledPercent: h.percent, rank: rankFlag,
+			doubtful: h.period != "" && (h.vague || h.plural && f != LeadTimeDays),
+		})
 	case m.meaning == meansItem:
 		t.item = i
 	case m.meaning == meansPartner:
@@ -168,7 +175,13 @@ func (t *tableSource) checkSpelling(i int) {
 // settlePeriods fixes each column's factor, and asks where the header leaves doubt.
 func (t *tableSource) settlePeriods() {
 	for f, c := range t.eachColumn {
+		if c.doubtful && t.options.Units.periods[f] == "" {
+			t.complain(c.index, "may not be in plain %ss; say what it is with --unit %s=year, month, week or day", c.period, f)
+		}
 		c.period = cmp.Or(t.options.Units.periods[f], c.period)
+	}
+	if c := t.columns[Demand]; c != nil && t.demandPeriod == "" {
+		t.demandPeriod = c.period
 	}
 	for f, c := range t.eachColumn {
 		var note string
@@ -178,11 +191,11 @@ func (t *tableSource) settlePeriods() {
 		if c.period != "" || !f.takesPeriod() || t.isSet(f) {
 			continue
 		}
-		switch demand := t.columns[Demand]; {
+		switch {
 		case f == LeadTimeDays:
 			t.complain(c.index, "does not say whether it counts days or weeks; give --unit %s=day, or week or month", f)
-		case (f == DemandSD || f == ProductionRate) && demand != nil && demand.period != "" && demand.period != Year:
-			t.complain(c.index, "could be per %s like %q, or per year; give --unit %s=%[1]s or --unit %[3]s=year", demand.period, t.table.Title(demand.index), f)
+		case (f == DemandSD || f == ProductionRate) && t.demandPeriod != "" && t.demandPeriod != Year:
+			t.complain(c.index, "could be per %s like the demand, or per year; give --unit %s=%[1]s or --unit %[2]s=year", t.demandPeriod, f)
 		case c.rank != rankOwnName:
 			c.notes = append(c.notes, "per year, unless --unit says otherwise")
 		}
@@ -226,6 +239,8 @@ func (t *tableSource) settleShares() {
 		case s.large > 0 && s.small > 0 && f != ServiceLevel && !t.isSet(f):
 			t.complain(c.index, "has %v on line %d and %v on line %d, so it could hold fractions or percentages; give --unit %s=fraction or --unit %[5]s=percent",
 				s.smallAs, s.small, s.largeAs, s.large, f)
+		case s.small > 0 && c.titledPercent && c.period != "" && c.period != Year && !t.isSet(f):
+			t.complain(c.index, "has %v on line %d, which for a %s could well be %[1]v%%; give --unit %[4]s=percent or --unit %[4]s=fraction", s.smallAs, s.small, c.period, f)
 		case s.large > 0 && s.small == 0:
 			c.scale = Percent
 			c.notes = append(c.notes, fmt.Sprintf("percentages: %v is %[1]v%%; --unit %s=fraction says otherwise", s.largeAs, f))
@@ -241,8 +256,10 @@ func (t *tableSource) describe() []string {
 	meanings := map[int]string{t.item: meansItem, t.partner: meansPartner}
 	for f, c := range t.eachColumn {
 		meanings[c.index] = f.String()
-		if t.isSet(f) {
+		if _, rate, isHolding := f.holdingParts(); t.isSet(f) || isHolding && t.isSet(rate) {
 			meanings[c.index] += " (overridden by a flag)"
+		} else if t.isJoined(f) {
+			meanings[c.index] += " (only for items that --demand lacks)"
 		} else if len(c.notes) > 0 {
 			meanings[c.index] += " (" + strings.Join(c.notes, "; ") + ")"
 		}

@@ -57,6 +57,7 @@ const (
 // draft is an item as the input gives it, before it is checked.
 type draft struct {
 	name, partner string
+	named         bool // by the scenario itself
 	place         input.Place
 	// only limits the item to one party's sheet; "" asks for both.
 	only     protocol.Role
@@ -202,6 +203,9 @@ func (c *checkup) take(f Field) float64 {
 	switch {
 	case c.states[f] == faulty, !isGiven && isHolding && (c.states[unitCost] == faulty || c.states[rate] == faulty):
 		c.failed[f] = true
+	case !isGiven && isHolding && c.fromFlag&(1<<rate) != 0:
+		c.failed[f] = true
+		c.fail(rate, "takes the place of the holding cost, and so needs %s as well", unitCost)
 	case !isGiven && isHolding:
 		c.fail(f, "is missing; give it (%s), or a %s and a %s", f.Meaning(), fields[unitCost].key, fields[rate].key)
 	case !isGiven && f.has(required):

@@ -4,6 +4,7 @@ package intake
 
 import (
 	"slices"
+	"strings"
 
 	"github.com/jointlot/jointlot/protocol"
 )
@@ -88,6 +89,8 @@ func (f Field) Side() protocol.Role { return fields[f].side }
 func (f Field) Meaning() string { return fields[f].meaning }
 
 func (f Field) has(t trait) bool { return fields[f].traits&t != 0 }
+
+func (f Field) isMoney() bool { return strings.HasSuffix(f.String(), "_cost") }
 
 // path is the field's name in a scenario and in the solver's errors.
 func (f Field) path() string { return string(f.Side()) + "." + fields[f].key }

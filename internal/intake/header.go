@@ -15,7 +15,7 @@ import (
 // better header. The buyer's field stands for both where both parties have one.
 var aliases = map[Field]string{
 	Demand: "demand d demandrate usage consumption meandemand averagedemand avgdemand demandmean expecteddemand " +
-		"demandquantity demandqty | forecast sales salesvolume volume",
+		"demandquantity demandqty sold | forecast sales salesvolume volume",
 	DemandSD: "demandsd σ sigma sd std stdev stddev standarddeviation demandstd demandstdev demandstddev demandsigma " +
 		"demandstandarddeviation demanddeviation sddemand stddemand stdevdemand stddevdemand standarddeviationdemand sigmademand",
 	OrderCost:    "ordercost a orderingcost costperorder fixedordercost fixedorderingcost pocost reordercost",
@@ -65,7 +65,10 @@ var (
 		"vendor": protocol.Vendor, "vendors": protocol.Vendor, "supplier": protocol.Vendor, "manufacturer": protocol.Vendor,
 	}
 	percentWords = []string{"percent", "percentage", "pct"}
-	fillerWords  = regexp.MustCompile(`^(` + input.CurrencyWords + `|of|in|the|units|pcs|pieces)$`)
+	fillerWords  = regexp.MustCompile(`^(of|in|the|units|pcs|pieces|20\d\d)$`)
+	moneyWords   = regexp.MustCompile(`^(` + input.CurrencyWords + `|` + table.MoneyWord + `)$`)
+	// vagueWords make a period doubtful, as in "per 4 weeks" or "working days".
+	vagueWords = regexp.MustCompile(`^(\d+[a-z]*|last|past|next|two|four|bi|semi|half|working|business|work)$`)
 
 	// perWords say what a figure may be "per". Freight per unit, for one, is not a shipment's cost.
 	perWords = map[Field]string{
@@ -80,48 +83,55 @@ type heading struct {
 	alias
 	period Unit // "" if the header names none
 	side   protocol.Role
+
+	percent, money bool
+	// plural is set for "days" as opposed to "day": a length of time, not a rate.
+	plural, vague bool
 }
 
 // readHeading recognises a header such as "Std Dev of Daily Demand (units)".
 // Even if it does not, the period is set.
 func readHeading(header string) (h heading, known bool) {
-	words, percent := h.takeQualifiers(table.Words(header))
+	words := h.takeQualifiers(table.Words(strings.Replace(header, "p.a.", " yearly", 1)))
 	if h.alias, known = matchAlias(words); !known {
 		known = h.matchRunTogether(strings.Join(words, ""))
 	}
 	if !known {
 		return h, false
 	}
-	if _, rate, isHolding := h.field.holdingParts(); percent && isHolding {
+	if _, rate, isHolding := h.field.holdingParts(); h.percent && isHolding {
 		h.field = rate
 	}
 	sharedTerm := h.field == LeadTimeDays || h.field == PackSize || h.field == MinShipment || h.field == MaxShipment
 	if h.side == protocol.Vendor {
 		h.field = h.field.forVendor()
 	}
-	fits := (h.period == "" || h.field.takesPeriod()) && (!percent || h.field.has(fraction)) &&
+	fits := (h.period == "" || h.field.takesPeriod()) && (!h.percent || h.field.has(fraction)) &&
+		(!h.money || h.field.isMoney()) && (!h.plural || h.field == LeadTimeDays) &&
 		(h.side == "" || h.side == h.field.Side() || sharedTerm)
 	return h, fits
 }
 
-func (h *heading) takeQualifiers(words []string) (rest []string, percent bool) {
+func (h *heading) takeQualifiers(words []string) (rest []string) {
 	for i, word := range words {
 		switch {
 		case periodWords[word] != "":
-			h.period = periodWords[word]
+			h.period, h.plural = periodWords[word], strings.HasSuffix(word, "s")
 			if last := len(rest) - 1; last > 0 && (rest[last] == "per" || rest[last] == "a") {
 				rest = rest[:last]
 			}
 		case sideWords[word] != "":
 			h.side = sideWords[word]
 		case slices.Contains(percentWords, word):
-			percent = true
+			h.percent = true
+		case moneyWords.MatchString(word):
+			h.money = true
 		case word == "s" && i > 0 && sideWords[words[i-1]] != "", fillerWords.MatchString(word):
 		default:
-			rest = append(rest, word)
+			rest, h.vague = append(rest, word), h.vague || vagueWords.MatchString(word)
 		}
 	}
-	return rest, percent
+	return rest
 }
 
 // matchAlias allows a trailing "per unit", or a symbol as in "Ordering cost (A)".

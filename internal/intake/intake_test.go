@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/google/go-cmp/cmp"
 	"github.com/google/go-cmp/cmp/cmpopts"
@@ -97,6 +98,15 @@ func TestWorkbookCellsKeepTheirMeaning(t *testing.T) {
 	}))
 }
 
+func TestADateOrMoneyIsNoQuantity(t *testing.T) {
+	items, err := read("f.xlsx", workbook(t, func(book *excelize.File) {
+		_ = book.SetSheetRow("Sheet1", "A4", &[]any{"a", time.Date(2025, 3, 4, 0, 0, 0, 0, time.UTC), "$60", 50, 5, 0.95, 3200, 400, 4})
+	}))
+	if err != nil || len(items[0].Problems) != 2 || !strings.Contains(items[0].Problems.Error(), "holds the date") {
+		t.Errorf("got %+v, %v", items, err)
+	}
+}
+
 func zipped(name, content string, claimedSize uint64) string {
 	var data bytes.Buffer
 	archive := zip.NewWriter(&data)
@@ -135,6 +145,9 @@ func TestAFileThatCannotBeTrustedIsRefusedWithTheCause(t *testing.T) {
 		"unpacks to more than":                                        zipped("xl/worksheets/sheet1.xml", "", 1<<40),
 		"deeper than the limit of 64":                                 zipped("xl/worksheets/sheet1.xml", strings.Repeat("<a>", 100), 0),
 		"not a readable .xlsx":                                        zipped("xl/worksheets/sheet1.xml", "<worksheet><sheetData><row>", 0),
+		"has no column for demand (":                                  with("demand,", "Annual Sales ($),") + row,
+		"has no column for demand_sd (":                               with("demand_sd", "Std Dev (days)") + row,
+		"for a month could well be 1%":                                with("\n", ",Carrying Rate (% per month)\n") + "a,1,1,1,1,.9,2,1,1,1\n",
 		"old .xls":                                                    "\xd0\xcf\x11\xe0 and so on",
 		"give --sheet one of":                                         twoSheets,
 	} {

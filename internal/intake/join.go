@@ -18,6 +18,8 @@ type join struct {
 	needed bool
 	// orphans are the items that the main file lacks, each with that problem.
 	orphans []*draft
+	// unmatched are the main file's items that this one lacks.
+	unmatched []string
 }
 
 func (c *Catalogue) addJoins(r *reading, files Files) error {
@@ -32,10 +34,13 @@ func (c *Catalogue) addJoins(r *reading, files Files) error {
 		}
 	}
 	if files.Demand != nil {
-		r.hasDemand = false // this file, at least, must have the columns
+		r.hasDemand, r.demandPeriod = false, "" // this file must have the columns, in units of its own
 		j, err := c.addJoin(r, files.Demand, protocol.Buyer, isDemand)
 		if err != nil {
 			return err
+		}
+		if len(j.unmatched) > 0 {
+			r.notices = append(r.notices, fmt.Sprintf("%s: has nothing on these, which keep their own demand: %s", j.file, input.Abridge(j.unmatched)))
 		}
 		var names []string
 		for _, d := range j.orphans {
@@ -69,7 +74,11 @@ func (c *Catalogue) addJoin(r *reading, file *input.File, side protocol.Role, ta
 	}
 	matched := map[*draft]bool{}
 	err = c.main(func(d *draft) bool {
-		matched[j.byName[d.name]] = true
+		if match := j.byName[d.name]; match != nil {
+			matched[match] = true
+		} else {
+			j.unmatched = append(j.unmatched, strings.Clone(d.name))
+		}
 		return true
 	})
 	j.orphans = slices.DeleteFunc(j.orphans, func(d *draft) bool { return matched[d] })

@@ -108,8 +108,9 @@ func (t *tableSource) survey() error {
 // share has no thousands, so the smaller reading is the right one.
 func (t *tableSource) surveyShare(row *table.Row, c *column) {
 	if _, _, stored := row.Stored(c.index); stored {
-		x, percent, _ := t.numbers.Read(row, c.index) // cannot fail for a stored number
-		c.shares.add(row.Line, x, percent)
+		if cell, err := t.numbers.Read(row, c.index); err == nil {
+			c.shares.add(row.Line, cell.Value, cell.Percent)
+		}
 	} else if n, err := input.ParseNumber(row.Cell(c.index)); err == nil {
 		x, settled := n.Under(input.AnyDecimal)
 		if !settled {
@@ -200,11 +201,14 @@ func (t *tableSource) fill(d *draft, row *table.Row) {
 var zeroMeansNone = []Field{PackSize, MaxShipment, MaxShipmentsPerBatch, CurrentShipmentSize}
 
 func (t *tableSource) read(f Field, c *column, row *table.Row) (float64, error) {
-	x, percent, err := t.numbers.Read(row, c.index)
-	if errors.Is(err, input.ErrNotNumber) {
+	cell, err := t.numbers.Read(row, c.index)
+	switch {
+	case errors.Is(err, input.ErrNotNumber):
 		return 0, notANumber(f, row.Cell(c.index))
-	} else if err != nil {
+	case err != nil:
 		return 0, err
+	case cell.Money && !f.isMoney():
+		return 0, fmt.Errorf("is an amount of money, but %s needs %s", f, f.Meaning())
 	}
-	return applyPercent(f, x, percent || c.scale == Percent)
+	return applyPercent(f, cell.Value, cell.Percent || c.scale == Percent)
 }

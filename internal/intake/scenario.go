@@ -3,7 +3,6 @@ package intake
 import (
 	"cmp"
 	"fmt"
-	"path/filepath"
 	"slices"
 	"strings"
 
@@ -38,10 +37,6 @@ func readScenarios(text *input.Text, isJSON bool, only protocol.Role) ([]*draft,
 		}
 		s := &scenario{draft: &draft{place: place, only: only}, sections: map[protocol.Role]int{}}
 		s.locate = s.placeInFile
-		s.name = fmt.Sprintf("item %d", i+1)
-		if len(nodes) == 1 {
-			s.name = strings.TrimSuffix(filepath.Base(text.Name), filepath.Ext(text.Name))
-		}
 		s.eachKey(node, 0, s.readTop)
 		drafts[i] = s.draft
 	}
@@ -122,7 +117,7 @@ func (s *scenario) readTop(key, value *yaml.Node) {
 		if value.Kind != yaml.ScalarNode {
 			s.report(s.at(key, ""), "must be a name, not a list or a section")
 		} else if value.Tag != "!!null" {
-			s.name = strings.TrimSpace(value.Value)
+			s.name, s.named = strings.TrimSpace(value.Value), true
 		}
 	case side == protocol.Vendor && s.only == protocol.Buyer && value.Kind == yaml.ScalarNode:
 		s.partner = value.Value
@@ -132,6 +127,9 @@ func (s *scenario) readTop(key, value *yaml.Node) {
 	default:
 		if f, known := s.topField(name); known {
 			s.readField(f, key, value)
+		} else if s.only != "" {
+			s.report(s.at(key, ""), "is not a field; %s", input.Suggest(name, keysOf(s.only)))
+			s.excuse(string(s.only) + "." + input.Closest(name, keysOf(s.only)))
 		} else if word := input.Closest(name, append([]string{"item", "buyer", "vendor"}, ColumnNames()...)); word != "" {
 			s.report(s.at(key, ""), "is not a known key; did you mean %s?", word)
 			s.excuse(word)
@@ -148,7 +146,8 @@ func (s *scenario) topField(name string) (Field, bool) {
 	if f, known := FieldNamed(string(s.only) + "." + name); known {
 		return f, true
 	}
-	return FieldNamed(name)
+	f, known := FieldNamed(name)
+	return f, known && s.wants(f)
 }
 
 // excuse keeps a misspelt field or section from being reported as missing as well.

@@ -72,8 +72,8 @@ func readRange(f Field, text string) (from, to, step float64, err error) {
 	if from, to, step = numbers[0], numbers[1], numbers[2]; len(parts) == 1 {
 		to = from
 	}
-	if to < from || step <= 0 {
-		err = errors.New("write a range as FROM..TO or FROM..TO..STEP, rising")
+	if to < from || step <= 0 || len(parts) == 2 && math.Mod(to-from, 1) != 0 {
+		err = errors.New("write a rising range as FROM..TO..STEP, or as FROM..TO for steps of 1")
 	}
 	return from, to, step, err
 }
@@ -119,6 +119,9 @@ func readValue(f Field, text string) (float64, error) {
 	x, readable := n.Under(input.DecimalPoint)
 	if !readable || n.Ambiguous() && strings.Contains(text, ",") {
 		return 0, fmt.Errorf("write %.40q with a decimal point and no thousands separator", text)
+	}
+	if (f == BuyerHoldingRate || f == VendorHoldingRate) && x > 1 && !n.Percent {
+		return 0, fmt.Errorf("would be %v%% a year; write %v%% or %v", 100*x, x, x/100)
 	}
 	return applyPercent(f, x, n.Percent)
 }

@@ -21,6 +21,16 @@ const (
 	maxNesting       = 32
 )
 
+// ParseJSON returns the tree of each value in a JSON file. Unlike a decoded
+// value, a tree has line numbers, and keeps a key that is given twice.
+func ParseJSON(file *input.File) ([]*yaml.Node, error) {
+	text, err := file.AsText("")
+	if err != nil {
+		return nil, err
+	}
+	return parseDocuments(text, true)
+}
+
 // parseDocuments returns the tree of each document in a YAML or JSON file.
 func parseDocuments(text *input.Text, isJSON bool) ([]*yaml.Node, error) {
 	place := input.Place{File: text.Name}
@@ -143,6 +153,9 @@ func (p *jsonParser) value(depth int) (*yaml.Node, error) {
 	case json.Delim('['):
 		node.Kind = yaml.SequenceNode
 	default:
+		if _, isString := token.(string); isString {
+			node.Style = yaml.DoubleQuotedStyle
+		}
 		node.Value = fmt.Sprint(token)
 		return node, nil
 	}

@@ -2,6 +2,7 @@ package table
 
 import (
 	"fmt"
+	"regexp"
 	"strings"
 
 	"github.com/jointlot/jointlot/internal/input"
@@ -99,19 +100,30 @@ func twoReadings(text string) string {
 		text, number.Point, number.Comma)
 }
 
-// Read returns a cell's number, and whether it is a percentage, in which case 95% is 95.
-// For text that is no number at all the error is [input.ErrNotNumber].
-func (n *Numbers) Read(row *Row, column int) (x float64, percent bool, err error) {
+// Cell is a number with the signs that it carried. 95% has the value 95.
+type Cell struct {
+	Value          float64
+	Percent, Money bool
+}
+
+var shownAsDate = regexp.MustCompile(`(?i)^\d+[-/]\d|^\d\d?\.\d\d?\.|\d:\d\d|\b(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)`)
+
+// Read returns a cell's number. For text that is no number at all the error is [input.ErrNotNumber].
+func (n *Numbers) Read(row *Row, column int) (Cell, error) {
 	if x, shown, stored := row.Stored(column); stored {
-		if strings.HasSuffix(strings.TrimSpace(shown), "%") {
-			return x * 100, true, nil
+		displayed, err := input.ParseNumber(strings.TrimSpace(shown))
+		switch {
+		case err != nil && shownAsDate.MatchString(shown):
+			return Cell{}, fmt.Errorf("holds the date %.40q, as when a spreadsheet mistakes 3.4 or 3/4 for one; type the number again", shown)
+		case strings.HasSuffix(strings.TrimSpace(shown), "%"):
+			return Cell{Value: x * 100, Percent: true}, nil
 		}
-		return x, false, nil
+		return Cell{Value: x, Money: displayed.Money}, nil
 	}
 	text := row.Cell(column)
 	number, err := input.ParseNumber(text)
 	if err != nil || number.Point == number.Comma {
-		return number.Point, number.Percent, err
+		return Cell{number.Point, number.Percent, number.Money}, err
 	}
 	convention, flagged := n.convention(), n.table.options.Decimal != input.AnyDecimal
 	x, readable := number.Under(convention)
@@ -125,7 +137,7 @@ func (n *Numbers) Read(row *Row, column int) (x float64, percent bool, err error
 		usual := n.witnessesFor(convention).first
 		err = fmt.Errorf("%.40q has a decimal %s, but %q on line %d has a decimal %s; write them alike", text, number.Shows(), usual.text, usual.place.Line, convention)
 	}
-	return x, number.Percent, err
+	return Cell{x, number.Percent, number.Money}, err
 }
 
 func (n *Numbers) contradicted(convention input.Decimal, column int) bool {

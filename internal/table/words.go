@@ -7,6 +7,9 @@ import (
 	"golang.org/x/text/unicode/norm"
 )
 
+// MoneyWord is what [Words] makes of a currency sign.
+const MoneyWord = "money"
+
 // Words splits a header into lower-case words, at anything but letters and
 // digits and inside camelCase. A percent sign becomes the word "percent".
 func Words(header string) []string {
@@ -20,6 +23,8 @@ func Words(header string) []string {
 		switch {
 		case c == '%':
 			spaced.WriteString(" percent ")
+		case unicode.Is(unicode.Sc, c):
+			spaced.WriteString(" " + MoneyWord + " ")
 		case c == '/':
 			spaced.WriteString(" per ")
 		case !unicode.IsLetter(c) && !unicode.IsDigit(c):

@@ -4,6 +4,10 @@ package testnet
 import (
 	"crypto/ed25519"
 	"encoding/json"
+	"fmt"
+	"net"
+	"os"
+	"sync/atomic"
 	"testing"
 	"time"
 
@@ -19,7 +23,7 @@ import (
 )
 
 // Patience is how long a test waits for a condition before it fails.
-const Patience = time.Minute
+const Patience = 45 * time.Second
 
 // Net is a server on which shop and rival are buyers, and mill is a vendor.
 type Net struct {
@@ -112,4 +116,17 @@ func Call[Reply, Request any](conn *nats.Conn, subject string, request Request) 
 	msg := Must(conn.Request(subject, Must(json.Marshal(request)), Patience))
 	err := json.Unmarshal(msg.Data, &reply)
 	return Must(reply, err)
+}
+
+var lastPort atomic.Int32
+
+// FreeAddress returns a loopback address that a server can take, lose and take
+// again. Its port is below those that the system gives to outgoing connections.
+func FreeAddress() string {
+	for {
+		address := fmt.Sprint("127.0.0.1:", 10_000+(os.Getpid()*200+int(lastPort.Add(1)))%20_000)
+		if listener, err := net.Listen("tcp", address); err == nil {
+			return Must(address, listener.Close())
+		}
+	}
 }

@@ -1,0 +1,30 @@
+package main
+
+import (
+	"github.com/spf13/cobra"
+
+	"github.com/jointlot/jointlot/internal/sidecar"
+	"github.com/jointlot/jointlot/internal/web"
+)
+
+// clientFlags find a running sidecar.
+type clientFlags struct {
+	dir, url string
+	security web.Security
+}
+
+func (f *clientFlags) register(command *cobra.Command) {
+	flags := command.PersistentFlags()
+	flags.StringVar(&f.dir, "dir", "", "the party's `folder`, whose sidecar must be running")
+	flags.StringVar(&f.url, "url", "", "the sidecar's `URL`, if not the one that it noted in its folder")
+	flags.StringVar(&f.security.CAFile, "tls-ca", "", "also trust the authority in this PEM `file`")
+	flags.BoolVar(&f.security.Insecure, "insecure", false, "allow traffic without TLS off loopback")
+}
+
+func (f *clientFlags) connect(command *cobra.Command) (*sidecar.Client, error) {
+	// Only these flags: the others that share a name with a sidecar's do not share its meaning.
+	if err := applyEnvironment(command.Flags(), "dir", "url", "tls-ca", "insecure"); err != nil {
+		return nil, err
+	}
+	return sidecar.NewClient(f.dir, f.url, f.security)
+}

@@ -1,0 +1,139 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+	"slices"
+
+	"github.com/spf13/cobra"
+
+	"github.com/jointlot/jointlot/internal/folder"
+	"github.com/jointlot/jointlot/protocol"
+)
+
+type initFlags struct {
+	buyers, vendors []string
+	role            protocol.Role
+	name            string
+	keep            bool
+}
+
+func newInit() *cobra.Command {
+	f := &initFlags{}
+	command := &cobra.Command{
+		Use:   "init DIR",
+		Short: "Make the folders and keys of a network, or of one member",
+		Long: `With --buyer and --vendor, make a whole network in DIR: a folder for the coordinator
+and one for each party, all enrolled with each other.
+
+With --role, make one member's folder. That is the way for real use, since the keys
+never leave the company that made them. Send its card.json to the others.`,
+		Example: `  jointlot init net --buyer shop --vendor mill
+  jointlot init shop --role buyer`,
+		Args: cobra.ExactArgs(1),
+		RunE: func(command *cobra.Command, args []string) error {
+			if f.role != "" {
+				return f.initMember(command, args[0])
+			}
+			return f.initNetwork(command, args[0])
+		},
+	}
+	flags := command.Flags()
+	flags.StringSliceVar(&f.buyers, "buyer", nil, "a buyer's `name`; may be repeated")
+	flags.StringSliceVar(&f.vendors, "vendor", nil, "a vendor's `name`; may be repeated")
+	addChoice(command, &f.role, "role", "make one member only", "buyer", "vendor", "coordinator")
+	flags.StringVar(&f.name, "name", "", "that member's `name` (default: the folder's)")
+	flags.BoolVar(&f.keep, "keep", false, "keep folders that have keys already, instead of stopping")
+	command.MarkFlagsRequiredTogether("buyer", "vendor")
+	command.MarkFlagsOneRequired("buyer", "role")
+	command.MarkFlagsMutuallyExclusive("buyer", "role")
+	command.MarkFlagsMutuallyExclusive("buyer", "name")
+	return command
+}
+
+func (f *initFlags) create(dir, name string, role protocol.Role) (*folder.Folder, error) {
+	if !f.keep || !folder.Exists(dir) {
+		return folder.Create(dir, name, role)
+	}
+	kept, err := folder.Open(dir)
+	if err == nil && (kept.Card.Name != name || kept.Card.Role != role) {
+		err = badFlag("--keep", "%s belongs to the %s %s", dir, kept.Card.Role, kept.Card.Name)
+	}
+	return kept, err
+}
+
+func (f *initFlags) initMember(command *cobra.Command, dir string) error {
+	if f.name == "" {
+		f.name = filepath.Base(dir)
+	}
+	if err := protocol.CheckName(f.name); err != nil {
+		return badFlag("--name", "%v", err)
+	}
+	member, err := f.create(dir, f.name, f.role)
+	if err != nil {
+		return err
+	}
+	out := command.OutOrStdout()
+	fmt.Fprintf(out, "Made the %s %s in %s, with the fingerprint %s.\n", f.role, f.name, dir, member.Card.Fingerprint())
+	if f.role == protocol.Coordinator {
+		fmt.Fprintf(out, "Enrol each party's card with: jointlot enrol --dir %s CARD\n", dir)
+		return nil
+	}
+	fmt.Fprintf(out, "Send %s to the coordinator's operator and to each partner. Keep all else to yourself.\n", member.Path(folder.CardFile))
+	fmt.Fprintf(out, "Name each partner with: jointlot enrol --dir %s CARD\n", dir)
+	return nil
+}
+
+func (f *initFlags) initNetwork(command *cobra.Command, dir string) error {
+	names := slices.Concat([]string{"coordinator"}, f.buyers, f.vendors)
+	for i, name := range names {
+		switch err := protocol.CheckName(name); {
+		case err != nil:
+			return badFlag("a party's name", "%v", err)
+		case slices.Index(names, name) < i:
+			return badFlag("a party's name", "%s is taken; each member needs its own", name)
+		case !f.keep && folder.Exists(filepath.Join(dir, name)):
+			return badFlag(filepath.Join(dir, name), "holds keys already, which would be lost; choose another folder, or give --keep")
+		}
+	}
+	if err := os.MkdirAll(dir, 0o700); err != nil {
+		return err
+	}
+	roles := slices.Concat([]protocol.Role{protocol.Coordinator},
+		slices.Repeat([]protocol.Role{protocol.Buyer}, len(f.buyers)), slices.Repeat([]protocol.Role{protocol.Vendor}, len(f.vendors)))
+	var members, fresh []*folder.Folder
+	for i, name := range names {
+		existed := folder.Exists(filepath.Join(dir, name))
+		member, err := f.create(filepath.Join(dir, name), name, roles[i])
+		if err != nil {
+			return err
+		}
+		if members = append(members, member); !existed {
+			fresh = append(fresh, member)
+		}
+	}
+	if err := introduce(members, fresh); err != nil {
+		return err
+	}
+	out := command.OutOrStdout()
+	fmt.Fprintf(out, "The network is in %s. Run each of these in a terminal of its own:\n\n  jointlot coordinator --dir %s\n", dir, members[0].Dir)
+	for i, party := range members[1:] {
+		fmt.Fprintf(out, "  jointlot %s --dir %s --http 127.0.0.1:%d\n", party.Card.Role, party.Dir, 8081+i)
+	}
+	return nil
+}
+
+// introduce enrols the new members only, so that running init again does not undo a revocation.
+func introduce(members, fresh []*folder.Folder) error {
+	var failures []error
+	for _, host := range members {
+		for _, guest := range members[1:] {
+			if host.Card.Role != guest.Card.Role && (slices.Contains(fresh, host) || slices.Contains(fresh, guest)) {
+				failures = append(failures, host.Enrol(guest.Card))
+			}
+		}
+	}
+	return errors.Join(failures...)
+}

@@ -1,0 +1,38 @@
+package main
+
+import (
+	"github.com/spf13/cobra"
+
+	"github.com/jointlot/jointlot/internal/broker"
+	"github.com/jointlot/jointlot/internal/hub"
+)
+
+func newNATS() *cobra.Command {
+	var (
+		service serviceFlags
+		config  = hub.Config{Server: &broker.Config{}}
+	)
+	command := &cobra.Command{
+		Use:   "nats --dir DIR --members DIR",
+		Short: "Run the NATS server alone, for a coordinator in another process",
+		Long:  "Run NATS with JetStream and an account for each member. It needs their public cards only.",
+		Example: `  jointlot nats --dir net/nats --members net/coordinator/members
+  jointlot coordinator --dir net/coordinator --nats 127.0.0.1:4222`,
+		RunE: func(command *cobra.Command, _ []string) error {
+			if err := service.load(command); err != nil {
+				return err
+			}
+			if service.dir == "" || config.MembersDir == "" {
+				return badFlag("--dir and --members", "are both needed")
+			}
+			config.Server.StoreDir, config.Security, config.Log = service.dir, service.security, service.log.logger(command.ErrOrStderr())
+			return hub.Run(command.Context(), config)
+		},
+	}
+	service.register(command, "the `folder` in which to keep the ledger")
+	flags := command.Flags()
+	flags.StringVar(&config.MembersDir, "members", "", "the coordinator's members `folder`, or a copy")
+	flags.StringVar(&config.Server.Listen, "listen", "127.0.0.1:4222", "the `address` for clients")
+	flags.StringVar(&config.HTTP, "http", "", "serve /healthz, /readyz and /metrics at this `address`")
+	return command
+}

@@ -1,0 +1,72 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/jointlot/jointlot/agent"
+	"github.com/jointlot/jointlot/internal/folder"
+	"github.com/jointlot/jointlot/internal/sidecar"
+	"github.com/jointlot/jointlot/protocol"
+)
+
+type sidecarFlags struct {
+	serviceFlags
+	reading  readingFlags
+	splits   splitFlags
+	approval string
+	sidecar  sidecar.Config
+}
+
+// newSidecar makes the buyer or the vendor command.
+func newSidecar(side agent.Side, defaultHTTP string) *cobra.Command {
+	f := &sidecarFlags{approval: "auto", sidecar: sidecar.Config{Side: side, Version: version()}}
+	role := string(side.Role())
+	command := &cobra.Command{
+		Use:   role + " --dir DIR",
+		Short: "Run a " + role + "'s sidecar",
+		Long:  "Negotiate for one " + role + ", with an HTTP API, a watched item file and webhooks for its own systems.",
+		Example: fmt.Sprintf(`  jointlot %s --dir net/NAME --nats 127.0.0.1:4222 --http %s
+  jointlot %[1]s --dir net/NAME --watch export/items.csv --renegotiate --approval manual`, role, defaultHTTP),
+		RunE: f.run,
+	}
+	f.serviceFlags.register(command, "the "+role+"'s `folder`")
+	f.reading.register(command)
+	f.splits.register(command)
+	c, flags := &f.sidecar, command.Flags()
+	flags.StringVar(&c.NATS, "nats", "127.0.0.1:4222", "the `address` of NATS, or a cluster's, with commas")
+	flags.StringVar(&c.HTTP, "http", defaultHTTP, "the `address` of the API")
+	addChoice(command, &f.approval, "approval", "who decides on an offer, the agent or a person", "auto", "manual")
+	flags.Var(amount(&c.Policy.MinGain), "min-gain", "the least yearly gain for which the agent signs by itself")
+	c.Policy.Disclosure = protocol.DiscloseToCoordinator
+	addChoice(command, &c.Policy.Disclosure, "disclosure", "who sees this party's cost sheet", "coordinator", "open")
+	addTimeout(command, &c.Timeout, 72*time.Hour, "how long a negotiation that this party opens may take")
+	addCount(command, &c.Rules.ValidDays, "valid-days", 365, protocol.MaxValidDays, "how long an agreement holds; a partner may not ask for longer")
+	flags.StringVar(&c.Watch, "watch", "", "take cost sheets from this `file` whenever it changes")
+	flags.BoolVar(&c.Renegotiate, "renegotiate", false, "open a negotiation whenever a sheet is new or changed")
+	flags.StringArrayVar(&c.Webhooks, "webhook", nil, "post proposals and outcomes to this `URL`; may be repeated")
+	addCount(command, &c.MaxOpen, "max-open", 1000, 1e7, "how many open negotiations this party may have opened")
+	addCount(command, &c.RateLimit, "rate-limit", 2000, 1e7, "how many API requests are taken a second")
+	c.Rules.Mode, c.Rules.Rounds = protocol.Mediated, 20
+	return command
+}
+
+func (f *sidecarFlags) run(command *cobra.Command, _ []string) error {
+	if err := f.load(command); err != nil {
+		return err
+	}
+	c := &f.sidecar
+	var folderErr, splitErr, readingErr error
+	c.Folder, folderErr = folder.Open(f.dir)
+	c.Rules.Split, splitErr = f.splits.split()
+	c.Reading, readingErr = f.reading.options()
+	if err := errors.Join(folderErr, splitErr, readingErr); err != nil {
+		return err
+	}
+	c.Policy.Manual, c.Policy.MaxValidDays, c.Security = f.approval == "manual", c.Rules.ValidDays, f.security
+	c.Log = f.log.logger(command.ErrOrStderr()).With().Str("party", c.Folder.Card.Name).Logger()
+	return sidecar.Run(command.Context(), *c)
+}

@@ -1,0 +1,115 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"strings"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/jointlot/jointlot/internal/contract"
+	"github.com/jointlot/jointlot/internal/figure"
+	"github.com/jointlot/jointlot/internal/folder"
+	"github.com/jointlot/jointlot/internal/identity"
+	"github.com/jointlot/jointlot/internal/input"
+	"github.com/jointlot/jointlot/protocol"
+)
+
+type verifyFlags struct {
+	dir   string
+	cards []string
+}
+
+func newVerify() *cobra.Command {
+	f := &verifyFlags{}
+	command := &cobra.Command{
+		Use:   "verify FILE",
+		Short: "Check exported agreements against the parties' public keys, offline",
+		Long: `Check that both parties signed exactly what FILE says. FILE is an agreement or a list
+of them in JSON, or an export in CSV or XLSX. The exit status is 1 if any fails.`,
+		Example: `  jointlot verify agreement.json --card shop/card.json --card mill/card.json
+  jointlot verify agreements.xlsx --dir net/shop`,
+		Args: cobra.ExactArgs(1),
+		RunE: f.run,
+	}
+	command.Flags().StringArrayVar(&f.cards, "card", nil, "a party's card `file`; give one for each")
+	command.Flags().StringVar(&f.dir, "dir", "", "use the cards in this member's `folder`")
+	command.MarkFlagsOneRequired("card", "dir")
+	return command
+}
+
+func (f *verifyFlags) readCards() ([]identity.Card, error) {
+	var cards []identity.Card
+	if f.dir != "" {
+		own, err := folder.Open(f.dir)
+		if err != nil {
+			return nil, err
+		}
+		if cards, err = folder.ReadCards(own.RosterDir()); err != nil {
+			return nil, err
+		}
+		cards = append(cards, own.Card)
+	}
+	for _, path := range f.cards {
+		card, err := folder.ReadCard(path)
+		if err != nil {
+			return nil, err
+		}
+		cards = append(cards, card)
+	}
+	return cards, nil
+}
+
+func (f *verifyFlags) run(command *cobra.Command, args []string) error {
+	cards, err := f.readCards()
+	if err != nil {
+		return err
+	}
+	file, err := input.Open(args[0])
+	if err != nil {
+		return err
+	}
+	defer file.Close()
+	agreements, err := contract.Read(file)
+	if err != nil {
+		return err
+	}
+	failed, hasNotes := 0, false
+	for _, a := range agreements {
+		line := fmt.Sprintf("valid: %s: %s and %s agreed on shipments of %s of %q for %s a year, from %s until %s", a.ID, a.Buyer, a.Vendor,
+			figure.Quantity(a.ShipmentSize), a.Item, figure.Money(a.SidePayment.Amount()), a.ValidFrom.Format(time.DateOnly), a.ValidUntil.Format(time.DateOnly))
+		if err := check(&a, cards); err != nil {
+			line = "FAILED: " + a.Place.Problemf("%v", err).String()
+			failed++
+		}
+		hasNotes = hasNotes || a.HasNotes
+		fmt.Fprintln(command.OutOrStdout(), input.Printable(line))
+	}
+	if hasNotes {
+		notify(command, []string{"not signed, and so not checked: " + strings.Join(contract.Unsigned, ", ")})
+	}
+	if failed > 0 {
+		return fmt.Errorf("%d of %s did not verify", failed, figure.Plural(len(agreements), "agreement"))
+	}
+	return nil
+}
+
+// check tries every card of each party, since a party may have changed its keys.
+func check(a *contract.Exported, cards []identity.Card) error {
+	if a.Err != nil {
+		return a.Err
+	}
+	err := errors.New("there is no card for one of its parties, " + a.Buyer + " and " + a.Vendor)
+	for _, buyer := range cards {
+		if buyer.Name != a.Buyer || buyer.Role != protocol.Buyer {
+			continue
+		}
+		for _, vendor := range cards {
+			if vendor.Name == a.Vendor && vendor.Role == protocol.Vendor && err != nil {
+				err = a.Verify(buyer.SigningKey, vendor.SigningKey)
+			}
+		}
+	}
+	return err
+}

@@ -1,0 +1,137 @@
+package sidecar
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"net/http"
+	"slices"
+	"strconv"
+
+	"github.com/danielgtaylor/huma/v2"
+
+	"github.com/jointlot/jointlot/agent"
+	"github.com/jointlot/jointlot/protocol"
+	"github.com/jointlot/jointlot/solver"
+)
+
+// Answer is the body of accept, counter, reject and withdraw. All of it is optional, except a counter's terms.
+type Answer struct {
+	Round        *int             `json:"round,omitempty" minimum:"0" doc:"The round that was seen. If the negotiation has moved on, the answer is refused."`
+	ShipmentSize float64          `json:"shipment_size,omitempty" exclusiveMinimum:"0" doc:"accept: which package. counter: the size, if not the one on the table."`
+	SidePayment  *solver.Cents    `json:"side_payment,omitempty" minimum:"0" doc:"accept: which package. counter: what the vendor would pay a year."`
+	Packages     []protocol.Terms `json:"packages,omitempty" maxItems:"8" doc:"counter, under the direct protocol: several alternatives."`
+	Reason       string           `json:"reason,omitempty" doc:"reject, withdraw: shown to the partner."`
+}
+
+type answerRequest struct {
+	NegotiationPath
+	Idempotent
+	Body *Answer
+}
+
+func (s *sidecar) addMoveRoutes(api huma.API) {
+	for kind, summary := range map[protocol.MessageType]string{
+		protocol.TypeAccept:   "Sign the offer on the table",
+		protocol.TypeCounter:  "Sign and offer other terms",
+		protocol.TypeReject:   "Decline the offer, and end the negotiation",
+		protocol.TypeWithdraw: "Leave the negotiation, whoever's turn it is",
+	} {
+		route(s, api, huma.Operation{
+			OperationID: string(kind), Method: http.MethodPost, Path: "/v1/negotiations/{id}/" + string(kind), DefaultStatus: http.StatusAccepted, Summary: summary,
+		}, func(ctx context.Context, in *answerRequest) (*body[Negotiation], error) {
+			if err := s.answer(ctx, kind, in); err != nil {
+				return nil, err
+			}
+			return s.getNegotiation(in.ID)
+		})
+	}
+}
+
+func (s *sidecar) answer(ctx context.Context, kind protocol.MessageType, in *answerRequest) error {
+	answer := *cmp.Or(in.Body, &Answer{})
+	c, found, err := journal{s}.Find(in.ID)
+	if !found {
+		return cmp.Or(err, agent.ErrNotFound)
+	}
+	current := strconv.Itoa(*cmp.Or(answer.Round, new(c.View.Round())))
+	chosen, err := once(s, in.Key, string(kind)+" "+in.ID, answer, current)
+	if err != nil {
+		return err
+	}
+	round, _ := strconv.Atoi(chosen) // written just above, now or earlier
+	if (in.Key != "" || answer.Round != nil || kind != protocol.TypeCounter) && s.hasMade(&c, kind, round, answer) {
+		return nil
+	}
+	if kind == protocol.TypeWithdraw {
+		_, err = s.agent.Withdraw(ctx, in.ID, answer.Reason)
+	} else if move, problem := s.chooseMove(&c, kind, answer); problem != nil {
+		return problem
+	} else {
+		_, err = s.agent.Answer(ctx, in.ID, round, move)
+	}
+	if err == nil {
+		s.Log.Info().Str("negotiation", in.ID).Str("move", string(kind)).Msg("took a move from the API")
+	}
+	return err
+}
+
+// hasMade reports whether the party has made this move already, so that a repeat succeeds.
+func (s *sidecar) hasMade(c *agent.Case, kind protocol.MessageType, round int, answer Answer) bool {
+	view, pending := &c.View, c.Pending != nil && c.Pending.Type == kind
+	switch kind {
+	case protocol.TypeAccept:
+		if pending {
+			return c.Pending.Round == round && answer.matches(c.Pending.Terms[0])
+		}
+		signed := view.Status == protocol.StatusAgreed || view.Status == protocol.StatusOpen && view.SignedBy == s.role
+		return signed && round == view.Round() && view.Rounds[round].By != s.role && slices.ContainsFunc(view.Offer(), answer.matches)
+	case protocol.TypeCounter:
+		var offered []protocol.Terms
+		if pending && c.Pending.Round == round+1 {
+			offered = c.Pending.Terms
+		} else if round+1 >= 0 && round+1 < len(view.Rounds) && view.Rounds[round+1].By == s.role {
+			offered = view.Rounds[round+1].Terms
+		}
+		return len(offered) > 0 && (slices.Equal(offered, answer.Packages) || answer.SidePayment != nil && answer.matches(offered[0]))
+	}
+	return pending || view.Outcome != nil && view.Outcome.By == s.role
+}
+
+func (a Answer) matches(terms protocol.Terms) bool {
+	return (a.ShipmentSize == 0 || sameSize(a.ShipmentSize, terms.ShipmentSize)) && (a.SidePayment == nil || *a.SidePayment == terms.SidePayment)
+}
+
+// sameSize lets a person name a size by the two decimals that are displayed.
+func sameSize(typed, exact float64) bool {
+	return typed == exact || fmt.Sprintf("%.2f", typed) == fmt.Sprintf("%.2f", exact)
+}
+
+func (s *sidecar) chooseMove(c *agent.Case, kind protocol.MessageType, answer Answer) (agent.Move, error) {
+	offer := c.View.Offer()
+	switch {
+	case kind == protocol.TypeReject:
+		return agent.Reject(answer.Reason), nil
+	case kind == protocol.TypeCounter && len(answer.Packages) > 0:
+		return agent.Counter(answer.Packages...), nil
+	case kind == protocol.TypeCounter && answer.SidePayment == nil:
+		return agent.Move{}, huma.Error422UnprocessableEntity("a counter-offer needs a side_payment")
+	case kind == protocol.TypeCounter:
+		terms := protocol.Terms{ShipmentSize: answer.ShipmentSize, SidePayment: *answer.SidePayment}
+		if len(offer) == 1 && (terms.ShipmentSize == 0 || sameSize(terms.ShipmentSize, offer[0].ShipmentSize)) {
+			terms.ShipmentSize = offer[0].ShipmentSize
+		}
+		return agent.Counter(terms), nil
+	case len(offer) == 0 || c.Ended():
+		return agent.Accept(protocol.Terms{}), nil // the rules will say why not
+	}
+	if situation, err := s.assess(c); err == nil {
+		if best, _, found := situation.BestOffer(); found && answer.matches(best) {
+			return agent.Accept(best), nil
+		}
+	}
+	if i := slices.IndexFunc(offer, answer.matches); i >= 0 {
+		return agent.Accept(offer[i]), nil
+	}
+	return agent.Move{}, huma.Error409Conflict("those terms are not on the table; get the negotiation to see what is")
+}

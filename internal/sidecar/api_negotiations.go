@@ -1,0 +1,179 @@
+package sidecar
+
+import (
+	"cmp"
+	"context"
+	"crypto/rand"
+	"crypto/sha256"
+	"encoding/json"
+	"fmt"
+	"net/http"
+	"strings"
+	"time"
+
+	"github.com/danielgtaylor/huma/v2"
+	bolt "go.etcd.io/bbolt"
+
+	"github.com/jointlot/jointlot/agent"
+	"github.com/jointlot/jointlot/protocol"
+	"github.com/jointlot/jointlot/solver"
+)
+
+// Opening is the body that opens a negotiation. What it leaves out comes from the sidecar's settings.
+type Opening struct {
+	Item           string        `json:"item"`
+	Partner        string        `json:"partner,omitempty" doc:"For a vendor with several buyers. A buyer's item names its vendor."`
+	TimeoutSeconds float64       `json:"timeout_seconds,omitempty" exclusiveMinimum:"0" maximum:"2592000"`
+	ValidDays      int           `json:"valid_days,omitempty" minimum:"1" maximum:"3650"`
+	Split          *solver.Split `json:"split,omitempty"`
+}
+
+// Idempotent is the header that makes a POST safe to repeat.
+type Idempotent struct {
+	Key string `header:"Idempotency-Key" maxLength:"255" doc:"A repeat with the same key and body has no further effect."`
+}
+
+// NegotiationPath names a negotiation in a route.
+type NegotiationPath struct {
+	ID string `path:"id"`
+}
+
+// NegotiationPage is a page of negotiations.
+type NegotiationPage struct {
+	Negotiations []Negotiation `json:"negotiations"`
+	Next         *string       `json:"next"`
+}
+
+type openRequest struct {
+	Idempotent
+	Body Opening
+}
+
+type openResponse struct {
+	Location string `header:"Location"`
+	Body     Negotiation
+}
+
+type listRequest struct {
+	Paging
+	Status protocol.Status `query:"status" enum:"open,awaiting_approval,agreed,no_saving,rejected,expired,invalid" doc:"open includes awaiting_approval."`
+	Item   string          `query:"item"`
+}
+
+func (s *sidecar) addNegotiationRoutes(api huma.API) {
+	const all = "/v1/negotiations"
+	route(s, api, huma.Operation{
+		OperationID: "open-negotiation", Method: http.MethodPost, Path: all, DefaultStatus: http.StatusAccepted, Summary: "Open a negotiation",
+	}, s.postNegotiation)
+	route(s, api, huma.Operation{OperationID: "list-negotiations", Method: http.MethodGet, Path: all, Summary: "List negotiations"}, s.listNegotiations)
+	route(s, api, huma.Operation{
+		OperationID: "get-negotiation", Method: http.MethodGet, Path: all + "/{id}", Summary: "Get a negotiation's status, terms and this party's own figures",
+	}, func(_ context.Context, in *NegotiationPath) (*body[Negotiation], error) {
+		return s.getNegotiation(in.ID)
+	})
+}
+
+func (s *sidecar) postNegotiation(ctx context.Context, in *openRequest) (*openResponse, error) {
+	opening, err := s.prepareOpening(in.Body)
+	if err != nil {
+		return nil, err
+	}
+	if opening.ID, err = once(s, in.Key, "open", in.Body, strings.ToLower(rand.Text())); err != nil {
+		return nil, err
+	}
+	if err := s.open(ctx, opening); err != nil {
+		return nil, err
+	}
+	found, err := s.getNegotiation(opening.ID)
+	if err != nil {
+		return nil, err
+	}
+	return &openResponse{Location: "/v1/negotiations/" + opening.ID, Body: found.Body}, nil
+}
+
+func (s *sidecar) prepareOpening(asked Opening) (agent.Opening, error) {
+	item, err := s.findItem(asked.Item)
+	if err != nil {
+		return agent.Opening{}, err
+	}
+	partner, err := s.choosePartner(cmp.Or(asked.Partner, item.Vendor))
+	if err == nil && item.Vendor != "" && partner != item.Vendor {
+		err = fmt.Errorf("must be the item's vendor, %s", item.Vendor)
+	}
+	if err != nil {
+		return agent.Opening{}, huma.Error422UnprocessableEntity("partner " + err.Error())
+	}
+	rules := s.Rules
+	rules.Deadline = time.Now().Add(cmp.Or(time.Duration(asked.TimeoutSeconds*float64(time.Second)), s.Timeout))
+	rules.ValidDays, rules.Split = cmp.Or(asked.ValidDays, rules.ValidDays), *cmp.Or(asked.Split, &rules.Split)
+	return agent.Opening{Item: asked.Item, Partner: partner, Sheet: item.Sheet, Rules: rules}, nil
+}
+
+type usedKey struct {
+	Request []byte `json:"request"` // a hash
+	Choice  string `json:"choice"`
+}
+
+// once ties an idempotency key to the one choice that makes a request new: an
+// id, or a round. A repeat gets the same choice, and so finds its work done. The
+// key is stored before the work, so a crash in between is harmless.
+func once[Body any](s *sidecar, key, action string, request Body, choice string) (string, error) {
+	if key == "" {
+		return choice, nil
+	}
+	encoded, err := json.Marshal(request)
+	if err != nil {
+		return "", err
+	}
+	hash := sha256.Sum256(append(encoded, action...))
+	err = s.db.Update(func(tx *bolt.Tx) error {
+		used, found, err := usedKeys.get(tx, key)
+		switch {
+		case err != nil:
+			return err
+		case !found:
+			return usedKeys.put(tx, key, usedKey{hash[:], choice})
+		case string(used.Request) != string(hash[:]):
+			return huma.Error422UnprocessableEntity("this Idempotency-Key was used for a different request; use a new key")
+		}
+		choice = used.Choice
+		return nil
+	})
+	return choice, err
+}
+
+func (s *sidecar) getNegotiation(id string) (*body[Negotiation], error) {
+	out := &body[Negotiation]{}
+	return out, s.db.View(func(tx *bolt.Tx) error {
+		record, found, err := cases.get(tx, id)
+		if !found {
+			return cmp.Or(err, agent.ErrNotFound)
+		}
+		out.Body, err = s.describe(tx, &record)
+		return err
+	})
+}
+
+func (s *sidecar) listNegotiations(_ context.Context, in *listRequest) (*body[NegotiationPage], error) {
+	pick := func(tx *bolt.Tx, _, id string) (Negotiation, bool, error) {
+		record, _, err := cases.get(tx, id)
+		view := &record.Case.View
+		if err != nil || in.Item != "" && view.Item != in.Item || in.Status != "" && in.Status != view.Status && in.Status != s.statusOf(&record.Case) {
+			return Negotiation{}, false, err
+		}
+		n, err := s.describe(tx, &record)
+		return n, true, err
+	}
+	var (
+		found NegotiationPage
+		err   error
+	)
+	if in.Status == protocol.StatusOpen || in.Status == AwaitingApproval { // without reading the history
+		found.Negotiations, found.Next, err = page(s.db, openCases, in.Paging, func(tx *bolt.Tx, key string, c openCase) (Negotiation, bool, error) {
+			return pick(tx, key, c.ID)
+		})
+	} else {
+		found.Negotiations, found.Next, err = page(s.db, caseOrder, in.Paging, pick)
+	}
+	return &body[NegotiationPage]{found}, err
+}

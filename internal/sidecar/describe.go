@@ -1,0 +1,177 @@
+package sidecar
+
+import (
+	"time"
+
+	bolt "go.etcd.io/bbolt"
+
+	"github.com/jointlot/jointlot/agent"
+	"github.com/jointlot/jointlot/protocol"
+	"github.com/jointlot/jointlot/solver"
+)
+
+// AwaitingApproval is the status of an open negotiation that waits for a person here.
+const AwaitingApproval protocol.Status = "awaiting_approval"
+
+// Negotiation is what the API shows of one. It never holds the partner's costs,
+// even where the partner has disclosed them to the agent.
+type Negotiation struct {
+	ID       string          `json:"id"`
+	Item     string          `json:"item"`
+	Buyer    string          `json:"buyer"`
+	Vendor   string          `json:"vendor"`
+	OpenedBy protocol.Role   `json:"opened_by" enum:"buyer,vendor"`
+	Status   protocol.Status `json:"status" enum:"open,awaiting_approval,agreed,no_saving,rejected,expired,invalid"`
+	Cause    protocol.Cause  `json:"cause,omitempty"`
+	Reason   string          `json:"reason,omitempty" doc:"Why there is no deal."`
+	Turn     protocol.Role   `json:"turn,omitempty" doc:"The party that the negotiation waits for."`
+	OpenedAt time.Time       `json:"opened_at"`
+	Rules    protocol.Rules  `json:"rules"`
+	Demand   float64         `json:"demand,omitempty" doc:"The yearly demand that the buyer named."`
+	Saving   float64         `json:"saving,omitempty" doc:"The yearly saving that the coordinator found."`
+
+	Round           *int          `json:"round,omitempty" doc:"The number of the last round. The coordinator's proposal is round 0."`
+	ShipmentSize    float64       `json:"shipment_size,omitempty" doc:"From the agreement, or else the last offer's best package for this party."`
+	SidePayment     *solver.Cents `json:"side_payment,omitempty" doc:"What the vendor pays the buyer a year, under the same terms."`
+	DiscountPerUnit *float64      `json:"discount_per_unit,omitempty"`
+	Own             *OwnFigures   `json:"own,omitempty"`
+	Offers          []Offer       `json:"offers,omitempty" doc:"Every package offered so far."`
+	SheetChanged    bool          `json:"sheet_changed,omitempty" doc:"The item's sheet has changed since this negotiation began. Its figures are by the old one."`
+
+	Agreement *protocol.Agreement `json:"agreement,omitempty"`
+}
+
+// OwnFigures are this party's yearly costs, payments included.
+type OwnFigures struct {
+	IndependentShipmentSize    float64  `json:"independent_shipment_size,omitempty"`
+	CostWithoutDeal            float64  `json:"cost_without_deal"`
+	StandingAgreement          string   `json:"standing_agreement,omitempty" doc:"The id of the agreement that this one would supersede, or did."`
+	CostUnderStandingAgreement *float64 `json:"cost_under_standing_agreement,omitempty" doc:"By this negotiation's sheet. Missing if that sheet does not allow its shipment size."`
+	CostUnderProposal          *float64 `json:"cost_under_proposal,omitempty"`
+	Gain                       *float64 `json:"gain,omitempty" doc:"cost_without_deal less cost_under_proposal."`
+}
+
+// Offer is one package of one round.
+type Offer struct {
+	Round int           `json:"round"`
+	By    protocol.Role `json:"by"`
+	protocol.Terms
+	Gain *float64 `json:"gain,omitempty" doc:"What this party would gain a year."`
+}
+
+// Agreement is a signed agreement with this party's notes on it, which are not signed.
+type Agreement struct {
+	protocol.Agreement
+	Status       string `json:"status" enum:"active,superseded,lapsed"`
+	Supersedes   string `json:"supersedes,omitempty"`
+	SupersededBy string `json:"superseded_by,omitempty"`
+}
+
+func describeAgreement(record *caseRecord) Agreement {
+	a := Agreement{Agreement: *record.agreement(), Status: "active", Supersedes: record.Supersedes, SupersededBy: record.SupersededBy}
+	if a.SupersededBy != "" {
+		a.Status = "superseded"
+	} else if !time.Now().Before(a.ValidUntil) {
+		a.Status = "lapsed"
+	}
+	return a
+}
+
+func (s *sidecar) statusOf(c *agent.Case) protocol.Status {
+	if s.Policy.Manual && c.Pending == nil && c.View.MayAnswer(s.role) {
+		return AwaitingApproval
+	}
+	return c.View.Status
+}
+
+func (s *sidecar) assess(c *agent.Case) (*agent.Situation, error) {
+	return (&agent.Seat{Side: s.Side, Sheet: c.Sheet}).Assess(&c.View)
+}
+
+func (s *sidecar) describe(tx *bolt.Tx, record *caseRecord) (Negotiation, error) {
+	view := &record.Case.View
+	n := Negotiation{
+		ID: view.ID, Item: view.Item, Buyer: view.Buyer, Vendor: view.Vendor, OpenedBy: view.OpenedBy, OpenedAt: view.OpenedAt,
+		Status: s.statusOf(&record.Case), Turn: view.Turn, Rules: view.Rules, Demand: view.Demand, Saving: view.Saving, Agreement: record.agreement(),
+	}
+	if view.Outcome != nil {
+		n.Cause, n.Reason = view.Outcome.Cause, view.Outcome.Reason
+	} else if item, found, err := sheets.get(tx, view.Item); err != nil {
+		return n, err
+	} else if found {
+		n.SheetChanged = !sameSheet(item.Sheet, record.Case.Sheet)
+	}
+	// There are no own figures without a sheet, or for a vendor that has not heard the demand.
+	situation, _ := s.assess(&record.Case)
+	n.addOffers(view, situation)
+	if situation == nil {
+		return n, nil
+	}
+	n.Own = &OwnFigures{IndependentShipmentSize: view.IndependentShipmentSize, CostWithoutDeal: situation.IndependentCost}
+	if n.SidePayment != nil {
+		n.Own.CostUnderProposal, n.Own.Gain = value(situation, protocol.Terms{ShipmentSize: n.ShipmentSize, SidePayment: *n.SidePayment})
+	}
+	standing, err := s.standingBefore(tx, record)
+	if standing != nil {
+		n.Own.StandingAgreement = standing.ID
+		n.Own.CostUnderStandingAgreement, _ = value(situation, standing.Terms)
+	}
+	return n, err
+}
+
+func value(situation *agent.Situation, terms protocol.Terms) (cost, gain *float64) {
+	if situation == nil {
+		return nil, nil
+	}
+	g, allowed := situation.Gain(terms)
+	if !allowed {
+		return nil, nil
+	}
+	return new(situation.IndependentCost - g), &g
+}
+
+func (n *Negotiation) addOffers(view *protocol.View, situation *agent.Situation) {
+	if len(view.Rounds) > 0 {
+		n.Round = new(view.Round())
+	}
+	for number, round := range view.Rounds {
+		for _, terms := range round.Terms {
+			_, gain := value(situation, terms)
+			n.Offers = append(n.Offers, Offer{Round: number, By: round.By, Terms: terms, Gain: gain})
+		}
+	}
+	if len(view.Offer()) == 0 {
+		return
+	}
+	terms := view.Offer()[0]
+	if n.Agreement != nil {
+		terms = n.Agreement.Terms
+	} else if situation != nil {
+		if best, _, found := situation.BestOffer(); found {
+			terms = best
+		}
+	}
+	n.ShipmentSize, n.SidePayment, n.DiscountPerUnit = terms.ShipmentSize, &terms.SidePayment, new(float64(terms.SidePayment)/(100*view.Demand))
+}
+
+// standingBefore returns the agreement that this negotiation is up against, or nil.
+func (s *sidecar) standingBefore(tx *bolt.Tx, record *caseRecord) (*protocol.Agreement, error) {
+	view := &record.Case.View
+	var (
+		standing caseRecord
+		err      error
+	)
+	if record.agreement() != nil {
+		standing, _, err = cases.get(tx, record.Supersedes)
+	} else {
+		standing, _, err = newestAgreement(tx, pairKey(view.Item, view.Name(s.role.Other())))
+	}
+	asOf := time.Now()
+	if view.Outcome != nil {
+		asOf = view.Outcome.EndedAt
+	}
+	if a := standing.agreement(); a != nil && asOf.Before(a.ValidUntil) && !asOf.Before(a.ValidFrom) {
+		return a, err
+	}
+	return nil, err
+}

@@ -1,0 +1,138 @@
+package protocol_test
+
+import (
+	"bytes"
+	"encoding/json"
+	"os"
+	"reflect"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/google/go-cmp/cmp"
+	"github.com/google/jsonschema-go/jsonschema"
+
+	"github.com/jointlot/jointlot/protocol"
+	"github.com/jointlot/jointlot/solver"
+)
+
+// expectFile checks a file of the protocol's reference against what the code does.
+func expectFile(t *testing.T, name string, content any) {
+	t.Helper()
+	var got bytes.Buffer
+	encoder := json.NewEncoder(&got)
+	encoder.SetIndent("", "  ")
+	encoder.SetEscapeHTML(false)
+	if err := encoder.Encode(content); err != nil {
+		t.Fatal(err)
+	}
+	path := "../docs/schemas/" + name
+	if *update {
+		if err := os.WriteFile(path, got.Bytes(), 0o644); err != nil {
+			t.Fatal(err)
+		}
+	}
+	want, _ := os.ReadFile(path)
+	if diff := cmp.Diff(string(want), got.String()); diff != "" {
+		t.Errorf("%s is out of date:\n%s", name, diff)
+	}
+}
+
+func schemaFor[T any](t *testing.T) *jsonschema.Schema {
+	words := func(list string) *jsonschema.Schema {
+		schema := &jsonschema.Schema{Type: "string"}
+		for word := range strings.FieldsSeq(list) {
+			schema.Enum = append(schema.Enum, word)
+		}
+		return schema
+	}
+	schema, err := jsonschema.For[T](&jsonschema.ForOptions{TypeSchemas: map[reflect.Type]*jsonschema.Schema{
+		reflect.TypeFor[solver.Cents]():         {Type: "number", Description: "Money, with at most two decimals."},
+		reflect.TypeFor[[]byte]():               {Type: "string", ContentEncoding: "base64"},
+		reflect.TypeFor[time.Time]():            {Type: "string", Format: "date-time"},
+		reflect.TypeFor[protocol.Role]():        words("buyer vendor coordinator"),
+		reflect.TypeFor[protocol.MessageType](): words("open position accept counter reject withdraw"),
+		reflect.TypeFor[protocol.Mode]():        words("mediated direct"),
+		reflect.TypeFor[protocol.Disclosure]():  words("coordinator open"),
+		reflect.TypeFor[protocol.Status]():      words("open agreed no_saving rejected expired invalid"),
+		reflect.TypeFor[protocol.Cause]():       words("declined withdrawn out_of_rounds"),
+		reflect.TypeFor[protocol.RefusalCode](): words("duplicate late out_of_turn malformed bad_signature not_enrolled unknown busy"),
+		reflect.TypeFor[solver.SplitRule]():     words("equal proportional buyer_share fixed_payment"),
+	}})
+	if err != nil {
+		t.Fatal(err)
+	}
+	allowNewFields(schema)
+	schema.Schema, schema.Title = "https://json-schema.org/draft/2020-12/schema", "jointlot "+reflect.TypeFor[T]().Name()+", version 1"
+	return schema
+}
+
+func allowNewFields(schema *jsonschema.Schema) {
+	schema.AdditionalProperties = nil
+	for _, property := range schema.Properties {
+		allowNewFields(property)
+	}
+	if schema.Items != nil {
+		allowNewFields(schema.Items)
+	}
+}
+
+func expectValid[T any](t *testing.T, value T) {
+	t.Helper()
+	resolved, err := schemaFor[T](t).Resolve(nil)
+	if err != nil {
+		t.Fatal(err)
+	}
+	data, _ := json.Marshal(value)
+	var plain any
+	_ = json.Unmarshal(data, &plain)
+	if err := resolved.Validate(plain); err != nil {
+		t.Errorf("%s: %v", data, err)
+	}
+}
+
+func TestSchemas(t *testing.T) {
+	expectFile(t, "message.json", schemaFor[protocol.Message](t))
+	expectFile(t, "reply.json", schemaFor[protocol.Reply](t))
+	expectFile(t, "view.json", schemaFor[protocol.View](t))
+	expectFile(t, "sync-request.json", schemaFor[protocol.SyncRequest](t))
+	expectFile(t, "sync-reply.json", schemaFor[protocol.SyncReply](t))
+	expectFile(t, "agreement.json", schemaFor[protocol.Agreement](t))
+
+	tb := &table{now: start}
+	for _, line := range []string{"buyer open disclosure=open", "vendor position", "buyer counter pay=9", "vendor accept"} {
+		words := strings.Fields(line)
+		expectValid(t, *tb.event(protocol.Role(words[0]), protocol.MessageType(words[1]), newArguments(words[2:])).Message)
+		tb.play(t, words)
+		expectValid(t, protocol.Reply{View: new(tb.state.View(protocol.Vendor))})
+	}
+}
+
+func TestSigningVectors(t *testing.T) {
+	type vector struct {
+		Signer       protocol.Role     `json:"signer"`
+		Seed         []byte            `json:"signing_seed"`
+		Key          []byte            `json:"signing_key"`
+		Contract     protocol.Contract `json:"contract"`
+		SigningBytes string            `json:"signing_bytes"`
+		Signature    []byte            `json:"signature"`
+	}
+	plain := protocol.Contract{
+		Version: 1, ID: "n1", Item: "widget", Buyer: "shop", Vendor: "mill", Demand: 1000,
+		Terms: protocol.Terms{ShipmentSize: 187.5, SidePayment: 761}, ValidFrom: start, ValidUntil: start.AddDate(1, 0, 0),
+	}
+	awkward := plain
+	awkward.Item, awkward.Round, awkward.Demand = `Tür "A" = <1/2>`, 12, 0.0000005
+	awkward.Terms, awkward.ValidFrom = protocol.Terms{ShipmentSize: 187.80465481138495, SidePayment: 1000}, start.Add(120*time.Millisecond)
+
+	var vectors []vector
+	for _, contract := range []protocol.Contract{plain, awkward} {
+		for _, signer := range []protocol.Role{protocol.Buyer, protocol.Vendor} {
+			vectors = append(vectors, vector{signer, keys[signer].Seed(), public(signer), contract, string(contract.SigningBytes(signer)), contract.Sign(signer, keys[signer])})
+		}
+	}
+	expectFile(t, "signing-vectors.json", vectors)
+	if page, _ := os.ReadFile("../docs/protocol.md"); !bytes.Contains(page, plain.SigningBytes(protocol.Buyer)) {
+		t.Error("docs/protocol.md does not show the signed bytes as they are")
+	}
+}
