@@ -31,6 +31,7 @@ func TestImportsPointOneWay(t *testing.T) {
 		"agent":       {"solver", "protocol", "internal/queue"},
 		"buyer":       {"solver", "protocol", "agent"},
 		"vendor":      {"solver", "protocol", "agent"},
+		"strategy":    {"protocol", "agent"},
 		"coordinator": {"solver", "protocol", "internal/queue"},
 	} {
 		imports, err := exec.Command("go", "list", "-f", `{{join .Imports " "}}`, "./"+name).Output()

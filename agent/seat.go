@@ -30,6 +30,14 @@ type Policy struct {
 	Disclosure protocol.Disclosure
 	// Strategy answers offers. Nil accepts at or above MinGain, and else rejects.
 	Strategy Strategy
+	// DelayCost is what each round of bargaining costs the party. It is for the
+	// strategy to weigh: once spent it is no reason to turn a gain down.
+	DelayCost float64
+	// Misreport, unless nil, turns the true sheet into the one that the party
+	// shows, for studying lies. It still judges offers by the true one.
+	Misreport func(protocol.Sheet) protocol.Sheet
+	// DirectOnly declines any negotiation that would need the party's sheet.
+	DirectOnly bool
 	// Manual leaves every offer to a person, through [Agent.Answer].
 	Manual bool
 	// MaxValidDays, unless 0, is the longest agreement that the party will discuss.
@@ -47,7 +55,7 @@ type Seat struct {
 	Sheet  protocol.Sheet
 	Policy Policy
 
-	situation Situation
+	situation, lent Situation
 }
 
 // Open returns the message that opens the negotiation in the header.
@@ -82,6 +90,9 @@ func (s *Seat) Next(view *protocol.View) (protocol.Message, bool) {
 	if s.Policy.Manual {
 		return protocol.Message{}, false
 	}
+	if view.Rules.Mode == protocol.Mediated && situation.MinGain > view.Saving && !meetsMinimum(situation) {
+		return s.reject(view, "no deal is possible, because the whole saving is less than its minimum gain"), true
+	}
 	m, err := s.play(situation, s.decide(situation), situation.MinGain)
 	switch {
 	case errors.Is(err, ErrLoss):
@@ -90,6 +101,11 @@ func (s *Seat) Next(view *protocol.View) (protocol.Message, bool) {
 		return s.reject(view, "its strategy made a move that the rules do not allow"), true
 	}
 	return m, true
+}
+
+func meetsMinimum(situation *Situation) bool {
+	_, gain, found := situation.BestOffer()
+	return found && gain >= situation.MinGain
 }
 
 // Answer returns the message for a person's move. A person may go below the
@@ -116,14 +132,15 @@ func (s *Seat) Assess(view *protocol.View) (*Situation, error) {
 		s.situation = Situation{side: s.Side, sheet: s.Sheet, IndependentCost: own.Cost}
 	}
 	s.situation.Role, s.situation.View, s.situation.MinGain = s.Side.Role(), view, max(s.Policy.MinGain, 0)
+	s.situation.DelayCost = s.Policy.DelayCost
 	return &s.situation, nil
 }
 
 func (s *Seat) decide(situation *Situation) Move {
 	if s.Policy.Strategy != nil {
 		// A copy, so that a strategy cannot move the figures that its move is checked against.
-		shown := *situation
-		return s.Policy.Strategy.Decide(&shown)
+		s.lent = *situation
+		return s.Policy.Strategy.Decide(&s.lent)
 	}
 	if best, _, found := situation.BestOffer(); found {
 		return Accept(best)
@@ -175,22 +192,35 @@ func (s *Seat) answerInvitation(view *protocol.View) protocol.Message {
 }
 
 func (s *Seat) position(view *protocol.View) (*protocol.Position, error) {
-	p, err := s.Side.Position(s.Sheet, view)
+	p, err := s.Side.Position(s.shown(), view)
 	if err != nil {
 		return nil, err
 	}
 	if view.Rules.Mode == protocol.Direct {
 		return &protocol.Position{Demand: p.Demand, ShipmentSize: p.ShipmentSize, Shipping: p.Shipping}, nil
 	}
-	p.Shipping, p.Sheet = protocol.Shipping{}, s.Sheet
+	if s.Policy.DirectOnly {
+		return nil, errors.New("it shows its costs to nobody, and negotiates under the direct protocol only")
+	}
+	p.Shipping, p.Sheet = protocol.Shipping{}, s.shown()
 	p.Disclosure = cmp.Or(s.Policy.Disclosure, protocol.DiscloseToCoordinator)
 	return &p, nil
 }
 
+func (s *Seat) shown() protocol.Sheet {
+	if s.Policy.Misreport == nil {
+		return s.Sheet
+	}
+	return s.Policy.Misreport(s.Sheet)
+}
+
 // checkProposal redoes the coordinator's work when the partner has shown its sheet.
 func (s *Seat) checkProposal(view *protocol.View) error {
-	buyer, vendor := cmp.Or(s.Sheet.Buyer, view.PartnerSheet.Buyer), cmp.Or(s.Sheet.Vendor, view.PartnerSheet.Vendor)
-	if buyer == nil || vendor == nil || view.Round() != 0 || len(view.Offer()) == 0 {
+	if view.Round() != 0 || len(view.Offer()) == 0 {
+		return nil
+	}
+	buyer, vendor := cmp.Or(s.shown().Buyer, view.PartnerSheet.Buyer), cmp.Or(s.shown().Vendor, view.PartnerSheet.Vendor)
+	if buyer == nil || vendor == nil {
 		return nil
 	}
 	wrong := errors.New("the proposal does not follow from the two sheets")

@@ -9,7 +9,8 @@ import (
 //
 // Decide should depend on its argument alone. The situation holds every offer
 // so far, and a strategy that keeps no state of its own carries on unharmed
-// after a restart, and can serve many negotiations at once.
+// after a restart, and can serve many negotiations at once. It must not
+// change the view, or keep the situation after it returns.
 type Strategy interface {
 	Decide(*Situation) Move
 }
@@ -40,6 +41,8 @@ type Situation struct {
 	View *protocol.View
 	// MinGain is the least yearly gain for which the party will sign.
 	MinGain float64
+	// DelayCost is what each further round costs it.
+	DelayCost float64
 	// IndependentCost is the party's yearly cost without a deal.
 	IndependentCost float64
 

@@ -115,6 +115,11 @@ func (s Shipping) Allows(q float64) bool {
 	return solver.Buyer{PackSize: s.PackSize, MinShipment: s.MinShipment, MaxShipment: s.MaxShipment}.Allows(q)
 }
 
+// Nearest returns the allowed size that is closest to q.
+func (s Shipping) Nearest(q float64) float64 {
+	return solver.Buyer{PackSize: s.PackSize, MinShipment: s.MinShipment, MaxShipment: s.MaxShipment}.NearestAllowed(q)
+}
+
 // Position is what a party would do without a deal.
 type Position struct {
 	// The buyer's fields.

@@ -42,6 +42,8 @@ type BuyerCost struct {
 	SafetyStock float64 // h_b·k·s
 	Backorders  float64 // (D/q)·π·s·ψ(k)
 
+	// FillRate is the share of demand that is met on time, 1 − s·ψ(k)/q.
+	FillRate float64
 	// SafetyFactor is the cheapest allowed k, which the components rest on.
 	SafetyFactor float64
 	// SafetyFactorAtFloor reports that equation (12) asked for less than the
@@ -79,7 +81,7 @@ func (b Buyer) Allows(q float64) bool {
 func (b Buyer) Optimum() float64 {
 	m := newBuyerModel(b)
 	own := m.ownCurve()
-	best := m.at(b.nearestAllowed(math.Sqrt(own.fixed / own.holding)))
+	best := m.at(b.NearestAllowed(math.Sqrt(own.fixed / own.holding)))
 	least := m.cost(best).Total()
 	from, to := m.bracket(least)
 	m.eachDip(own, from, to, func(dip point) {
@@ -118,7 +120,8 @@ func (b *Buyer) shipmentRange() (smallest, largest float64) {
 	return smallest, largest
 }
 
-func (b *Buyer) nearestAllowed(q float64) float64 {
+// NearestAllowed returns the shipment size closest to q that the buyer allows.
+func (b Buyer) NearestAllowed(q float64) float64 {
 	smallest, largest := b.shipmentRange()
 	return min(max(b.roundDown(q+b.PackSize/2), smallest), largest)
 }

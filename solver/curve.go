@@ -34,8 +34,8 @@ func (m *buyerModel) eachAllowedNear(p point, visit func(point)) {
 		visit(p)
 		return
 	}
-	visit(m.at(m.nearestAllowed(m.roundDown(p.q))))
-	visit(m.at(m.nearestAllowed(m.roundUp(p.q))))
+	visit(m.at(m.NearestAllowed(m.roundDown(p.q))))
+	visit(m.at(m.NearestAllowed(m.roundUp(p.q))))
 }
 
 // slope returns q² times the curve's derivative at p.

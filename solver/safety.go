@@ -69,6 +69,7 @@ func (m *buyerModel) cost(p point) BuyerCost {
 		CycleStock:          m.HoldingCost * p.q / 2,
 		SafetyStock:         m.HoldingCost * p.k * p.sd,
 		Backorders:          shipments * m.BackorderCost * p.sd * p.loss,
+		FillRate:            max(1-p.sd*p.loss/p.q, 0),
 		SafetyFactor:        p.k,
 		SafetyFactorAtFloor: p.atFloor && m.DemandSD > 0,
 	}

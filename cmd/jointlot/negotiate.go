@@ -3,23 +3,27 @@ package main
 import (
 	"errors"
 	"fmt"
+	"slices"
 	"time"
 
 	"github.com/spf13/cobra"
 
+	"github.com/jointlot/jointlot/internal/game"
 	"github.com/jointlot/jointlot/internal/report"
 	"github.com/jointlot/jointlot/internal/result"
 	"github.com/jointlot/jointlot/internal/transcript"
 	"github.com/jointlot/jointlot/internal/trio"
 	"github.com/jointlot/jointlot/protocol"
+	"github.com/jointlot/jointlot/solver"
 )
 
 type negotiateFlags struct {
 	resultFlags
-	log           logFlag
-	buyer, vendor trio.Stance
-	disclosure    protocol.Disclosure
-	timeout       time.Duration
+	bargaining bargainingFlags
+	transcript transcriptFile
+	log        logFlag
+	disclosure protocol.Disclosure
+	timeout    time.Duration
 }
 
 func newNegotiate() *cobra.Command {
@@ -31,19 +35,41 @@ func newNegotiate() *cobra.Command {
 
 FILE is a scenario or a table, as for solve. Without one, a built-in example runs.`,
 		Example: `  jointlot negotiate
-  jointlot negotiate examples/paper.yaml --vendor-min-gain 5
-  jointlot negotiate examples/catalogue.csv -o agreements.xlsx`,
+  jointlot negotiate examples/catalogue.csv -o agreements.xlsx
+  jointlot negotiate --buyer-strategy human --vendor-strategy boulware
+  jointlot negotiate --protocol direct --transcript deal.jsonl`,
 		RunE: f.run,
 	}
 	f.items.builtIn = true
 	f.register(command)
+	f.bargaining.register(command, oneLieUsage)
+	f.bargaining.registerStrategies(command, game.Human)
 	f.log.register(command, "off")
 	addChoice(command, &f.disclosure, "disclosure", "who sees a party's cost sheet", "open", "coordinator")
-	flags := command.Flags()
-	flags.Var(amount(&f.buyer.MinGain), "buyer-min-gain", "the least yearly gain for which the buyer signs")
-	flags.Var(amount(&f.vendor.MinGain), "vendor-min-gain", "the least yearly gain for which the vendor signs")
-	addTimeout(command, &f.timeout, 30*time.Second, "how long each negotiation may take before it expires")
+	addTimeout(command, &f.timeout, 30*time.Second, "how long each negotiation may take before it expires; with a human, an hour")
+	command.Flags().StringVar(&f.transcript.path, "transcript", "", "save every message to this `file`, for jointlot replay")
 	return command
+}
+
+func (f *negotiateFlags) configure(command *cobra.Command, args []string, in *items, split solver.Split) (trio.Config, error) {
+	setup, setupErr := f.bargaining.complete(split, true)
+	var liesErr error
+	setup.Lies, liesErr = f.bargaining.fixedLies()
+	setup.Buyer.Disclosure, setup.Vendor.Disclosure = f.disclosure, f.disclosure
+	config := trio.Config{
+		Setup: setup, Timeout: f.timeout, Trace: in.Len() == 1 || f.transcript.path != "",
+		Stderr: command.ErrOrStderr(), Log: f.log.logger(command.ErrOrStderr()),
+	}
+	if setup.Buyer.Strategy == game.Human || setup.Vendor.Strategy == game.Human {
+		if in.Len() > 1 || slices.Contains(append(args, f.items.buyer, f.items.vendor, f.items.demand), "-") {
+			return config, badFlag("the strategy human", "needs one item, from a file")
+		}
+		config.Ask = game.NewTerminal(command.InOrStdin(), command.ErrOrStderr()).Ask
+		if !command.Flags().Changed("timeout") {
+			config.Timeout = time.Hour
+		}
+	}
+	return config, errors.Join(setupErr, liesErr)
 }
 
 func (f *negotiateFlags) run(command *cobra.Command, args []string) (err error) {
@@ -52,29 +78,32 @@ func (f *negotiateFlags) run(command *cobra.Command, args []string) (err error) 
 		return err
 	}
 	defer in.close()
+	config, err := f.configure(command, args, in, split)
+	if err != nil {
+		return err
+	}
 	var run *trio.Run
 	sink, err := openResults(command, &f.output, f.layout(in, false, func(r *result.Result) string { return narrate(run, r) }), in, in.Len())
 	if err != nil {
 		return err
 	}
 	defer sink.abandon()
+	if err := f.transcript.create(in.files); err != nil {
+		return err
+	}
+	defer f.transcript.discard()
 
-	f.buyer.Disclosure, f.vendor.Disclosure = f.disclosure, f.disclosure
-	run, err = trio.Start(command.Context(), trio.Config{
-		Rules:   protocol.Rules{Mode: protocol.Mediated, Split: split, ValidDays: 365},
-		Timeout: f.timeout, Trace: in.Len() == 1,
-		Stances: map[protocol.Role]trio.Stance{protocol.Buyer: f.buyer, protocol.Vendor: f.vendor},
-		Stderr:  command.ErrOrStderr(), Log: f.log.logger(command.ErrOrStderr()),
-	})
-	if err != nil {
+	if run, err = trio.Start(command.Context(), config); err != nil {
 		return err
 	}
 	defer func() { err = errors.Join(err, run.Close()) }()
-	err = run.Negotiate(command.Context(), result.SolveAll(in.Items(), split), sink.take)
+	err = run.Negotiate(command.Context(), result.SolveAll(in.Items(), split), func(r *result.Result) error {
+		return errors.Join(config.Setup.CompareWithHonesty(r), f.transcript.add(r.Transcript), sink.take(r))
+	})
 	if err != nil && !errors.Is(err, trio.ErrLostCoordinator) {
 		return err
 	}
-	return errors.Join(err, sink.conclude(in))
+	return errors.Join(err, f.transcript.commit(), sink.conclude(in))
 }
 
 func narrate(run *trio.Run, r *result.Result) string {

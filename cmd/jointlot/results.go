@@ -29,23 +29,29 @@ func (f *resultFlags) register(command *cobra.Command) {
 	command.Flags().UintVar(&f.top, "top", 50, "how many items the table lists; 0 lists all")
 }
 
-// prepare reads the input. A lone scenario with problems is an error, not a result.
 func (f *resultFlags) prepare(command *cobra.Command, args []string) (*items, solver.Split, error) {
 	split, err := f.splits.split()
 	if err != nil {
 		return nil, split, err
 	}
 	in, err := f.items.read(command, args)
-	if err != nil || !in.IsScenario() {
-		return in, split, err
-	}
-	for item := range in.Items() {
-		err = result.Solve(item, split).Input.Problems.Err()
-	}
 	if err != nil {
+		return nil, split, err
+	}
+	if err = in.checkScenario(split); err != nil {
 		in.close()
 	}
 	return in, split, err
+}
+
+// checkScenario makes a lone scenario's problems an error, not a result.
+func (in *items) checkScenario(split solver.Split) (err error) {
+	if in.IsScenario() {
+		for item := range in.Items() {
+			err = result.Solve(item, split).Input.Problems.Err()
+		}
+	}
+	return err
 }
 
 // layout describes each item if there is one or inFull is set, and else summarises.

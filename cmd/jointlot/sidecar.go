@@ -1,16 +1,20 @@
 package main
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
+	"math/rand/v2"
 	"time"
 
 	"github.com/spf13/cobra"
 
 	"github.com/jointlot/jointlot/agent"
 	"github.com/jointlot/jointlot/internal/folder"
+	"github.com/jointlot/jointlot/internal/game"
 	"github.com/jointlot/jointlot/internal/sidecar"
 	"github.com/jointlot/jointlot/protocol"
+	"github.com/jointlot/jointlot/strategy"
 )
 
 type sidecarFlags struct {
@@ -18,6 +22,8 @@ type sidecarFlags struct {
 	reading  readingFlags
 	splits   splitFlags
 	approval string
+	strategy string
+	seed     uint64
 	sidecar  sidecar.Config
 }
 
@@ -33,7 +39,7 @@ func newSidecar(side agent.Side, defaultHTTP string) *cobra.Command {
   jointlot %[1]s --dir net/NAME --watch export/items.csv --renegotiate --approval manual`, role, defaultHTTP),
 		RunE: f.run,
 	}
-	f.serviceFlags.register(command, "the "+role+"'s `folder`")
+	f.register(command, "the "+role+"'s `folder`")
 	f.reading.register(command)
 	f.splits.register(command)
 	c, flags := &f.sidecar, command.Flags()
@@ -50,7 +56,10 @@ func newSidecar(side agent.Side, defaultHTTP string) *cobra.Command {
 	flags.StringArrayVar(&c.Webhooks, "webhook", nil, "post proposals and outcomes to this `URL`; may be repeated")
 	addCount(command, &c.MaxOpen, "max-open", 1000, 1e7, "how many open negotiations this party may have opened")
 	addCount(command, &c.RateLimit, "rate-limit", 2000, 1e7, "how many API requests are taken a second")
-	c.Rules.Mode, c.Rules.Rounds = protocol.Mediated, 20
+	addRules(command, &c.Rules)
+	flags.StringVar(&f.strategy, "strategy", "", "how the agent bargains, by `name`: "+strategyHelp+" (default accept, or menu under --protocol direct)")
+	completeStrategies(command, "strategy")
+	flags.Uint64Var(&f.seed, "seed", 0, "the seed of the random strategy (default: one that nobody can guess)")
 	return command
 }
 
@@ -63,9 +72,15 @@ func (f *sidecarFlags) run(command *cobra.Command, _ []string) error {
 	c.Folder, folderErr = folder.Open(f.dir)
 	c.Rules.Split, splitErr = f.splits.split()
 	c.Reading, readingErr = f.reading.options()
-	if err := errors.Join(folderErr, splitErr, readingErr); err != nil {
+	f.strategy = cmp.Or(f.strategy, game.DefaultStrategy(c.Rules.Mode))
+	if err := errors.Join(folderErr, splitErr, readingErr, checkRounds(c.Rules), checkStrategy("--strategy", f.strategy)); err != nil {
 		return err
 	}
+	if !command.Flags().Changed("seed") {
+		f.seed = rand.Uint64()
+	}
+	c.Policy.Strategy, _ = strategy.Parse(f.strategy, f.seed) // checked above
+	c.Policy.DirectOnly = c.Rules.Mode == protocol.Direct
 	c.Policy.Manual, c.Policy.MaxValidDays, c.Security = f.approval == "manual", c.Rules.ValidDays, f.security
 	c.Log = f.log.logger(command.ErrOrStderr()).With().Str("party", c.Folder.Card.Name).Logger()
 	return sidecar.Run(command.Context(), *c)

@@ -206,3 +206,21 @@ func TestVerifyFailsOnAnyChange(t *testing.T) {
 	n.mustRun("init", "impostor", "--role", "vendor", "--name", "mill")
 	n.refuses(1, "vendor's signature does not match", "verify", "signed.json", "--card", "shop", "--card", "impostor")
 }
+
+func TestAProgramPlaysTheDirectProtocolAgainstAStrategy(t *testing.T) {
+	t.Parallel()
+	n := newNetwork(t)
+	n.coordinator()
+	shop, mill := n.pair([]string{"--approval", "manual"}, []string{"--protocol", "direct", "--strategy", "conceder"})
+	expectAll(t, shop.awaitStatus(shop.open("widget"), protocol.StatusRejected).Reason, "direct protocol only")
+	mill.expect(422, "POST /v1/negotiations", `{"item":"widget","protocol":"mediated"}`)
+
+	id := decode[sidecar.Negotiation](shop.expect(202, "POST /v1/negotiations", `{"item":"widget","protocol":"direct","rounds":6}`)).ID
+	shop.awaitStatus(id, sidecar.AwaitingApproval)
+	shop.expect(202, "POST /v1/negotiations/"+id+"/counter", `{"packages":[{"shipment_size":180,"side_payment":20},{"shipment_size":190,"side_payment":23}]}`)
+	if answer := shop.awaitStatus(id, sidecar.AwaitingApproval); *answer.Round != 2 || answer.ShipmentSize != 190 || answer.Saving != 0 || *answer.Own.Gain <= 0 {
+		t.Fatalf("got %+v", answer)
+	}
+	shop.expect(202, "POST /v1/negotiations/"+id+"/accept", "")
+	mill.awaitStatus(id, protocol.StatusAgreed)
+}

@@ -94,9 +94,9 @@ type network struct {
 	env  []string
 }
 
-func newNetwork(t testing.TB, parties ...string) *network {
+func newNetwork(t testing.TB) *network {
 	n := &network{t: t, dir: t.TempDir()}
-	n.mustRun(append([]string{"init", ".", "--buyer", "shop", "--vendor", "mill"}, parties...)...)
+	n.mustRun("init", ".", "--buyer", "shop", "--vendor", "mill")
 	return n
 }
 

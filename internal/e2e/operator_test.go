@@ -91,8 +91,8 @@ func TestFlagThenEnvironmentThenFile(t *testing.T) {
 		shop.awaitStatus(shop.open("widget"), c.want)
 	}
 	mill.expect(200, "GET /v1/items/other", "")
-	n.write("mill/config.yaml", "aproval: manual\nvalid-days: 0\n")
-	n.refuses(2, "config.yaml:1: aproval: is not a setting; did you mean approval?\nmill/config.yaml:2: valid-days:", "vendor", "--dir", "mill")
+	n.write("mill/config.yaml", "webhok: x\nvalid-days: 0\n")
+	n.refuses(2, "config.yaml:1: webhok: is not a setting; did you mean webhook?\nmill/config.yaml:2: valid-days:", "vendor", "--dir", "mill")
 }
 
 func TestOffLoopbackNeedsTLS(t *testing.T) {

@@ -47,7 +47,7 @@ func Significant(x float64, digits int) string {
 
 // Percent writes a fraction as a percentage, with a second decimal below 1%.
 func Percent(fraction float64) string {
-	if math.Abs(fraction) < 0.01 {
+	if fraction != 0 && math.Abs(fraction) < 0.01 {
 		return Fixed(100*fraction, 2) + "%"
 	}
 	return Fixed(100*fraction, 1) + "%"

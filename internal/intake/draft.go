@@ -27,6 +27,15 @@ type Item struct {
 	draft *draft
 }
 
+// New returns a checked item with just these figures.
+func New(name string, settings ...Setting) Item {
+	d := &draft{name: name, locate: func(_ *draft, f Field) input.Place { return input.Place{Field: f.String()} }}
+	for _, s := range settings {
+		d.set(s.Field, s.Value)
+	}
+	return d.finish(nil)
+}
+
 // With returns the item with some fields set anew, and checked again.
 func (item Item) With(settings ...Setting) Item {
 	d := *item.draft

@@ -36,7 +36,10 @@ const MaxVariations = 10_000
 // ParseVariation reads FIELD=V1,V2,… as one setting for each value. A value may
 // be a range: 1..10 in steps of 1, or 0..40..5 in steps of 5.
 func ParseVariation(text string) ([]Setting, error) {
-	place := input.Place{Field: "--vary " + text}
+	return parseValues(input.Place{Field: "--vary " + text}, text)
+}
+
+func parseValues(place input.Place, text string) ([]Setting, error) {
 	f, values, err := cutField(text)
 	if err != nil {
 		return nil, place.Errorf("%v", err)

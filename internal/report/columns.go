@@ -26,6 +26,7 @@ const (
 	Quantity
 	Count
 	Percent
+	FinePercent
 	AsGiven // an input, with the digits that it has
 	Precise // a small amount, such as a discount per unit
 )
@@ -36,6 +37,8 @@ func (s Style) format(x float64) string {
 		return figure.Fixed(x, 0)
 	case Percent:
 		return figure.Percent(x)
+	case FinePercent:
+		return figure.Fixed(100*x, 2) + "%"
 	case AsGiven:
 		return strings.TrimSuffix(figure.Significant(x, 8), ".00")
 	case Precise:

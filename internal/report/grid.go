@@ -48,6 +48,13 @@ func displayWidth(text string) int {
 	return total
 }
 
+// Paragraph returns text wrapped and indented for a terminal.
+func Paragraph(text string) string {
+	var out strings.Builder
+	paragraph(&out, "  ", text)
+	return out.String()
+}
+
 // paragraph writes text after a prefix, wrapped so that later lines align with the first.
 func paragraph(out *strings.Builder, prefix, text string) {
 	indent := displayWidth(prefix)

@@ -32,9 +32,13 @@ func ItemPage(r *result.Result, source string) (Page, error) {
 	if r.Figures != nil {
 		page.Sections = append(page.Sections, Section{Title: "Where the cost comes from, a year", Sheets: []Sheet{components(r)}})
 	}
-	lines, _, err := transcript.Tell(r.Transcript)
+	lines, end, err := transcript.Tell(r.Transcript)
 	if len(lines) > 0 {
-		page.Sections = append(page.Sections, Section{Title: "The negotiation", Conversation: lines})
+		section := Section{Title: "The negotiation", Conversation: lines}
+		if len(end.Rounds) > 1 {
+			section.Figures = []chart.Figure{OffersChart(r, &end).Draw(chart.Wide)}
+		}
+		page.Sections = append(page.Sections, section)
 	}
 	return page, err
 }

@@ -84,7 +84,7 @@ func Gains(r *result.Result) Sheet {
 
 // Verdict says in plain sentences what is saved, and who pays whom and why.
 func Verdict(r *result.Result) []string {
-	sentences := describeOutcome(r)
+	sentences := append(describeOutcome(r), describeBargaining(r)...)
 	if r.Current != nil {
 		sentences = append(sentences, fmt.Sprintf("Against today's shipments of %s, the two together save %s a year.",
 			figure.Quantity(r.Current.ShipmentSize), figure.Money(*r.SavingVsCurrent)))
@@ -96,7 +96,7 @@ func describeOutcome(r *result.Result) []string {
 	saving := fmt.Sprintf("%s a year (%s)", figure.Money(r.Saving), figure.Percent(r.Saving/r.Independent.TotalCost))
 	if !r.IsDeal() {
 		sentences := []string{
-			"No deal: " + r.Reason + ".",
+			transcript.NoDeal(r.Reason),
 			fmt.Sprintf("The buyer's own choice of %s units a shipment stands, and nobody pays.", figure.Quantity(r.ShipmentSize)),
 		}
 		if r.Saving >= 0.01 {
@@ -105,8 +105,12 @@ func describeOutcome(r *result.Result) []string {
 		return sentences
 	}
 	payment := r.SidePayment.Amount()
+	verb := "saves "
+	if r.ShipmentSize != r.Integrated.ShipmentSize {
+		verb = "could save "
+	}
 	return []string{
-		"Planning together saves " + saving + ".",
+		"Planning together " + verb + saving + ".",
 		fmt.Sprintf("Shipments of %s cost the buyer %s more a year and the vendor %s less,",
 			figure.Quantity(r.ShipmentSize), figure.Money(payment-r.BuyerGain), figure.Money(payment+r.VendorGain)),
 		fmt.Sprintf("so the vendor pays the buyer %s a year, or %s off each unit.", figure.Money(payment), Precise.format(r.DiscountPerUnit)),

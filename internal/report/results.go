@@ -52,6 +52,7 @@ func ResultColumns(varied ...string) []Column[result.Result] {
 		[]resultColumn{statusColumn, savingColumn, shareColumn, sizeColumn, paymentColumn, discountColumn, buyerGainColumn, vendorGainColumn},
 		independentColumns, integratedColumns,
 		[]resultColumn{currentColumns[planSize], currentColumns[planTotal], vsCurrentColumn, reasonColumn, notesColumn},
+		[]resultColumn{causeColumn, roundsColumn, delayColumn, buyerChangeColumn, vendorChangeColumn, chainLossColumn},
 	)
 }
 

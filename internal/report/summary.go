@@ -73,6 +73,9 @@ func rankingSheet(s *result.Summary) Sheet {
 	if s.CurrentItems > 0 {
 		columns = append(columns, titled("Cost today", currentColumns[planTotal]), vsCurrentColumn)
 	}
+	if slices.ContainsFunc(s.Ranking(), func(r result.Result) bool { return r.Misreport != nil }) {
+		columns = append(columns, buyerChangeColumn, vendorChangeColumn, chainLossColumn)
+	}
 	return Tabulate(columns, s.Ranking())
 }
 

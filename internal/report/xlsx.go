@@ -10,7 +10,7 @@ import (
 	"github.com/jointlot/jointlot/internal/result"
 )
 
-var numberFormats = map[Style]string{Money: "#,##0.00", Quantity: "#,##0.00", Count: "#,##0", Percent: "0.00%", Precise: "0.00####", AsGiven: "General"}
+var numberFormats = map[Style]string{Money: "#,##0.00", Quantity: "#,##0.00", Count: "#,##0", Percent: "0.00%", FinePercent: "0.00%", Precise: "0.00####", AsGiven: "General"}
 
 // workbook is an XLSX file being written. Text goes in as inline strings, which
 // a spreadsheet never runs as formulas.

@@ -14,6 +14,22 @@ import (
 // Proposed is the status of terms that were computed but not negotiated.
 const Proposed protocol.Status = "proposed"
 
+// NoDealPossible is the cause of a rejection where no terms could have met both minimum gains.
+const NoDealPossible protocol.Cause = "no_deal_possible"
+
+// BothLie is the liar where both parties misreport.
+const BothLie protocol.Role = "both"
+
+// Misreport is what lies changed, by the true costs, against honest reports.
+type Misreport struct {
+	Liar protocol.Role `json:"liar"`
+	// Factors holds what each field was multiplied by.
+	Factors      map[string]float64 `json:"factors"`
+	BuyerChange  float64            `json:"buyer_change"`
+	VendorChange float64            `json:"vendor_change"`
+	ChainLoss    float64            `json:"chain_loss"`
+}
+
 // Result is the outcome for one item. Its JSON is a promise to scripts: add
 // fields, but never rename or remove one.
 type Result struct {
@@ -25,6 +41,9 @@ type Result struct {
 	Varied map[string]float64 `json:"varied,omitempty"`
 	// Figures is nil for an invalid item.
 	*Figures
+	// Rounds counts the counter-offers of a negotiation.
+	Rounds    *int                `json:"rounds,omitempty"`
+	Misreport *Misreport          `json:"misreport,omitempty"`
 	Notes     []string            `json:"notes,omitempty"`
 	Agreement *protocol.Agreement `json:"agreement,omitempty"`
 
@@ -45,6 +64,8 @@ type Figures struct {
 	DiscountPerUnit float64      `json:"discount_per_unit"`
 	BuyerGain       float64      `json:"buyer_gain"`
 	VendorGain      float64      `json:"vendor_gain"`
+	// DelayCost is what the rounds cost both parties, once. It is not taken off the gains.
+	DelayCost float64 `json:"delay_cost,omitempty"`
 	// Current is the plan for the current shipment size, if the item has one, and
 	// SavingVsCurrent is how much less the size that stands costs in total.
 	Current         *solver.Plan `json:"current,omitempty"`

@@ -26,6 +26,8 @@ type Opening struct {
 	TimeoutSeconds float64       `json:"timeout_seconds,omitempty" exclusiveMinimum:"0" maximum:"2592000"`
 	ValidDays      int           `json:"valid_days,omitempty" minimum:"1" maximum:"3650"`
 	Split          *solver.Split `json:"split,omitempty"`
+	Protocol       protocol.Mode `json:"protocol,omitempty" enum:"mediated,direct"`
+	Rounds         *int          `json:"rounds,omitempty" minimum:"0" maximum:"1000"`
 }
 
 // Idempotent is the header that makes a POST safe to repeat.
@@ -106,6 +108,10 @@ func (s *sidecar) prepareOpening(asked Opening) (agent.Opening, error) {
 	rules := s.Rules
 	rules.Deadline = time.Now().Add(cmp.Or(time.Duration(asked.TimeoutSeconds*float64(time.Second)), s.Timeout))
 	rules.ValidDays, rules.Split = cmp.Or(asked.ValidDays, rules.ValidDays), *cmp.Or(asked.Split, &rules.Split)
+	rules.Mode, rules.Rounds = cmp.Or(asked.Protocol, rules.Mode), *cmp.Or(asked.Rounds, &rules.Rounds)
+	if s.Policy.DirectOnly && rules.Mode != protocol.Direct {
+		return agent.Opening{}, huma.Error422UnprocessableEntity("this sidecar runs with --protocol direct, and sends its sheets to nobody")
+	}
 	return agent.Opening{Item: asked.Item, Partner: partner, Sheet: item.Sheet, Rules: rules}, nil
 }
 

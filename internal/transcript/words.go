@@ -1,7 +1,9 @@
 package transcript
 
 import (
+	"cmp"
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/jointlot/jointlot/internal/figure"
@@ -18,6 +20,9 @@ func describeMessage(e Entry) string {
 	case protocol.TypeOpen, protocol.TypePosition:
 		return describePosition(e.From, m.Position)
 	case protocol.TypeAccept:
+		if m.Round > 0 {
+			return "I accept " + describePackages(m.Terms) + ", and sign" + gain + "."
+		}
 		return "I accept, and sign" + gain + "."
 	case protocol.TypeCounter:
 		return fmt.Sprintf("Offer %d: %s%s.", m.Round, describePackages(m.Terms), gain)
@@ -44,11 +49,14 @@ func describePosition(from protocol.Role, p *protocol.Position) string {
 }
 
 func describePackages(packages []protocol.Terms) string {
-	parts := make([]string, len(packages))
-	for i, terms := range packages {
-		parts[i] = fmt.Sprintf("shipments of %s, for which the vendor pays %s a year", figure.Quantity(terms.ShipmentSize), figure.Money(terms.SidePayment.Amount()))
+	if len(packages) == 1 {
+		return fmt.Sprintf("shipments of %s, for which the vendor pays %s a year", figure.Quantity(packages[0].ShipmentSize), figure.Money(packages[0].SidePayment.Amount()))
 	}
-	return strings.Join(parts, "; or ")
+	parts := make([]string, len(packages))
+	for i, terms := range slices.SortedFunc(slices.Values(packages), func(a, b protocol.Terms) int { return cmp.Compare(a.ShipmentSize, b.ShipmentSize) }) {
+		parts[i] = figure.Quantity(terms.ShipmentSize) + " for " + figure.Money(terms.SidePayment.Amount())
+	}
+	return "any of these sizes and yearly payments: " + strings.Join(parts, "; ")
 }
 
 func describeNotices(notices []protocol.Notice) []Line {
@@ -64,7 +72,7 @@ func describeNotices(notices []protocol.Notice) []Line {
 	case view.Status == protocol.StatusAgreed:
 		text = "Both have signed the same terms. The agreement is in the ledger."
 	case view.Outcome != nil:
-		text = "No deal: " + view.Outcome.Reason + "."
+		text = NoDeal(view.Outcome.Reason)
 	case len(view.Rounds) == 0 && view.Demand == 0:
 		text = "The vendor asks what you would do on your own."
 	case len(view.Rounds) == 0:
@@ -83,4 +91,12 @@ func describeNotices(notices []protocol.Notice) []Line {
 		}
 	}
 	return []Line{{"coordinator", to, text}}
+}
+
+// NoDeal makes a sentence of the reason for which there is none.
+func NoDeal(reason string) string {
+	if rest, saysSo := strings.CutPrefix(reason, "no deal"); saysSo {
+		return "No deal" + rest + "."
+	}
+	return "No deal: " + reason + "."
 }

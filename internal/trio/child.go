@@ -123,7 +123,7 @@ func (c *child) coordinate(ctx context.Context, conn *nats.Conn) error {
 			return coordinator.Member{Role: card.Role, Key: card.SigningKey}, found
 		},
 		OnStep: func(step coordinator.Step) {
-			r := report{ID: step.After.ID, Outcome: step.After.Outcome}
+			r := report{ID: step.After.ID, Outcome: step.After.Outcome, Rounds: len(step.After.Rounds) - 1}
 			if c.Trace {
 				r.Entry = &transcript.Entry{At: step.At, Event: step.Event}
 			}

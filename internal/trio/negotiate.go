@@ -9,6 +9,8 @@ import (
 	"strings"
 	"time"
 
+	"github.com/jointlot/jointlot/agent"
+	"github.com/jointlot/jointlot/internal/game"
 	"github.com/jointlot/jointlot/internal/result"
 	"github.com/jointlot/jointlot/internal/transcript"
 	"github.com/jointlot/jointlot/protocol"
@@ -32,6 +34,9 @@ type negotiation struct {
 	id       string // empty for an item that is not negotiated
 	result   *result.Result
 	deadline time.Time
+	rounds   int
+	// asked is the revision on which a person was last asked.
+	asked    int
 	heard    map[protocol.Role]bool
 	outcomes map[protocol.Role]*protocol.Outcome
 	entries  []transcript.Entry
@@ -78,7 +83,7 @@ func (r *Run) Negotiate(ctx context.Context, results iter.Seq[*result.Result], e
 func (r *Run) open(solved *result.Result) *negotiation {
 	n := &negotiation{result: solved}
 	switch {
-	case solved.Status == protocol.StatusInvalid:
+	case !r.config.Setup.Playable(solved):
 		return n
 	case r.fault != "":
 		n.result.NoDeal(protocol.StatusExpired, "not opened, because "+r.fault)
@@ -87,7 +92,7 @@ func (r *Run) open(solved *result.Result) *negotiation {
 	n.id, n.deadline = strings.ToLower(rand.Text()), time.Now().Add(r.config.Timeout)
 	n.heard, n.outcomes, n.gains = map[protocol.Role]bool{}, map[protocol.Role]*protocol.Outcome{}, map[signature]float64{}
 	r.byID[n.id] = n
-	rules := r.config.Rules
+	rules := r.config.Setup.Rules
 	rules.Deadline = n.deadline
 	for _, role := range []protocol.Role{protocol.Vendor, protocol.Buyer} {
 		r.processes[role].orders <- order{Task: &task{ID: n.id, Item: solved.Item, Sheet: solved.Input.Sheet(role), Rules: rules}}
@@ -130,7 +135,7 @@ func (r *Run) await(ctx context.Context, n *negotiation) error {
 		// Every later item would sit out its own deadline too.
 		r.fail("", "an earlier negotiation expired: "+outcome.Reason)
 	}
-	n.result.Conclude(outcome)
+	r.config.Setup.Judge(n.result, outcome, n.rounds)
 	return ctx.Err()
 }
 
@@ -154,7 +159,18 @@ func (r *Run) take(next news) {
 		n.gains[signature{next.from, next.Valuation.Round}] = next.Valuation.Gain
 	}
 	if next.Outcome != nil {
-		n.outcomes[next.from] = next.Outcome
+		n.outcomes[next.from], n.rounds = next.Outcome, max(n.rounds, next.Rounds)
+	}
+	if view := next.Question; view != nil && view.Revision > n.asked && !r.stopping {
+		n.asked = view.Revision
+		seat := &agent.Seat{Side: game.Side(next.from), Sheet: n.result.Input.Sheet(next.from)}
+		// The deadline must be able to pass while the person thinks.
+		go func() {
+			r.inbox <- news{from: next.from, report: report{ID: next.ID}, choice: new(r.config.Ask(seat, view))}
+		}()
+	}
+	if next.choice != nil && !r.stopping {
+		r.processes[next.from].orders <- order{Task: &task{ID: next.ID, Choice: next.choice}}
 	}
 }
 

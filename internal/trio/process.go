@@ -7,6 +7,7 @@ import (
 	"os"
 	"os/exec"
 
+	"github.com/jointlot/jointlot/internal/game"
 	"github.com/jointlot/jointlot/protocol"
 )
 
@@ -21,6 +22,8 @@ type process struct {
 type news struct {
 	from protocol.Role
 	report
+	// choice is a move that a person has made for the child.
+	choice *game.Choice
 	exited bool
 	// how is the exit status, in words.
 	how string

@@ -12,17 +12,20 @@ import (
 
 	"github.com/rs/zerolog"
 
+	"github.com/jointlot/jointlot/agent"
 	"github.com/jointlot/jointlot/internal/broker"
+	"github.com/jointlot/jointlot/internal/game"
 	"github.com/jointlot/jointlot/internal/identity"
 	"github.com/jointlot/jointlot/protocol"
 )
 
 // Config describes a run.
 type Config struct {
-	// Rules hold for every negotiation; each deadline is Timeout after its opening.
-	Rules   protocol.Rules
+	Setup game.Setup
+	// Timeout is the time from each opening to its deadline.
 	Timeout time.Duration
-	Stances map[protocol.Role]Stance
+	// Ask gets the moves of a party whose strategy is human.
+	Ask func(*agent.Seat, *protocol.View) game.Choice
 	// Trace asks for each negotiation's transcript.
 	Trace bool
 	// Stderr takes the children's logs, from several goroutines.
@@ -102,10 +105,17 @@ func (r *Run) start() error {
 	for _, id := range identities {
 		r.processes[id.Role].orders <- order{Setup: &setup{
 			Address: r.server.Address(), Identity: id, Parties: cards[1:],
-			Stance: r.config.Stances[id.Role], Trace: r.config.Trace, LogLevel: r.config.Log.GetLevel(),
+			Stance: r.stance(id.Role), Trace: r.config.Trace, LogLevel: r.config.Log.GetLevel(),
 		}}
 	}
 	return nil
+}
+
+func (r *Run) stance(role protocol.Role) game.Stance {
+	if role == protocol.Coordinator {
+		return game.Stance{}
+	}
+	return r.config.Setup.Stance(role)
 }
 
 func (r *Run) awaitReady(ctx context.Context) error {

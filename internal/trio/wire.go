@@ -10,6 +10,7 @@ package trio
 import (
 	"github.com/rs/zerolog"
 
+	"github.com/jointlot/jointlot/internal/game"
 	"github.com/jointlot/jointlot/internal/identity"
 	"github.com/jointlot/jointlot/internal/transcript"
 	"github.com/jointlot/jointlot/protocol"
@@ -33,15 +34,9 @@ type setup struct {
 	Address  string            `json:"address"`
 	Identity identity.Identity `json:"identity"`
 	Parties  []identity.Card   `json:"parties"`
-	Stance   Stance            `json:"stance"`
+	Stance   game.Stance       `json:"stance"`
 	Trace    bool              `json:"trace"`
 	LogLevel zerolog.Level     `json:"log_level"`
-}
-
-// Stance is how one party negotiates. Only that party's process is told.
-type Stance struct {
-	MinGain    float64             `json:"min_gain"`
-	Disclosure protocol.Disclosure `json:"disclosure"`
 }
 
 // task gives an agent its sheet for an item. The buyer also opens the negotiation.
@@ -50,6 +45,8 @@ type task struct {
 	Item  string         `json:"item"`
 	Sheet protocol.Sheet `json:"sheet"`
 	Rules protocol.Rules `json:"rules"`
+	// Choice, if set, makes the task a person's move in that negotiation.
+	Choice *game.Choice `json:"choice,omitempty"`
 }
 
 // report goes from a child to the parent.
@@ -60,6 +57,10 @@ type report struct {
 	Entry *transcript.Entry `json:"entry,omitempty"`
 	// Valuation is an agent's own view of terms that it signs.
 	Valuation *valuation `json:"valuation,omitempty"`
+	// Question is a view on which a person must move.
+	Question *protocol.View `json:"question,omitempty"`
+	// Rounds comes with the outcome.
+	Rounds int `json:"rounds,omitempty"`
 	// Outcome is the ledger's from the coordinator, and what it has verified from an agent.
 	Outcome *protocol.Outcome `json:"outcome,omitempty"`
 }

@@ -1,0 +1,158 @@
+package main
+
+import (
+	"bufio"
+	"cmp"
+	"errors"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/jointlot/jointlot/internal/atomicfile"
+	"github.com/jointlot/jointlot/internal/game"
+	"github.com/jointlot/jointlot/internal/input"
+	"github.com/jointlot/jointlot/internal/intake"
+	"github.com/jointlot/jointlot/internal/transcript"
+	"github.com/jointlot/jointlot/protocol"
+	"github.com/jointlot/jointlot/solver"
+	"github.com/jointlot/jointlot/strategy"
+)
+
+const strategyHelp = "accept, boulware, linear, conceder, tit-for-tat, hardliner, random or menu; boulware:6 sets the exponent"
+
+func addRules(command *cobra.Command, rules *protocol.Rules) {
+	rules.Mode = protocol.Mediated
+	addChoice(command, &rules.Mode, "protocol", "whether the coordinator proposes terms, or no cost sheet is sent at all", "mediated", "direct")
+	command.Flags().IntVar(&rules.Rounds, "rounds", 20, "the most counter-offers in a negotiation")
+}
+
+func checkRounds(rules protocol.Rules) error {
+	if rules.Rounds < 0 || rules.Rounds > protocol.MaxRounds || rules.Rounds == 0 && rules.Mode == protocol.Direct {
+		return badFlag("--rounds", "must be from 0 to %d, and at least 1 under the direct protocol", protocol.MaxRounds)
+	}
+	return nil
+}
+
+func completeStrategies(command *cobra.Command, flag string, extra ...string) {
+	// This fails only for a flag that does not exist.
+	_ = command.RegisterFlagCompletionFunc(flag, cobra.FixedCompletions(append(strategy.Names(), extra...), cobra.ShellCompDirectiveNoFileComp))
+}
+
+// bargainingFlags describe a negotiation for study, apart from the strategies' names.
+type bargainingFlags struct {
+	setup     game.Setup
+	seed      uint64
+	delayCost float64
+	lies      []string
+}
+
+func (f *bargainingFlags) register(command *cobra.Command, liesUsage string) {
+	f.setup.Rules.ValidDays = 365
+	addRules(command, &f.setup.Rules)
+	flags := command.Flags()
+	flags.Var(amount(&f.setup.Buyer.MinGain), "buyer-min-gain", "the least yearly gain for which the buyer signs")
+	flags.Var(amount(&f.setup.Vendor.MinGain), "vendor-min-gain", "the least yearly gain for which the vendor signs")
+	flags.Var(amount(&f.delayCost), "delay-cost", "what each round of bargaining costs each party")
+	flags.StringArrayVar(&f.lies, "misreport", nil, liesUsage)
+	flags.Uint64Var(&f.seed, "seed", 1, "the same seed gives the same result")
+}
+
+const oneLieUsage = "have a party report a figure multiplied by a factor: `FIELD=FACTOR`"
+
+// registerStrategies adds the flags for one strategy a side.
+func (f *bargainingFlags) registerStrategies(command *cobra.Command, extra ...string) {
+	usage := " bargains, by `name`: " + strings.Join(append([]string{strategyHelp}, extra...), "; or ")
+	command.Flags().StringVar(&f.setup.Buyer.Strategy, "buyer-strategy", "", "how the buyer"+usage+" (default accept, or menu under --protocol direct)")
+	command.Flags().StringVar(&f.setup.Vendor.Strategy, "vendor-strategy", "", "how the vendor bargains, by `name`")
+	completeStrategies(command, "buyer-strategy", extra...)
+	completeStrategies(command, "vendor-strategy", extra...)
+}
+
+// complete checks the flags and returns the setup, without any lies.
+func (f *bargainingFlags) complete(split solver.Split, allowHuman bool) (game.Setup, error) {
+	setup := f.setup
+	setup.Rules.Split = split
+	failures := []error{checkRounds(setup.Rules)}
+	if setup.Rules.Mode == protocol.Direct && split != (solver.Split{Rule: solver.SplitEqual}) {
+		failures = append(failures, badFlag("--protocol direct", "has no coordinator to split the saving; drop --split, --buyer-share and --side-payment"))
+	}
+	for _, side := range []struct {
+		flag   string
+		stance *game.Stance
+	}{{"--buyer-strategy", &setup.Buyer}, {"--vendor-strategy", &setup.Vendor}} {
+		stance := side.stance
+		stance.Strategy, stance.Seed, stance.DelayCost = cmp.Or(stance.Strategy, game.DefaultStrategy(setup.Rules.Mode)), f.seed, f.delayCost
+		if stance.Strategy != game.Human || !allowHuman {
+			failures = append(failures, checkStrategy(side.flag, stance.Strategy))
+		}
+	}
+	return setup, errors.Join(failures...)
+}
+
+func checkStrategy(flag, name string) error {
+	if _, err := strategy.Parse(name, 0); err != nil {
+		return badFlag(flag, "%v", err)
+	}
+	return nil
+}
+
+// fixedLies reads each --misreport as one lie.
+func (f *bargainingFlags) fixedLies() (all []intake.Lie, err error) {
+	for _, text := range f.lies {
+		lies, err := intake.ParseLies(text)
+		if err != nil {
+			return nil, err
+		}
+		if len(lies) > 1 {
+			return nil, badFlag("--misreport", "takes one factor here; \"jointlot misreport\" tries several")
+		}
+		all = append(all, lies[0])
+	}
+	return all, nil
+}
+
+// transcriptFile is --transcript. With no path it does nothing.
+type transcriptFile struct {
+	path string
+	file *atomicfile.File
+	out  *bufio.Writer
+}
+
+// create must be followed by a deferred discard.
+func (t *transcriptFile) create(inputs []*input.File) (err error) {
+	if t.path == "" {
+		return nil
+	}
+	if err := refuseOverwrite("--transcript", t.path, inputs); err != nil {
+		return err
+	}
+	// A transcript holds both cost sheets.
+	if t.file, err = atomicfile.Create(t.path, 0o600); err != nil {
+		return badFlag("--transcript", "cannot %v", err)
+	}
+	t.out = bufio.NewWriter(t.file)
+	return nil
+}
+
+func (t *transcriptFile) add(entries []transcript.Entry) error {
+	if t.file == nil {
+		return nil
+	}
+	return transcript.Write(t.out, entries)
+}
+
+func (t *transcriptFile) commit() error {
+	if t.file == nil {
+		return nil
+	}
+	if err := t.out.Flush(); err != nil {
+		return err
+	}
+	return t.file.Commit()
+}
+
+func (t *transcriptFile) discard() {
+	if t.file != nil {
+		t.file.Discard()
+	}
+}

@@ -1,0 +1,33 @@
+package main
+
+import (
+	"fmt"
+
+	"github.com/spf13/cobra"
+
+	"github.com/jointlot/jointlot/internal/input"
+	"github.com/jointlot/jointlot/internal/report"
+	"github.com/jointlot/jointlot/internal/transcript"
+	"github.com/jointlot/jointlot/protocol"
+)
+
+func newReplay() *cobra.Command {
+	return &cobra.Command{
+		Use:   "replay FILE",
+		Short: "Run a saved transcript through the rules again, and tell it",
+		Example: `  jointlot negotiate --vendor-strategy boulware --transcript deal.jsonl
+  jointlot replay deal.jsonl`,
+		Args: cobra.ExactArgs(1),
+		RunE: func(command *cobra.Command, args []string) error {
+			file, err := input.Open(args[0])
+			if err != nil {
+				return err
+			}
+			defer file.Close()
+			return transcript.Replay(file, func(lines []transcript.Line, end protocol.Negotiation) error {
+				_, err := fmt.Fprintf(command.OutOrStdout(), "%s\n%s: %s, as recorded\n\n", report.Conversation(lines), input.Printable(end.Item), end.Status())
+				return err
+			})
+		},
+	}
+}

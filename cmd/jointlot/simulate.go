@@ -1,0 +1,86 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"io"
+
+	"github.com/spf13/cobra"
+
+	"github.com/jointlot/jointlot/internal/figure"
+	"github.com/jointlot/jointlot/internal/report"
+	"github.com/jointlot/jointlot/internal/result"
+	"github.com/jointlot/jointlot/internal/simulate"
+	"github.com/jointlot/jointlot/solver"
+)
+
+type simulateFlags struct {
+	items      itemFlags
+	output     outputFlags
+	experiment simulate.Experiment
+}
+
+func newSimulate() *cobra.Command {
+	f := &simulateFlags{}
+	command := &cobra.Command{
+		Use:   "simulate [FILE]",
+		Short: "Run both plans through years of random demand",
+		Long: `Track stock, shipments and production runs under both plans, on the same random
+demand, and set the costs that result beside the formula's.`,
+		Example: `  jointlot simulate examples/paper.yaml --seed 1 --runs 30 --years 100
+  jointlot simulate examples/catalogue.csv -o simulation.html`,
+		RunE: f.run,
+	}
+	f.items.builtIn = true
+	f.items.register(command)
+	f.output.register(command)
+	command.Flags().Uint64Var(&f.experiment.Seed, "seed", 1, "the same seed gives the same result")
+	addCount(command, &f.experiment.Runs, "runs", 30, 1e6, "how many independent runs to make")
+	addCount(command, &f.experiment.Years, "years", 100, 1e6, "how long each run lasts")
+	return command
+}
+
+func (f *simulateFlags) run(command *cobra.Command, args []string) error {
+	in, err := f.items.read(command, args)
+	if err != nil {
+		return err
+	}
+	defer in.close()
+	if err := in.checkScenario(solver.Split{}); err != nil {
+		return err
+	}
+	e := f.experiment
+	experiment := fmt.Sprintf("%s of %s, seed %d, with 95%% intervals", figure.Plural(e.Runs, "run"), figure.Plural(e.Years, "year"), e.Seed)
+	out, err := openOutput(command, &f.output, layout[simulate.Row]{
+		title: "Simulation", columns: report.SimulationColumns(),
+		table: func(out io.Writer) report.Writer[simulate.Row] {
+			return report.NewText(out, func(row *simulate.Row) string { return report.Simulation(row, experiment) })
+		},
+		html: asPage(func(rows []simulate.Row) report.Page {
+			return report.SimulationPage(rows, fmt.Sprintf("From %s: %s.", in.source(), experiment), e.Seed)
+		}),
+	}, in.files)
+	if err != nil {
+		return err
+	}
+	defer out.discard()
+
+	var (
+		rows    []simulate.Row
+		invalid invalidItems
+	)
+	progress := newProgress(command.ErrOrStderr(), "simulate", in.Len()*e.Runs)
+	defer progress.clear()
+	for r := range result.SolveAll(in.Items(), solver.Split{}) {
+		row, err := e.Simulate(command.Context(), r, len(rows), progress.step)
+		if err != nil {
+			return err
+		}
+		rows = append(rows, row)
+		invalid.add(row.Solved.Input.Problems)
+	}
+	if progress.clear(); in.Err() != nil {
+		return in.Err()
+	}
+	return errors.Join(writeRows(out, rows), invalid.err())
+}

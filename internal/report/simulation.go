@@ -1,0 +1,176 @@
+package report
+
+import (
+	"fmt"
+	"image/color"
+	"slices"
+	"strings"
+
+	"github.com/jointlot/jointlot/internal/chart"
+	"github.com/jointlot/jointlot/internal/figure"
+	"github.com/jointlot/jointlot/internal/input"
+	"github.com/jointlot/jointlot/internal/result"
+	"github.com/jointlot/jointlot/internal/simulate"
+	"github.com/jointlot/jointlot/solver"
+)
+
+var simulatedMeasures = []struct {
+	name, title string
+	style       Style
+	of          func(*simulate.Plan) simulate.Measure
+}{
+	{"ordering", "Buyer: ordering", Money, func(p *simulate.Plan) simulate.Measure { return p.Components.Ordering }},
+	{"transport", "Buyer: transport", Money, func(p *simulate.Plan) simulate.Measure { return p.Components.Transport }},
+	{"buyer_holding", "Buyer: holding", Money, func(p *simulate.Plan) simulate.Measure { return p.Components.BuyerHolding }},
+	{"backorders", "Buyer: backorders", Money, func(p *simulate.Plan) simulate.Measure { return p.Components.Backorders }},
+	{"vendor_holding", "Vendor: holding", Money, func(p *simulate.Plan) simulate.Measure { return p.Components.VendorHolding }},
+	{"setups", "Vendor: setups", Money, func(p *simulate.Plan) simulate.Measure { return p.Components.Setups }},
+	{"total_cost", "Total", Money, func(p *simulate.Plan) simulate.Measure {
+		return simulate.Measure{Mean: p.TotalCost, CI95: p.CI95, Expected: p.ExpectedTotalCost}
+	}},
+	{"fill_rate", "Demand met on time", FinePercent, func(p *simulate.Plan) simulate.Measure { return p.FillRate }},
+}
+
+// SimulationColumns are the columns of simulations in CSV and XLSX.
+func SimulationColumns() []Column[simulate.Row] {
+	type row = simulate.Row
+	number := func(name string, style Style, of func(*simulate.Outcome) *float64) Column[row] {
+		return Column[row]{Name: name, Title: name, Style: style, Number: func(r *row) (float64, bool) {
+			if r.Outcome == nil {
+				return 0, false
+			}
+			return optional(of(r.Outcome))
+		}}
+	}
+	columns := []Column[row]{
+		{Name: "item", Text: func(r *row) string { return r.Item }},
+		{Name: "status", Text: func(r *row) string { return string(r.Status) }},
+		number("saving", Money, func(o *simulate.Outcome) *float64 { return &o.Saving }),
+		number("saving_ci95", Money, func(o *simulate.Outcome) *float64 { return o.SavingCI95 }),
+		number("expected_saving", Money, func(o *simulate.Outcome) *float64 { return &o.ExpectedSaving }),
+	}
+	for i, prefix := range []string{"independent_", "integrated_"} {
+		plan := func(o *simulate.Outcome) *simulate.Plan { return []*simulate.Plan{&o.Independent, &o.Integrated}[i] }
+		for _, m := range simulatedMeasures {
+			columns = append(columns,
+				number(prefix+m.name, m.style, func(o *simulate.Outcome) *float64 { return new(m.of(plan(o)).Mean) }),
+				number(strings.Replace(prefix+m.name+"_ci95", "total_cost_", "", 1), m.style, func(o *simulate.Outcome) *float64 { return m.of(plan(o)).CI95 }),
+				number(prefix+"expected_"+m.name, m.style, func(o *simulate.Outcome) *float64 { return new(m.of(plan(o)).Expected) }))
+		}
+		columns = append(columns,
+			number(prefix+"shipment_mean", Quantity, func(o *simulate.Outcome) *float64 { return &plan(o).Shipments.Mean }),
+			number(prefix+"shipment_sd", Quantity, func(o *simulate.Outcome) *float64 { return &plan(o).Shipments.SD }))
+	}
+	return append(columns, Column[row]{Name: "reason", Text: func(r *row) string { return r.Reason }},
+		Column[row]{Name: "warnings", Text: func(r *row) string {
+			if r.Outcome == nil {
+				return ""
+			}
+			return strings.Join(r.Warnings, "; ")
+		}})
+}
+
+func plusOrMinus(style Style, half *float64) string {
+	if half == nil {
+		return ""
+	}
+	return "± " + style.format(*half)
+}
+
+func simulationSheet(o *simulate.Outcome) Sheet {
+	rows := [][]string{{"A year", "Each on its own", "", "Formula", "Together", "", "Formula"}}
+	addRow := func(title string, cells func(*simulate.Plan) []string) {
+		rows = append(rows, slices.Concat([]string{title}, cells(&o.Independent), cells(&o.Integrated)))
+	}
+	for _, m := range simulatedMeasures {
+		addRow(m.title, func(p *simulate.Plan) []string {
+			return []string{m.style.format(m.of(p).Mean), plusOrMinus(m.style, m.of(p).CI95), m.style.format(m.of(p).Expected)}
+		})
+	}
+	addRow("Shipment: mean", func(p *simulate.Plan) []string {
+		return []string{figure.Money(p.Shipments.Mean), "", figure.Money(p.Shipments.Planned)}
+	})
+	addRow("Shipment: deviation", func(p *simulate.Plan) []string { return []string{figure.Money(p.Shipments.SD), "", ""} })
+	addRow("Shipment: range", func(p *simulate.Plan) []string {
+		return []string{figure.Fixed(p.Shipments.Min, 0) + " to " + figure.Fixed(p.Shipments.Max, 0), "", ""}
+	})
+	return Sheet{"lrlrrlr", rows}
+}
+
+func simulationVerdict(o *simulate.Outcome) string {
+	return fmt.Sprintf("Planning together saved %s a year; the formula says %s.",
+		strings.TrimSpace(figure.Money(o.Saving)+" "+plusOrMinus(Money, o.SavingCI95)), figure.Money(o.ExpectedSaving))
+}
+
+// Simulation describes one item's simulation for a terminal.
+func Simulation(row *simulate.Row, experiment string) string {
+	var out strings.Builder
+	if row.Outcome == nil {
+		return Item(row.Solved)
+	}
+	fmt.Fprintf(&out, "%s: %s\n\n%s\n", input.Printable(row.Item), experiment, simulationSheet(row.Outcome))
+	paragraph(&out, "  ", simulationVerdict(row.Outcome))
+	for _, warning := range row.Warnings {
+		paragraph(&out, "  Warning: ", warning+".")
+	}
+	return out.String()
+}
+
+// SimulationPage shows each item's simulation, and the first few with their stock over time.
+func SimulationPage(rows []simulate.Row, subtitle string, seed uint64) Page {
+	const charted = 10
+	page := Page{Title: "Both plans under random demand", Subtitle: subtitle}
+	for i, row := range rows {
+		section := Section{Title: row.Item, Lead: []string{row.Reason}}
+		if row.Outcome != nil {
+			section.Lead, section.Sheets = []string{simulationVerdict(row.Outcome)}, []Sheet{simulationSheet(row.Outcome)}
+			for _, warning := range row.Warnings {
+				section.Lead = append(section.Lead, "Warning: "+warning+".")
+			}
+			if i < charted {
+				section.Figures = StockCharts(row.Solved, seed, chart.Wide)
+			}
+		}
+		page.Sections = append(page.Sections, section)
+	}
+	return page
+}
+
+// StockCharts shows both parties' stock under each plan, on the same demand and
+// the same scale. There are none if a batch has too many shipments to draw.
+func StockCharts(r *result.Result, seed uint64, size chart.Size) []chart.Figure {
+	traces, years, drawn := simulate.Traces(r, seed)
+	if !drawn {
+		return nil
+	}
+	// An invisible series gives both charts the same axes.
+	frame := chart.Series{NoLine: true, Points: []chart.Point{{}, {X: years * solver.DaysPerYear}}}
+	series := func(name string, c color.RGBA, moments []simulate.Moment) chart.Series {
+		s := chart.Series{Name: name, Color: c}
+		for i, m := range moments {
+			if m.Time > years && i > 0 { // cut the last stretch at the edge
+				before := moments[i-1]
+				m = simulate.Moment{Time: years, Stock: before.Stock + (m.Stock-before.Stock)*(years-before.Time)/(m.Time-before.Time)}
+			}
+			s.Points = append(s.Points, chart.Point{X: m.Time * solver.DaysPerYear, Y: m.Stock})
+			frame.Points[0].Y, frame.Points[1].Y = min(frame.Points[0].Y, m.Stock), max(frame.Points[1].Y, m.Stock)
+			if m.Time >= years {
+				break
+			}
+		}
+		return s
+	}
+	charts := []chart.Lines{
+		{Title: "Stock over time: each on its own", Caption: "The vendor builds up a batch and ships it; the buyer sells each shipment down."},
+		{Title: "Stock over time: together", Caption: "The same random demand. Below zero, the buyer owes its customers."},
+	}
+	for i, trace := range traces {
+		charts[i].Series = []chart.Series{series("Buyer", chart.Buyer, trace.Buyer), series("Vendor", chart.Vendor, trace.Vendor)}
+	}
+	var figures []chart.Figure
+	for _, lines := range charts {
+		lines.XLabel, lines.YLabel, lines.Series = "Time (days)", "Stock (units)", append(lines.Series, frame)
+		figures = append(figures, lines.Draw(size))
+	}
+	return figures
+}
