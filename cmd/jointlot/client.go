@@ -17,7 +17,7 @@ func (f *clientFlags) register(command *cobra.Command) {
 	flags := command.PersistentFlags()
 	flags.StringVar(&f.dir, "dir", "", "the party's `folder`, whose sidecar must be running")
 	flags.StringVar(&f.url, "url", "", "the sidecar's `URL`, if not the one that it noted in its folder")
-	flags.StringVar(&f.security.CAFile, "tls-ca", "", "also trust the authority in this PEM `file`")
+	flags.StringVar(&f.security.CAFile, "tls-ca", "", trustUsage)
 	flags.BoolVar(&f.security.Insecure, "insecure", false, "allow traffic without TLS off loopback")
 }
 

@@ -99,7 +99,7 @@ payment that leaves each better off.`,
 	}
 	root.SetVersionTemplate("jointlot {{.Version}}\n")
 	addGroup(root, "Plan and negotiate:", newNegotiate(), newSolve(), newSweep(), newDemand())
-	addGroup(root, "Study and teach:", newTournament(), newMisreport(), newSimulate(), newReplay())
+	addGroup(root, "Study and teach:", newLab(), newTournament(), newMisreport(), newSimulate(), newReplay())
 	addGroup(root, "Deploy:", newInit(), newEnrol(), newCoordinator(), newSidecar(buyer.Side{}, "127.0.0.1:8081"), newSidecar(vendor.Side{}, "127.0.0.1:8082"),
 		newNegotiations(), newAgreements(), newVerify(), newNATS(), newProbe())
 	root.AddCommand(newChild())

@@ -38,6 +38,6 @@ func newProbe() *cobra.Command {
 			return nil
 		},
 	}
-	command.Flags().StringVar(&security.CAFile, "tls-ca", "", "also trust the authority in this PEM `file`")
+	command.Flags().StringVar(&security.CAFile, "tls-ca", "", trustUsage)
 	return command
 }

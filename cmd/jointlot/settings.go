@@ -34,12 +34,19 @@ func (f *serviceFlags) register(command *cobra.Command, dirUsage string) {
 	flags := command.Flags()
 	flags.StringVar(&f.dir, "dir", "", dirUsage)
 	flags.StringVar(&f.config, "config", "", "read settings from this `file`, not the folder's config.yaml")
-	flags.StringVar(&f.security.CertFile, "tls-cert", "", "serve TLS with the certificate in this PEM `file`")
-	flags.StringVar(&f.security.KeyFile, "tls-key", "", "the PEM `file` with that certificate's key")
-	flags.StringVar(&f.security.CAFile, "tls-ca", "", "also trust the authority in this PEM `file`")
-	flags.BoolVar(&f.security.Insecure, "insecure", false, "allow traffic without TLS off loopback")
+	addServingTLS(command, &f.security)
+	flags.StringVar(&f.security.CAFile, "tls-ca", "", trustUsage)
 	command.Long += settingsHelp
 	command.Args = cobra.NoArgs
+}
+
+const trustUsage = "also trust the authority in this PEM `file`"
+
+func addServingTLS(command *cobra.Command, security *web.Security) {
+	flags := command.Flags()
+	flags.StringVar(&security.CertFile, "tls-cert", "", "serve TLS with the certificate in this PEM `file`")
+	flags.StringVar(&security.KeyFile, "tls-key", "", "the PEM `file` with that certificate's key")
+	flags.BoolVar(&security.Insecure, "insecure", false, "allow traffic without TLS off loopback")
 }
 
 // load fills in the flags that were not given, from the environment and then the config file.

@@ -34,14 +34,17 @@ var (
 // Palette is for series that belong to neither party.
 var Palette = []color.RGBA{Total, {0x00, 0x9e, 0x73, 0xff}, {0xcc, 0x79, 0xa7, 0xff}, {0xe6, 0x9f, 0x00, 0xff}, {0x56, 0xb4, 0xe9, 0xff}, Muted}
 
-// Size is a chart's width and height. Text keeps its size, so a narrow chart
-// stays readable on a phone.
-type Size struct{ Width, Height vg.Length }
+// Size is a chart's width and height.
+type Size struct {
+	Width, Height vg.Length
+	// forPhones adds a narrow drawing, in which the text stays readable.
+	forPhones bool
+}
 
-// The usual sizes.
+// The usual sizes. The stylesheet shows one of a responsive chart's two drawings.
 var (
-	Wide   = Size{520, 290}
-	Narrow = Size{330, 270}
+	Wide       = Size{Width: 520, Height: 290}
+	Responsive = Size{Width: 520, Height: 290, forPhones: true}
 )
 
 // Figure is a drawn chart with what a page puts around it.
@@ -108,11 +111,18 @@ func (r roundTicks) Ticks(low, high float64) []plot.Tick {
 
 // render returns SVG to put inside a page. The library escapes all text in it.
 func render(p *plot.Plot, size Size, description string) template.HTML {
+	if size.forPhones {
+		return drawSVG(p, size, "wide", description) + drawSVG(p, Size{Width: 330, Height: size.Height}, "narrow", description)
+	}
+	return drawSVG(p, size, "", description)
+}
+
+func drawSVG(p *plot.Plot, size Size, class, description string) template.HTML {
 	canvas := vgsvg.New(size.Width, size.Height)
 	p.Draw(draw.Crop(draw.New(canvas), 2, -8, 2, -6))
 	var out bytes.Buffer
 	_, _ = canvas.WriteTo(&out) // a buffer takes everything
 	_, body, _ := strings.Cut(out.String(), `xlink">`)
-	return template.HTML(fmt.Sprintf(`<svg viewBox="0 0 %.0f %.0f" role="img" aria-label="%s">%s`,
-		size.Width, size.Height, html.EscapeString(description), body))
+	return template.HTML(fmt.Sprintf(`<svg class="%s" viewBox="0 0 %.0f %.0f" role="img" aria-label="%s">%s`,
+		class, size.Width, size.Height, html.EscapeString(description), body))
 }

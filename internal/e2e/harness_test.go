@@ -88,10 +88,11 @@ type process struct {
 
 // network is a folder made by init, in which commands run.
 type network struct {
-	t    testing.TB
-	dir  string
-	nats string
-	env  []string
+	t          testing.TB
+	dir        string
+	nats       string
+	labAddress string
+	env        []string
 }
 
 func newNetwork(t testing.TB) *network {
@@ -138,7 +139,7 @@ func (n *network) read(name string) string {
 
 func (n *network) start(args ...string) *process {
 	p := &process{t: n.t, cmd: n.command(args...), exited: make(chan struct{})}
-	p.cmd.Stderr = &p.log
+	p.cmd.Stdout, p.cmd.Stderr = &p.log, &p.log
 	testnet.Must(0, p.cmd.Start())
 	go func() {
 		_ = p.cmd.Wait()

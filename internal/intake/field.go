@@ -85,6 +85,9 @@ func (f Field) String() string { return fields[f].column }
 // Side returns the party whose figure it is.
 func (f Field) Side() protocol.Role { return fields[f].side }
 
+// Key returns the field's name within its party's sheet.
+func (f Field) Key() string { return fields[f].key }
+
 // Meaning says what the field holds, with its unit.
 func (f Field) Meaning() string { return fields[f].meaning }
 

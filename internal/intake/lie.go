@@ -54,3 +54,15 @@ func figureOf(f Field, b *solver.Buyer, v *solver.Vendor) *float64 {
 		ProductionRate: &v.ProductionRate, SetupCost: &v.SetupCost, VendorHoldingCost: &v.HoldingCost,
 	}[f]
 }
+
+// In returns the field's value on a sheet, or 0 if it is not there.
+func (f Field) In(sheet protocol.Sheet) float64 {
+	b, v := cmp.Or(sheet.Buyer, &solver.Buyer{}), cmp.Or(sheet.Vendor, &solver.Vendor{})
+	if x := figureOf(f, b, v); x != nil {
+		return *x
+	}
+	return map[Field]float64{
+		ShipmentsPerOrder: float64(b.ShipmentsPerOrder), LeadTimeDays: b.LeadTimeDays, ServiceLevel: b.ServiceLevel, PackSize: b.PackSize,
+		MinShipment: b.MinShipment, MaxShipment: b.MaxShipment, MaxShipmentsPerBatch: float64(v.MaxShipmentsPerBatch),
+	}[f]
+}

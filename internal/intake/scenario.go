@@ -200,7 +200,7 @@ func (s *scenario) readField(f Field, key, value *yaml.Node) {
 	if value.Tag == "!!null" {
 		return
 	}
-	x, err := readValue(f, strings.TrimSpace(value.Value))
+	x, err := ReadValue(f, strings.TrimSpace(value.Value))
 	if value.Kind != yaml.ScalarNode {
 		err = fmt.Errorf("must be one number (%s), not a list or a section", f.Meaning())
 	}

@@ -23,7 +23,7 @@ func ParseSetting(text string) (Setting, error) {
 	if err != nil {
 		return Setting{}, place.Errorf("%v", err)
 	}
-	x, err := readValue(f, value)
+	x, err := ReadValue(f, value)
 	if err != nil {
 		return Setting{}, place.Errorf("%v", err)
 	}
@@ -68,7 +68,7 @@ func readRange(f Field, text string) (from, to, step float64, err error) {
 	numbers := []float64{0, 0, 1}
 	parts := strings.SplitN(text, "..", len(numbers))
 	for i, part := range parts {
-		if numbers[i], err = readValue(f, strings.TrimSpace(part)); err != nil {
+		if numbers[i], err = ReadValue(f, strings.TrimSpace(part)); err != nil {
 			return 0, 0, 0, err
 		}
 	}
@@ -113,8 +113,8 @@ func canonicalKey(key string) string {
 	return strings.NewReplacer(" ", "_", "-", "_").Replace(strings.ToLower(strings.TrimSpace(key)))
 }
 
-// readValue reads a number from a flag or a scenario, where the decimal mark is a point.
-func readValue(f Field, text string) (float64, error) {
+// ReadValue reads a number from a flag or a scenario, where the decimal mark is a point.
+func ReadValue(f Field, text string) (float64, error) {
 	n, err := input.ParseNumber(text)
 	if err != nil {
 		return 0, notANumber(f, text)

@@ -31,7 +31,8 @@ const (
 	Precise // a small amount, such as a discount per unit
 )
 
-func (s Style) format(x float64) string {
+// Format writes a number for people.
+func (s Style) Format(x float64) string {
 	switch s {
 	case Count:
 		return figure.Fixed(x, 0)
@@ -83,7 +84,7 @@ func (c *Column[T]) display(row *T) string {
 		return c.Text(row)
 	}
 	if x, present := c.Number(row); present {
-		return c.Style.format(x)
+		return c.Style.Format(x)
 	}
 	return ""
 }

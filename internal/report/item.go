@@ -47,9 +47,9 @@ func Item(r *result.Result) string {
 func Plans(r *result.Result) Sheet {
 	row := func(label string, style Style, of func(solver.Plan) float64) []string {
 		before, after := of(r.Independent), of(r.Integrated)
-		cells := []string{label, style.format(before), style.format(after), figure.Signed(style.format(after - before))}
+		cells := []string{label, style.Format(before), style.Format(after), figure.Signed(style.Format(after - before))}
 		if r.Current != nil {
-			cells = slices.Insert(cells, 1, style.format(of(*r.Current)))
+			cells = slices.Insert(cells, 1, style.Format(of(*r.Current)))
 		}
 		return cells
 	}
@@ -113,6 +113,6 @@ func describeOutcome(r *result.Result) []string {
 		"Planning together " + verb + saving + ".",
 		fmt.Sprintf("Shipments of %s cost the buyer %s more a year and the vendor %s less,",
 			figure.Quantity(r.ShipmentSize), figure.Money(payment-r.BuyerGain), figure.Money(payment+r.VendorGain)),
-		fmt.Sprintf("so the vendor pays the buyer %s a year, or %s off each unit.", figure.Money(payment), Precise.format(r.DiscountPerUnit)),
+		fmt.Sprintf("so the vendor pays the buyer %s a year, or %s off each unit.", figure.Money(payment), Precise.Format(r.DiscountPerUnit)),
 	}
 }

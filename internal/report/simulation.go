@@ -74,7 +74,7 @@ func plusOrMinus(style Style, half *float64) string {
 	if half == nil {
 		return ""
 	}
-	return "± " + style.format(*half)
+	return "± " + style.Format(*half)
 }
 
 func simulationSheet(o *simulate.Outcome) Sheet {
@@ -84,7 +84,7 @@ func simulationSheet(o *simulate.Outcome) Sheet {
 	}
 	for _, m := range simulatedMeasures {
 		addRow(m.title, func(p *simulate.Plan) []string {
-			return []string{m.style.format(m.of(p).Mean), plusOrMinus(m.style, m.of(p).CI95), m.style.format(m.of(p).Expected)}
+			return []string{m.style.Format(m.of(p).Mean), plusOrMinus(m.style, m.of(p).CI95), m.style.Format(m.of(p).Expected)}
 		})
 	}
 	addRow("Shipment: mean", func(p *simulate.Plan) []string {

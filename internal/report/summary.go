@@ -87,7 +87,7 @@ type Total struct {
 }
 
 // Text returns the figure for people.
-func (t Total) Text() string { return t.Style.format(t.Value) }
+func (t Total) Text() string { return t.Style.Format(t.Value) }
 
 func totals(s *result.Summary) []Total {
 	list := []Total{{"Cost, each on its own", s.IndependentCost, Money}, {"Saving from the deals", s.Saving(), Money}}

@@ -91,7 +91,7 @@ func (s Sweep) groups() []*group {
 			parts = append(parts, r.Item)
 		}
 		for _, field := range s.Fields[1:] {
-			parts = append(parts, field+" = "+AsGiven.format(r.Varied[field]))
+			parts = append(parts, field+" = "+AsGiven.Format(r.Varied[field]))
 		}
 		name := strings.Join(parts, ", ")
 		if byName[name] == nil {

@@ -187,6 +187,6 @@ func (s *sidecar) getStatus(context.Context, *struct{}) (*body[Status], error) {
 	defer s.watching.Unlock()
 	return &body[Status]{Status{
 		Name: s.Folder.Identity.Name, Role: s.role, Connected: s.conn.IsConnected(), Partners: s.partnerNames(),
-		Items: sheets.size(s.db), OpenNegotiations: openCases.size(s.db), WebhookBacklog: outbox.size(s.db), Watch: s.watchStatus,
+		Items: sheets.Size(s.db), OpenNegotiations: openCases.Size(s.db), WebhookBacklog: outbox.Size(s.db), Watch: s.watchStatus,
 	}}, nil
 }

@@ -64,7 +64,7 @@ func (s *sidecar) addAgreementRoutes(api huma.API) {
 		})
 	route(s, api, huma.Operation{OperationID: "get-agreement", Method: http.MethodGet, Path: all + "/{id}", Summary: "Get exactly what was signed, for jointlot verify"},
 		func(_ context.Context, in *NegotiationPath) (*body[protocol.Agreement], error) {
-			record, _, err := cases.read(s.db, in.ID)
+			record, _, err := cases.Read(s.db, in.ID)
 			if record.agreement() == nil {
 				return nil, cmp.Or[error](err, huma.Error404NotFound("no such agreement"))
 			}
@@ -77,7 +77,7 @@ func (s *sidecar) addAgreementRoutes(api huma.API) {
 }
 
 func (f AgreementFilter) pick(tx *bolt.Tx, _, id string) (Agreement, bool, error) {
-	record, _, err := cases.get(tx, id)
+	record, _, err := cases.Get(tx, id)
 	if err != nil {
 		return Agreement{}, false, err
 	}

@@ -93,7 +93,7 @@ func addItemRoutes[Item BuyerItem | VendorItem](s *sidecar, api huma.API, show f
 }
 
 func (s *sidecar) findItem(name string) (itemRecord, error) {
-	record, found, err := sheets.read(s.db, name)
+	record, found, err := sheets.Read(s.db, name)
 	if err == nil && !found {
 		err = huma.Error404NotFound(fmt.Sprintf("there is no sheet for %.80q; store one with PUT /v1/items/{item}", name))
 	}
@@ -147,5 +147,5 @@ func (s *sidecar) deleteItem(_ context.Context, in *ItemPath) (*struct{}, error)
 	if _, err := s.findItem(in.Item); err != nil {
 		return nil, err
 	}
-	return nil, s.db.Update(func(tx *bolt.Tx) error { return sheets.delete(tx, in.Item) })
+	return nil, s.db.Update(func(tx *bolt.Tx) error { return sheets.Delete(tx, in.Item) })
 }

@@ -133,12 +133,12 @@ func once[Body any](s *sidecar, key, action string, request Body, choice string)
 	}
 	hash := sha256.Sum256(append(encoded, action...))
 	err = s.db.Update(func(tx *bolt.Tx) error {
-		used, found, err := usedKeys.get(tx, key)
+		used, found, err := usedKeys.Get(tx, key)
 		switch {
 		case err != nil:
 			return err
 		case !found:
-			return usedKeys.put(tx, key, usedKey{hash[:], choice})
+			return usedKeys.Put(tx, key, usedKey{hash[:], choice})
 		case string(used.Request) != string(hash[:]):
 			return huma.Error422UnprocessableEntity("this Idempotency-Key was used for a different request; use a new key")
 		}
@@ -151,7 +151,7 @@ func once[Body any](s *sidecar, key, action string, request Body, choice string)
 func (s *sidecar) getNegotiation(id string) (*body[Negotiation], error) {
 	out := &body[Negotiation]{}
 	return out, s.db.View(func(tx *bolt.Tx) error {
-		record, found, err := cases.get(tx, id)
+		record, found, err := cases.Get(tx, id)
 		if !found {
 			return cmp.Or(err, agent.ErrNotFound)
 		}
@@ -162,7 +162,7 @@ func (s *sidecar) getNegotiation(id string) (*body[Negotiation], error) {
 
 func (s *sidecar) listNegotiations(_ context.Context, in *listRequest) (*body[NegotiationPage], error) {
 	pick := func(tx *bolt.Tx, _, id string) (Negotiation, bool, error) {
-		record, _, err := cases.get(tx, id)
+		record, _, err := cases.Get(tx, id)
 		view := &record.Case.View
 		if err != nil || in.Item != "" && view.Item != in.Item || in.Status != "" && in.Status != view.Status && in.Status != s.statusOf(&record.Case) {
 			return Negotiation{}, false, err

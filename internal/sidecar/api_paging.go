@@ -6,6 +6,8 @@ import (
 
 	"github.com/danielgtaylor/huma/v2"
 	bolt "go.etcd.io/bbolt"
+
+	"github.com/jointlot/jointlot/internal/kv"
 )
 
 // Paging is the query of every list. Lists run from the oldest entry, and items by name.
@@ -18,7 +20,7 @@ type Paging struct {
 const cursorMark = "at:"
 
 // page returns the entries that pick takes, and the cursor of the next page if there is one.
-func page[Stored, Shown any](db *bolt.DB, from bucket[Stored], paging Paging,
+func page[Stored, Shown any](db *bolt.DB, from kv.Bucket[Stored], paging Paging,
 	pick func(tx *bolt.Tx, key string, value Stored) (Shown, bool, error),
 ) (entries []Shown, next *string, err error) {
 	decoded, err := base64.RawURLEncoding.DecodeString(paging.After)
@@ -28,7 +30,7 @@ func page[Stored, Shown any](db *bolt.DB, from bucket[Stored], paging Paging,
 	}
 	entries = []Shown{}
 	err = db.View(func(tx *bolt.Tx) error {
-		return from.scan(tx, after, func(key string, value Stored) (bool, error) {
+		return from.Scan(tx, after, func(key string, value Stored) (bool, error) {
 			entry, picked, err := pick(tx, key, value)
 			if picked && len(entries) == paging.Limit {
 				next = new(base64.RawURLEncoding.EncodeToString([]byte(cursorMark + after)))

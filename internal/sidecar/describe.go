@@ -96,7 +96,7 @@ func (s *sidecar) describe(tx *bolt.Tx, record *caseRecord) (Negotiation, error)
 	}
 	if view.Outcome != nil {
 		n.Cause, n.Reason = view.Outcome.Cause, view.Outcome.Reason
-	} else if item, found, err := sheets.get(tx, view.Item); err != nil {
+	} else if item, found, err := sheets.Get(tx, view.Item); err != nil {
 		return n, err
 	} else if found {
 		n.SheetChanged = !sameSheet(item.Sheet, record.Case.Sheet)
@@ -162,7 +162,7 @@ func (s *sidecar) standingBefore(tx *bolt.Tx, record *caseRecord) (*protocol.Agr
 		err      error
 	)
 	if record.agreement() != nil {
-		standing, _, err = cases.get(tx, record.Supersedes)
+		standing, _, err = cases.Get(tx, record.Supersedes)
 	} else {
 		standing, _, err = newestAgreement(tx, pairKey(view.Item, view.Name(s.role.Other())))
 	}

@@ -90,7 +90,7 @@ type Changes struct {
 func (s *sidecar) storeItems(tx *bolt.Tx, items []namedItem) (Changes, error) {
 	var changes Changes
 	for _, item := range items {
-		old, known, err := sheets.get(tx, item.name)
+		old, known, err := sheets.Get(tx, item.name)
 		switch {
 		case err != nil:
 			return changes, err
@@ -102,8 +102,8 @@ func (s *sidecar) storeItems(tx *bolt.Tx, items []namedItem) (Changes, error) {
 		default:
 			changes.Changed++
 		}
-		if err = sheets.put(tx, item.name, item.itemRecord); err == nil && s.Renegotiate {
-			err = dueItems.put(tx, item.name, rand.Text())
+		if err = sheets.Put(tx, item.name, item.itemRecord); err == nil && s.Renegotiate {
+			err = dueItems.Put(tx, item.name, rand.Text())
 		}
 		if err != nil {
 			return changes, err

@@ -6,6 +6,7 @@ import (
 	bolt "go.etcd.io/bbolt"
 
 	"github.com/jointlot/jointlot/agent"
+	"github.com/jointlot/jointlot/internal/kv"
 	"github.com/jointlot/jointlot/protocol"
 )
 
@@ -39,11 +40,11 @@ type journal struct{ *sidecar }
 
 func (j journal) Resume() (open []agent.Case, cursor string, err error) {
 	err = j.db.View(func(tx *bolt.Tx) error {
-		if cursor, _, err = notes.get(tx, "cursor"); err != nil {
+		if cursor, _, err = kv.Notes.Get(tx, "cursor"); err != nil {
 			return err
 		}
-		return openCases.scan(tx, "", func(_ string, listed openCase) (bool, error) {
-			record, _, err := cases.get(tx, listed.ID)
+		return openCases.Scan(tx, "", func(_ string, listed openCase) (bool, error) {
+			record, _, err := cases.Get(tx, listed.ID)
 			if open = append(open, record.Case); listed.Ours {
 				j.opened.Add(1)
 			}
@@ -54,7 +55,7 @@ func (j journal) Resume() (open []agent.Case, cursor string, err error) {
 }
 
 func (j journal) Find(id string) (agent.Case, bool, error) {
-	record, found, err := cases.read(j.db, id)
+	record, found, err := cases.Read(j.db, id)
 	return record.Case, found, err
 }
 
@@ -65,7 +66,7 @@ func (j journal) Save(changed []agent.Case, cursor string) error {
 				return err
 			}
 		}
-		return notes.put(tx, "cursor", cursor)
+		return kv.Notes.Put(tx, "cursor", cursor)
 	})
 	if err == nil {
 		j.wakeWebhooks()
@@ -74,24 +75,24 @@ func (j journal) Save(changed []agent.Case, cursor string) error {
 }
 
 func (j journal) saveCase(tx *bolt.Tx, c agent.Case) error {
-	record, known, err := cases.get(tx, c.View.ID)
+	record, known, err := cases.Get(tx, c.View.ID)
 	if err != nil {
 		return err
 	}
 	record.Case = c
 	ours := c.View.OpenedBy == j.role
 	if !known {
-		if record.Number, err = caseOrder.add(tx, c.View.ID); err != nil {
+		if record.Number, err = caseOrder.Add(tx, c.View.ID); err != nil {
 			return err
 		}
-		err = openCases.put(tx, numberKey(record.Number), openCase{ID: c.View.ID, Item: c.View.Item, Ours: ours})
+		err = openCases.Put(tx, kv.NumberKey(record.Number), openCase{ID: c.View.ID, Item: c.View.Item, Ours: ours})
 		tx.OnCommit(func() { j.began(&c.View, ours) })
 	}
 	if c.Ended() {
-		err = errors.Join(err, openCases.delete(tx, numberKey(record.Number)), j.fileAgreement(tx, &record))
+		err = errors.Join(err, openCases.Delete(tx, kv.NumberKey(record.Number)), j.fileAgreement(tx, &record))
 		tx.OnCommit(func() { j.ended(&c.View, ours) })
 	}
-	return errors.Join(err, j.announce(tx, &record), cases.put(tx, c.View.ID, record))
+	return errors.Join(err, j.announce(tx, &record), cases.Put(tx, c.View.ID, record))
 }
 
 func pairKey(item, partner string) string { return item + "\x00" + partner }
@@ -103,7 +104,7 @@ func (j journal) fileAgreement(tx *bolt.Tx, record *caseRecord) error {
 	if agreement == nil {
 		return nil
 	}
-	if _, err := agreedOrder.add(tx, agreement.ID); err != nil {
+	if _, err := agreedOrder.Add(tx, agreement.ID); err != nil {
 		return err
 	}
 	key := pairKey(agreement.Item, record.Case.View.Name(j.role.Other()))
@@ -116,9 +117,9 @@ func (j journal) fileAgreement(tx *bolt.Tx, record *caseRecord) error {
 		return nil
 	case found:
 		record.Supersedes, rival.SupersededBy = rival.Case.View.ID, agreement.ID
-		err = cases.put(tx, rival.Case.View.ID, rival)
+		err = cases.Put(tx, rival.Case.View.ID, rival)
 	}
-	return errors.Join(err, newest.put(tx, key, agreement.ID))
+	return errors.Join(err, newest.Put(tx, key, agreement.ID))
 }
 
 func startsLater(a, b *protocol.Agreement) bool {
@@ -126,9 +127,9 @@ func startsLater(a, b *protocol.Agreement) bool {
 }
 
 func newestAgreement(tx *bolt.Tx, key string) (caseRecord, bool, error) {
-	id, found, err := newest.get(tx, key)
+	id, found, err := newest.Get(tx, key)
 	if !found {
 		return caseRecord{}, false, err
 	}
-	return cases.get(tx, id)
+	return cases.Get(tx, id)
 }

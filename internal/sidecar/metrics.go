@@ -34,9 +34,9 @@ func (s *sidecar) registerMetrics(registry prometheus.Registerer) {
 			Name: "jointlot_negotiation_duration_seconds", Help: "Time from opening to outcome.", Buckets: prometheus.ExponentialBuckets(0.005, 5, 12),
 		}),
 	}
-	gauge("items", "Items with a cost sheet.", func() int { return sheets.size(s.db) })
-	gauge("negotiations_open", "Negotiations that are open.", func() int { return openCases.size(s.db) })
-	gauge("webhook_backlog", "Events that some target has not taken.", func() int { return outbox.size(s.db) })
+	gauge("items", "Items with a cost sheet.", func() int { return sheets.Size(s.db) })
+	gauge("negotiations_open", "Negotiations that are open.", func() int { return openCases.Size(s.db) })
+	gauge("webhook_backlog", "Events that some target has not taken.", func() int { return outbox.Size(s.db) })
 	gauge("nats_connected", "1 while connected to NATS.", func() int {
 		if s.conn.IsConnected() {
 			return 1

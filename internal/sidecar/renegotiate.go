@@ -19,7 +19,7 @@ var errTooManyOpen = errors.New("too many negotiations are open")
 
 // open opens a negotiation within the limit. An id that exists gives that negotiation.
 func (s *sidecar) open(ctx context.Context, opening agent.Opening) error {
-	if _, exists, err := cases.read(s.db, opening.ID); exists || err != nil {
+	if _, exists, err := cases.Read(s.db, opening.ID); exists || err != nil {
 		return err
 	}
 	defer s.opening.Add(-1)
@@ -66,7 +66,7 @@ func (s *sidecar) planRenewals(after string) (renewals []*renewal, err error) {
 	const most = 128
 	err = s.db.View(func(tx *bolt.Tx) error {
 		byItem := map[string]*renewal{}
-		err := dueItems.scan(tx, after, func(item, seed string) (bool, error) {
+		err := dueItems.Scan(tx, after, func(item, seed string) (bool, error) {
 			byItem[item] = &renewal{item: item, seed: seed}
 			renewals = append(renewals, byItem[item])
 			return len(renewals) < most, nil
@@ -75,7 +75,7 @@ func (s *sidecar) planRenewals(after string) (renewals []*renewal, err error) {
 			return err
 		}
 		open := map[string][]string{}
-		err = openCases.scan(tx, "", func(_ string, listed openCase) (bool, error) {
+		err = openCases.Scan(tx, "", func(_ string, listed openCase) (bool, error) {
 			if byItem[listed.Item] != nil {
 				open[listed.Item] = append(open[listed.Item], listed.ID)
 			}
@@ -92,13 +92,13 @@ func (s *sidecar) planRenewals(after string) (renewals []*renewal, err error) {
 // planRenewal has a buyer go to the item's vendor, and a vendor to every buyer
 // with whom it has an agreement or a negotiation on the item.
 func (s *sidecar) planRenewal(tx *bolt.Tx, r *renewal, open []string) error {
-	item, found, err := sheets.get(tx, r.item)
+	item, found, err := sheets.Get(tx, r.item)
 	if !found {
 		return err
 	}
 	partners := map[string]bool{}
 	for _, id := range open {
-		record, _, err := cases.get(tx, id)
+		record, _, err := cases.Get(tx, id)
 		if err != nil {
 			return err
 		}
@@ -107,7 +107,7 @@ func (s *sidecar) planRenewal(tx *bolt.Tx, r *renewal, open []string) error {
 		}
 	}
 	prefix := pairKey(r.item, "")
-	err = newest.scan(tx, prefix, func(key, _ string) (bool, error) {
+	err = newest.Scan(tx, prefix, func(key, _ string) (bool, error) {
 		partner, sameItem := strings.CutPrefix(key, prefix)
 		if sameItem {
 			partners[partner] = true
@@ -135,10 +135,10 @@ func (s *sidecar) carryOut(ctx context.Context, renewals []*renewal) error {
 	return errors.Join(group.Wait(), s.db.Update(func(tx *bolt.Tx) error {
 		for _, r := range renewals {
 			// Another seed means that the sheet has changed once more.
-			if seed, _, err := dueItems.get(tx, r.item); err != nil {
+			if seed, _, err := dueItems.Get(tx, r.item); err != nil {
 				return err
 			} else if r.done && seed == r.seed {
-				if err := dueItems.delete(tx, r.item); err != nil {
+				if err := dueItems.Delete(tx, r.item); err != nil {
 					return err
 				}
 			}

@@ -23,6 +23,7 @@ import (
 	"github.com/jointlot/jointlot/internal/folder"
 	"github.com/jointlot/jointlot/internal/input"
 	"github.com/jointlot/jointlot/internal/intake"
+	"github.com/jointlot/jointlot/internal/kv"
 	"github.com/jointlot/jointlot/internal/web"
 	"github.com/jointlot/jointlot/protocol"
 )
@@ -86,7 +87,7 @@ func Run(ctx context.Context, config Config) error {
 		return err
 	}
 	defer listener.Close()
-	if s.db, err = openStore(s.Folder.Path(folder.StoreFile), fmt.Sprint(s.role, " ", s.Folder.Identity.Name)); err != nil {
+	if s.db, err = kv.Open(s.Folder.Path(folder.StoreFile), fmt.Sprint(s.role, " ", s.Folder.Identity.Name), bucketNames...); err != nil {
 		return err
 	}
 	defer s.db.Close()
@@ -144,7 +145,7 @@ func (s *sidecar) agentConfig() agent.Config {
 			return card.SigningKey, named && card.Role == s.role.Other()
 		},
 		Sheets: func(item, partner string) (protocol.Sheet, bool, error) {
-			record, found, err := sheets.read(s.db, item)
+			record, found, err := sheets.Read(s.db, item)
 			return record.Sheet, found && (s.role == protocol.Vendor || record.Vendor == partner), err
 		},
 	}

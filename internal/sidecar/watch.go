@@ -123,7 +123,7 @@ func (w *watcher) load(state fileState, status *WatchStatus) error {
 	}
 	status.Notices = notices
 	return w.db.Update(func(tx *bolt.Tx) error {
-		before, _, err := watchedFiles.get(tx, w.Watch)
+		before, _, err := watchedFiles.Get(tx, w.Watch)
 		if err != nil {
 			return err
 		}
@@ -137,7 +137,7 @@ func (w *watcher) load(state fileState, status *WatchStatus) error {
 		if status.Changes, err = w.storeItems(tx, items); err != nil {
 			return err
 		}
-		return watchedFiles.put(tx, w.Watch, now)
+		return watchedFiles.Put(tx, w.Watch, now)
 	})
 }
 

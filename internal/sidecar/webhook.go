@@ -19,6 +19,7 @@ import (
 
 	"github.com/jointlot/jointlot/internal/folder"
 	"github.com/jointlot/jointlot/internal/input"
+	"github.com/jointlot/jointlot/internal/kv"
 )
 
 // Event is the body of a webhook.
@@ -100,7 +101,7 @@ func (s *sidecar) announce(tx *bolt.Tx, record *caseRecord) error {
 	}
 	body, err := json.Marshal(Event{Type: kind, Timestamp: time.Now().UTC(), Data: data})
 	if err == nil {
-		_, err = outbox.add(tx, event{ID: "msg_" + view.ID + "_" + serial, Negotiation: view.ID, Body: body})
+		_, err = outbox.Add(tx, event{ID: "msg_" + view.ID + "_" + serial, Negotiation: view.ID, Body: body})
 	}
 	return err
 }
@@ -137,9 +138,9 @@ func (t *target) deliverSome(ctx context.Context) (sent int, err error) {
 		numbers []uint64
 	)
 	err = t.db.View(func(tx *bolt.Tx) error {
-		last, _, err := delivered.get(tx, t.key)
-		return errors.Join(err, outbox.scan(tx, numberKey(last), func(key string, e event) (bool, error) {
-			events, numbers = append(events, e), append(numbers, keyNumber(key))
+		last, _, err := delivered.Get(tx, t.key)
+		return errors.Join(err, outbox.Scan(tx, kv.NumberKey(last), func(key string, e event) (bool, error) {
+			events, numbers = append(events, e), append(numbers, kv.KeyNumber(key))
 			return len(events) < most, nil
 		}))
 	})
@@ -160,18 +161,18 @@ func (t *target) deliverSome(ctx context.Context) (sent int, err error) {
 
 // acknowledge notes the target's progress, and drops what every target has had.
 func (t *target) acknowledge(tx *bolt.Tx, number uint64) error {
-	if err := delivered.put(tx, t.key, number); err != nil {
+	if err := delivered.Put(tx, t.key, number); err != nil {
 		return err
 	}
 	for _, other := range t.targets {
-		last, _, err := delivered.get(tx, other.key)
+		last, _, err := delivered.Get(tx, other.key)
 		if err != nil {
 			return err
 		}
 		number = min(number, last)
 	}
-	cursor := outbox.in(tx).Cursor()
-	for key, _ := cursor.First(); key != nil && keyNumber(string(key)) <= number; key, _ = cursor.First() {
+	cursor := outbox.In(tx).Cursor()
+	for key, _ := cursor.First(); key != nil && kv.KeyNumber(string(key)) <= number; key, _ = cursor.First() {
 		if err := cursor.Delete(); err != nil {
 			return err
 		}

@@ -8,6 +8,7 @@ import (
 	stdlog "log"
 	"net"
 	"net/http"
+	"strings"
 	"time"
 
 	"github.com/prometheus/client_golang/prometheus"
@@ -41,6 +42,17 @@ func Listen(flag, address string, security Security) (*Listener, error) {
 		return &Listener{tls.NewListener(listener, config), "https://" + bound.String()}, nil
 	}
 	return &Listener{listener, "http://" + bound.String()}, nil
+}
+
+// OtherURLs lists this machine's own IPv4 addresses, if the listener is bound to all of them.
+func (l *Listener) OtherURLs() (urls []string) {
+	addresses, _ := net.InterfaceAddrs() // they are only a hint
+	for _, address := range addresses {
+		if own, isIP := address.(*net.IPNet); isIP && own.IP.To4() != nil && own.IP.IsGlobalUnicast() && l.Addr().(*net.TCPAddr).IP.IsUnspecified() {
+			urls = append(urls, strings.Replace(l.URL, "127.0.0.1", own.IP.String(), 1))
+		}
+	}
+	return urls
 }
 
 // Serve answers requests until ctx ends, and then lets those under way finish.

@@ -1,0 +1,90 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"net"
+	"os"
+	"path/filepath"
+
+	"github.com/spf13/cobra"
+	"golang.org/x/sync/errgroup"
+
+	"github.com/jointlot/jointlot/internal/classroom"
+	"github.com/jointlot/jointlot/internal/lab"
+	"github.com/jointlot/jointlot/internal/web"
+)
+
+type labFlags struct {
+	address, dir string
+	security     web.Security
+	log          logFlag
+}
+
+func newLab() *cobra.Command {
+	f := &labFlags{}
+	command := &cobra.Command{
+		Use:   "lab",
+		Short: "Serve the teaching site",
+		Long:  "Serve a site on which to explore the model, take short lessons, and bargain alone or as a class.",
+		Example: `  jointlot lab
+  jointlot lab --http 0.0.0.0:8080 --insecure --dir course   # for a classroom's network`,
+		Args: cobra.NoArgs,
+		RunE: f.run,
+	}
+	f.log.register(command, "warn")
+	addServingTLS(command, &f.security)
+	command.Flags().StringVar(&f.address, "http", "127.0.0.1:8080", "the `address` to serve at")
+	command.Flags().StringVar(&f.dir, "dir", "", "the `folder` in which to keep rooms and games (default: jointlot/lab in your configuration folder)")
+	return command
+}
+
+func (f *labFlags) run(command *cobra.Command, _ []string) error {
+	listener, err := web.Listen("--http", f.address, f.security)
+	if err != nil {
+		return err
+	}
+	defer listener.Close()
+	school, kept, cleanUp, err := f.openSchool()
+	if err != nil {
+		return err
+	}
+	defer cleanUp()
+
+	host, _, _ := net.SplitHostPort(f.address) // checked by Listen
+	fmt.Fprintf(command.OutOrStdout(), "The lab is at %s\n", listener.URL)
+	for _, url := range listener.OtherURLs() {
+		fmt.Fprintf(command.OutOrStdout(), "Other machines can try %s\n", url)
+	}
+	fmt.Fprintf(command.OutOrStdout(), "%s Press Ctrl-C to stop.\n", kept)
+
+	log := f.log.logger(command.ErrOrStderr())
+	group, ctx := errgroup.WithContext(command.Context())
+	group.Go(func() error { school.KeepTime(ctx, log); return nil })
+	group.Go(func() error { return listener.Serve(ctx, lab.New(school, web.IsLoopback(host), ctx.Done(), log), log) })
+	return errors.Join(group.Wait(), school.Close())
+}
+
+// openSchool falls back on a temporary folder only if the user named none.
+func (f *labFlags) openSchool() (school *classroom.School, kept string, cleanUp func(), err error) {
+	dir := f.dir
+	if dir == "" {
+		dir, err = os.UserConfigDir()
+		dir = filepath.Join(dir, "jointlot", "lab")
+	}
+	if err == nil {
+		err = os.MkdirAll(dir, 0o700)
+	}
+	if err == nil {
+		school, err = classroom.Open(dir)
+	}
+	if err == nil || f.dir != "" {
+		return school, "Games are kept in " + dir + ".", func() {}, err
+	}
+	kept = fmt.Sprintf("Games will not survive a restart, because %v; give --dir to keep them.", err)
+	if dir, err = os.MkdirTemp("", "jointlot-lab-"); err != nil {
+		return nil, "", nil, err
+	}
+	school, err = classroom.Open(dir)
+	return school, kept, func() { _ = os.RemoveAll(dir) }, err // the system clears its temporary folder in the end
+}

@@ -1,0 +1,256 @@
+//go:build unix
+
+package e2e
+
+import (
+	"context"
+	"flag"
+	"fmt"
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"github.com/chromedp/chromedp"
+
+	"github.com/jointlot/jointlot/internal/testnet"
+)
+
+var screenshots = flag.String("screenshots", "", "save the lab's pages, at projector and phone size, in this folder")
+
+// tab is a page in a browser profile of its own, as on a student's own device.
+type tab struct {
+	t   *testing.T
+	ctx context.Context
+	url string
+}
+
+func newBrowser(t *testing.T) context.Context {
+	need(t, "chromium")
+	options := append(chromedp.DefaultExecAllocatorOptions[:], chromedp.ExecPath("chromium"), chromedp.NoSandbox, chromedp.WSURLReadTimeout(testnet.Patience))
+	allocator, stopAllocator := chromedp.NewExecAllocator(context.Background(), options...)
+	browser, stop := chromedp.NewContext(allocator)
+	t.Cleanup(func() { stop(); stopAllocator() })
+	testnet.Must(0, chromedp.Do(browser))
+	return browser
+}
+
+// newTab fails the test on any console error that tolerated does not name.
+func newTab(t *testing.T, browser context.Context, url string, tolerated ...string) *tab {
+	ctx, stop := chromedp.NewContext(browser, chromedp.WithNewBrowserContext())
+	tb := &tab{t: t, ctx: ctx, url: url}
+	testnet.Must(0, chromedp.Do(ctx, chromedp.EmulateViewport(1280, 800)))
+	console, done := chromedp.Console(ctx), make(chan struct{})
+	go func() {
+		defer close(done)
+		for message, err := range console {
+			expected := len(tolerated) > 0 && strings.Contains(message.Text, tolerated[0])
+			if err == nil && !expected && (message.IsException() || message.Type == "error") {
+				t.Errorf("console: %s", message)
+			}
+		}
+	}()
+	t.Cleanup(func() { stop(); <-done })
+	return tb
+}
+
+func (tb *tab) do(steps ...chromedp.Action[chromedp.Void]) {
+	tb.t.Helper()
+	ctx, cancel := context.WithTimeout(tb.ctx, testnet.Patience)
+	defer cancel()
+	if err := chromedp.Do(ctx, steps...); err != nil {
+		tb.t.Fatalf("%v; the page says: %.600s", err, tb.eval("document.body.innerText"))
+	}
+}
+
+// eval gives "" while the page is being replaced.
+func (tb *tab) eval(expression string) string {
+	value, _ := chromedp.Run(tb.ctx, chromedp.Evaluate[string]("String("+expression+")"))
+	return value
+}
+
+func (tb *tab) visit(path string) { tb.t.Helper(); tb.do(chromedp.Navigate(tb.url + path)) }
+
+func (tb *tab) text(selector string) string {
+	return tb.eval(fmt.Sprintf(`document.readyState === "complete" && document.querySelector(%q)?.textContent || ""`, selector))
+}
+
+func (tb *tab) await(selector, want string) {
+	tb.t.Helper()
+	testnet.Eventually(tb.t, fmt.Sprintf("%s says %q", selector, want), func() bool {
+		text := tb.text(selector)
+		return text != "" && strings.Contains(text, want)
+	})
+}
+
+func (tb *tab) click(selector string) {
+	tb.t.Helper()
+	tb.await(selector, "")
+	tb.do(chromedp.Click(chromedp.CSS(selector)))
+}
+
+// press clicks a button that leads to a new page, and waits for that page.
+func (tb *tab) press(selector string) {
+	tb.t.Helper()
+	tb.await(selector, "")
+	tb.eval("window.left = window.confirm = () => true")
+	tb.do(chromedp.Click(chromedp.CSS(selector)))
+	testnet.Eventually(tb.t, selector+" leads to a page", func() bool { return tb.eval(`!window.left && document.readyState`) == "complete" })
+}
+
+// fill types over a field's content.
+func (tb *tab) fill(selector, text string) {
+	tb.t.Helper()
+	tb.do(chromedp.Focus(chromedp.CSS(selector)))
+	tb.eval("document.activeElement.select()")
+	tb.do(chromedp.KeyEvent(text))
+}
+
+// inspect checks the page at projector and at phone size.
+func (tb *tab) inspect(name string) {
+	tb.t.Helper()
+	for _, screen := range []struct {
+		name          string
+		width, height int64
+	}{{"phone", 375, 740}, {"projector", 1280, 800}} {
+		tb.do(chromedp.EmulateViewport(screen.width, screen.height))
+		if tb.eval("document.documentElement.scrollWidth <= innerWidth") != "true" {
+			tb.t.Errorf("%s scrolls sideways on a %s", name, screen.name)
+		}
+		if *screenshots != "" {
+			image := testnet.Must(chromedp.Run(tb.ctx, chromedp.FullScreenshot(100)))
+			testnet.Must(0, os.WriteFile(filepath.Join(*screenshots, name+"-"+screen.name+".png"), image, 0o644))
+		}
+	}
+	const unlabelled = `[...document.querySelectorAll("input:not([type=hidden]), select")].filter(e => !e.labels.length && !e.ariaLabel).length`
+	const foreign = `performance.getEntriesByType("resource").filter(r => !r.name.startsWith(location.origin)).length`
+	if got := tb.eval(unlabelled + "+" + foreign); got != "0" {
+		tb.t.Errorf("%s has %s fields without a label or resources from outside", name, got)
+	}
+}
+
+func TestExploreAndLearnInABrowser(t *testing.T) {
+	n := newNetwork(t)
+	_, url := n.lab()
+	tb := newTab(t, newBrowser(t), url)
+	tb.visit("/")
+	tb.await("#panel .lead", "The vendor should pay the buyer 732.84 a year to take larger shipments")
+	tb.inspect("explore")
+
+	tb.fill("#max_shipments_per_batch", "4")
+	tb.await("#panel .lead", "7.61")
+	tb.do(chromedp.Focus(chromedp.CSS("[data-for=setup_cost]")), chromedp.KeyEvent("\u0303")) // the right arrow
+	testnet.Eventually(t, "the address holds the slider's value", func() bool { return strings.Contains(tb.eval("location.search"), "setup_cost=420") })
+	shown := tb.text("#panel .lead")
+	tb.do(chromedp.Reload())
+	tb.await("#panel .lead", shown)
+
+	n.write("scenario.yaml", newVisitor(t, url).get(200, tb.eval(`document.querySelector("a[data-carries]").getAttribute("href").replace(location.origin, "")`)))
+	expectAll(t, n.mustRun("solve", "scenario.yaml"), "the vendor pays the buyer "+strings.Fields(shown)[6])
+
+	tb.fill("#production_rate", "900")
+	tb.await("#production_rate-error", "must be above the demand of 1000")
+	tb.fill("#demand", "<b>")
+	tb.await("#demand-error", `"<b>"`)
+	tb.inspect("explore-errors")
+
+	tb.visit("/learn")
+	tb.inspect("learn")
+	tb.press(".lessons a")
+	for lesson, value := range []string{"388", "700", "1", "200", "0.5", "172"} {
+		before := tb.text("#panel .totals")
+		tb.fill(".control input", value)
+		testnet.Eventually(t, "the lesson answers", func() bool { return tb.text("#panel .totals") != before && tb.eval("location.search") != "" })
+		tb.click(".shows summary")
+		tb.inspect(fmt.Sprint("lesson-", lesson+1))
+		if lesson == 5 && strings.Count(tb.text("#panel"), "misprinted") != 2 {
+			t.Error("the last lesson does not mark two rows as misprinted")
+		}
+		tb.press(".actions .primary")
+	}
+	tb.await("h1", "Bargain for yourself")
+}
+
+func TestPlayingTheBotInABrowser(t *testing.T) {
+	_, url := newNetwork(t).lab()
+	tb := newTab(t, newBrowser(t), url)
+	tb.visit("/play?" + knownFigures)
+	tb.inspect("play")
+	tb.press("#start")
+	tb.await("#role", "buyer")
+	for round := 0; tb.text("#outcome") == ""; round += 2 {
+		if round >= 8 {
+			tb.inspect("game")
+			tb.press(".best .accept")
+			break
+		}
+		tb.fill("#size", "380")
+		tb.await("#worth", "you break even with a payment of")
+		tb.fill("#payment", "1500")
+		tb.await("#worth", "That is worth 1,2")
+		tb.press("#send")
+	}
+	tb.await("#outcome", "Deal: shipments of")
+	expectAll(t, tb.text("main"), "Left on the table", "The best possible deal was shipments of", "The vendor's figures", "417.25")
+	tb.inspect("debrief")
+}
+
+func TestTwoStudentsFinishAGameAcrossARestart(t *testing.T) {
+	n := newNetwork(t)
+	server, url := n.lab()
+	browser := newBrowser(t)
+	const outage = "net::ERR_" // what the browser itself logs while the server is away
+	instructor := newTab(t, browser, url, outage)
+	instructor.visit("/class?" + knownFigures)
+	instructor.inspect("class")
+	instructor.press("#open")
+	code := instructor.text("#code")
+
+	students := map[string]*tab{}
+	for _, name := range []string{"<b>Ada</b>", "=Grace"} {
+		tb := newTab(t, browser, url, outage)
+		tb.visit("/join")
+		tb.fill("[name=code]", strings.ToLower(code))
+		tb.fill("[name=name]", name)
+		tb.press("#join")
+		tb.await("h1", name)
+		instructor.await(".students", name)
+		students[name] = tb
+	}
+	instructor.inspect("lobby")
+	instructor.press("#begin")
+	roles := map[string]*tab{}
+	for _, tb := range students {
+		tb.await("#role", "")
+		roles[tb.text("#role")] = tb
+	}
+	buyer, vendor := roles["buyer"], roles["vendor"]
+
+	buyer.fill("#size", "350")
+	buyer.fill("#payment", "900")
+	buyer.press("#send")
+	vendor.await(".offers", "900.00")
+	instructor.await(".pairs", "vendor to move")
+	instructor.inspect("room")
+	vendor.inspect("turn")
+
+	server.kill()
+	buyer.await("#offline:not([hidden])", "cannot be reached")
+	n.lab()
+	vendor.do(chromedp.Reload())
+	vendor.await(".offers", "900.00")
+	vendor.fill("#size", "350")
+	vendor.fill("#payment", "600")
+	vendor.press("#send")
+	buyer.press(".accept") // without a reload
+	vendor.await("#outcome", "Deal: shipments of 350, and the vendor pays 600.00")
+
+	instructor.await("#tally", "1 with a deal")
+	instructor.press("#reveal")
+	instructor.await("main", "Every deal against the optimum")
+	instructor.inspect("class-debrief")
+	buyer.await("main", "Both sides, revealed")
+	if instructor.eval(`document.querySelectorAll("main b").length`) != "0" {
+		t.Error("a name became markup")
+	}
+}

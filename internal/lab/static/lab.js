@@ -1,0 +1,151 @@
+// @ts-check
+// The server computes and draws everything. This script asks it, and swaps the answer in.
+"use strict";
+
+/** @param {boolean} offline */
+function showOffline(offline) {
+  document.getElementById("offline")?.toggleAttribute("hidden", !offline);
+}
+
+/**
+ * @param {HTMLFormElement} form
+ * @returns {URLSearchParams}
+ */
+function queryOf(form) {
+  const query = new URLSearchParams();
+  for (const [name, value] of new FormData(form)) query.append(name, String(value));
+  return query;
+}
+
+/**
+ * Returns a function that runs the task, never twice at once, and once more if it
+ * was asked for meanwhile. A dragged slider then ends on its last value.
+ * @param {() => Promise<void>} task
+ * @returns {() => Promise<void>}
+ */
+function latestOnly(task) {
+  let running = false;
+  let wanted = false;
+  return async () => {
+    wanted = true;
+    if (running) return;
+    running = true;
+    while (wanted) {
+      wanted = false;
+      await task().then(() => showOffline(false), () => showOffline(true));
+    }
+    running = false;
+  };
+}
+
+/** @typedef {{html: string, errors: Record<string, string>}} Panel */
+
+/** @param {HTMLFormElement} form */
+function connectPanel(form) {
+  const panel = /** @type {HTMLElement} */ (document.getElementById("panel"));
+  let addressTimer = 0;
+  const refresh = latestOnly(async () => {
+    const query = queryOf(form);
+    /** @type {Panel} */
+    const answer = await (await fetch(`${form.dataset.panel}?${query}`)).json();
+    if (answer.html) panel.innerHTML = answer.html;
+    panel.classList.toggle("stale", !answer.html);
+    for (const name of query.keys()) {
+      document.getElementById(name)?.setAttribute("aria-invalid", String(name in answer.errors));
+      document.getElementById(`${name}-error`)?.replaceChildren(answer.errors[name] ?? "");
+    }
+    document.getElementById("ticker")?.replaceChildren(answer.html ? panel.querySelector(".lead")?.textContent ?? "" : "");
+    for (const link of /** @type {NodeListOf<HTMLAnchorElement>} */ (document.querySelectorAll("a[data-carries]"))) link.search = `?${query}`;
+    // Browsers limit how often the address may change.
+    clearTimeout(addressTimer);
+    addressTimer = window.setTimeout(() => history.replaceState(null, "", `?${query}`), 200);
+  });
+  for (const slider of /** @type {NodeListOf<HTMLInputElement>} */ (form.querySelectorAll("input[data-for]"))) {
+    const field = /** @type {HTMLInputElement} */ (document.getElementById(slider.dataset.for ?? ""));
+    const follow = () => {
+      const value = Number(field.value);
+      if (value > Number(slider.max) && Number.isFinite(value)) slider.max = String(2 * value);
+      // An empty limit is no limit, and any other empty field is as good as its least.
+      slider.value = field.value || (field.name.startsWith("max_") ? slider.max : slider.min);
+    };
+    follow();
+    field.addEventListener("input", follow);
+    slider.addEventListener("input", () => (field.value = slider.value));
+  }
+  form.addEventListener("input", refresh);
+  form.addEventListener("submit", (event) => event.preventDefault());
+}
+
+/** @param {HTMLFormElement} form */
+function connectValue(form) {
+  const refresh = latestOnly(async () => {
+    const response = await fetch(`${form.dataset.value}?${queryOf(form)}`);
+    if (response.ok) form.querySelector("output")?.replaceChildren(await response.text());
+  });
+  form.addEventListener("input", refresh);
+}
+
+/** @param {HTMLElement} clock */
+function runClock(clock) {
+  const end = Date.now() + 1000 * Number(clock.dataset.seconds);
+  const tick = () => {
+    const left = Math.max(0, Math.round((end - Date.now()) / 1000));
+    clock.textContent = `${Math.floor(left / 60)}:${String(left % 60).padStart(2, "0")}`;
+    if (clock.isConnected && left > 0) setTimeout(tick, 500);
+  };
+  tick();
+}
+
+/** @param {ParentNode} root */
+function enliven(root) {
+  /** @type {NodeListOf<HTMLFormElement>} */ (root.querySelectorAll("form[data-panel]")).forEach(connectPanel);
+  /** @type {NodeListOf<HTMLFormElement>} */ (root.querySelectorAll("form[data-value]")).forEach(connectValue);
+  /** @type {NodeListOf<HTMLElement>} */ (root.querySelectorAll("[data-seconds]")).forEach(runClock);
+  for (const button of /** @type {NodeListOf<HTMLElement>} */ (root.querySelectorAll("[data-confirm]"))) {
+    button.addEventListener("click", (event) => confirm(button.dataset.confirm) || event.preventDefault());
+  }
+}
+
+/** @typedef {{version: string, html: string}} Update */
+
+/** @param {HTMLElement} region */
+function follow(region) {
+  const announcer = Object.assign(document.createElement("p"), { className: "skip", role: "status" });
+  document.body.append(announcer);
+  // Swapping a button away between press and release would lose the click.
+  let pressed = false;
+  /** @type {Update | undefined} */
+  let waiting;
+  const apply = () => {
+    if (pressed || !waiting || waiting.version === region.dataset.version) return;
+    const focused = document.activeElement?.id;
+    region.innerHTML = waiting.html;
+    region.dataset.version = waiting.version;
+    document.getElementById("refusal")?.remove();
+    enliven(region);
+    if (focused) document.getElementById(focused)?.focus();
+    announcer.textContent = region.querySelector("[data-announce]")?.textContent ?? "";
+  };
+  region.addEventListener("pointerdown", () => (pressed = true));
+  for (const type of ["pointerup", "pointercancel"]) {
+    window.addEventListener(type, () => setTimeout(() => ((pressed = false), apply()), 100));
+  }
+
+  const source = new EventSource(`${region.dataset.live}?version=${encodeURIComponent(region.dataset.version ?? "")}`);
+  source.onopen = () => showOffline(false);
+  source.onerror = () => {
+    showOffline(true);
+    // The browser retries by itself, unless the server has refused.
+    if (source.readyState === EventSource.CLOSED) setTimeout(() => location.replace(location.pathname), 2000);
+  };
+  source.onmessage = (event) => {
+    waiting = JSON.parse(event.data);
+    apply();
+  };
+  source.addEventListener("gone", () => location.replace(location.pathname));
+  // Leaving the page ends the stream, which is no outage.
+  window.addEventListener("beforeunload", () => (source.onerror = null));
+}
+
+enliven(document);
+/** @type {NodeListOf<HTMLElement>} */ (document.querySelectorAll("[data-live]")).forEach(follow);
