@@ -44,7 +44,7 @@ type Size struct {
 // The usual sizes. The stylesheet shows one of a responsive chart's two drawings.
 var (
 	Wide       = Size{Width: 520, Height: 290}
-	Responsive = Size{Width: 520, Height: 290, forPhones: true}
+	Responsive = Size{Width: 430, Height: 260, forPhones: true}
 )
 
 // Figure is a drawn chart with what a page puts around it.

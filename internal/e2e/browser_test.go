@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 
@@ -20,12 +21,12 @@ var screenshots = flag.String("screenshots", "", "save the lab's pages, at proje
 
 // tab is a page in a browser profile of its own, as on a student's own device.
 type tab struct {
-	t   *testing.T
+	t   testing.TB
 	ctx context.Context
 	url string
 }
 
-func newBrowser(t *testing.T) context.Context {
+func newBrowser(t testing.TB) context.Context {
 	need(t, "chromium")
 	options := append(chromedp.DefaultExecAllocatorOptions[:], chromedp.ExecPath("chromium"), chromedp.NoSandbox, chromedp.WSURLReadTimeout(testnet.Patience))
 	allocator, stopAllocator := chromedp.NewExecAllocator(context.Background(), options...)
@@ -36,7 +37,7 @@ func newBrowser(t *testing.T) context.Context {
 }
 
 // newTab fails the test on any console error that tolerated does not name.
-func newTab(t *testing.T, browser context.Context, url string, tolerated ...string) *tab {
+func newTab(t testing.TB, browser context.Context, url string, tolerated ...string) *tab {
 	ctx, stop := chromedp.NewContext(browser, chromedp.WithNewBrowserContext())
 	tb := &tab{t: t, ctx: ctx, url: url}
 	testnet.Must(0, chromedp.Do(ctx, chromedp.EmulateViewport(1280, 800)))
@@ -253,4 +254,29 @@ func TestTwoStudentsFinishAGameAcrossARestart(t *testing.T) {
 	if instructor.eval(`document.querySelectorAll("main b").length`) != "0" {
 		t.Error("a name became markup")
 	}
+}
+
+// BenchmarkSlider times a moved slider until the frame after the new charts are in the page.
+func BenchmarkSlider(b *testing.B) {
+	_, url := newNetwork(b).lab()
+	tb := newTab(b, newBrowser(b), url)
+	tb.visit("/")
+	var milliseconds []float64
+	for b.Loop() {
+		tb.eval(`(() => {
+			const slider = document.querySelector("[data-for=setup_cost]"), start = performance.now();
+			window.took = "";
+			new MutationObserver((_, self) => {
+				self.disconnect();
+				requestAnimationFrame(() => setTimeout(() => (window.took = performance.now() - start)));
+			}).observe(document.getElementById("panel"), {childList: true});
+			slider.value = (Number(slider.value) + 20) % 2000;
+			slider.dispatchEvent(new Event("input", {bubbles: true}));
+		})()`)
+		testnet.Eventually(b, "the page is drawn", func() bool { return tb.eval("window.took") != "" })
+		milliseconds = append(milliseconds, decode[float64](tb.eval("window.took")))
+	}
+	slices.Sort(milliseconds)
+	b.ReportMetric(milliseconds[len(milliseconds)/2], "median-ms")
+	b.ReportMetric(milliseconds[len(milliseconds)*95/100], "p95-ms")
 }

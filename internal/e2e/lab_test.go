@@ -224,12 +224,3 @@ func TestAnyFiguresInAnAddressGiveAPage(t *testing.T) {
 	v.post(422, "/play", "rounds=1000")
 	v.get(404, "/learn/7")
 }
-
-func BenchmarkExplore(b *testing.B) {
-	_, url := newNetwork(b).lab()
-	v := newVisitor(b, url)
-	for b.Loop() {
-		v.heard.Reset()
-		v.get(200, "/panel?"+knownFigures)
-	}
-}
