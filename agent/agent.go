@@ -59,8 +59,14 @@ type Agent struct {
 	changes chan change
 	// sending holds a token for each request in flight.
 	sending chan struct{}
-	// cursor belongs to the goroutine that commits changes.
-	cursor string
+	// These two belong to the goroutine that commits changes.
+	cursor    string
+	deadlines map[string]time.Time // of the open cases
+
+	// A simulation replaces these, to run the agent without a clock, a network or goroutines.
+	now      func() time.Time
+	submit   func(change) bool
+	dispatch func(outgoing)
 }
 
 const (
@@ -68,7 +74,8 @@ const (
 	maxInFlight = 256
 )
 
-// Start resumes the journal's open cases and answers invitations until Close.
+// Start resumes the journal's open cases and answers invitations until Close. If
+// conn knows several servers, the agent moves it on from one that has lost the coordinator.
 func Start(conn *nats.Conn, side Side, config Config) (*Agent, error) {
 	if err := protocol.CheckName(config.Name); err != nil {
 		return nil, fmt.Errorf("the agent's name: %w", err)
@@ -83,11 +90,8 @@ func Start(conn *nats.Conn, side Side, config Config) (*Agent, error) {
 	if err != nil {
 		return nil, err
 	}
-	a := &Agent{
-		conn: conn, side: side, config: config, cursor: cursor,
-		changes: make(chan change, maxGroup), sending: make(chan struct{}, maxInFlight),
-	}
-	a.ctx, a.stop = context.WithCancel(context.Background())
+	a := newAgent(side, config, cursor)
+	a.conn = conn
 	if a.news, err = conn.Subscribe(protocol.NewsSubject(config.Name), a.onNews); err != nil {
 		a.stop()
 		return nil, err
@@ -96,6 +100,17 @@ func Start(conn *nats.Conn, side Side, config Config) (*Agent, error) {
 	a.running.Go(func() { a.keepInSync(cursor) })
 	a.running.Go(func() { a.resume(open) })
 	return a, nil
+}
+
+func newAgent(side Side, config Config, cursor string) *Agent {
+	a := &Agent{
+		side: side, config: config, cursor: cursor, deadlines: map[string]time.Time{}, now: time.Now,
+		changes: make(chan change, maxGroup), sending: make(chan struct{}, maxInFlight),
+	}
+	a.ctx, a.stop = context.WithCancel(context.Background())
+	a.submit = func(c change) bool { return queue.Put(a.ctx, a.changes, c) }
+	a.dispatch = func(out outgoing) { a.running.Go(func() { a.deliver(out) }) }
+	return a
 }
 
 // Close stops the agent and leaves the connection open. A later agent on the
@@ -121,7 +136,7 @@ func (a *Agent) Open(ctx context.Context, o Opening) (Case, error) {
 	if o.ID == "" {
 		o.ID = strings.ToLower(rand.Text())
 	}
-	now := time.Now().UTC().Truncate(time.Millisecond)
+	now := a.now().UTC().Truncate(time.Millisecond)
 	o.Rules.Deadline = o.Rules.Deadline.UTC().Truncate(time.Millisecond)
 	if err := errors.Join(protocol.CheckName(o.ID), protocol.CheckItem(o.Item), o.Rules.Validate(now)); err != nil {
 		return Case{}, &protocol.Refusal{Code: protocol.Malformed, Detail: err.Error()}
@@ -183,7 +198,13 @@ func (a *Agent) Withdraw(ctx context.Context, id, reason string) (Case, error) {
 		case c.Ended():
 			return &protocol.Refusal{Code: protocol.Late, Detail: "the negotiation has ended"}
 		}
-		g.withdraw(c, reason)
+		if c.View.Revision == 0 {
+			// The opening may be in the ledger or not. Only its answer makes sure of one outcome.
+			c.Leaving = &reason
+			g.keep(c)
+		} else {
+			g.withdraw(c, reason)
+		}
 		return nil
 	})
 }

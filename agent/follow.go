@@ -3,6 +3,7 @@ package agent
 import (
 	"crypto/ed25519"
 	"errors"
+	"slices"
 	"time"
 
 	"github.com/jointlot/jointlot/protocol"
@@ -56,7 +57,8 @@ func (g *group) admit(view *protocol.View) error {
 
 // adopt makes the view the case's own if it is newer, and reports whether it did.
 func (g *group) adopt(c *Case, view *protocol.View) bool {
-	if c.Ended() || view.Revision <= c.View.Revision || !sameNegotiation(&c.View, view) {
+	// An outcome always counts: a ledger that was restored from a backup may reach it at a lower revision.
+	if c.Ended() || view.Revision <= c.View.Revision && view.Outcome == nil || !sameNegotiation(&c.View, view) {
 		return false
 	}
 	if err := g.checkOutcome(c, view); err != nil {
@@ -112,6 +114,8 @@ func (g *group) act(c *Case) {
 	}
 	if _, named := g.config.Partners(c.View.Name(g.side.Role().Other())); !named {
 		g.withdraw(c, "it no longer deals with this partner")
+	} else if c.Leaving != nil {
+		g.withdraw(c, *c.Leaving)
 	} else if m, moves := g.seat(c).Next(&c.View); moves {
 		g.send(c, m)
 	}
@@ -120,7 +124,7 @@ func (g *group) act(c *Case) {
 // end closes a case for which the ledger has no outcome to give.
 func (g *group) end(c *Case, status protocol.Status, reason string) {
 	c.View.Status, c.View.Turn, c.Pending = status, "", nil
-	c.View.Outcome = &protocol.Outcome{Status: status, Reason: reason, EndedAt: time.Now().UTC().Truncate(time.Millisecond)}
+	c.View.Outcome = &protocol.Outcome{Status: status, Reason: reason, EndedAt: g.now().UTC().Truncate(time.Millisecond)}
 	g.keep(c)
 }
 
@@ -160,18 +164,40 @@ func (g *group) settle(out outgoing, reply *protocol.Reply) error {
 	return nil
 }
 
+// chaseOverdue withdraws from cases of which the ledger should have told long
+// ago. One that was restored from a backup may not know them, and never will.
+func (g *group) chaseOverdue() error {
+	const patience = time.Minute // more than clocks should differ
+	var overdue []string
+	for id, deadline := range g.deadlines {
+		if g.now().Sub(deadline) > patience {
+			overdue = append(overdue, id)
+		}
+	}
+	slices.Sort(overdue)
+	for _, id := range overdue {
+		c, err := g.find(id)
+		if err != nil {
+			return err
+		}
+		if !c.Ended() && c.Pending == nil {
+			g.withdraw(c, "the deadline has passed")
+		}
+	}
+	return nil
+}
+
 // resume picks up the cases that were open when the last agent stopped.
 func (a *Agent) resume(open []Case) {
 	for _, c := range open {
 		if c.Pending != nil {
-			a.running.Go(func() { a.deliver(pendingOf(&c)) })
-			continue
+			a.dispatch(pendingOf(&c))
 		}
-		// The policy may have changed, for one from manual to automatic.
 		a.post(func(g *group) error {
 			current, err := g.find(c.View.ID)
-			if current != nil {
-				g.act(current)
+			if current != nil && !current.Ended() {
+				g.deadlines[c.View.ID] = c.View.Rules.Deadline
+				g.act(current) // the policy may have changed, for one from manual to automatic
 			}
 			return err
 		})

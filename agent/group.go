@@ -4,7 +4,6 @@ import (
 	"context"
 	"fmt"
 
-	"github.com/jointlot/jointlot/internal/queue"
 	"github.com/jointlot/jointlot/protocol"
 )
 
@@ -56,10 +55,13 @@ func (g *group) save() error {
 	}
 	g.Agent.cursor = g.cursor
 	for _, out := range g.outbox {
-		g.running.Go(func() { g.deliver(out) })
+		g.dispatch(out)
 	}
-	if g.config.OnChange != nil {
-		for _, c := range cases {
+	for _, c := range cases {
+		if g.deadlines[c.View.ID] = c.View.Rules.Deadline; c.Ended() {
+			delete(g.deadlines, c.View.ID)
+		}
+		if g.config.OnChange != nil {
 			g.config.OnChange(c)
 		}
 	}
@@ -104,7 +106,7 @@ func (g *group) withdraw(c *Case, reason string) {
 // change applies a change and waits until it is saved.
 func (a *Agent) change(ctx context.Context, apply func(*group) error) error {
 	done := make(chan error, 1)
-	if !queue.Put(a.ctx, a.changes, change{apply, done}) {
+	if !a.submit(change{apply, done}) {
 		return ErrClosed
 	}
 	select {

@@ -20,6 +20,8 @@ type Case struct {
 	Pending *protocol.Message `json:"pending,omitempty"`
 	// PendingRevision is the revision of the view that Pending answers.
 	PendingRevision int `json:"pending_revision,omitempty"`
+	// Leaving is the reason for a withdrawal that waits for the opening to be answered.
+	Leaving *string `json:"leaving,omitempty"`
 }
 
 // Ended reports whether the negotiation has its outcome.

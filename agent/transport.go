@@ -3,6 +3,7 @@ package agent
 import (
 	"context"
 	"encoding/json"
+	"errors"
 	"math/rand/v2"
 	"time"
 
@@ -41,16 +42,14 @@ func (a *Agent) deliver(out outgoing) {
 		if out.unrecorded {
 			return
 		}
-		if err == nil && out.isFinal(&reply) {
-			if err = a.change(a.ctx, func(g *group) error { return g.settle(out, &reply) }); err == nil {
+		if err == nil {
+			if err = a.receive(out, &reply); err == nil {
 				return
 			}
 		}
 		level := zerolog.DebugLevel
-		if err == nil && reply.Refusal != nil {
-			if err = reply.Refusal; pause == firstRetry {
-				level = zerolog.WarnLevel
-			}
+		if reply.Refusal != nil && pause == firstRetry {
+			level = zerolog.WarnLevel
 		}
 		a.config.Log.WithLevel(level).Str("negotiation", out.message.Negotiation).Err(err).Msg("will send the message again")
 		if !a.sleep(pause/2+rand.N(pause/2)) || !a.stillPending(out) {
@@ -59,24 +58,23 @@ func (a *Agent) deliver(out outgoing) {
 	}
 }
 
-func (out outgoing) isFinal(reply *protocol.Reply) bool {
+// receive takes in a reply. An error means that the message must be sent again.
+func (a *Agent) receive(out outgoing, reply *protocol.Reply) error {
+	refusal, view := reply.Refusal, reply.View
+	// A server that has just lost touch with its cluster may answer from an old ledger.
+	lagging := refusal != nil && (refusal.Code == protocol.Unknown || view != nil && view.Revision < out.revision && view.Outcome == nil)
 	switch {
-	case reply.Refusal == nil:
-		return reply.View != nil
-	case reply.Refusal.Code == protocol.Busy:
-		return false
-	case reply.Refusal.Code == protocol.Unknown, reply.View != nil && reply.View.Revision < out.revision:
-		// A replica that lags, or an opening that is still on its way.
-		return time.Now().After(out.deadline)
+	case refusal == nil && view == nil:
+		return errors.New("the reply is empty")
+	case refusal != nil && refusal.Code == protocol.Busy, lagging && a.now().Before(out.deadline):
+		return refusal
 	}
-	return true
+	return a.change(a.ctx, func(g *group) error { return g.settle(out, reply) })
 }
 
-// stillPending lets an opening outlive the withdrawal that replaced it: the
-// coordinator may have it already, and must otherwise learn what is withdrawn.
 func (a *Agent) stillPending(out outgoing) bool {
 	c, found, err := a.config.Journal.Find(out.message.Negotiation)
-	return err != nil || found && c.Pending != nil && (c.Pending.Type == out.message.Type || c.View.Revision == 0)
+	return err != nil || found && c.Pending != nil && c.Pending.Type == out.message.Type
 }
 
 func (a *Agent) onNews(msg *nats.Msg) {
@@ -89,18 +87,22 @@ func (a *Agent) onNews(msg *nats.Msg) {
 }
 
 // post applies a change without waiting for it.
-func (a *Agent) post(apply func(*group) error) { queue.Put(a.ctx, a.changes, change{apply: apply}) }
+func (a *Agent) post(apply func(*group) error) { a.submit(change{apply: apply}) }
 
 // keepInSync asks for what has changed, because pushes can be lost.
 func (a *Agent) keepInSync(cursor string) {
-	for retry := firstRetry; ; {
+	const giveUpOnServer = 5 * time.Second
+	for retry, lastHeard := firstRetry, time.Now(); ; {
 		request := protocol.SyncRequest{Version: protocol.Version, After: cursor}
 		page, err := call[protocol.SyncRequest, protocol.SyncReply](a, protocol.SyncSubject(a.config.Name), request)
 		if err == nil && page.Refusal != nil {
 			err = page.Refusal
 		}
 		if err == nil {
+			lastHeard = time.Now()
 			err = a.change(a.ctx, func(g *group) error { return g.observePage(&page) })
+		} else if time.Since(lastHeard) > giveUpOnServer && len(a.conn.Servers()) > 1 && a.conn.IsConnected() {
+			lastHeard, err = time.Now(), errors.Join(err, a.conn.ForceReconnect())
 		}
 		pause := syncInterval
 		if err != nil {
@@ -121,8 +123,10 @@ func (g *group) observePage(page *protocol.SyncReply) error {
 			return err
 		}
 	}
-	g.cursor = page.Cursor
-	return nil
+	if g.cursor = page.Cursor; page.More {
+		return nil
+	}
+	return g.chaseOverdue()
 }
 
 func call[Request, Reply any](a *Agent, subject string, request Request) (reply Reply, err error) {

@@ -80,18 +80,21 @@ func (b Buyer) Allows(q float64) bool {
 // Optimum returns the allowed shipment size that costs the buyer least.
 func (b Buyer) Optimum() float64 {
 	m := newBuyerModel(b)
+	return m.optimum().q
+}
+
+func (m *buyerModel) optimum() point {
 	own := m.ownCurve()
-	best := m.at(b.NearestAllowed(math.Sqrt(own.fixed / own.holding)))
+	best := m.at(m.NearestAllowed(math.Sqrt(own.fixed / own.holding)))
 	least := m.cost(best).Total()
-	from, to := m.bracket(least)
-	m.eachDip(own, from, to, func(dip point) {
+	m.eachDip(own, m.bracket(least), best, func(dip point) {
 		m.eachAllowedNear(dip, func(p point) {
 			if cost := m.cost(p).Total(); cost < least {
 				best, least = p, cost
 			}
 		})
 	})
-	return best.q
+	return best
 }
 
 // slack forgives binary rounding, so that three packs of 0.1 meet a bound of 0.3.

@@ -18,14 +18,15 @@ func (m *buyerModel) ownCurve() curve {
 	return curve{fixed: m.Demand * (m.orderCostPerShipment() + m.ShipmentCost), holding: m.HoldingCost / 2}
 }
 
-// bracket returns the ends of the allowed range outside which the buyer alone
-// pays more than cost.
-func (m *buyerModel) bracket(cost float64) (from, to point) {
+// sizes is a range of shipment sizes.
+type sizes struct{ low, high float64 }
+
+// bracket returns the allowed range outside which the buyer alone pays more than cost.
+func (m *buyerModel) bracket(cost float64) sizes {
 	own := m.ownCurve()
 	smallest, largest := m.shipmentRange()
 	low := min(max(own.fixed/cost, smallest), largest)
-	high := max(min(cost/own.holding, largest), low)
-	return m.at(low), m.at(high)
+	return sizes{low, max(min(cost/own.holding, largest), low)}
 }
 
 // eachAllowedNear visits p, or with a pack size the allowed sizes around it.
@@ -66,9 +67,10 @@ func (m *buyerModel) bend(c curve, p point) float64 {
 	return c.holding + m.HoldingCost*p.sd*risk/(2*p.q)
 }
 
+const hazardAtZero = 0.797 // just under φ(0)/(1 − Φ(0))
+
 // bendsUp reports whether slope is certain to rise all the way from a to b.
 func (m *buyerModel) bendsUp(c curve, a, b point) bool {
-	const hazardAtZero = 0.797 // just under φ(0)/(1 − Φ(0))
 	risk := a.sdSlope*(2-a.sdSlope)*b.k - 0.2
 	if !a.atFloor {
 		risk -= 1 / max(b.k, hazardAtZero)
@@ -85,8 +87,16 @@ func (m *buyerModel) keepsSign(c curve, a, b point) bool {
 	return least > 0 || most < 0
 }
 
-// eachDip visits every local minimum of the curve on [from, to], ends included.
-func (m *buyerModel) eachDip(c curve, from, to point, visit func(point)) {
+// eachDip visits every local minimum of the curve within the range, ends
+// included. near is any point, and speeds the search if it is close.
+func (m *buyerModel) eachDip(c curve, within sizes, near point, visit func(point)) {
+	// The usual case needs no look at the ends: bendsUp holds whatever k is there.
+	const worstRisk = -0.2 - 1/hazardAtZero
+	if c.holding+m.HoldingCost*worstRisk/2*m.deviation(within.low)/within.low > 0 {
+		visit(m.bottom(c, within, near))
+		return
+	}
+	from, to := m.at(within.low), m.at(within.high)
 	if m.slope(c, from) >= 0 {
 		visit(from)
 	}
@@ -103,7 +113,7 @@ func (m *buyerModel) eachInnerDip(c curve, a, b point, visit func(point)) {
 	switch {
 	case b.q <= a.q*narrow || m.bendsUp(c, a, b):
 		if m.slope(c, a) < 0 && m.slope(c, b) >= 0 {
-			visit(m.bottom(c, a, b))
+			visit(m.bottom(c, sizes{a.q, b.q}, a))
 		}
 	case !m.keepsSign(c, a, b):
 		middle := m.at(math.Sqrt(a.q * b.q))
@@ -112,33 +122,39 @@ func (m *buyerModel) eachInnerDip(c curve, a, b point, visit func(point)) {
 	}
 }
 
-// bottom finds where the curve stops falling between a and b. It runs Newton's
-// method on q², in which slope is nearly a straight line, and bisects whenever
-// a step would leave the bracket.
-func (m *buyerModel) bottom(c curve, a, b point) point {
+// bottom finds the least of a curve that has one dip within the range. It runs
+// Newton's method on q², in which slope is nearly a straight line. A step that
+// leaves the range goes to its end the first time, and after that bisects.
+func (m *buyerModel) bottom(c curve, within sizes, p point) point {
 	const (
 		maxSteps  = 200
-		tolerance = 1e-11
+		tolerance = 1e-9
 	)
-	low, high := a.q*a.q, b.q*b.q
-	square := c.fixed / c.holding
-	p := b
+	low, high := within.low, within.high
+	triedLow, triedHigh := false, false
 	for range maxSteps {
-		if !(square > low && square < high) {
-			square = math.Sqrt(low) * math.Sqrt(high)
-		}
-		p = m.at(math.Sqrt(square))
 		slope := m.slope(c, p)
-		if slope < 0 {
-			low = square
-		} else {
-			high = square
-		}
 		step := slope / m.bend(c, p)
-		if math.Abs(step) <= tolerance*square || high-low <= tolerance*square {
-			break
+		if p.q >= low && p.q <= high {
+			if slope < 0 {
+				low, triedLow = p.q, true
+			} else {
+				high, triedHigh = p.q, true
+			}
+			if math.Abs(step) <= tolerance*p.q*p.q || high-low <= tolerance*high {
+				break
+			}
 		}
-		square -= step
+		switch q := math.Sqrt(max(p.q*p.q-step, 0)); {
+		case q > low && q < high:
+			p = m.at(q)
+		case q <= low && !triedLow:
+			p = m.at(low)
+		case q >= high && !triedHigh:
+			p = m.at(high)
+		default:
+			p = m.at(math.Sqrt(low) * math.Sqrt(high))
+		}
 	}
 	return p
 }

@@ -4,23 +4,32 @@ package solver
 //
 // Equation (9) splits into a term in q alone and a term in the batch size m·q.
 // With the second at its least, the total becomes a curve that lies under the
-// total for every m: the base. The search starts at each dip of the base and
-// walks outward, solving one m at a time, until the base alone costs more than
-// the best plan found. It seldom solves more than two, however large m is.
+// total for every m: the base. The best m is one of the two that put the batch
+// nearest its ideal at a dip of the base, however large they are.
+//
+// With a pack size that no longer holds. The search then walks outward from each
+// dip, one m at a time, until the base alone costs more than the best plan found.
 type jointSearch struct {
-	buyer    buyerModel
-	vendor   vendorModel
-	from, to point
-	best     Plan
-	solved   int // the m solved last, which both walks from a dip share
+	buyer  *buyerModel
+	vendor *vendorModel
+	within sizes
+	// near is a dip of the base, from which those of each m are sought.
+	near   point
+	best   Plan
+	solved int // the m solved last
 }
 
-func integratedPlan(b Buyer, v Vendor, independent Plan) Plan {
-	s := jointSearch{buyer: newBuyerModel(b), vendor: newVendorModel(v, b.Demand), best: independent}
-	s.from, s.to = s.buyer.bracket(independent.TotalCost)
-	s.buyer.eachDip(s.buyer.ownCurve().plus(curve{holding: s.baseHolding()}), s.from, s.to, func(dip point) {
-		s.walkDown(dip.q)
-		s.walkUp(dip.q)
+func integratedPlan(buyer *buyerModel, vendor *vendorModel, own point, independent Plan) Plan {
+	s := jointSearch{buyer: buyer, vendor: vendor, within: buyer.bracket(independent.TotalCost), near: own, best: independent}
+	buyer.eachDip(buyer.ownCurve().plus(curve{holding: s.baseHolding()}), s.within, own, func(dip point) {
+		if s.near = dip; buyer.PackSize > 0 {
+			s.walkDown(dip.q)
+			s.walkUp(dip.q)
+			return
+		}
+		fewer := vendor.countBelow(dip.q)
+		s.solve(fewer)
+		s.solve(min(fewer+1, vendor.maxCount))
 	})
 	return s.best
 }
@@ -33,7 +42,7 @@ func (s *jointSearch) baseHolding() float64 {
 func (s *jointSearch) promising(q float64) bool {
 	// Without a margin, rounding noise could keep a walk going through every m.
 	const margin = 1e-13
-	if q < s.from.q || q > s.to.q {
+	if q < s.within.low || q > s.within.high {
 		return false
 	}
 	leastBatchCost := s.vendor.HoldingCost * s.vendor.idle * s.vendor.batch
@@ -67,7 +76,7 @@ func (s *jointSearch) solve(count int) {
 		return
 	}
 	s.solved = count
-	s.buyer.eachDip(s.buyer.ownCurve().plus(s.vendor.curve(count)), s.from, s.to, func(dip point) {
+	s.buyer.eachDip(s.buyer.ownCurve().plus(s.vendor.curve(count)), s.within, s.near, func(dip point) {
 		s.buyer.eachAllowedNear(dip, func(p point) {
 			if plan := newPlan(p.q, s.buyer.cost(p), s.vendor.cost(p.q)); plan.TotalCost < s.best.TotalCost {
 				s.best = plan

@@ -46,14 +46,17 @@ type point struct {
 
 func (m *buyerModel) at(q float64) point {
 	cycle := q / m.Demand
-	exposure := cycle + m.LeadTimeDays/DaysPerYear
-	p := point{q: q, sd: m.DemandSD * math.Sqrt(exposure), sdSlope: cycle / (2 * exposure)}
+	p := point{q: q, sd: m.deviation(q), sdSlope: cycle / (2 * (cycle + m.LeadTimeDays/DaysPerYear))}
 	if tail := m.bestTail(q); tail < m.floor.tail {
 		p.safety = safetyForTail(tail)
 	} else {
 		p.safety, p.atFloor = m.floor, true
 	}
 	return p
+}
+
+func (m *buyerModel) deviation(q float64) float64 {
+	return m.DemandSD * math.Sqrt(q/m.Demand+m.LeadTimeDays/DaysPerYear)
 }
 
 // bestTail is 1 − Φ(k) of equation (12). From 1 upward no k satisfies it.

@@ -29,13 +29,15 @@ func Solve(b Buyer, v Vendor) (Solution, error) {
 	if err := Validate(b, v); err != nil {
 		return Solution{}, err
 	}
-	independent := PlanAt(b, v, b.Optimum())
+	buyer, vendor := newBuyerModel(b), newVendorModel(v, b.Demand)
+	own := buyer.optimum()
+	independent := newPlan(own.q, buyer.cost(own), vendor.cost(own.q))
 	if independent.TotalCost > maxYearlyCost {
 		problem := fmt.Sprintf("with these costs comes to %.3g a year, and cents are exact only up to %g; state all costs in thousands",
 			independent.TotalCost, maxYearlyCost)
 		return Solution{}, FieldErrors{{Field: "buyer.demand", Problem: problem}}
 	}
-	return Solution{Independent: independent, Integrated: integratedPlan(b, v, independent)}, nil
+	return Solution{Independent: independent, Integrated: integratedPlan(&buyer, &vendor, own, independent)}, nil
 }
 
 // PlanAt returns the plan for shipments of q > 0 units.

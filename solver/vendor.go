@@ -74,8 +74,13 @@ func vendorCostOn(c curve, q float64, count int) VendorCost {
 	return VendorCost{Holding: c.holding * q, Setups: c.fixed / q, ShipmentsPerBatch: count}
 }
 
+// countBelow is the most shipments of q that fit the ideal batch, kept from 1 to the cap.
+func (m *vendorModel) countBelow(q float64) int {
+	return int(min(max(m.batch/q, 1), float64(m.maxCount)))
+}
+
 func (m *vendorModel) bestCount(q float64) int {
-	count := int(min(max(m.batch/q, 1), float64(m.maxCount)))
+	count := m.countBelow(q)
 	if count < m.maxCount && q < m.switchPoint(count) {
 		count++
 	}

@@ -37,7 +37,7 @@ func newBrowser(t testing.TB) context.Context {
 }
 
 // newTab fails the test on any console error that tolerated does not name.
-func newTab(t testing.TB, browser context.Context, url string, tolerated ...string) *tab {
+func newTab(browser context.Context, t testing.TB, url string, tolerated ...string) *tab {
 	ctx, stop := chromedp.NewContext(browser, chromedp.WithNewBrowserContext())
 	tb := &tab{t: t, ctx: ctx, url: url}
 	testnet.Must(0, chromedp.Do(ctx, chromedp.EmulateViewport(1280, 800)))
@@ -133,7 +133,7 @@ func (tb *tab) inspect(name string) {
 func TestExploreAndLearnInABrowser(t *testing.T) {
 	n := newNetwork(t)
 	_, url := n.lab()
-	tb := newTab(t, newBrowser(t), url)
+	tb := newTab(newBrowser(t), t, url)
 	tb.visit("/")
 	tb.await("#panel .lead", "The vendor should pay the buyer 732.84 a year to take larger shipments")
 	tb.inspect("explore")
@@ -174,7 +174,7 @@ func TestExploreAndLearnInABrowser(t *testing.T) {
 
 func TestPlayingTheBotInABrowser(t *testing.T) {
 	_, url := newNetwork(t).lab()
-	tb := newTab(t, newBrowser(t), url)
+	tb := newTab(newBrowser(t), t, url)
 	tb.visit("/play?" + knownFigures)
 	tb.inspect("play")
 	tb.press("#start")
@@ -201,7 +201,7 @@ func TestTwoStudentsFinishAGameAcrossARestart(t *testing.T) {
 	server, url := n.lab()
 	browser := newBrowser(t)
 	const outage = "net::ERR_" // what the browser itself logs while the server is away
-	instructor := newTab(t, browser, url, outage)
+	instructor := newTab(browser, t, url, outage)
 	instructor.visit("/class?" + knownFigures)
 	instructor.inspect("class")
 	instructor.press("#open")
@@ -209,7 +209,7 @@ func TestTwoStudentsFinishAGameAcrossARestart(t *testing.T) {
 
 	students := map[string]*tab{}
 	for _, name := range []string{"<b>Ada</b>", "=Grace"} {
-		tb := newTab(t, browser, url, outage)
+		tb := newTab(browser, t, url, outage)
 		tb.visit("/join")
 		tb.fill("[name=code]", strings.ToLower(code))
 		tb.fill("[name=name]", name)
@@ -259,7 +259,7 @@ func TestTwoStudentsFinishAGameAcrossARestart(t *testing.T) {
 // BenchmarkSlider times a moved slider until the frame after the new charts are in the page.
 func BenchmarkSlider(b *testing.B) {
 	_, url := newNetwork(b).lab()
-	tb := newTab(b, newBrowser(b), url)
+	tb := newTab(newBrowser(b), b, url)
 	tb.visit("/")
 	var milliseconds []float64
 	for b.Loop() {

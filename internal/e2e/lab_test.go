@@ -55,7 +55,8 @@ func (v *visitor) request(want int, method, path, form string, headers ...string
 			request.Host = headers[i+1]
 		}
 	}
-	response := testnet.Must(v.client.Do(request))
+	response, err := v.client.Do(request)
+	testnet.Must(0, err)
 	defer response.Body.Close()
 	content := string(testnet.Must(io.ReadAll(response.Body)))
 	if v.heard.WriteString(content); response.StatusCode != want {
@@ -76,7 +77,8 @@ func (v *visitor) post(want int, path, form string, headers ...string) string {
 
 // listen follows a live page until an event holds the text, and returns that event.
 func (v *visitor) listen(path, text string) string {
-	response := testnet.Must(v.client.Get(v.url + path + "/live"))
+	response, err := v.client.Get(v.url + path + "/live")
+	testnet.Must(0, err)
 	defer response.Body.Close()
 	lines := bufio.NewScanner(response.Body)
 	for lines.Buffer(nil, 1<<22); lines.Scan(); {

@@ -95,7 +95,7 @@ func (s *sidecar) hasMade(c *agent.Case, kind protocol.MessageType, round int, a
 		}
 		return len(offered) > 0 && (slices.Equal(offered, answer.Packages) || answer.SidePayment != nil && answer.matches(offered[0]))
 	}
-	return pending || view.Outcome != nil && view.Outcome.By == s.role
+	return pending || kind == protocol.TypeWithdraw && c.Leaving != nil && !c.Ended() || view.Outcome != nil && view.Outcome.By == s.role
 }
 
 func (a Answer) matches(terms protocol.Terms) bool {
