@@ -6,6 +6,7 @@ LABEL jointlot.builder=${BUILDER}
 ENV CGO_ENABLED=0
 # A new volume takes its owner from the image's folder, so these must exist.
 WORKDIR /skeleton/coordinator/members
+WORKDIR /skeleton/coordinator2/members
 WORKDIR /skeleton/nats
 WORKDIR /skeleton/shop
 WORKDIR /skeleton/mill

@@ -117,6 +117,12 @@ func (c *Coordinator) Close() {
 // Open returns how many negotiations are open, as far as this coordinator knows.
 func (c *Coordinator) Open() int { return c.docket.size() }
 
+// Ping reports whether the ledger can be read now.
+func (c *Coordinator) Ping(ctx context.Context) error {
+	_, err := c.ledger.read(ctx, key{"-", "-", "-"}) // no party can have this name
+	return err
+}
+
 // followLedger keeps the docket in step with what any coordinator has written.
 func (c *Coordinator) followLedger() {
 	for c.ctx.Err() == nil {

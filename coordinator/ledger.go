@@ -82,14 +82,14 @@ func (l *ledger) read(ctx context.Context, k key) (entry, error) {
 	if err != nil {
 		return entry{}, err
 	}
-	negotiation, err := decode(msg)
+	negotiation, err := decode(msg.Data)
 	return entry{key: k, negotiation: negotiation, sequence: msg.Sequence}, err
 }
 
-func decode(msg *jetstream.RawStreamMsg) (protocol.Negotiation, error) {
+func decode(data []byte) (protocol.Negotiation, error) {
 	var r record
-	if json.Unmarshal(msg.Data, &r) != nil || r.Format != ledgerFormat {
-		return protocol.Negotiation{}, fmt.Errorf("ledger record %d is not in format %d; a newer jointlot may have written it", msg.Sequence, ledgerFormat)
+	if json.Unmarshal(data, &r) != nil || r.Format != ledgerFormat {
+		return protocol.Negotiation{}, fmt.Errorf("a ledger record is not in format %d; a newer jointlot may have written it", ledgerFormat)
 	}
 	return r.Negotiation, nil
 }
@@ -171,7 +171,7 @@ func (l *ledger) changes(ctx context.Context, role protocol.Role, name, after st
 		if err != nil {
 			return page{}, err
 		}
-		negotiation, err := decode(msg)
+		negotiation, err := decode(msg.Data)
 		if err != nil {
 			return page{}, err
 		}

@@ -2,6 +2,7 @@ package main
 
 import (
 	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
 
 	"github.com/jointlot/jointlot/internal/sidecar"
 	"github.com/jointlot/jointlot/internal/web"
@@ -17,8 +18,12 @@ func (f *clientFlags) register(command *cobra.Command) {
 	flags := command.PersistentFlags()
 	flags.StringVar(&f.dir, "dir", "", "the party's `folder`, whose sidecar must be running")
 	flags.StringVar(&f.url, "url", "", "the sidecar's `URL`, if not the one that it noted in its folder")
-	flags.StringVar(&f.security.CAFile, "tls-ca", "", trustUsage)
-	flags.BoolVar(&f.security.Insecure, "insecure", false, "allow traffic without TLS off loopback")
+	addClientTLS(flags, &f.security)
+}
+
+func addClientTLS(flags *pflag.FlagSet, security *web.Security) {
+	flags.StringVar(&security.CAFile, "tls-ca", "", trustUsage)
+	flags.BoolVar(&security.Insecure, "insecure", false, "allow traffic without TLS off loopback")
 }
 
 func (f *clientFlags) connect(command *cobra.Command) (*sidecar.Client, error) {

@@ -65,7 +65,7 @@ func (f *coordinatorFlags) run(command *cobra.Command, _ []string) error {
 		return err
 	}
 	defer unlock()
-	f.hub.MembersDir, f.hub.Identity, f.hub.Security, f.hub.Log = own.RosterDir(), &own.Identity, f.security, f.log.logger(command.ErrOrStderr())
+	f.hub.MembersDir, f.hub.Folder, f.hub.Security, f.hub.Log = own.RosterDir(), own, f.security, f.log.logger(command.ErrOrStderr())
 	if f.hub.NATS == "" {
 		if f.hub.Limits.Replicas > 1 {
 			return badFlag("--replicas", "needs a cluster; name its servers with --nats")

@@ -35,10 +35,8 @@ func main() {
 }
 
 func run(ctx context.Context, args []string, stdout, stderr io.Writer) int {
-	root := newRoot()
+	root := newRoot(stdout, stderr)
 	root.SetArgs(args)
-	root.SetOut(stdout)
-	root.SetErr(stderr)
 	started := false
 	markStart(root, &started)
 
@@ -84,7 +82,7 @@ func markStart(command *cobra.Command, started *bool) {
 
 func init() { cobra.EnableCommandSorting = false }
 
-func newRoot() *cobra.Command {
+func newRoot(stdout, stderr io.Writer) *cobra.Command {
 	root := &cobra.Command{
 		Use:   "jointlot",
 		Short: "Find the shipment size that is cheapest for a buyer and a vendor together",
@@ -97,13 +95,34 @@ payment that leaves each better off.`,
 		SilenceErrors: true,
 		SilenceUsage:  true,
 	}
+	root.SetOut(stdout)
+	root.SetErr(stderr)
 	root.SetVersionTemplate("jointlot {{.Version}}\n")
 	addGroup(root, "Plan and negotiate:", newNegotiate(), newSolve(), newSweep(), newDemand())
 	addGroup(root, "Study and teach:", newLab(), newTournament(), newMisreport(), newSimulate(), newReplay())
 	addGroup(root, "Deploy:", newInit(), newEnrol(), newCoordinator(), newSidecar(buyer.Side{}, "127.0.0.1:8081"), newSidecar(vendor.Side{}, "127.0.0.1:8082"),
-		newNegotiations(), newAgreements(), newVerify(), newNATS(), newProbe())
+		newNegotiations(), newAgreements(), newVerify(), newBackup(), newRestore(), newNATS(), newProbe())
 	root.AddCommand(newChild())
+	root.InitDefaultHelpCmd()
+	root.InitDefaultCompletionCmd()
+	addExamples(root)
 	return root
+}
+
+// addExamples completes the commands that cobra brings.
+func addExamples(root *cobra.Command) {
+	for path, example := range map[string]string{
+		"help":                  "jointlot help negotiate",
+		"completion":            "source <(jointlot completion bash)",
+		"completion bash":       "source <(jointlot completion bash)",
+		"completion zsh":        "source <(jointlot completion zsh)",
+		"completion fish":       "jointlot completion fish | source",
+		"completion powershell": "jointlot completion powershell | Out-String | Invoke-Expression",
+	} {
+		if command, _, err := root.Find(strings.Fields(path)); err == nil {
+			command.Example = "  " + example
+		}
+	}
 }
 
 func addGroup(root *cobra.Command, title string, commands ...*cobra.Command) {

@@ -2,12 +2,16 @@ package main
 
 import (
 	"flag"
+	"io"
 	"os"
 	"path/filepath"
+	"regexp"
 	"strconv"
+	"strings"
 	"testing"
 
 	"github.com/rogpeppe/go-internal/testscript"
+	"github.com/spf13/cobra"
 )
 
 var update = flag.Bool("update", false, "rewrite the expected output in testdata/script")
@@ -32,6 +36,30 @@ func TestScripts(t *testing.T) {
 		},
 		Cmds: map[string]func(*testscript.TestScript, bool, []string){"exits": exits},
 	})
+}
+
+func TestEveryHelpHasAnExampleWithRealFlagsAndFiles(t *testing.T) {
+	root := newRoot(io.Discard, io.Discard)
+	var check func(*cobra.Command)
+	check = func(command *cobra.Command) {
+		if !command.Hidden && !strings.Contains(command.Example, "jointlot ") {
+			t.Errorf("%s has no example", command.CommandPath())
+		}
+		for _, line := range regexp.MustCompile(`(?m)^  jointlot (.*)`).FindAllStringSubmatch(command.Example, -1) {
+			words := strings.Fields(line[1])
+			used, _, _ := root.Find(words)
+			for _, word := range words {
+				_, missing := os.Stat("../../" + word)
+				if name, isFlag := strings.CutPrefix(word, "--"); isFlag && used.Flag(name) == nil || strings.HasPrefix(word, "examples/") && missing != nil {
+					t.Errorf("%s does not exist, in: %s", word, line[1])
+				}
+			}
+		}
+		for _, sub := range command.Commands() {
+			check(sub)
+		}
+	}
+	check(root)
 }
 
 // exits is "exits STATUS COMMAND…": exec, with the exact status checked.

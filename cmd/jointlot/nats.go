@@ -25,6 +25,9 @@ func newNATS() *cobra.Command {
 			if service.dir == "" || config.MembersDir == "" {
 				return badFlag("--dir and --members", "are both needed")
 			}
+			if c := config.Server.Cluster; (c.Name == "") != (c.Listen == "") || (c.Listen == "") != (len(c.Routes) == 0) {
+				return badFlag("--name, --cluster-listen and --routes", "go together")
+			}
 			config.Server.StoreDir, config.Security, config.Log = service.dir, service.security, service.log.logger(command.ErrOrStderr())
 			return hub.Run(command.Context(), config)
 		},
@@ -34,5 +37,9 @@ func newNATS() *cobra.Command {
 	flags.StringVar(&config.MembersDir, "members", "", "the coordinator's members `folder`, or a copy")
 	flags.StringVar(&config.Server.Listen, "listen", "127.0.0.1:4222", "the `address` for clients")
 	flags.StringVar(&config.HTTP, "http", "", "serve /healthz, /readyz and /metrics at this `address`")
+	cluster := &config.Server.Cluster
+	flags.StringVar(&cluster.Name, "name", "", "this server's `name` in a cluster, for good")
+	flags.StringVar(&cluster.Listen, "cluster-listen", "", "the `address` for the cluster's other servers")
+	flags.StringSliceVar(&cluster.Routes, "routes", nil, "the cluster `addresses` of all its servers")
 	return command
 }

@@ -2,6 +2,7 @@
 package broker
 
 import (
+	"cmp"
 	"crypto/tls"
 	"errors"
 	"fmt"
@@ -9,11 +10,12 @@ import (
 	"os"
 	"path/filepath"
 	"strconv"
+	"strings"
+	"sync"
 	"time"
 
 	"github.com/gofrs/flock"
 	"github.com/nats-io/nats-server/v2/server"
-	"github.com/nats-io/nats.go"
 	"github.com/rs/zerolog"
 
 	"github.com/jointlot/jointlot/internal/identity"
@@ -21,77 +23,125 @@ import (
 
 // Config describes an embedded server.
 type Config struct {
-	Listen   string // host:port; port 0 picks a free one
+	// Listen is host:port, where port 0 picks a free one. Empty takes connections in this process only.
+	Listen   string
 	StoreDir string
 	Members  []identity.Card
 	// TLS, unless nil, is required of every client that comes over the network.
+	TLS     *tls.Config
+	Cluster Cluster
+	Log     zerolog.Logger
+}
+
+// Cluster joins a server to others. The zero value leaves it alone.
+type Cluster struct {
+	// Name is this server's, and must not change. Listen and Routes are host:port.
+	Name, Listen string
+	Routes       []string
+	// TLS, unless nil, is required both ways on every route.
 	TLS *tls.Config
-	Log zerolog.Logger
 }
 
 // Server is a running NATS server with JetStream.
 type Server struct {
+	lock *flock.Flock
+
+	mu     sync.Mutex
 	config Config
 	nats   *server.Server
-	lock   *flock.Flock
 }
 
 // Start returns once the server takes connections.
 func Start(config Config) (*Server, error) {
-	options, err := config.options()
-	if err != nil {
-		return nil, err
-	}
 	lock, err := lockStore(config.StoreDir)
 	if err != nil {
 		return nil, err
 	}
 	s := &Server{config: config, lock: lock}
-	if s.nats, err = server.NewServer(options); err != nil {
+	if err := s.start(); err != nil {
 		return nil, errors.Join(err, lock.Unlock())
-	}
-	log := &serverLog{log: config.Log, fatal: make(chan error, 1)}
-	s.nats.SetLogger(log, false, false)
-	s.nats.Start()
-	select {
-	case err = <-log.fatal:
-	default:
-		if !s.nats.ReadyForConnections(time.Minute) {
-			err = errors.New("it did not become ready")
-		}
-	}
-	if err != nil {
-		s.Close()
-		return nil, fmt.Errorf("start NATS: %w", err)
 	}
 	return s, nil
 }
 
+func (s *Server) start() error {
+	options, err := s.config.options()
+	if err != nil {
+		return err
+	}
+	started, err := server.NewServer(options)
+	if err != nil {
+		return err
+	}
+	log := &serverLog{log: s.config.Log, fatal: make(chan error, 1)}
+	started.SetLogger(log, false, false)
+	started.Start()
+	select {
+	case err = <-log.fatal:
+	default:
+		if !started.ReadyForConnections(time.Minute) {
+			err = errors.New("it did not become ready")
+		}
+	}
+	if s.nats = started; err != nil {
+		s.stop()
+		return fmt.Errorf("start NATS: %w", err)
+	}
+	if address := started.Addr(); address != nil && strings.HasSuffix(s.config.Listen, ":0") {
+		s.config.Listen = address.String() // so that a restart keeps the port
+	}
+	return nil
+}
+
+func (s *Server) stop() {
+	s.nats.Shutdown()
+	s.nats.WaitForShutdown()
+}
+
+// Restart stops the server and starts it on the same store. JetStream does not
+// recover from a failed write, as on a full disk, in any other way.
+func (s *Server) Restart() error {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.stop()
+	return s.start()
+}
+
 func (c Config) options() (*server.Options, error) {
-	host, portText, err := net.SplitHostPort(c.Listen)
-	if err != nil {
-		return nil, err
-	}
-	port, err := strconv.Atoi(portText)
-	if err != nil {
-		return nil, fmt.Errorf("%q is not a port number", portText)
-	}
-	if port == 0 {
-		port = server.RANDOM_PORT
-	}
 	options := &server.Options{}
-	if err := options.ProcessConfigString(accounts(c.Members)); err != nil {
+	err := options.ProcessConfigString(accounts(c.Members))
+	if err != nil {
 		return nil, fmt.Errorf("configure the NATS accounts: %w", err)
 	}
-	options.Host, options.Port, options.NoSigs = host, port, true
-	options.JetStream, options.StoreDir = true, c.StoreDir
+	if options.DontListen = c.Listen == ""; !options.DontListen {
+		if options.Host, options.Port, err = splitAddress(c.Listen); err != nil {
+			return nil, err
+		}
+	}
+	options.NoSigs, options.JetStream, options.StoreDir = true, true, c.StoreDir
 	// By default JetStream acknowledges first and syncs up to two minutes later.
 	options.SyncAlways = true
 	options.TLSConfig, options.TLS = c.TLS, c.TLS != nil
-	if host == "" {
-		options.Host = "0.0.0.0"
+	if c.Cluster.Listen == "" {
+		return options, nil
 	}
-	return options, nil
+	options.ServerName, options.Routes = c.Cluster.Name, server.RoutesFromStr("nats://"+strings.Join(c.Cluster.Routes, ",nats://"))
+	// Until a silent route is dropped, requests keep going to the coordinator behind it.
+	options.Cluster = server.ClusterOpts{Name: "jointlot", TLSConfig: c.Cluster.TLS, PingInterval: time.Second, MaxPingsOut: 4}
+	options.Cluster.Host, options.Cluster.Port, err = splitAddress(c.Cluster.Listen)
+	return options, err
+}
+
+func splitAddress(address string) (string, int, error) {
+	host, portText, err := net.SplitHostPort(address)
+	if err != nil {
+		return "", 0, err
+	}
+	port, err := strconv.ParseUint(portText, 10, 16)
+	if err != nil {
+		return "", 0, fmt.Errorf("%q is not a port number", portText)
+	}
+	return cmp.Or(host, "0.0.0.0"), cmp.Or(int(port), server.RANDOM_PORT), nil
 }
 
 // lockStore does what NATS does not: two servers on one folder would both
@@ -110,6 +160,8 @@ func lockStore(dir string) (*flock.Flock, error) {
 
 // SetMembers admits exactly these members from now on, and disconnects any others.
 func (s *Server) SetMembers(members []identity.Card) error {
+	s.mu.Lock()
+	defer s.mu.Unlock()
 	s.config.Members = members
 	// After one reload, a new account's imports still find no responders.
 	for range 2 {
@@ -124,21 +176,37 @@ func (s *Server) SetMembers(members []identity.Card) error {
 	return nil
 }
 
-// InProcess is the option for a connection that needs no network, and so no TLS.
-func (s *Server) InProcess() nats.Option { return nats.InProcessServer(s.nats) }
+func (s *Server) current() *server.Server {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	return s.nats
+}
+
+// InProcessConn serves [nats.InProcessServer]: a connection that needs no network, and so no TLS.
+func (s *Server) InProcessConn() (net.Conn, error) { return s.current().InProcessConn() }
 
 // Healthy reports whether the server and its JetStream can do their work.
-func (s *Server) Healthy() bool {
-	return s.nats.Healthz(&server.HealthzOptions{JSServerOnly: true}).Error == ""
+func (s *Server) Healthy() bool { return s.current().Healthz(&server.HealthzOptions{}).Error == "" }
+
+// HasFailed reports whether only a restart can make it healthy again. A member of
+// a cluster is also unhealthy while it catches up or is cut off, which passes by itself.
+func (s *Server) HasFailed() bool {
+	current := s.current()
+	if !current.Running() || !current.JetStreamEnabled() {
+		return true
+	}
+	problem := current.Healthz(&server.HealthzOptions{}).Error
+	return problem != "" && (!current.JetStreamIsClustered() || strings.Contains(problem, "write error"))
 }
 
 // Address returns the host:port on which the server listens.
-func (s *Server) Address() string { return s.nats.Addr().String() }
+func (s *Server) Address() string { return s.current().Addr().String() }
 
 // Close stops the server and frees its store.
 func (s *Server) Close() {
-	s.nats.Shutdown()
-	s.nats.WaitForShutdown()
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.stop()
 	_ = s.lock.Unlock() // the lock goes with the process in any case
 }
 

@@ -5,11 +5,13 @@ package e2e
 import (
 	"crypto/rand"
 	"fmt"
+	"net/http"
 	"os"
 	"os/exec"
 	"path/filepath"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/jointlot/jointlot/internal/testnet"
 )
@@ -43,9 +45,9 @@ func importBuilder(t *testing.T, image string) {
 
 // project is a Compose project with a name of its own, so that it touches nothing else on the engine.
 type project struct {
-	t       *testing.T
-	env     []string
-	compose string
+	t             *testing.T
+	env           []string
+	name, compose string
 }
 
 func newProject(t *testing.T, file string, env ...string) *project {
@@ -53,10 +55,11 @@ func newProject(t *testing.T, file string, env ...string) *project {
 	if exec.Command("docker", "compose", "version").Run() != nil {
 		p.compose = "docker-compose"
 	}
-	p.compose += fmt.Sprintf(" -p jointlot-test-%s -f %s ", strings.ToLower(rand.Text()[:8]), filepath.Clean(file))
+	p.name = "jointlot-test-" + strings.ToLower(rand.Text()[:8])
+	p.compose += fmt.Sprintf(" -p %s -f %s ", p.name, file)
 	t.Cleanup(func() {
 		if t.Failed() {
-			t.Log(p.run("logs --tail 30"))
+			t.Log(p.run("logs --no-color --tail 12"))
 		}
 		p.run("down --volumes")
 	})
@@ -90,6 +93,7 @@ func TestDocker(t *testing.T) {
 		shell(t, nil, "docker rmi jointlot-test:"+tag+" $(docker images -q --filter dangling=true --filter label=jointlot.builder=jointlot-test-builder:"+tag+") || true")
 	})
 	t.Run("compose", func(t *testing.T) { testCompose(t, env) })
+	t.Run("cluster", func(t *testing.T) { testCluster(t, env) })
 }
 
 func testCompose(t *testing.T, env []string) {
@@ -126,4 +130,61 @@ func testCompose(t *testing.T, env []string) {
 		t.Errorf("before: %s\nafter: %s", before, after)
 	}
 	expectAll(t, p.run("exec -T vendor jointlot negotiations open widget --dir /net/mill"), "Under the standing agreement")
+}
+
+// party reaches a sidecar on its published loopback port.
+func (p *project) party(service, dir string) *party {
+	token := shell(p.t, nil, fmt.Sprintf("docker cp %s:%s/api-token - | tar -xO", p.run("ps -q "+service), dir))
+	return &party{process: &process{t: p.t}, url: "http://" + p.run("port "+service+" 8080"), token: token, client: &http.Client{Timeout: 5 * time.Second}}
+}
+
+func testCluster(t *testing.T, env []string) {
+	p := newProject(t, "docker-compose.cluster.yml", env...)
+	servers := []string{"nats1", "nats2", "nats3"}
+	p.run("up -d")
+	p.awaitHealthy(append(servers, "coordinator1", "coordinator2", "buyer", "vendor")...)
+	shop, mill := p.party("buyer", "/net/shop"), p.party("vendor", "/net/mill")
+	load := startStream(t, 20*time.Millisecond, func() []*party { return []*party{shop, mill} })
+	goesOn := func(what string) {
+		t.Helper()
+		began, wanted := time.Now(), load.opened()+40
+		testnet.Eventually(t, "work goes on "+what, func() bool { return load.opened() >= wanted && load.hasEnded(wanted-1) })
+		t.Logf("%s, new negotiations had ended after %.1f s", what, time.Since(began).Seconds())
+	}
+	goesOn("with everything up")
+
+	// Each server in turn, so that one of them is the leader and one has each client.
+	for _, server := range servers {
+		p.run("kill " + server)
+		goesOn("without " + server)
+		p.run("start " + server)
+		p.awaitHealthy(server)
+	}
+	for _, coordinator := range []string{"coordinator1", "coordinator2"} {
+		p.run("kill " + coordinator)
+		goesOn("without " + coordinator)
+		p.run("start " + coordinator)
+		p.awaitHealthy(coordinator)
+	}
+	for i, server := range servers {
+		// Its clients can still reach it, which is the harder case.
+		container := p.run("ps -q " + server)
+		shell(t, nil, fmt.Sprintf("docker network disconnect %s_routes %s", p.name, container))
+		goesOn("with " + server + " cut off from the others")
+		shell(t, nil, fmt.Sprintf("docker network connect --alias route%d %s_routes %s", i+1, p.name, container))
+		testnet.Eventually(t, server+" has caught up", func() bool {
+			return exec.Command("docker", "exec", container, "jointlot", "probe", "http://127.0.0.1:8080/readyz").Run() == nil
+		})
+	}
+	container := p.run("ps -q coordinator1")
+	shell(t, nil, fmt.Sprintf("docker network disconnect %s_clients %s", p.name, container))
+	goesOn("with coordinator1 cut off")
+	shell(t, nil, fmt.Sprintf("docker network connect %s_clients %s", p.name, container))
+	goesOn("after healing")
+
+	load.finish()
+	p.run("exec -T coordinator2 jointlot backup /net/coordinator2/all.zip --dir /net/coordinator2 --insecure")
+	saved := filepath.Join(t.TempDir(), "all.zip")
+	shell(t, nil, fmt.Sprintf("docker cp %s:/net/coordinator2/all.zip %s", p.run("ps -q coordinator2"), saved))
+	load.check(readLedger(saved))
 }

@@ -23,7 +23,10 @@ import (
 	"github.com/jointlot/jointlot/protocol"
 )
 
-var binary string
+var (
+	binary            string
+	processAttributes *syscall.SysProcAttr
+)
 
 func TestMain(m *testing.M) {
 	dir := testnet.Must(os.MkdirTemp("", "jointlot-e2e"))
@@ -103,7 +106,7 @@ func newNetwork(t testing.TB) *network {
 
 func (n *network) command(args ...string) *exec.Cmd {
 	cmd := exec.Command(binary, args...)
-	cmd.Dir, cmd.Env = n.dir, append(os.Environ(), n.env...)
+	cmd.Dir, cmd.Env, cmd.SysProcAttr = n.dir, append(os.Environ(), n.env...), processAttributes
 	return cmd
 }
 

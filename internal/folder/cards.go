@@ -64,11 +64,11 @@ func ReadCards(dir string) ([]identity.Card, error) {
 	return cards, errors.Join(failures...)
 }
 
-// Enrol adds a party to a coordinator's members, or a partner to a party's.
+// Enrol adds a party or a second coordinator to a coordinator's members, or a partner to a party's.
 // Enrolling the same card again changes nothing.
 func (f *Folder) Enrol(card identity.Card) error {
 	place := input.Place{Field: card.Name}
-	if own := f.Identity.Role; card.Role == protocol.Coordinator || card.Role == own {
+	if own := f.Identity.Role; own != protocol.Coordinator && card.Role != own.Other() {
 		return place.Errorf("is a %s, and cannot be enrolled with a %s", card.Role, own)
 	}
 	enrolled, err := ReadCards(f.RosterDir())

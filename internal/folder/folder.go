@@ -31,11 +31,14 @@ const (
 	TokenFile    = "api-token"
 	SecretFile   = "webhook-secret"
 	StoreFile    = "store.db"
-	// AddressFile holds a running sidecar's URL, for the commands that call it.
-	AddressFile = "api-url"
-	LedgerDir   = "ledger"
-	MembersDir  = "members"
-	PartnersDir = "partners"
+	// LedgerCopyFile is a ledger from a backup, which the coordinator loads when it next starts.
+	LedgerCopyFile = "ledger.jsonl"
+	// StoreCopyFile is where a running sidecar puts a copy of its store for a backup.
+	StoreCopyFile = "store.copy"
+	addressFile   = "address"
+	LedgerDir     = "ledger"
+	MembersDir    = "members"
+	PartnersDir   = "partners"
 )
 
 const format = 1
@@ -163,15 +166,34 @@ func (f *Folder) Secret(name string) (string, error) {
 	return strings.TrimSpace(string(content)), err
 }
 
+// ErrInUse is returned for a folder on which another process runs.
+var ErrInUse = errors.New("is in use by another jointlot process")
+
 // Lock keeps a second process off the folder until unlock is called.
 func (f *Folder) Lock() (unlock func(), err error) {
 	lock := flock.New(f.Path("lock"))
 	if locked, err := lock.TryLock(); err != nil {
 		return nil, err
 	} else if !locked {
-		return nil, fmt.Errorf("%s is in use by another jointlot process", f.Dir)
+		return nil, fmt.Errorf("%s %w", f.Dir, ErrInUse)
 	}
 	return func() { _ = lock.Unlock() }, nil // the lock goes with the process in any case
+}
+
+// NoteAddress tells other commands where the process on this folder can be reached, until forget is called.
+func (f *Folder) NoteAddress(address string) (forget func(), err error) {
+	path := f.Path(addressFile)
+	// A stale note does no harm: nothing answers at it.
+	return func() { _ = os.Remove(path) }, atomicfile.Write(path, []byte(address+"\n"), 0o600)
+}
+
+// Address returns what the running process has noted.
+func (f *Folder) Address() (string, error) {
+	noted, err := os.ReadFile(f.Path(addressFile))
+	if err != nil {
+		return "", fmt.Errorf("nothing is running on %s; start it with \"jointlot %s --dir %[1]s\"", f.Dir, f.Identity.Role)
+	}
+	return strings.TrimSpace(string(noted)), nil
 }
 
 // readText copes with a file that went through a Windows editor or a mail.

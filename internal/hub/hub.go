@@ -4,11 +4,11 @@ package hub
 import (
 	"context"
 	"net/http"
+	"strings"
 	"sync/atomic"
 	"time"
 
 	"github.com/nats-io/nats.go"
-	"github.com/prometheus/client_golang/prometheus"
 	"github.com/prometheus/client_golang/prometheus/promauto"
 	"github.com/rs/zerolog"
 	"golang.org/x/sync/errgroup"
@@ -26,9 +26,9 @@ type Config struct {
 	MembersDir string
 	// Server, unless nil, is the NATS server to embed. Run fills in its members, TLS and log.
 	Server *broker.Config
-	// Identity, unless nil, runs a coordinator: on Server if there is one, and else on NATS.
-	Identity *identity.Identity
-	NATS     string
+	// Folder, unless nil, runs its coordinator: on Server if there is one, and else on NATS.
+	Folder *folder.Folder
+	NATS   string
 	// Limits are the coordinator's Replicas, MaxOpen and RequestsPerSecond.
 	Limits coordinator.Config
 	// HTTP, unless empty, is where health and metrics are served.
@@ -39,10 +39,10 @@ type Config struct {
 
 type hub struct {
 	Config
-	members  *folder.Roster
-	server   *broker.Server
-	conn     *nats.Conn
-	mediator atomic.Pointer[coordinator.Coordinator]
+	members   *folder.Roster
+	server    *broker.Server
+	conn      *nats.Conn
+	hasLedger atomic.Bool
 }
 
 // Run serves until ctx ends.
@@ -64,8 +64,16 @@ func Run(ctx context.Context, config Config) error {
 		h.Log.Info().Str("url", listener.URL).Msg("serving health and metrics")
 		group.Go(func() error { return listener.Serve(ctx, mux, h.Log) })
 	}
-	if h.Identity != nil {
+	if h.Folder != nil {
+		forget, err := h.Folder.NoteAddress(h.address())
+		if err != nil {
+			return err
+		}
+		defer forget()
 		group.Go(func() error { h.coordinate(ctx, metrics); return nil })
+	}
+	if h.server != nil {
+		group.Go(func() error { h.reviveServer(ctx); return nil })
 	}
 	var admitted []identity.Card
 	if h.Server != nil {
@@ -83,10 +91,10 @@ func (h *hub) connect() (err error) {
 	if h.Server == nil {
 		via, err = h.Security.NATSOption(h.NATS)
 	} else if err = h.startServer(); err == nil {
-		via = h.server.InProcess()
+		via = nats.InProcessServer(h.server)
 	}
-	if err == nil && h.Identity != nil {
-		h.conn, err = broker.Connect(h.NATS, *h.Identity, h.Log, via)
+	if err == nil && h.Folder != nil {
+		h.conn, err = broker.Connect(h.NATS, h.Folder.Identity, h.Log, via)
 	}
 	return err
 }
@@ -96,11 +104,48 @@ func (h *hub) startServer() (err error) {
 	if h.Server.TLS, err = h.Security.ServerTLS("--listen", h.Server.Listen); err != nil {
 		return err
 	}
+	if cluster := &h.Server.Cluster; cluster.Listen != "" {
+		if cluster.TLS, err = h.Security.ClusterTLS("--cluster-listen", cluster.Listen); err != nil {
+			return err
+		}
+	}
 	if h.server, err = broker.Start(*h.Server); err != nil {
 		return err
 	}
 	h.Log.Info().Str("address", h.server.Address()).Bool("tls", h.Server.TLS != nil).Msg("NATS is listening")
 	return nil
+}
+
+// address is where a backup finds the ledger while this process runs.
+func (h *hub) address() string {
+	if h.server == nil {
+		return h.NATS
+	}
+	address := strings.NewReplacer("0.0.0.0:", "127.0.0.1:", "[::]:", "127.0.0.1:").Replace(h.server.Address())
+	if h.Server.TLS != nil {
+		return "tls://" + address
+	}
+	return address
+}
+
+func (h *hub) reviveServer(ctx context.Context) {
+	for wait(ctx, 2*time.Second) {
+		if h.server.HasFailed() {
+			h.Log.Error().Msg("JetStream has stopped taking writes, perhaps on a full disk; restarting NATS")
+			if err := h.server.Restart(); err != nil {
+				h.Log.Error().Err(err).Msg("NATS could not restart; trying again")
+			}
+		}
+	}
+}
+
+// wait reports false if ctx ended first.
+func wait(ctx context.Context, d time.Duration) bool {
+	select {
+	case <-ctx.Done():
+	case <-time.After(d):
+	}
+	return ctx.Err() == nil
 }
 
 func (h *hub) close() {
@@ -113,7 +158,7 @@ func (h *hub) close() {
 }
 
 func (h *hub) ready() bool {
-	return (h.server == nil || h.server.Healthy()) && (h.Identity == nil || h.conn.IsConnected() && h.mediator.Load() != nil)
+	return (h.server == nil || h.server.Healthy()) && (h.Folder == nil || h.conn.IsConnected() && h.hasLedger.Load())
 }
 
 func (h *hub) admit(members []identity.Card) {
@@ -124,41 +169,4 @@ func (h *hub) admit(members []identity.Card) {
 		}
 	}
 	h.Log.Info().Int("members", len(members)).Msg("read the members")
-}
-
-// coordinate waits for an outside server for as long as it takes, and then serves.
-func (h *hub) coordinate(ctx context.Context, metrics promauto.Factory) {
-	ended := metrics.NewCounterVec(prometheus.CounterOpts{Name: "jointlot_negotiations_ended_total", Help: "Negotiations that this coordinator ended."}, []string{"status"})
-	steps := metrics.NewCounter(prometheus.CounterOpts{Name: "jointlot_ledger_steps_total", Help: "Steps that this coordinator stored."})
-	config := h.Limits
-	config.Log = h.Log
-	config.Members = func(name string) (coordinator.Member, bool) {
-		card, enrolled := h.members.Find(name)
-		return coordinator.Member{Role: card.Role, Key: card.SigningKey}, enrolled
-	}
-	config.OnStep = func(step coordinator.Step) {
-		if steps.Inc(); step.After.Outcome != nil {
-			ended.WithLabelValues(string(step.After.Outcome.Status)).Inc()
-		}
-	}
-	seldom := h.Log.Sample(&zerolog.BurstSampler{Burst: 1, Period: 10 * time.Second})
-	for ctx.Err() == nil {
-		attempt, cancel := context.WithTimeout(ctx, 5*time.Second)
-		mediator, err := coordinator.Start(attempt, h.conn, config)
-		cancel()
-		if err == nil {
-			metrics.NewGaugeFunc(prometheus.GaugeOpts{Name: "jointlot_negotiations_open", Help: "Negotiations that are open."},
-				func() float64 { return float64(mediator.Open()) })
-			h.mediator.Store(mediator)
-			h.Log.Info().Msg("the coordinator is ready")
-			<-ctx.Done()
-			mediator.Close()
-			return
-		}
-		seldom.Warn().Err(err).Msg("the coordinator cannot start yet; trying again")
-		select {
-		case <-ctx.Done():
-		case <-time.After(250 * time.Millisecond):
-		}
-	}
 }

@@ -15,9 +15,12 @@ import (
 	"github.com/danielgtaylor/huma/v2"
 	"github.com/danielgtaylor/huma/v2/adapters/humago"
 	"github.com/prometheus/client_golang/prometheus/promhttp"
+	bolt "go.etcd.io/bbolt"
 	"golang.org/x/time/rate"
 
 	"github.com/jointlot/jointlot/agent"
+	"github.com/jointlot/jointlot/internal/atomicfile"
+	"github.com/jointlot/jointlot/internal/folder"
 	"github.com/jointlot/jointlot/internal/web"
 	"github.com/jointlot/jointlot/protocol"
 	"github.com/jointlot/jointlot/solver"
@@ -47,6 +50,7 @@ func (s *sidecar) routes() http.Handler {
 	s.addMoveRoutes(api)
 	s.addAgreementRoutes(api)
 	route(s, api, huma.Operation{OperationID: "get-status", Method: http.MethodGet, Path: "/v1/status", Summary: "See how the sidecar is doing"}, s.getStatus)
+	route(s, api, huma.Operation{OperationID: "copy-store", Method: http.MethodPost, Path: "/v1/store-copy", Hidden: true}, s.copyStore)
 	api.OpenAPI().Webhooks = map[string]*huma.PathItem{"negotiation": {Post: &huma.Operation{
 		Summary: "A proposal or an outcome, signed to the Standard Webhooks scheme", RequestBody: jsonBody[Event](api),
 		Responses: map[string]*huma.Response{"2XX": {Description: "Taken. Anything else is retried."}},
@@ -189,4 +193,18 @@ func (s *sidecar) getStatus(context.Context, *struct{}) (*body[Status], error) {
 		Name: s.Folder.Identity.Name, Role: s.role, Connected: s.conn.IsConnected(), Partners: s.partnerNames(),
 		Items: sheets.Size(s.db), OpenNegotiations: openCases.Size(s.db), WebhookBacklog: outbox.Size(s.db), Watch: s.watchStatus,
 	}}, nil
+}
+
+// copyStore serves "jointlot backup". The copy stays in the folder, because the
+// store may hold a partner's disclosed sheet, which must not pass through the API.
+func (s *sidecar) copyStore(context.Context, *struct{}) (*body[struct{}], error) {
+	file, err := atomicfile.Create(s.Folder.Path(folder.StoreCopyFile), 0o600)
+	if err != nil {
+		return nil, err
+	}
+	defer file.Discard()
+	if err := s.db.View(func(tx *bolt.Tx) error { _, err := tx.WriteTo(file); return err }); err != nil {
+		return nil, err
+	}
+	return &body[struct{}]{}, file.Commit()
 }

@@ -8,7 +8,6 @@ import (
 	"io"
 	"net/http"
 	"net/url"
-	"os"
 	"strings"
 	"time"
 
@@ -36,12 +35,11 @@ func NewClient(dir, address string, security web.Security) (*Client, error) {
 		return nil, err
 	}
 	if c.url == "" {
-		written, err := os.ReadFile(f.Path(folder.AddressFile))
-		if err != nil {
-			return nil, fmt.Errorf("no sidecar is running on %s; start it with \"jointlot %s --dir %[1]s\"", dir, f.Identity.Role)
-		}
-		c.url = strings.TrimSpace(string(written))
-	} else if err := security.CheckURL("--url", c.url); err != nil {
+		c.url, err = f.Address()
+	} else {
+		err = security.CheckURL("--url", c.url)
+	}
+	if err != nil {
 		return nil, err
 	}
 	trust, err := security.ClientTLS()

@@ -7,7 +7,6 @@ import (
 	"crypto/ed25519"
 	"errors"
 	"fmt"
-	"os"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -18,7 +17,6 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/jointlot/jointlot/agent"
-	"github.com/jointlot/jointlot/internal/atomicfile"
 	"github.com/jointlot/jointlot/internal/broker"
 	"github.com/jointlot/jointlot/internal/folder"
 	"github.com/jointlot/jointlot/internal/input"
@@ -104,10 +102,11 @@ func Run(ctx context.Context, config Config) error {
 		return err
 	}
 	defer s.agent.Close()
-	if err := atomicfile.Write(s.Folder.Path(folder.AddressFile), []byte(listener.URL+"\n"), 0o600); err != nil {
+	forget, err := s.Folder.NoteAddress(listener.URL)
+	if err != nil {
 		return err
 	}
-	defer os.Remove(s.Folder.Path(folder.AddressFile))
+	defer forget()
 
 	group, ctx := errgroup.WithContext(ctx)
 	background := func(work func(context.Context)) { group.Go(func() error { work(ctx); return nil }) }

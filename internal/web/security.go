@@ -54,6 +54,21 @@ func (s Security) ServerTLS(flag, address string) (*tls.Config, error) {
 	return nil, nil
 }
 
+// ClusterTLS is as ServerTLS, for the routes between NATS servers. A route can
+// read and write everything, so a peer needs a certificate from CAFile itself.
+func (s Security) ClusterTLS(flag, address string) (*tls.Config, error) {
+	config, err := s.ServerTLS(flag, address)
+	if config == nil {
+		return nil, err
+	}
+	if s.CAFile == "" {
+		return nil, input.Place{Field: flag}.Errorf("needs --tls-ca, the authority that only the cluster's servers have certificates from")
+	}
+	config.ClientAuth, config.ClientCAs = tls.RequireAndVerifyClientCert, x509.NewCertPool()
+	config.RootCAs = config.ClientCAs
+	return config, s.addAuthority(config.ClientCAs)
+}
+
 // ClientTLS trusts the system's authorities and CAFile.
 func (s Security) ClientTLS() (*tls.Config, error) {
 	config := &tls.Config{MinVersion: tls.VersionTLS12}
@@ -64,14 +79,18 @@ func (s Security) ClientTLS() (*tls.Config, error) {
 	if config.RootCAs, err = x509.SystemCertPool(); err != nil {
 		config.RootCAs = x509.NewCertPool()
 	}
+	return config, s.addAuthority(config.RootCAs)
+}
+
+func (s Security) addAuthority(pool *x509.CertPool) error {
 	certificates, err := os.ReadFile(s.CAFile)
 	if err != nil {
-		return nil, input.Place{Field: "--tls-ca"}.Errorf("%v", err)
+		return input.Place{Field: "--tls-ca"}.Errorf("%v", err)
 	}
-	if !config.RootCAs.AppendCertsFromPEM(certificates) {
-		return nil, input.Place{Field: "--tls-ca"}.Errorf("%s holds no certificate in PEM form", s.CAFile)
+	if !pool.AppendCertsFromPEM(certificates) {
+		return input.Place{Field: "--tls-ca"}.Errorf("%s holds no certificate in PEM form", s.CAFile)
 	}
-	return config, nil
+	return nil
 }
 
 // NATSOption secures a connection to the comma-separated servers of --nats.

@@ -1,0 +1,72 @@
+package coordinator
+
+import (
+	"bufio"
+	"context"
+	"errors"
+	"io"
+	"slices"
+
+	"github.com/nats-io/nats.go"
+	"github.com/nats-io/nats.go/jetstream"
+)
+
+// Export writes the ledger as lines of JSON, and may run while coordinators do.
+// It holds every negotiation as it was when Export began, or later.
+func Export(ctx context.Context, conn *nats.Conn, out io.Writer) error {
+	js, err := jetstream.New(conn)
+	if err != nil {
+		return err
+	}
+	stream, err := js.Stream(ctx, streamName)
+	if err != nil {
+		return err
+	}
+	// A record that changes moves to the end, so reading on to the end misses none.
+	for sequence := uint64(0); ; {
+		msg, err := stream.GetMsg(ctx, sequence+1, jetstream.WithGetMsgSubject(key{"*", "*", "*"}.subject()))
+		if errors.Is(err, jetstream.ErrMsgNotFound) {
+			return nil
+		} else if err != nil {
+			return err
+		}
+		if _, err := out.Write(append(msg.Data, '\n')); err != nil {
+			return err
+		}
+		sequence = msg.Sequence
+	}
+}
+
+// Import loads what [Export] wrote, creating the ledger if need be, and returns
+// how many records it took. It never replaces a record by an older one, so it is
+// safe to repeat. Run it before the coordinators start.
+func Import(ctx context.Context, conn *nats.Conn, replicas int, in io.Reader) (count int, err error) {
+	l, err := openLedger(ctx, conn, max(replicas, 1))
+	if err != nil {
+		return 0, err
+	}
+	var batch []*entry
+	lines := bufio.NewScanner(in)
+	for lines.Buffer(nil, 2<<20); lines.Scan(); {
+		n, err := decode(lines.Bytes())
+		if err != nil {
+			return count, err
+		}
+		k := key{n.Buyer, n.Vendor, n.ID}
+		if len(batch) == maxGroup || slices.ContainsFunc(batch, func(e *entry) bool { return e.key == k }) {
+			if err := l.write(ctx, batch); err != nil {
+				return count, err
+			}
+			batch = nil
+		}
+		stored, err := l.read(ctx, k)
+		if err != nil {
+			return count, err
+		}
+		if stored.negotiation.Revision < n.Revision && stored.negotiation.Outcome == nil {
+			stored.negotiation = n
+			batch, count = append(batch, &stored), count+1
+		}
+	}
+	return count, errors.Join(lines.Err(), l.write(ctx, batch))
+}

@@ -1,0 +1,160 @@
+// Package backup saves a member's folder as a zip file, whether or not it is running, and restores it.
+package backup
+
+import (
+	"archive/zip"
+	"context"
+	"errors"
+	"io"
+	"io/fs"
+	"net/http"
+	"os"
+	"path"
+	"path/filepath"
+	"time"
+
+	"github.com/nats-io/nats.go"
+	"github.com/rs/zerolog"
+
+	"github.com/jointlot/jointlot/coordinator"
+	"github.com/jointlot/jointlot/internal/atomicfile"
+	"github.com/jointlot/jointlot/internal/broker"
+	"github.com/jointlot/jointlot/internal/folder"
+	"github.com/jointlot/jointlot/internal/identity"
+	"github.com/jointlot/jointlot/internal/input"
+	"github.com/jointlot/jointlot/internal/sidecar"
+	"github.com/jointlot/jointlot/internal/web"
+	"github.com/jointlot/jointlot/protocol"
+)
+
+// label is the archive's comment, and holds the format's version.
+const label = "jointlot backup 1"
+
+// Source is a folder, and how to reach what runs on it.
+type Source struct {
+	*folder.Folder
+	// Address, unless empty, is the sidecar's URL or the coordinator's NATS.
+	Address  string
+	Security web.Security
+}
+
+// Save writes the backup to a file that only its owner can read.
+func Save(ctx context.Context, source Source, target string) error {
+	file, err := atomicfile.Create(target, 0o600)
+	if err != nil {
+		return input.Place{Field: "FILE"}.Errorf("cannot %v", err)
+	}
+	defer file.Discard()
+	unlock, err := source.Lock()
+	running := errors.Is(err, folder.ErrInUse)
+	if err == nil {
+		defer unlock()
+	} else if !running {
+		return err
+	}
+	archive := zip.NewWriter(file)
+	if source.Identity.Role == protocol.Coordinator {
+		err = source.addLedger(ctx, archive, running)
+	} else {
+		err = source.addStore(ctx, archive, running)
+	}
+	if err := errors.Join(err, source.addSettings(archive), archive.SetComment(label), archive.Close(), file.Chmod(0o600)); err != nil {
+		return err
+	}
+	return file.Commit()
+}
+
+func addEntry(archive *zip.Writer, name string) (io.Writer, error) {
+	header := &zip.FileHeader{Name: name, Method: zip.Deflate, Modified: time.Now()}
+	header.SetMode(0o600)
+	return archive.CreateHeader(header)
+}
+
+// addFile skips a file that the folder does not have.
+func addFile(archive *zip.Writer, name, from string) error {
+	content, err := os.Open(from)
+	if errors.Is(err, fs.ErrNotExist) {
+		return nil
+	} else if err != nil {
+		return err
+	}
+	defer content.Close()
+	entry, err := addEntry(archive, name)
+	if err == nil {
+		_, err = io.Copy(entry, content)
+	}
+	return err
+}
+
+func (s Source) addSettings(archive *zip.Writer) error {
+	cards, err := folder.ReadCards(s.RosterDir())
+	names := []string{folder.IdentityFile, folder.CardFile, folder.ConfigFile, folder.TokenFile, folder.SecretFile}
+	for _, card := range cards {
+		names = append(names, path.Join(filepath.Base(s.RosterDir()), card.Name+".json"))
+	}
+	for _, name := range names {
+		err = errors.Join(err, addFile(archive, name, s.Path(name)))
+	}
+	return err
+}
+
+func (s Source) addStore(ctx context.Context, archive *zip.Writer, running bool) error {
+	if !running {
+		return addFile(archive, folder.StoreFile, s.Path(folder.StoreFile))
+	}
+	client, err := sidecar.NewClient(s.Dir, s.Address, s.Security)
+	if err == nil {
+		_, err = sidecar.Send[struct{}](ctx, client, http.MethodPost, "/v1/store-copy", struct{}{})
+	}
+	if err != nil {
+		return err
+	}
+	copied := s.Path(folder.StoreCopyFile)
+	return errors.Join(addFile(archive, folder.StoreFile, copied), os.Remove(copied))
+}
+
+func (s Source) addLedger(ctx context.Context, archive *zip.Writer, running bool) error {
+	if _, err := os.Stat(s.Path(folder.LedgerCopyFile)); err == nil {
+		return input.Place{File: s.Dir}.Errorf("has been restored but not started; start its coordinator first")
+	}
+	conn, release, err := s.connect(running)
+	if err != nil {
+		return err
+	}
+	defer release()
+	entry, err := addEntry(archive, folder.LedgerCopyFile)
+	if err != nil {
+		return err
+	}
+	return coordinator.Export(ctx, conn, entry)
+}
+
+// connect reaches the ledger: through NATS, or for a stopped coordinator that
+// embeds it, by opening its store here.
+func (s Source) connect(running bool) (conn *nats.Conn, release func(), err error) {
+	address, stopServer := s.Address, func() {}
+	if address == "" && running {
+		if address, err = s.Folder.Address(); err != nil {
+			return nil, nil, err
+		}
+	}
+	var via nats.Option
+	if address != "" {
+		via, err = s.Security.NATSOption(address)
+	} else if _, missing := os.Stat(s.Path(folder.LedgerDir)); missing != nil {
+		err = input.Place{File: s.Dir}.Errorf("has no ledger of its own; give --address for the NATS server that has it")
+	} else {
+		var server *broker.Server
+		if server, err = broker.Start(broker.Config{StoreDir: s.Path(folder.LedgerDir), Members: []identity.Card{s.Card}}); err == nil {
+			via, stopServer = nats.InProcessServer(server), server.Close
+		}
+	}
+	if err == nil {
+		conn, err = broker.Connect(address, s.Identity, zerolog.Nop(), via, nats.RetryOnFailedConnect(false))
+	}
+	if err != nil {
+		stopServer()
+		return nil, nil, err
+	}
+	return conn, func() { conn.Close(); stopServer() }, nil
+}

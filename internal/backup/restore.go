@@ -1,0 +1,77 @@
+package backup
+
+import (
+	"archive/zip"
+	"errors"
+	"io"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"slices"
+
+	"github.com/jointlot/jointlot/internal/atomicfile"
+	"github.com/jointlot/jointlot/internal/folder"
+	"github.com/jointlot/jointlot/internal/input"
+)
+
+// Restore makes a member's folder from a backup. It never writes over a member.
+func Restore(from, dir string) (*folder.Folder, error) {
+	place := input.Place{File: from}
+	archive, err := zip.OpenReader(from)
+	if err != nil {
+		return nil, place.Errorf("cannot be read as a backup: %v", err)
+	}
+	defer archive.Close()
+	keys := slices.IndexFunc(archive.File, func(f *zip.File) bool { return f.Name == folder.IdentityFile })
+	if archive.Comment != label || keys < 0 {
+		return nil, place.Errorf("is not a backup in format 1, as \"jointlot backup\" writes")
+	}
+	for _, name := range []string{folder.IdentityFile, folder.StoreFile, folder.LedgerDir} {
+		if _, err := os.Stat(filepath.Join(dir, name)); err == nil {
+			return nil, input.Place{File: dir}.Errorf("holds %s already, which would be lost; restore into a new folder", name)
+		}
+	}
+	// Everything is checked first, so that a damaged backup leaves nothing behind.
+	for _, file := range archive.File {
+		if err := copyOut(file, io.Discard); err != nil || !filepath.IsLocal(file.Name) {
+			return nil, place.Errorf("is damaged at %q", file.Name)
+		}
+	}
+	// The keys come last: a folder that has them is complete.
+	for _, file := range append(slices.Delete(slices.Clone(archive.File), keys, keys+1), archive.File[keys]) {
+		if err := extract(file, filepath.Join(dir, file.Name)); err != nil {
+			return nil, err
+		}
+	}
+	restored, err := folder.Open(dir)
+	if err != nil {
+		return nil, err
+	}
+	return restored, errors.Join(os.MkdirAll(restored.RosterDir(), 0o700), os.Chmod(dir, 0o700))
+}
+
+func copyOut(file *zip.File, out io.Writer) error {
+	content, err := file.Open()
+	if err != nil {
+		return err
+	}
+	defer content.Close()
+	_, err = io.Copy(out, content)
+	return err
+}
+
+func extract(file *zip.File, target string) error {
+	const private fs.FileMode = 0o700
+	if err := os.MkdirAll(filepath.Dir(target), private); err != nil {
+		return err
+	}
+	out, err := atomicfile.Create(target, 0o600)
+	if err != nil {
+		return err
+	}
+	defer out.Discard()
+	if err := copyOut(file, out); err != nil {
+		return err
+	}
+	return out.Commit()
+}

@@ -1,0 +1,178 @@
+//go:build unix
+
+package e2e
+
+import (
+	"archive/zip"
+	"encoding/json"
+	"fmt"
+	"slices"
+	"sync"
+	"testing"
+	"time"
+
+	"github.com/jointlot/jointlot/internal/sidecar"
+	"github.com/jointlot/jointlot/internal/testnet"
+	"github.com/jointlot/jointlot/protocol"
+)
+
+// stream opens negotiations from both sides, through whatever faults there are,
+// and remembers every outcome that anybody is told.
+type stream struct {
+	t       testing.TB
+	parties func() []*party
+	stop    chan struct{}
+	running sync.WaitGroup
+
+	mu   sync.Mutex
+	ids  []string
+	told map[string]string
+}
+
+// startStream opens one at each interval, up to a bound. parties gives the buyer and the vendor as they now are.
+func startStream(t testing.TB, interval time.Duration, parties func() []*party) *stream {
+	const most = 100_000
+	s := &stream{t: t, parties: parties, stop: make(chan struct{}), told: map[string]string{}}
+	const openers = 4
+	for opener := range openers {
+		s.running.Go(func() {
+			ticker := time.NewTicker(openers * interval)
+			defer ticker.Stop()
+			for number := opener; number < most && s.going(ticker.C); {
+				// A request whose answer is lost is repeated with the same key.
+				status, answer, _, _ := parties()[opener%2].try("POST /v1/negotiations", `{"item":"widget"}`, "Idempotency-Key", fmt.Sprint(number))
+				if status == 202 {
+					s.mu.Lock()
+					s.ids, number = append(s.ids, decode[sidecar.Negotiation](answer).ID), number+openers
+					s.mu.Unlock()
+				}
+			}
+		})
+	}
+	for side := range 2 {
+		s.running.Go(func() { s.followAgreements(side) })
+	}
+	t.Cleanup(s.halt)
+	return s
+}
+
+func (s *stream) going(tick <-chan time.Time) bool {
+	select {
+	case <-s.stop:
+		return false
+	case <-tick:
+		return true
+	}
+}
+
+func (s *stream) halt() {
+	select {
+	case <-s.stop:
+	default:
+		close(s.stop)
+	}
+	s.running.Wait()
+}
+
+// followAgreements reads each agreement as soon as it is listed, before any later fault.
+func (s *stream) followAgreements(side int) {
+	for after := ""; s.going(time.After(30 * time.Millisecond)); {
+		for more := true; more; {
+			status, answer, _, err := s.parties()[side].try("GET /v1/agreements?limit=20&after="+after, "")
+			if more = status == 200 && err == nil; more {
+				page := decode[sidecar.AgreementPage](answer)
+				for _, a := range page.Agreements {
+					s.tell("the API", a.ID, protocol.StatusAgreed, &a.Agreement)
+				}
+				if more = page.Next != nil; more {
+					after = *page.Next
+				}
+			}
+		}
+	}
+}
+
+func (s *stream) tell(source, id string, status protocol.Status, agreement *protocol.Agreement) {
+	outcome := string(status) + " " + string(testnet.Must(json.Marshal(agreement)))
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if earlier, known := s.told[id]; known && earlier != outcome {
+		s.t.Errorf("%s has two outcomes: first %s, and now from %s %s", id, earlier, source, outcome)
+	}
+	s.told[id] = outcome
+}
+
+func (s *stream) opened() int {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	return len(s.ids)
+}
+
+func (s *stream) hasEnded(number int) bool {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	return s.told[s.ids[number]] != ""
+}
+
+// finish stops opening, and waits until neither party has anything open.
+func (s *stream) finish() {
+	s.t.Helper()
+	s.halt()
+	testnet.Eventually(s.t, "both parties have every outcome", func() bool {
+		for _, p := range s.parties() {
+			if status, answer, _, _ := p.try("GET /v1/status", ""); status != 200 || decode[sidecar.Status](answer).OpenNegotiations > 0 {
+				return false
+			}
+		}
+		return len(listAll(s.parties()[0])) == len(listAll(s.parties()[1]))
+	})
+}
+
+func listAll(p *party) (all []sidecar.Negotiation) {
+	for after := new(""); after != nil; {
+		page := decode[sidecar.NegotiationPage](p.expect(200, "GET /v1/negotiations?limit=1000&after="+*after, ""))
+		all, after = append(all, page.Negotiations...), page.Next
+	}
+	return all
+}
+
+// check holds both parties and the ledger to everything that was opened or told.
+func (s *stream) check(ledger map[string]protocol.Negotiation) {
+	s.t.Helper()
+	counts := map[protocol.Status]int{}
+	for id, n := range ledger {
+		if counts[n.Status()]++; n.Outcome == nil {
+			s.t.Fatalf("%s is still open in the ledger", id)
+		}
+		s.tell("the ledger", id, n.Status(), n.Outcome.Agreement)
+	}
+	for _, p := range s.parties() {
+		held := listAll(p)
+		for _, n := range held {
+			s.tell(p.url, n.ID, n.Status, n.Agreement)
+		}
+		if len(held) != len(ledger) {
+			s.t.Errorf("%s holds %d negotiations, and the ledger %d", p.url, len(held), len(ledger))
+		}
+	}
+	// One opening for each opener may have been saved with its answer lost as the stream stopped.
+	if lost := slices.DeleteFunc(slices.Clone(s.ids), func(id string) bool { return ledger[id].ID != "" }); len(lost) > 0 || len(s.told) != len(ledger) || len(ledger) > len(s.ids)+4 {
+		s.t.Errorf("%d were opened and %d told of, the ledger has %d, and it lacks %q", len(s.ids), len(s.told), len(ledger), lost)
+	}
+	if s.t.Logf("%d negotiations: %v", len(ledger), counts); counts[protocol.StatusAgreed] != len(ledger) {
+		s.t.Error("with days to their deadline, all should have agreed")
+	}
+}
+
+// readLedger reads a coordinator's backup.
+func readLedger(path string) map[string]protocol.Negotiation {
+	archive := testnet.Must(zip.OpenReader(path))
+	defer archive.Close()
+	ledger := map[string]protocol.Negotiation{}
+	for records := json.NewDecoder(testnet.Must(archive.Open("ledger.jsonl"))); records.More(); {
+		var record struct{ Negotiation protocol.Negotiation }
+		testnet.Must(0, records.Decode(&record))
+		ledger[record.Negotiation.ID] = record.Negotiation
+	}
+	return ledger
+}
