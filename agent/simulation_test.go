@@ -397,7 +397,8 @@ func TestOneOutcomeUnderEverySchedule(t *testing.T) {
 func TestTheSimulationCatchesABrokenCoordinatorTheSameWayTwice(t *testing.T) {
 	for _, flaw := range []flaw{announcesFirst, writesBlindly} {
 		seed := 0
-		for ; seed < 500 && newWorld(seed, flaw).run() == nil; seed++ {
+		for seed < 500 && newWorld(seed, flaw).run() == nil {
+			seed++
 		}
 		if first, second := newWorld(seed, flaw).run(), newWorld(seed, flaw).run(); first == nil || first.Error() != second.Error() {
 			t.Errorf("a coordinator that %s: %v, and then %v", flaw, first, second)

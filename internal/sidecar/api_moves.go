@@ -87,15 +87,21 @@ func (s *sidecar) hasMade(c *agent.Case, kind protocol.MessageType, round int, a
 		signed := view.Status == protocol.StatusAgreed || view.Status == protocol.StatusOpen && view.SignedBy == s.role
 		return signed && round == view.Round() && view.Rounds[round].By != s.role && slices.ContainsFunc(view.Offer(), answer.matches)
 	case protocol.TypeCounter:
-		var offered []protocol.Terms
-		if pending && c.Pending.Round == round+1 {
-			offered = c.Pending.Terms
-		} else if round+1 >= 0 && round+1 < len(view.Rounds) && view.Rounds[round+1].By == s.role {
-			offered = view.Rounds[round+1].Terms
-		}
+		offered := s.offeredIn(c, round+1)
 		return len(offered) > 0 && (slices.Equal(offered, answer.Packages) || answer.SidePayment != nil && answer.matches(offered[0]))
 	}
 	return pending || kind == protocol.TypeWithdraw && c.Leaving != nil && !c.Ended() || view.Outcome != nil && view.Outcome.By == s.role
+}
+
+// offeredIn returns this party's counter-offer of a round, delivered or not.
+func (s *sidecar) offeredIn(c *agent.Case, round int) []protocol.Terms {
+	if c.Pending != nil && c.Pending.Type == protocol.TypeCounter && c.Pending.Round == round {
+		return c.Pending.Terms
+	}
+	if rounds := c.View.Rounds; round >= 0 && round < len(rounds) && rounds[round].By == s.role {
+		return rounds[round].Terms
+	}
+	return nil
 }
 
 func (a Answer) matches(terms protocol.Terms) bool {
