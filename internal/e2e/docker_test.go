@@ -6,7 +6,6 @@ import (
 	"crypto/rand"
 	"fmt"
 	"net/http"
-	"os"
 	"os/exec"
 	"path/filepath"
 	"strings"
@@ -15,19 +14,6 @@ import (
 
 	"github.com/jointlot/jointlot/internal/testnet"
 )
-
-func shell(t *testing.T, env []string, script string) string {
-	t.Helper()
-	cmd := exec.Command("bash", "-euo", "pipefail", "-c", script)
-	cmd.Dir, cmd.Env = "../..", append(os.Environ(), env...)
-	var stderr strings.Builder
-	cmd.Stderr = &stderr
-	output, err := cmd.Output()
-	if err != nil {
-		t.Fatalf("%s: %v\n%s\n%s", script, err, output, &stderr)
-	}
-	return strings.TrimSpace(string(output))
-}
 
 // importBuilder makes a stand-in for the golang image, which cannot always be
 // pulled: this machine's toolchain, with the modules that the build needs.

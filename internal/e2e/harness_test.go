@@ -4,6 +4,7 @@ package e2e
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/json"
 	"fmt"
 	"io"
@@ -96,6 +97,7 @@ type network struct {
 	nats       string
 	labAddress string
 	env        []string
+	program    string // if not the one that TestMain built
 }
 
 func newNetwork(t testing.TB) *network {
@@ -105,7 +107,7 @@ func newNetwork(t testing.TB) *network {
 }
 
 func (n *network) command(args ...string) *exec.Cmd {
-	cmd := exec.Command(binary, args...)
+	cmd := exec.Command(cmp.Or(n.program, binary), args...)
 	cmd.Dir, cmd.Env, cmd.SysProcAttr = n.dir, append(os.Environ(), n.env...), processAttributes
 	return cmd
 }

@@ -1,0 +1,81 @@
+//go:build unix
+
+package e2e
+
+import (
+	"archive/zip"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"github.com/jointlot/jointlot/internal/sidecar"
+	"github.com/jointlot/jointlot/internal/testnet"
+	"github.com/jointlot/jointlot/protocol"
+)
+
+func format1(name string) string { return testnet.Must(filepath.Abs("testdata/format-1/" + name)) }
+
+func unpackFolders(n *network) {
+	archive := testnet.Must(zip.OpenReader(format1("folders.zip")))
+	defer archive.Close()
+	for _, file := range archive.File {
+		testnet.Must(0, os.MkdirAll(filepath.Join(n.dir, filepath.Dir(file.Name)), 0o700))
+		n.write(file.Name, string(testnet.Must(fs.ReadFile(archive, file.Name))))
+	}
+}
+
+func restoreBackups(n *network) {
+	for _, member := range []string{"coordinator", "shop", "mill"} {
+		n.mustRun("restore", format1(member+".zip"), "--dir", member)
+	}
+}
+
+func TestFoldersAndBackupsOfFormat1Open(t *testing.T) {
+	for name, prepare := range map[string]func(*network){"folders": unpackFolders, "backups": restoreBackups} {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			n := &network{t: t, dir: t.TempDir()}
+			prepare(n)
+			n.coordinator()
+			shop := n.sidecar("buyer", "shop")
+			held := listAll(shop)
+			if len(held) != 4 || held[0].Status != protocol.StatusAgreed || held[1].Item != "Schraube Ø6" || !strings.Contains(held[2].Reason, "not this year") {
+				t.Fatalf("the buyer holds %+v", held)
+			}
+			testnet.Must(0, held[0].Agreement.Verify(cardKey(n, "shop"), cardKey(n, "mill")))
+			if repeated := shop.expect(202, "POST /v1/negotiations", `{"item":"widget"}`, "Idempotency-Key", "1"); decode[sidecar.Negotiation](repeated).ID != held[0].ID {
+				t.Errorf("a stored idempotency key was forgotten: %s", repeated)
+			}
+
+			// Without its store, the vendor can only get these from the ledger.
+			testnet.Must(0, os.Remove(filepath.Join(n.dir, "mill", "store.db")))
+			mill := n.sidecar("vendor", "mill")
+			mill.awaitStatus(held[0].ID, protocol.StatusAgreed)
+			mill.awaitStatus(held[2].ID, protocol.StatusRejected)
+			mill.expect(200, "PUT /v1/items/widget", vendorSheet)
+			if again := shop.awaitStatus(shop.open("widget"), protocol.StatusAgreed); again.Agreement.SidePayment != 761 {
+				t.Errorf("the stored sheet gave %+v", again.Agreement)
+			}
+		})
+	}
+}
+
+func cardKey(n *network, member string) []byte {
+	return decode[struct {
+		Key []byte `json:"signing_key"`
+	}](n.read(member + "/card.json")).Key
+}
+
+func TestExportsAndTranscriptsOfFormat1Open(t *testing.T) {
+	t.Parallel()
+	n := &network{t: t, dir: t.TempDir()}
+	unpackFolders(n)
+	for _, kind := range []string{"json", "csv", "xlsx"} {
+		expectAll(t, n.mustRun("verify", format1("agreements."+kind), "--dir", "shop"), "shop and mill agreed on shipments of 187.80")
+	}
+	for _, mode := range []string{"mediated", "direct"} {
+		expectAll(t, n.mustRun("replay", format1(mode+".jsonl")), "The agreement is in the ledger")
+	}
+}
