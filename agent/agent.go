@@ -30,7 +30,10 @@ type Config struct {
 	// Sheets returns the sheet with which to answer a partner's invitation.
 	// Without one, the invitation is rejected.
 	Sheets func(item, partner string) (sheet protocol.Sheet, found bool, err error)
-	Policy Policy
+	// SheetsChange has the agent call Sheets again before it signs, and sign only
+	// terms that hold by both the negotiation's sheet and the current one.
+	SheetsChange bool
+	Policy       Policy
 	// Journal keeps the cases. Nil keeps them in memory.
 	Journal Journal
 	// OnChange is called with each case after it has been saved. It must not
@@ -178,7 +181,13 @@ func (a *Agent) Answer(ctx context.Context, id string, round int, move Move) (Ca
 			return &protocol.Refusal{Code: protocol.Late, Detail: fmt.Sprintf("the negotiation is at round %d", c.View.Round())}
 		}
 		m, err := a.seat(c).Answer(&c.View, move)
-		if err == nil {
+		if err != nil {
+			return err
+		}
+		if partner, named := g.partnerOf(c); !named && len(m.Terms) > 0 {
+			return fmt.Errorf("%q is %w", partner, ErrNotPartner)
+		}
+		if err = g.checkCurrent(c, m.Terms, 0); err == nil {
 			g.send(c, m)
 		}
 		return err

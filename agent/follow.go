@@ -112,11 +112,23 @@ func (g *group) act(c *Case) {
 	if c.Ended() || c.Pending != nil {
 		return
 	}
-	if _, named := g.config.Partners(c.View.Name(g.side.Role().Other())); !named {
+	m, moves := g.seat(c).Next(&c.View)
+	signed, floor := m.Terms, max(g.config.Policy.MinGain, 0)
+	if !moves && c.View.SignedBy == g.side.Role() {
+		signed, floor = c.View.Offer(), 0 // a person may have gone below the minimum
+	}
+	_, named := g.partnerOf(c)
+	switch err := g.checkCurrent(c, signed, floor); {
+	case !named:
 		g.withdraw(c, "it no longer deals with this partner")
-	} else if c.Leaving != nil {
+	case c.Leaving != nil:
 		g.withdraw(c, *c.Leaving)
-	} else if m, moves := g.seat(c).Next(&c.View); moves {
+	case errors.Is(err, ErrLoss):
+		g.withdraw(c, "its costs have changed")
+	case err != nil:
+		g.config.Log.Error().Str("negotiation", c.View.ID).Err(err).Msg("could not read the item's sheet")
+		g.withdraw(c, "it cannot read its cost sheet")
+	case moves:
 		g.send(c, m)
 	}
 }

@@ -40,6 +40,8 @@ func (v *View) checkMove(party Role, m *Message) *Refusal {
 		return refuse(OutOfTurn, "it is the %s's turn", v.Turn)
 	case m.Type == TypeCounter:
 		return v.checkCounter(m.Terms)
+	case m.Type == TypeAccept && len(v.Offer()) == 0:
+		return refuse(OutOfTurn, "there is no offer to accept; make the first one with a counter")
 	case m.Type == TypeAccept && (len(m.Terms) != 1 || !slices.Contains(v.Offer(), m.Terms[0])):
 		return refuse(Malformed, "an acceptance must name one package of round %d", v.Round())
 	}

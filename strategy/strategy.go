@@ -52,7 +52,10 @@ func Parse(spec string, seed uint64) (agent.Strategy, error) {
 // elapsed runs from 0 at the first move to 1 at each party's last, so that
 // neither side gains from happening to have the last word.
 func elapsed(view *protocol.View) float64 {
-	return min(float64(view.Round())/float64(max(view.Rules.Rounds-1, 1)), 1)
+	if view.Rules.Rounds <= 1 {
+		return 1
+	}
+	return min(float64(view.Round())/float64(view.Rules.Rounds-1), 1)
 }
 
 // accept takes anything at or above the minimum gain. Under the direct protocol

@@ -57,7 +57,7 @@ func newSidecar(side agent.Side, defaultHTTP string) *cobra.Command {
 	addCount(command, &c.MaxOpen, "max-open", 1000, 1e7, "how many open negotiations this party may have opened")
 	addCount(command, &c.RateLimit, "rate-limit", 2000, 1e7, "how many API requests are taken a second")
 	addRules(command, &c.Rules)
-	flags.StringVar(&f.strategy, "strategy", "", "how the agent bargains, by `name`: "+strategyHelp+" (default accept, or menu under --protocol direct)")
+	flags.StringVar(&f.strategy, "strategy", "", "how the agent bargains, by `name`: "+strategyHelp+" (default accept, or menu under the direct protocol)")
 	completeStrategies(command, "strategy")
 	flags.Uint64Var(&f.seed, "seed", 0, "the seed of the random strategy (default: one that nobody can guess)")
 	return command
@@ -72,14 +72,16 @@ func (f *sidecarFlags) run(command *cobra.Command, _ []string) error {
 	c.Folder, folderErr = folder.Open(f.dir)
 	c.Rules.Split, splitErr = f.splits.split()
 	c.Reading, readingErr = f.reading.options()
-	f.strategy = cmp.Or(f.strategy, game.DefaultStrategy(c.Rules.Mode))
-	if err := errors.Join(folderErr, splitErr, readingErr, checkRounds(c.Rules), checkStrategy("--strategy", f.strategy)); err != nil {
+	named := cmp.Or(f.strategy, game.DefaultStrategy(c.Rules.Mode))
+	if err := errors.Join(folderErr, splitErr, readingErr, checkRounds(c.Rules), checkStrategy("--strategy", named)); err != nil {
 		return err
 	}
 	if !command.Flags().Changed("seed") {
 		f.seed = rand.Uint64()
 	}
-	c.Policy.Strategy, _ = strategy.Parse(f.strategy, f.seed) // checked above
+	if c.Policy.Strategy = (game.ByProtocol{}); f.strategy != "" {
+		c.Policy.Strategy, _ = strategy.Parse(named, f.seed) // checked above
+	}
 	c.Policy.DirectOnly = c.Rules.Mode == protocol.Direct
 	c.Policy.Manual, c.Policy.MaxValidDays, c.Security = f.approval == "manual", c.Rules.ValidDays, f.security
 	c.Log = f.log.logger(command.ErrOrStderr()).With().Str("party", c.Folder.Card.Name).Logger()

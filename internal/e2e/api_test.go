@@ -94,7 +94,6 @@ func TestManualApprovalSurvivesRestarts(t *testing.T) {
 	t.Parallel()
 	n := newNetwork(t)
 	coordinator := n.coordinator()
-	manual := []string{"--approval", "manual"}
 	shop, mill := n.pair(manual, manual)
 
 	// The vendor's person may be the quicker one.

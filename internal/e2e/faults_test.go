@@ -163,7 +163,6 @@ func TestBackupAndRestore(t *testing.T) {
 	t.Parallel()
 	n := newNetwork(t)
 	coordinator := n.coordinator()
-	manual := []string{"--approval", "manual"}
 	shop, mill := n.pair(nil, manual)
 	approve := func(id string) {
 		mill.awaitStatus(id, sidecar.AwaitingApproval)

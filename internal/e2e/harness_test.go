@@ -55,6 +55,8 @@ const (
 	vendorSheet = `{"production_rate":3200,"setup_cost":400,"holding_cost":4}`
 )
 
+var manual = []string{"--approval", "manual"}
+
 // need skips a test for want of a program, except in CI, which installs them all.
 func need(t testing.TB, program string) {
 	if _, err := exec.LookPath(program); err != nil {

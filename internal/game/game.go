@@ -53,6 +53,15 @@ func DefaultStrategy(mode protocol.Mode) string {
 	return "accept"
 }
 
+// ByProtocol plays the default strategy of each negotiation's protocol, which the partner may choose.
+type ByProtocol struct{}
+
+// Decide implements [agent.Strategy].
+func (ByProtocol) Decide(s *agent.Situation) agent.Move {
+	chosen, _ := strategy.Parse(DefaultStrategy(s.View.Rules.Mode), 0) // both defaults exist
+	return chosen.Decide(s)
+}
+
 // Side returns a role's side.
 func Side(role protocol.Role) agent.Side {
 	if role == protocol.Buyer {

@@ -24,6 +24,8 @@ type Place struct {
 type Problem struct {
 	Place
 	Message string
+	// Harmless promises that the problem quotes nothing from the input.
+	Harmless bool
 }
 
 // Problemf describes a problem at the place.
@@ -47,11 +49,20 @@ func (p Problem) String() string {
 	return Printable(strings.Join(append(parts, p.Message), ": "))
 }
 
-var figures = regexp.MustCompile(`"(?:[^"\\]|\\.)*"|(?:line |UTF-|limit of )?-?\d+(?:[.,]\d+)*(?:e[-+]?\d+)?`)
+const numeral = `-?\d+(?:[.,]\d+)*(?:e[-+]?\d+)?`
 
-// Discreet returns the problem without the figures and the text that its message
-// quotes, for a log or an answer that others may see.
+var (
+	numerals = regexp.MustCompile(numeral)
+	figures  = regexp.MustCompile(`"(?:[^"\\]|\\.)*"|has \d+ cells, but the header has \d+|(?:line |UTF-|limit of )?` + numeral)
+)
+
+// Discreet returns the problem without the figures and the text that it quotes,
+// for a log or an answer that others may see.
 func (p Problem) Discreet() Problem {
+	if p.Harmless {
+		return p
+	}
+	p.Field = numerals.ReplaceAllString(p.Field, "…") // a slip of syntax can make a figure part of a key
 	p.Message = figures.ReplaceAllStringFunc(p.Message, func(match string) string {
 		if match == "0" || match == "1" || unicode.IsLetter(rune(match[0])) {
 			return match

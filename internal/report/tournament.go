@@ -51,7 +51,7 @@ func TournamentPage(rows []tournament.Row, subtitle string, example *result.Resu
 		}
 		percent := func(x float64) string { return figure.Fixed(100*x, 0) + "%" }
 		realised, _ := optional(row.Efficiency)
-		efficiency.Tiles = append(efficiency.Tiles, chart.Tile{Label: percent(realised), Color: chart.Tint(chart.Palette[1], 0.05+0.55*realised)})
+		efficiency.Tiles = append(efficiency.Tiles, chart.Tile{Label: percent(realised), Color: chart.Tint(chart.Palette[1], 0.05+0.55*max(realised, 0))})
 		tile := chart.Tile{Label: "–", Color: chart.Tint(chart.Muted, 0.15)}
 		if share, known := optional(row.BuyerShare); known {
 			favoured := chart.Buyer

@@ -50,6 +50,9 @@ func (s *sidecar) addMoveRoutes(api huma.API) {
 
 func (s *sidecar) answer(ctx context.Context, kind protocol.MessageType, in *answerRequest) error {
 	answer := *cmp.Or(in.Body, &Answer{})
+	if len(answer.Packages) > 0 && (kind != protocol.TypeCounter || answer.SidePayment != nil || answer.ShipmentSize != 0) {
+		return huma.Error422UnprocessableEntity("packages is only for a counter-offer without side_payment and shipment_size; name one package by those two")
+	}
 	c, found, err := journal{s}.Find(in.ID)
 	if !found {
 		return cmp.Or(err, agent.ErrNotFound)
@@ -64,6 +67,9 @@ func (s *sidecar) answer(ctx context.Context, kind protocol.MessageType, in *ans
 		return nil
 	}
 	if kind == protocol.TypeWithdraw {
+		if now := max(c.View.Round(), 0); answer.Round != nil && round != now && !c.Ended() {
+			return huma.Error409Conflict(fmt.Sprintf("the negotiation is at round %d", now))
+		}
 		_, err = s.agent.Withdraw(ctx, in.ID, answer.Reason)
 	} else if move, problem := s.chooseMove(&c, kind, answer); problem != nil {
 		return problem
@@ -122,6 +128,8 @@ func (s *sidecar) chooseMove(c *agent.Case, kind protocol.MessageType, answer An
 		return agent.Counter(answer.Packages...), nil
 	case kind == protocol.TypeCounter && answer.SidePayment == nil:
 		return agent.Move{}, huma.Error422UnprocessableEntity("a counter-offer needs a side_payment")
+	case kind == protocol.TypeCounter && answer.ShipmentSize == 0 && len(offer) != 1 && len(c.View.Rounds) > 0:
+		return agent.Move{}, huma.Error422UnprocessableEntity("this counter-offer needs a shipment_size too, since there is no single one on the table")
 	case kind == protocol.TypeCounter:
 		terms := protocol.Terms{ShipmentSize: answer.ShipmentSize, SidePayment: *answer.SidePayment}
 		if len(offer) == 1 && (terms.ShipmentSize == 0 || sameSize(terms.ShipmentSize, offer[0].ShipmentSize)) {

@@ -76,12 +76,17 @@ func (s *sidecar) addNegotiationRoutes(api huma.API) {
 }
 
 func (s *sidecar) postNegotiation(ctx context.Context, in *openRequest) (*openResponse, error) {
-	opening, err := s.prepareOpening(in.Body)
-	if err != nil {
-		return nil, err
+	opening, problem := s.prepareOpening(in.Body)
+	// A repeat gets its negotiation even if it could not be opened today. A refused request does not use up its key.
+	if _, repeated, err := usedKeys.Read(s.db, in.Key); problem != nil && !repeated {
+		return nil, cmp.Or(err, problem)
 	}
+	var err error
 	if opening.ID, err = once(s, in.Key, "open", in.Body, strings.ToLower(rand.Text())); err != nil {
 		return nil, err
+	}
+	if _, exists, err := cases.Read(s.db, opening.ID); problem != nil && !exists {
+		return nil, cmp.Or(err, problem)
 	}
 	if err := s.open(ctx, opening); err != nil {
 		return nil, err

@@ -43,7 +43,8 @@ func (s *sidecar) readItems(file *input.File, options intake.Options) (items []n
 		problems = append(problems, item.Problems...)
 		if s.role == protocol.Buyer {
 			if record.Vendor, err = s.choosePartner(item.Partner); err != nil {
-				problems = append(problems, input.Place{File: file.Name, Line: item.Place.Line, Field: "vendor"}.Problemf("%v", err))
+				place := input.Place{File: file.Name, Line: item.Place.Line, Field: "vendor"}
+				problems = append(problems, input.Problem{Place: place, Message: err.Error(), Harmless: true})
 			}
 		}
 		if items = append(items, namedItem{strings.Clone(item.Name), record}); len(problems) >= mostProblems {
@@ -109,7 +110,12 @@ func (s *sidecar) storeItems(tx *bolt.Tx, items []namedItem) (Changes, error) {
 			return changes, err
 		}
 	}
-	tx.OnCommit(func() { wake(s.due) })
+	tx.OnCommit(func() {
+		// Renegotiating withdraws by itself, and must find what is open to know whom to ask again.
+		if wake(s.due); changes.Changed+changes.Created > 0 && !s.Renegotiate {
+			wake(s.changed)
+		}
+	})
 	return changes, nil
 }
 

@@ -19,6 +19,7 @@ import (
 	"github.com/jointlot/jointlot/agent"
 	"github.com/jointlot/jointlot/internal/broker"
 	"github.com/jointlot/jointlot/internal/folder"
+	"github.com/jointlot/jointlot/internal/identity"
 	"github.com/jointlot/jointlot/internal/input"
 	"github.com/jointlot/jointlot/internal/intake"
 	"github.com/jointlot/jointlot/internal/kv"
@@ -61,8 +62,8 @@ type sidecar struct {
 
 	// opened counts this party's own open negotiations; opening, those about to be.
 	opened, opening atomic.Int64
-	// due wakes the renegotiator.
-	due chan struct{}
+	// due wakes the renegotiator; changed, the review of open negotiations.
+	due, changed chan struct{}
 
 	watching    sync.Mutex
 	watchStatus *WatchStatus
@@ -70,7 +71,7 @@ type sidecar struct {
 
 // Run serves until ctx ends.
 func Run(ctx context.Context, config Config) error {
-	s := &sidecar{Config: config, role: config.Side.Role(), due: make(chan struct{}, 1)}
+	s := &sidecar{Config: config, role: config.Side.Role(), due: make(chan struct{}, 1), changed: make(chan struct{}, 1)}
 	secured, err := s.configure()
 	if err != nil {
 		return err
@@ -98,6 +99,7 @@ func Run(ctx context.Context, config Config) error {
 		return err
 	}
 	defer s.conn.Close()
+	partners := s.partners.Cards()
 	if s.agent, err = agent.Start(s.conn, s.Side, s.agentConfig()); err != nil {
 		return err
 	}
@@ -110,7 +112,8 @@ func Run(ctx context.Context, config Config) error {
 
 	group, ctx := errgroup.WithContext(ctx)
 	background := func(work func(context.Context)) { group.Go(func() error { work(ctx); return nil }) }
-	background(func(ctx context.Context) { s.partners.Watch(ctx, nil, nil) })
+	background(func(ctx context.Context) { s.partners.Watch(ctx, partners, func([]identity.Card) { wake(s.changed) }) })
+	background(s.reviewOnChange)
 	background(watcher.follow)
 	background(s.renegotiateDue)
 	for _, t := range s.targets {
@@ -138,7 +141,7 @@ func (s *sidecar) configure() (secured nats.Option, err error) {
 
 func (s *sidecar) agentConfig() agent.Config {
 	return agent.Config{
-		Name: s.Folder.Identity.Name, Key: s.Folder.Identity.SigningKey(), Policy: s.Policy, Journal: journal{s}, Log: s.Log,
+		Name: s.Folder.Identity.Name, Key: s.Folder.Identity.SigningKey(), Policy: s.Policy, Journal: journal{s}, Log: s.Log, SheetsChange: true,
 		Partners: func(name string) (ed25519.PublicKey, bool) {
 			card, named := s.partners.Find(name)
 			return card.SigningKey, named && card.Role == s.role.Other()
@@ -147,6 +150,18 @@ func (s *sidecar) agentConfig() agent.Config {
 			record, found, err := sheets.Read(s.db, item)
 			return record.Sheet, found && (s.role == protocol.Vendor || record.Vendor == partner), err
 		},
+	}
+}
+
+// reviewOnChange takes back signatures that a new sheet or a revoked partner has outdated.
+func (s *sidecar) reviewOnChange(ctx context.Context) {
+	const rest = 200 * time.Millisecond // so that a stream of changes shares one review
+	for pause(ctx, time.Hour, s.changed) {
+		if err := s.agent.Review(ctx); err != nil && ctx.Err() == nil {
+			s.Log.Error().Err(err).Msg("could not review the open negotiations; trying again")
+			wake(s.changed)
+		}
+		pause(ctx, rest, nil)
 	}
 }
 

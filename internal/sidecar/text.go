@@ -45,8 +45,11 @@ func (n *Negotiation) Text() string {
 	} else if n.Agreement == nil {
 		fmt.Fprintf(&out, "  It expires at %s.\n", n.Rules.Deadline.Local().Format(time.DateTime+" MST"))
 	}
+	if n.Status == AwaitingApproval && len(n.Offers) == 0 {
+		out.WriteString("  The first offer is yours to make: counter with a shipment size and a side payment.\n")
+	}
 	if n.SheetChanged {
-		out.WriteString("  Your sheet has changed since it began; these figures are by the old one.\n")
+		out.WriteString("  Your sheet has changed since it began; these figures are by the old one. A loss by the new one is refused.\n")
 	}
 	money := func(x *float64) string {
 		if x == nil {

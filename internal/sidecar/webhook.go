@@ -24,7 +24,7 @@ import (
 
 // Event is the body of a webhook.
 type Event struct {
-	Type      string      `json:"type" doc:"negotiation.proposed, or negotiation. and the final status."`
+	Type      string      `json:"type" doc:"negotiation.proposed, negotiation.your_turn, or negotiation. and the final status."`
 	Timestamp time.Time   `json:"timestamp"`
 	Data      Negotiation `json:"data"`
 }
@@ -86,12 +86,21 @@ func (s *sidecar) announce(tx *bolt.Tx, record *caseRecord) error {
 	view := &record.Case.View
 	isNewOffer := len(view.Rounds) > record.Announced && len(view.Offer()) > 0 && view.Rounds[view.Round()].By != s.role
 	record.Announced = len(view.Rounds)
-	kind, serial := "negotiation.proposed", strconv.Itoa(view.Round())
 	if record.Case.Ended() {
-		kind, serial = "negotiation."+string(view.Status), "end"
-	} else if !isNewOffer {
-		return nil
+		return s.addEvent(tx, record, string(view.Status), "end")
 	}
+	var err error
+	if isNewOffer {
+		err = s.addEvent(tx, record, "proposed", strconv.Itoa(view.Round()))
+	}
+	if view.Turn == s.role && s.statusOf(&record.Case) == AwaitingApproval && record.Prompted < len(view.Rounds) {
+		record.Prompted = len(view.Rounds)
+		err = errors.Join(err, s.addEvent(tx, record, "your_turn", "turn"+strconv.Itoa(view.Round())))
+	}
+	return err
+}
+
+func (s *sidecar) addEvent(tx *bolt.Tx, record *caseRecord, kind, serial string) error {
 	if len(s.targets) == 0 {
 		return nil
 	}
@@ -99,9 +108,9 @@ func (s *sidecar) announce(tx *bolt.Tx, record *caseRecord) error {
 	if err != nil {
 		return err
 	}
-	body, err := json.Marshal(Event{Type: kind, Timestamp: time.Now().UTC(), Data: data})
+	body, err := json.Marshal(Event{Type: "negotiation." + kind, Timestamp: time.Now().UTC(), Data: data})
 	if err == nil {
-		_, err = outbox.Add(tx, event{ID: "msg_" + view.ID + "_" + serial, Negotiation: view.ID, Body: body})
+		_, err = outbox.Add(tx, event{ID: "msg_" + data.ID + "_" + serial, Negotiation: data.ID, Body: body})
 	}
 	return err
 }

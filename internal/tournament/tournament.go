@@ -113,7 +113,7 @@ func (t *Tournament) playRun(ctx context.Context, run, pair int) (sum tally, err
 		if r.Status == protocol.StatusAgreed {
 			gains := r.BuyerGain + r.VendorGain
 			sum.deals++
-			sum.efficiency += min(max(gains-r.DelayCost, 0)/r.Saving, 1)
+			sum.efficiency += min((gains-r.DelayCost)/r.Saving, 1)
 			if gains > 0 {
 				sum.shared++
 				sum.buyerShare += r.BuyerGain / gains
