@@ -54,7 +54,7 @@ func Import(ctx context.Context, conn *nats.Conn, replicas int, in io.Reader) (c
 		}
 		k := key{n.Buyer, n.Vendor, n.ID}
 		if len(batch) == maxGroup || slices.ContainsFunc(batch, func(e *entry) bool { return e.key == k }) {
-			if err := l.write(ctx, batch); err != nil {
+			if err := l.write(ctx, batch, 0); err != nil {
 				return count, err
 			}
 			batch = nil
@@ -68,5 +68,5 @@ func Import(ctx context.Context, conn *nats.Conn, replicas int, in io.Reader) (c
 			batch, count = append(batch, &stored), count+1
 		}
 	}
-	return count, errors.Join(lines.Err(), l.write(ctx, batch))
+	return count, errors.Join(lines.Err(), l.write(ctx, batch, 0))
 }

@@ -126,7 +126,7 @@ func (c *Coordinator) Ping(ctx context.Context) error {
 // followLedger keeps the docket in step with what any coordinator has written.
 func (c *Coordinator) followLedger() {
 	for c.ctx.Err() == nil {
-		if err := c.ledger.follow(c.ctx, c.docket.note); err != nil && c.ctx.Err() == nil {
+		if err := c.ledger.follow(c.ctx, c.docket.follow); err != nil && c.ctx.Err() == nil {
 			c.config.Log.Warn().Err(err).Msg("lost track of the ledger; trying again")
 		}
 		select {

@@ -197,3 +197,30 @@ func TestSyncPagesThroughEverythingOnce(t *testing.T) {
 		t.Errorf("saw %d negotiations in %d pages", len(seen), pages)
 	}
 }
+
+func TestANewCoordinatorSkipsSettledHistoryAndNothingElse(t *testing.T) {
+	net := testnet.New(t)
+	first := net.Coordinator(coordinator.Config{})
+	shop, mill := parties(net)
+	_, ledger := openLedger(net)
+	count := 0
+	agreeUntilSettled := func(wanted uint64) (settled uint64) {
+		testnet.Eventually(t, "the history is marked as settled", func() bool {
+			count++
+			mill.send(upToLastSignature(shop, mill, fmt.Sprint("n", count)))
+			last := testnet.Must(ledger.GetLastMsgForSubject(t.Context(), "jointlot.ledger.>"))
+			_, _ = fmt.Sscan(last.Header.Get("Jointlot-Settled-Before"), &settled)
+			return settled >= wanted
+		})
+		return settled
+	}
+	agreeUntilSettled(10)
+	shop.send(shop.opening("waits", time.Hour))
+	waits := testnet.Must(ledger.GetLastMsgForSubject(t.Context(), "jointlot.ledger.shop.mill.waits")).Sequence
+	if settled := agreeUntilSettled(waits); settled != waits {
+		t.Errorf("the mark is at %d, past an open negotiation at %d", settled, waits)
+	}
+	first.Close()
+	second := net.Coordinator(coordinator.Config{})
+	testnet.Eventually(t, "the new coordinator lists what is open", func() bool { return second.Open() == 1 })
+}

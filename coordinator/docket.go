@@ -28,6 +28,8 @@ type docket struct {
 	mu     sync.Mutex
 	open   map[key]listing
 	counts map[string]int // by opener
+	// followed is how far the ledger has been read in order. No open negotiation's record is before settled.
+	followed, settled uint64
 }
 
 func newDocket() *docket { return &docket{open: map[key]listing{}, counts: map[string]int{}} }
@@ -49,6 +51,21 @@ func (d *docket) note(l listing) {
 	}
 }
 
+// follow notes a listing that comes in the ledger's order, with none left out.
+func (d *docket) follow(l listing) {
+	d.note(l)
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	d.followed = l.sequence
+}
+
+// settledBefore returns a sequence from which a new coordinator finds all that is open.
+func (d *docket) settledBefore() uint64 {
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	return d.settled
+}
+
 func (d *docket) size() int {
 	d.mu.Lock()
 	defer d.mu.Unlock()
@@ -62,13 +79,14 @@ func (d *docket) openedBy(party string) int {
 }
 
 // due returns the negotiations past their deadline, and returns each again a
-// second later if it is still listed then.
+// second later if it is still listed then. The same pass finds what is settled.
 func (d *docket) due(now time.Time) []key {
 	d.mu.Lock()
 	defer d.mu.Unlock()
 	var keys []key
+	d.settled = d.followed
 	for k, l := range d.open {
-		if !now.Before(l.deadline) {
+		if d.settled = min(d.settled, l.sequence); !now.Before(l.deadline) {
 			keys = append(keys, k)
 			l.deadline = now.Add(time.Second)
 			d.open[k] = l

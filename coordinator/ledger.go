@@ -6,7 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"strconv"
-	"strings"
 	"time"
 
 	"github.com/nats-io/nats.go"
@@ -23,6 +22,8 @@ const (
 	// the ledger takes headers only.
 	openUntilHeader = "Jointlot-Open-Until"
 	openedByHeader  = "Jointlot-Opened-By"
+	// settledHeader carries a sequence before which nothing is open, so that starting does not slow with history.
+	settledHeader = "Jointlot-Settled-Before"
 )
 
 // key names a negotiation. With both parties in it, one party's ids cannot
@@ -97,7 +98,7 @@ func decode(data []byte) (protocol.Negotiation, error) {
 // write stores all entries or none, each only if its negotiation is still at
 // the entry's sequence, and moves the entries to their new sequences. The
 // server syncs a batch to disk once, which is what makes catalogues fast.
-func (l *ledger) write(ctx context.Context, entries []*entry) error {
+func (l *ledger) write(ctx context.Context, entries []*entry, settled uint64) error {
 	if len(entries) == 0 {
 		return nil
 	}
@@ -114,6 +115,9 @@ func (l *ledger) write(ctx context.Context, entries []*entry) error {
 			return err
 		}
 		batch[i] = msg
+	}
+	if settled > 0 {
+		batch[len(batch)-1].Header.Set(settledHeader, strconv.FormatUint(settled, 10))
 	}
 	last, err := l.publish(ctx, batch)
 	if err != nil {
@@ -180,43 +184,4 @@ func (l *ledger) changes(ctx context.Context, role protocol.Role, name, after st
 	}
 	p.cursor = l.cursors.seal(sequence)
 	return p, nil
-}
-
-// follow reports every negotiation that may still be open, and every write from
-// then on, until ctx ends. It skips history too old to hold an open one.
-func (l *ledger) follow(ctx context.Context, note func(listing)) error {
-	// A handle of its own, because a stream's handle is not safe to refresh while others use it.
-	stream, err := l.js.Stream(ctx, streamName)
-	if err != nil {
-		return err
-	}
-	config := jetstream.OrderedConsumerConfig{HeadersOnly: true}
-	if state := stream.CachedInfo().State; state.Msgs > 0 {
-		config.DeliverPolicy = jetstream.DeliverByStartTimePolicy
-		config.OptStartTime = new(state.LastTime.Add(-2 * protocol.MaxDuration))
-	}
-	consumer, err := stream.OrderedConsumer(ctx, config)
-	if err != nil {
-		return err
-	}
-	following, err := consumer.Consume(func(msg jetstream.Msg) {
-		tokens := strings.Split(msg.Subject(), ".")
-		meta, err := msg.Metadata()
-		if err != nil {
-			return
-		}
-		// An ended negotiation has no such header, and so gets the zero time.
-		deadline, _ := time.Parse(time.RFC3339Nano, msg.Headers().Get(openUntilHeader))
-		note(listing{key{tokens[2], tokens[3], tokens[4]}, meta.Sequence.Stream, deadline, msg.Headers().Get(openedByHeader)})
-	})
-	if err != nil {
-		return err
-	}
-	defer following.Stop()
-	select {
-	case <-ctx.Done():
-		return nil
-	case <-following.Closed():
-		return errors.New("the consumer closed")
-	}
 }

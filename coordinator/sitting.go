@@ -174,7 +174,7 @@ func (s *sitting) store() error {
 			writes = append(writes, &current.entry)
 		}
 	}
-	if err := s.ledger.write(s.ctx, writes); err != nil {
+	if err := s.ledger.write(s.ctx, writes, s.docket.settledBefore()); err != nil {
 		return err
 	}
 	for k, current := range s.staged {

@@ -11,6 +11,7 @@ import (
 	"path/filepath"
 	"runtime"
 	"slices"
+	"strconv"
 	"strings"
 	"syscall"
 	"testing"
@@ -55,6 +56,16 @@ func peakMB(state *os.ProcessState) float64 {
 		return peak / 1e6
 	}
 	return peak * 1024 / 1e6
+}
+
+// statusMB reads a figure of a running process on Linux. The peak that an ended
+// one reports would include this process's own, which a long log has raised.
+func statusMB(p *process, field string) float64 {
+	status, err := os.ReadFile(fmt.Sprintf("/proc/%d/status", p.cmd.Process.Pid))
+	if err != nil {
+		p.t.Skip("skipped, because there is no /proc")
+	}
+	return testnet.Must(strconv.ParseFloat(find(field+`:\s+(\d+)`, string(status)), 64)) * 1024 / 1e6
 }
 
 func runOnItems(b *testing.B, count int, command string) {
@@ -131,10 +142,11 @@ func BenchmarkSidecars(b *testing.B) {
 				}
 			}
 			rate := float64(count) / time.Since(began).Seconds()
+			busiest := max(statusMB(shop.process, "VmHWM"), statusMB(mill.process, "VmHWM"))
+			heap := max(statusMB(shop.process, "RssAnon"), statusMB(mill.process, "RssAnon"))
 			for _, p := range []*process{shop.process, mill.process, coordinator} {
 				p.stop()
 			}
-			busiest := max(peakMB(shop.cmd.ProcessState), peakMB(mill.cmd.ProcessState))
 
 			began = time.Now()
 			coordinator = n.coordinator()
@@ -148,12 +160,10 @@ func BenchmarkSidecars(b *testing.B) {
 			for range 300 {
 				times = append(times, roundTrip(shop))
 			}
-			shop.stop()
-			coordinator.stop()
 			slices.Sort(times)
 			for unit, value := range map[string]float64{
-				"ns/op": 0, "catalogue-items/s": rate, "sidecar-busy-MB": busiest, "sidecar-restarted-MB": peakMB(shop.cmd.ProcessState),
-				"coordinator-restarted-MB": peakMB(coordinator.cmd.ProcessState),
+				"ns/op": 0, "catalogue-items/s": rate, "sidecar-busy-MB": busiest, "sidecar-heap-MB": heap, "sidecar-restarted-MB": statusMB(shop.process, "VmHWM"),
+				"coordinator-restarted-MB": statusMB(coordinator, "VmHWM"),
 				"coordinator-start-ms":     1000 * coordinatorStart.Seconds(), "sidecar-start-ms": 1000 * sidecarStart.Seconds(),
 				"median-ms": 1000 * times[len(times)/2].Seconds(), "p95-ms": 1000 * times[len(times)*95/100].Seconds(),
 			} {

@@ -91,7 +91,7 @@ func (r *Roster) Find(name string) (identity.Card, bool) {
 func (r *Roster) Watch(ctx context.Context, known []identity.Card, changed func([]identity.Card)) {
 	ticker := time.NewTicker(300 * time.Millisecond)
 	defer ticker.Stop()
-	for seen := ""; ; {
+	for seen := "unread"; ; { // an empty folder's stamp is empty
 		select {
 		case <-ctx.Done():
 			return
