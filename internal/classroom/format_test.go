@@ -19,7 +19,7 @@ func TestAStoreOfFormat1Opens(t *testing.T) {
 	defer s.Close()
 	room := testnet.Must(s.Find("372R3S"))
 	student := testnet.Must(room.Student("5MPTGP3CTTVZ4EB7NLQDMN74E6"))
-	if !room.IsHost("BU3SKAZIUN7ZVFHJGAPOKXW2A7") || student.Name != "Zoë" || student.Partner != "Second" ||
+	if !room.isHost("BU3SKAZIUN7ZVFHJGAPOKXW2A7") || student.Name != "Zoë" || student.Partner != "Second" ||
 		student.View.SignedBy != student.Role || student.View.Offer()[0].SidePayment != 761 {
 		t.Errorf("got %+v with %+v", student, student.View)
 	}

@@ -90,8 +90,8 @@ func (r *Room) announce() {
 	r.changed = make(chan struct{})
 }
 
-// IsHost reports whether the secret is the instructor's.
-func (r *Room) IsHost(secret string) bool {
+// isHost reports whether the secret is the instructor's.
+func (r *Room) isHost(secret string) bool {
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	return r.record.Host == hashOf(secret)
@@ -164,7 +164,7 @@ func (r *Room) pairUp(record roomRecord, waiting []int) error {
 
 // asHost runs change if the secret is the instructor's.
 func (r *Room) asHost(secret string, change func(record roomRecord) error) error {
-	if !r.IsHost(secret) {
+	if !r.isHost(secret) {
 		return ErrNotYours
 	}
 	r.mu.Lock()

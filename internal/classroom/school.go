@@ -140,7 +140,7 @@ func (s *School) add(record roomRecord) (*Room, error) {
 
 // Delete removes a room and its students' names for good.
 func (s *School) Delete(room *Room, secret string) error {
-	if !room.IsHost(secret) {
+	if !room.isHost(secret) {
 		return ErrNotYours
 	}
 	s.mu.Lock()

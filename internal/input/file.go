@@ -8,8 +8,8 @@ import (
 	"os"
 )
 
-// MaxFileBytes is the size of the largest file that is read: about five million items.
-const MaxFileBytes = 512 << 20
+// maxFileBytes is the size of the largest file that is read: about five million items.
+const maxFileBytes = 512 << 20
 
 // File is an input that can be read more than once.
 type File struct {
@@ -31,7 +31,7 @@ func Open(path string) (*File, error) {
 		return nil, place.Errorf("cannot be opened: %v", cause(err))
 	}
 	info, err := f.Stat()
-	if err == nil && info.Mode().IsRegular() && info.Size() <= MaxFileBytes {
+	if err == nil && info.Mode().IsRegular() && info.Size() <= maxFileBytes {
 		return &File{Name: path, Size: info.Size(), content: f, closer: f}, nil
 	}
 	defer f.Close()
@@ -47,18 +47,18 @@ func Open(path string) (*File, error) {
 }
 
 func readStream(name string, stream io.Reader) (*File, error) {
-	data, err := io.ReadAll(io.LimitReader(stream, MaxFileBytes+1))
+	data, err := io.ReadAll(io.LimitReader(stream, maxFileBytes+1))
 	if err != nil {
 		return nil, Place{File: name}.Errorf("cannot be read: %v", cause(err))
 	}
-	if len(data) > MaxFileBytes {
+	if len(data) > maxFileBytes {
 		return nil, tooLarge(name)
 	}
 	return FromBytes(name, data), nil
 }
 
 func tooLarge(name string) error {
-	return Place{File: name}.Errorf("is larger than the limit of %d MiB; split it", MaxFileBytes>>20)
+	return Place{File: name}.Errorf("is larger than the limit of %d MiB; split it", maxFileBytes>>20)
 }
 
 func cause(err error) error {

@@ -33,13 +33,13 @@ func ParseMapping(text string) (Mapping, error) {
 	}
 	for _, m := range []Mapping{{left, right}, {right, left}} {
 		m.meaning, m.header = canonicalKey(m.meaning), strings.TrimSpace(m.header)
-		if f, err := ParseField(m.meaning); err == nil {
+		if f, err := parseField(m.meaning); err == nil {
 			return Mapping{f.String(), m.header}, nil
 		} else if m.meaning == meansItem || m.meaning == meansPartner || m.meaning == meansNothing {
 			return m, nil
 		}
 	}
-	_, err := ParseField(left)
+	_, err := parseField(left)
 	return Mapping{}, place.Errorf("%v", err)
 }
 

@@ -116,8 +116,8 @@ func FieldNamed(name string) (Field, bool) {
 	return 0, false
 }
 
-// ColumnNames lists every field's column name.
-func ColumnNames() []string {
+// columnNames lists every field's column name.
+func columnNames() []string {
 	names := make([]string, fieldCount)
 	for f := range fieldCount {
 		names[f] = f.String()

@@ -130,7 +130,7 @@ func (s *scenario) readTop(key, value *yaml.Node) {
 		} else if s.only != "" {
 			s.report(s.at(key, ""), "is not a field; %s", input.Suggest(name, keysOf(s.only)))
 			s.excuse(string(s.only) + "." + input.Closest(name, keysOf(s.only)))
-		} else if word := input.Closest(name, append([]string{"item", "buyer", "vendor"}, ColumnNames()...)); word != "" {
+		} else if word := input.Closest(name, append([]string{"item", "buyer", "vendor"}, columnNames()...)); word != "" {
 			s.report(s.at(key, ""), "is not a known key; did you mean %s?", word)
 			s.excuse(word)
 		} else {

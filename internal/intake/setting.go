@@ -30,8 +30,8 @@ func ParseSetting(text string) (Setting, error) {
 	return Setting{f, x}, nil
 }
 
-// MaxVariations is the most values that one field can be swept over.
-const MaxVariations = 10_000
+// maxVariations is the most values that one field can be swept over.
+const maxVariations = 10_000
 
 // ParseVariation reads FIELD=V1,V2,… as one setting for each value. A value may
 // be a range: 1..10 in steps of 1, or 0..40..5 in steps of 5.
@@ -51,8 +51,8 @@ func parseValues(place input.Place, text string) ([]Setting, error) {
 			return nil, place.Errorf("%v", err)
 		}
 		steps := math.Floor((to-from)/step + 1e-9)
-		if float64(len(settings))+steps >= MaxVariations {
-			return nil, place.Errorf("has more than the limit of %d values", MaxVariations)
+		if float64(len(settings))+steps >= maxVariations {
+			return nil, place.Errorf("has more than the limit of %d values", maxVariations)
 		}
 		settings = append(settings, Setting{f, from})
 		for i := range int(steps) {
@@ -86,12 +86,12 @@ func cutField(text string) (Field, string, error) {
 	if !found {
 		return 0, "", errors.New("write it as FIELD=VALUE, such as setup_cost=400")
 	}
-	f, err := ParseField(name)
+	f, err := parseField(name)
 	return f, strings.TrimSpace(value), err
 }
 
-// ParseField reads a field's name as typed in a flag.
-func ParseField(name string) (Field, error) {
+// parseField reads a field's name as typed in a flag.
+func parseField(name string) (Field, error) {
 	name = canonicalKey(name)
 	if f, known := FieldNamed(name); known {
 		return f, nil
@@ -105,7 +105,7 @@ func ParseField(name string) (Field, error) {
 	if _, onBothSides := FieldNamed("buyer_" + name); onBothSides {
 		return 0, fmt.Errorf("both parties have a %s; write buyer_%[1]s or vendor_%[1]s", name)
 	}
-	return 0, fmt.Errorf("there is no field %.40q; %s", name, input.Suggest(name, ColumnNames()))
+	return 0, fmt.Errorf("there is no field %.40q; %s", name, input.Suggest(name, columnNames()))
 }
 
 // canonicalKey forgives case, and spaces or hyphens for underscores.

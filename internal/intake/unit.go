@@ -83,7 +83,7 @@ func (u *Units) Add(text string) error {
 	if !found {
 		return place.Errorf("write it as FIELD=UNIT, such as demand_sd=day")
 	}
-	f, err := ParseField(name)
+	f, err := parseField(name)
 	if err != nil {
 		return place.Errorf("%v", err)
 	}
