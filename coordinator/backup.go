@@ -11,27 +11,27 @@ import (
 	"github.com/nats-io/nats.go/jetstream"
 )
 
-// Export writes the ledger as lines of JSON, and may run while coordinators do.
-// It holds every negotiation as it was when Export began, or later.
-func Export(ctx context.Context, conn *nats.Conn, out io.Writer) error {
+// Export writes the ledger as lines of JSON, and returns how many. It may run while
+// coordinators do, and holds every negotiation as it was when Export began, or later.
+func Export(ctx context.Context, conn *nats.Conn, out io.Writer) (count int, err error) {
 	js, err := jetstream.New(conn)
 	if err != nil {
-		return err
+		return count, err
 	}
 	stream, err := js.Stream(ctx, streamName)
 	if err != nil {
-		return err
+		return count, err
 	}
 	// A record that changes moves to the end, so reading on to the end misses none.
-	for sequence := uint64(0); ; {
+	for sequence := uint64(0); ; count++ {
 		msg, err := stream.GetMsg(ctx, sequence+1, jetstream.WithGetMsgSubject(key{"*", "*", "*"}.subject()))
 		if errors.Is(err, jetstream.ErrMsgNotFound) {
-			return nil
+			return count, nil
 		} else if err != nil {
-			return err
+			return count, err
 		}
 		if _, err := out.Write(append(msg.Data, '\n')); err != nil {
-			return err
+			return count, err
 		}
 		sequence = msg.Sequence
 	}

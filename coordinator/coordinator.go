@@ -59,6 +59,8 @@ type Coordinator struct {
 	service micro.Service
 	// rates holds a *rate.Limiter for each party.
 	rates sync.Map
+	// seldom logs what a party can cause many times a second.
+	seldom zerolog.Logger
 
 	ctx     context.Context
 	stop    context.CancelFunc
@@ -89,6 +91,7 @@ func Start(ctx context.Context, conn *nats.Conn, config Config) (*Coordinator, e
 	c := &Coordinator{
 		conn: conn, config: config, ledger: ledger, docket: newDocket(), cache: map[key]entry{},
 		work: make(chan request, maxGroup), syncs: make(chan syncRequest, maxGroup),
+		seldom: config.Log.Sample(&zerolog.BurstSampler{Burst: 1, Period: 10 * time.Second}),
 	}
 	c.ctx, c.stop = context.WithCancel(context.WithoutCancel(ctx))
 	c.running.Go(func() { queue.Serve(c.ctx, c.work, maxGroup, c.serve) })

@@ -35,7 +35,9 @@ func (c *Coordinator) sender(call micro.Request) (string, Member, *protocol.Refu
 	name := strings.Split(call.Subject(), ".")[2]
 	member, enrolled := c.config.Members(name)
 	if !enrolled {
-		return name, member, &protocol.Refusal{Code: protocol.NotEnrolled, Detail: "the sender is not enrolled"}
+		// Not a final answer: NATS knows the sender, so another coordinator may too, and may have stored this very message.
+		c.seldom.Warn().Str("party", name).Msg("a party that NATS admits has no card here")
+		return name, member, &protocol.Refusal{Code: protocol.Busy, Detail: "this coordinator has no card for the sender"}
 	}
 	if limit := c.config.RequestsPerSecond; limit > 0 {
 		limiter, _ := c.rates.LoadOrStore(name, rate.NewLimiter(rate.Limit(limit), limit))

@@ -12,7 +12,7 @@ const (
 	OutOfTurn    RefusalCode = "out_of_turn"   // the move is not open to the sender now
 	Malformed    RefusalCode = "malformed"     // the message makes no sense
 	BadSignature RefusalCode = "bad_signature" // not the sender's signature on those terms
-	NotEnrolled  RefusalCode = "not_enrolled"  // the sender or its partner is not a member
+	NotEnrolled  RefusalCode = "not_enrolled"  // the partner is not a member
 	Unknown      RefusalCode = "unknown"       // the sender has no such negotiation
 	Busy         RefusalCode = "busy"          // a limit was reached, or the ledger is away
 )

@@ -102,6 +102,15 @@ func isList(flag *pflag.Flag) bool {
 	return list
 }
 
+func takesPath(flag *pflag.Flag) bool {
+	kind, _ := pflag.UnquoteUsage(flag)
+	return kind == "file" || kind == "folder"
+}
+
+func settingName(key *yaml.Node) string {
+	return strings.ToLower(strings.ReplaceAll(key.Value, "_", "-"))
+}
+
 func applyConfig(flags *pflag.FlagSet, path string) error {
 	pairs, err := readConfig(path)
 	if err != nil {
@@ -117,7 +126,7 @@ func applyConfig(flags *pflag.FlagSet, path string) error {
 	seen := map[string]bool{}
 	for i := 0; i < len(pairs); i += 2 {
 		key, value := pairs[i], pairs[i+1]
-		name := strings.ToLower(strings.ReplaceAll(key.Value, "_", "-"))
+		name := settingName(key)
 		var err error
 		switch flag := flags.Lookup(name); {
 		case input.Closest(name, known) != name:
@@ -145,7 +154,7 @@ func setFromConfig(flags *pflag.FlagSet, flag *pflag.Flag, value *yaml.Node, bas
 		}
 		text := node.Value
 		// A path in the file must not depend on where the process was started.
-		if kind, _ := pflag.UnquoteUsage(flag); (kind == "file" || kind == "folder") && !filepath.IsAbs(text) {
+		if takesPath(flag) && !filepath.IsAbs(text) {
 			text = filepath.Join(base, text)
 		}
 		if err := flags.Set(flag.Name, text); err != nil {

@@ -3,14 +3,18 @@ package backup
 
 import (
 	"archive/zip"
+	"cmp"
 	"context"
+	"encoding/json"
 	"errors"
+	"fmt"
 	"io"
 	"io/fs"
 	"net/http"
 	"os"
 	"path"
 	"path/filepath"
+	"slices"
 	"time"
 
 	"github.com/nats-io/nats.go"
@@ -36,13 +40,19 @@ type Source struct {
 	// Address, unless empty, is the sidecar's URL or the coordinator's NATS.
 	Address  string
 	Security web.Security
+	// Extras are more of the folder's files to save, by their paths within it.
+	Extras []string
 }
 
-// Save writes the backup to a file that only its owner can read.
-func Save(ctx context.Context, source Source, target string) error {
+// Save writes the backup to a file that only its owner can read, and says what
+// it holds. It replaces no file but an earlier backup of the same member.
+func Save(ctx context.Context, source Source, target string) (content string, err error) {
+	if _, err := os.Stat(target); err == nil && !isBackupOf(source.Card, target) {
+		return "", input.Place{File: target}.Errorf("is not a backup of %s, and would be lost; choose another name", source.Card.Name)
+	}
 	file, err := atomicfile.Create(target, 0o600)
 	if err != nil {
-		return input.Place{Field: "FILE"}.Errorf("cannot %v", err)
+		return "", input.Place{Field: "FILE"}.Errorf("cannot %v", err)
 	}
 	defer file.Discard()
 	unlock, err := source.Lock()
@@ -50,18 +60,29 @@ func Save(ctx context.Context, source Source, target string) error {
 	if err == nil {
 		defer unlock()
 	} else if !running {
-		return err
+		return "", err
 	}
 	archive := zip.NewWriter(file)
 	if source.Identity.Role == protocol.Coordinator {
-		err = source.addLedger(ctx, archive, running)
+		content, err = source.addLedger(ctx, archive, running)
 	} else {
-		err = source.addStore(ctx, archive, running)
+		content, err = "the store of "+source.Card.Name, source.addStore(ctx, archive, running)
 	}
 	if err := errors.Join(err, source.addSettings(archive), archive.SetComment(label), archive.Close(), file.Chmod(0o600)); err != nil {
-		return err
+		return "", err
 	}
-	return file.Commit()
+	return content, file.Commit()
+}
+
+func isBackupOf(member identity.Card, path string) bool {
+	archive, err := zip.OpenReader(path)
+	if err != nil {
+		return false
+	}
+	defer archive.Close()
+	var saved identity.Card
+	content, err := fs.ReadFile(archive, folder.CardFile)
+	return err == nil && archive.Comment == label && json.Unmarshal(content, &saved) == nil && saved.Fingerprint() == member.Fingerprint()
 }
 
 func addEntry(archive *zip.Writer, name string) (io.Writer, error) {
@@ -92,7 +113,9 @@ func (s Source) addSettings(archive *zip.Writer) error {
 	for _, card := range cards {
 		names = append(names, path.Join(filepath.Base(s.RosterDir()), card.Name+".json"))
 	}
-	for _, name := range names {
+	names = append(names, s.Extras...)
+	slices.Sort(names)
+	for _, name := range slices.Compact(names) {
 		err = errors.Join(err, addFile(archive, name, s.Path(name)))
 	}
 	return err
@@ -101,6 +124,11 @@ func (s Source) addSettings(archive *zip.Writer) error {
 func (s Source) addStore(ctx context.Context, archive *zip.Writer, running bool) error {
 	if !running {
 		return addFile(archive, folder.StoreFile, s.Path(folder.StoreFile))
+	}
+	if s.Address != "" {
+		if err := s.Security.CheckURL("--address", s.Address); err != nil {
+			return err
+		}
 	}
 	client, err := sidecar.NewClient(s.Dir, s.Address, s.Security)
 	if err == nil {
@@ -113,36 +141,43 @@ func (s Source) addStore(ctx context.Context, archive *zip.Writer, running bool)
 	return errors.Join(addFile(archive, folder.StoreFile, copied), os.Remove(copied))
 }
 
-func (s Source) addLedger(ctx context.Context, archive *zip.Writer, running bool) error {
+func (s Source) addLedger(ctx context.Context, archive *zip.Writer, running bool) (content string, err error) {
 	if _, err := os.Stat(s.Path(folder.LedgerCopyFile)); err == nil {
-		return input.Place{File: s.Dir}.Errorf("has been restored but not started; start its coordinator first")
+		return "", input.Place{File: s.Dir}.Errorf("has been restored but not started; start its coordinator first")
 	}
-	conn, release, err := s.connect(running)
+	address := s.Address
+	if address == "" && running {
+		if address, err = s.Folder.Address(); err != nil {
+			return "", err
+		}
+	}
+	address = cmp.Or(address, s.OutsideLedger())
+	if address == "" && !s.HasOwnLedger() {
+		return "", input.Place{File: s.Dir}.Errorf("has no ledger yet; start its coordinator once, or give --address for the NATS server that has it")
+	}
+	ledger := "the ledger at " + cmp.Or(address, s.Path(folder.LedgerDir))
+	conn, release, err := s.connect(address)
 	if err != nil {
-		return err
+		return "", fmt.Errorf("cannot reach %s: %w", ledger, err)
 	}
 	defer release()
 	entry, err := addEntry(archive, folder.LedgerCopyFile)
 	if err != nil {
-		return err
+		return "", err
 	}
-	return coordinator.Export(ctx, conn, entry)
+	count, err := coordinator.Export(ctx, conn, entry)
+	if err != nil {
+		return "", fmt.Errorf("cannot read %s: %w", ledger, err)
+	}
+	return fmt.Sprintf("%s (records: %d)", ledger, count), nil
 }
 
-// connect reaches the ledger: through NATS, or for a stopped coordinator that
-// embeds it, by opening its store here.
-func (s Source) connect(running bool) (conn *nats.Conn, release func(), err error) {
-	address, stopServer := s.Address, func() {}
-	if address == "" && running {
-		if address, err = s.Folder.Address(); err != nil {
-			return nil, nil, err
-		}
-	}
+// connect reaches the ledger: through NATS, or with no address by opening its store here.
+func (s Source) connect(address string) (conn *nats.Conn, release func(), err error) {
+	stopServer := func() {}
 	var via nats.Option
 	if address != "" {
 		via, err = s.Security.NATSOption(address)
-	} else if _, missing := os.Stat(s.Path(folder.LedgerDir)); missing != nil {
-		err = input.Place{File: s.Dir}.Errorf("has no ledger of its own; give --address for the NATS server that has it")
 	} else {
 		var server *broker.Server
 		if server, err = broker.Start(broker.Config{StoreDir: s.Path(folder.LedgerDir), Members: []identity.Card{s.Card}}); err == nil {

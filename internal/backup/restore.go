@@ -14,7 +14,7 @@ import (
 	"github.com/jointlot/jointlot/internal/input"
 )
 
-// Restore makes a member's folder from a backup. It never writes over a member.
+// Restore makes a member's folder from a backup. It never writes over a file.
 func Restore(from, dir string) (*folder.Folder, error) {
 	place := input.Place{File: from}
 	archive, err := zip.OpenReader(from)
@@ -26,10 +26,8 @@ func Restore(from, dir string) (*folder.Folder, error) {
 	if archive.Comment != label || keys < 0 {
 		return nil, place.Errorf("is not a backup in format 1, as \"jointlot backup\" writes")
 	}
-	for _, name := range []string{folder.IdentityFile, folder.StoreFile, folder.LedgerDir} {
-		if _, err := os.Stat(filepath.Join(dir, name)); err == nil {
-			return nil, input.Place{File: dir}.Errorf("holds %s already, which would be lost; restore into a new folder", name)
-		}
+	if err := checkEmpty(dir); err != nil {
+		return nil, err
 	}
 	// Everything is checked first, so that a damaged backup leaves nothing behind.
 	for _, file := range archive.File {
@@ -48,6 +46,21 @@ func Restore(from, dir string) (*folder.Folder, error) {
 		return nil, err
 	}
 	return restored, errors.Join(os.MkdirAll(restored.RosterDir(), 0o700), os.Chmod(dir, 0o700))
+}
+
+// checkEmpty allows empty folders within, as a new disk or a mounted volume has them.
+func checkEmpty(dir string) error {
+	place := input.Place{File: dir}
+	entries, err := os.ReadDir(dir)
+	if err != nil && !errors.Is(err, fs.ErrNotExist) {
+		return place.Errorf("cannot be used as a folder: %v", errors.Unwrap(err))
+	}
+	for _, entry := range entries {
+		if within, _ := os.ReadDir(filepath.Join(dir, entry.Name())); !entry.IsDir() || len(within) > 0 {
+			return place.Errorf("holds %s already; restore into a new or empty folder, so that nothing is lost", entry.Name())
+		}
+	}
+	return nil
 }
 
 func copyOut(file *zip.File, out io.Writer) error {

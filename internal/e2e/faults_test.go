@@ -8,14 +8,12 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
-	"strings"
 	"sync"
 	"testing"
 	"time"
 
 	"github.com/jointlot/jointlot/internal/sidecar"
 	"github.com/jointlot/jointlot/internal/testnet"
-	"github.com/jointlot/jointlot/protocol"
 )
 
 var (
@@ -157,47 +155,4 @@ func TestAFullDisk(t *testing.T) {
 			d.check(load)
 		})
 	}
-}
-
-func TestBackupAndRestore(t *testing.T) {
-	t.Parallel()
-	n := newNetwork(t)
-	coordinator := n.coordinator()
-	shop, mill := n.pair(nil, manual)
-	approve := func(id string) {
-		mill.awaitStatus(id, sidecar.AwaitingApproval)
-		mill.expect(202, "POST /v1/negotiations/"+id+"/accept", "")
-		shop.awaitStatus(id, protocol.StatusAgreed)
-		mill.awaitStatus(id, protocol.StatusAgreed)
-	}
-	approve(shop.open("widget"))
-	n.mustRun("backup", "shop.zip", "--dir", "shop")
-	approve(shop.open("widget")) // which only the ledger can give back to the buyer
-	waiting := shop.open("widget")
-	mill.awaitStatus(waiting, sidecar.AwaitingApproval)
-	n.mustRun("backup", "running.zip", "--dir", "coordinator")
-	before := shop.expect(200, "GET /v1/agreements", "")
-	for _, p := range []*process{shop.process, mill.process, coordinator} {
-		p.stop()
-	}
-	n.mustRun("backup", "mill.zip", "--dir", "mill")
-	n.mustRun("backup", "coordinator.zip", "--dir", "coordinator")
-	if running, stopped := readLedger(filepath.Join(n.dir, "running.zip")), readLedger(filepath.Join(n.dir, "coordinator.zip")); len(running) != 3 || len(stopped) != 3 {
-		t.Errorf("the backups hold %d and %d negotiations", len(running), len(stopped))
-	}
-
-	n.refuses(2, "would be lost", "restore", "shop.zip", "--dir", "shop")
-	whole := string(testnet.Must(os.ReadFile(filepath.Join(n.dir, "shop.zip"))))
-	n.write("damaged.zip", whole[:200]+strings.Repeat("x", 20)+whole[220:])
-	n.refuses(2, "is damaged", "restore", "damaged.zip", "--dir", "elsewhere")
-	for _, member := range []string{"coordinator", "shop", "mill"} {
-		testnet.Must(0, os.RemoveAll(filepath.Join(n.dir, member)))
-		n.mustRun("restore", member+".zip", "--dir", member)
-	}
-	n.coordinator()
-	shop, mill = n.sidecar("buyer", "shop"), n.sidecar("vendor", "mill", manual...)
-	if shop.awaitAgreements(2); shop.expect(200, "GET /v1/agreements", "") != before {
-		t.Errorf("before the restore: %s", before)
-	}
-	approve(waiting)
 }

@@ -35,6 +35,11 @@ func (h *hub) coordinate(ctx context.Context, metrics promauto.Factory) {
 		return
 	}
 	defer mediator.Close()
+	if h.server == nil {
+		if err := h.Folder.NoteOutsideLedger(h.NATS); err != nil {
+			h.Log.Warn().Err(err).Msg("could not note where the ledger is")
+		}
+	}
 	metrics.NewGaugeFunc(prometheus.GaugeOpts{Name: "jointlot_negotiations_open", Help: "Negotiations that are open."},
 		func() float64 { return float64(mediator.Open()) })
 	h.hasLedger.Store(true)
