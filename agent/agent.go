@@ -74,7 +74,7 @@ type Agent struct {
 
 const (
 	maxGroup    = 256
-	maxInFlight = 256
+	maxInFlight = 1024
 )
 
 // Start resumes the journal's open cases and answers invitations until Close. If

@@ -62,7 +62,9 @@ func openLedger(ctx context.Context, conn *nats.Conn, replicas int) (*ledger, er
 			Name: streamName, Subjects: []string{key{"*", "*", "*"}.subject()},
 			Storage: jetstream.FileStorage, Replicas: replicas,
 			MaxMsgsPerSubject: 1, AllowAtomicPublish: true, DenyDelete: true, DenyPurge: true,
-			Metadata: map[string]string{cursorSecretKey: newCursorSecret()},
+			// No write has a message id, and NATS reads the whole of this window again when it starts.
+			Duplicates: 100 * time.Millisecond,
+			Metadata:   map[string]string{cursorSecretKey: newCursorSecret()},
 		})
 	}
 	if errors.Is(err, jetstream.ErrStreamNameAlreadyInUse) { // another coordinator was quicker

@@ -28,7 +28,7 @@ func Serve(orders io.Reader, reports io.Writer, log zerolog.Logger) error {
 	// and if it dies they must live long enough to clean up.
 	signal.Ignore(os.Interrupt, syscall.SIGHUP, syscall.SIGPIPE)
 
-	c := &child{reports: json.NewEncoder(reports), log: log, tasks: make(chan *task, window)}
+	c := &child{reports: json.NewEncoder(reports), log: log, tasks: make(chan *task, maxWindow)}
 	ctx, stop := context.WithCancel(context.Background())
 	defer stop()
 	terminated, release := signal.NotifyContext(ctx, syscall.SIGTERM)

@@ -17,12 +17,12 @@ import (
 )
 
 const (
-	// window is how many negotiations are under way at once: enough to fill the
-	// ledger's batches, few enough that none waits long for its turn.
-	window = 256
+	// The window is how many negotiations are under way at once. A wide one fills
+	// the ledger's batches, but each negotiation's wait for its turn counts against its deadline.
+	minWindow, firstWindow, maxWindow = 4, 32, 1024
 	// maxReports holds a whole window's reports, so that the children carry on
 	// while the parent waits for a slow reader of its output.
-	maxReports = 8 * window
+	maxReports = 8 * maxWindow
 	// grace is how long past a deadline the coordinator gets to announce it.
 	grace = time.Second
 )
@@ -52,18 +52,22 @@ type signature struct {
 // the order given. It replaces a result's computed terms by the outcome.
 func (r *Run) Negotiate(ctx context.Context, results iter.Seq[*result.Result], emit func(*result.Result) error) error {
 	var line []*negotiation
+	window := firstWindow
 	finishFirst := func() error {
 		first := line[0]
 		line = line[1:]
 		if err := r.await(ctx, first); err != nil {
 			return err
 		}
+		if first.id != "" {
+			window = adjustWindow(window, time.Until(first.deadline), r.config.Timeout)
+		}
 		first.result.Transcript = first.transcript()
 		return emit(first.result)
 	}
 	for next := range results {
 		line = append(line, r.open(next))
-		if len(line) == window {
+		for len(line) >= window {
 			if err := finishFirst(); err != nil {
 				return err
 			}
@@ -78,6 +82,14 @@ func (r *Run) Negotiate(ctx context.Context, results iter.Seq[*result.Result], e
 		return fmt.Errorf("%w: %s", ErrLostCoordinator, r.fault)
 	}
 	return nil
+}
+
+// adjustWindow widens it while negotiations end with most of their time to spare.
+func adjustWindow(window int, spare, timeout time.Duration) int {
+	if spare > timeout-timeout/8 {
+		return min(window+1, maxWindow)
+	}
+	return max(window-1, minWindow)
 }
 
 func (r *Run) open(solved *result.Result) *negotiation {

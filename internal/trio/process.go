@@ -34,7 +34,7 @@ func spawn(role protocol.Role, scratch string, stderr io.Writer, inbox chan<- ne
 	if err != nil {
 		return nil, err
 	}
-	p := &process{command: exec.Command(binary, ChildCommand, string(role)), orders: make(chan order, 2*window)}
+	p := &process{command: exec.Command(binary, ChildCommand, string(role)), orders: make(chan order, 2*maxWindow)}
 	p.command.Stderr = stderr
 	stdin, err := p.command.StdinPipe()
 	if err != nil {
