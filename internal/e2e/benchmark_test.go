@@ -124,6 +124,24 @@ func roundTrip(shop *party) time.Duration {
 	return time.Since(began)
 }
 
+// catchUp returns once both have checked the whole ledger for lost news, which lags
+// under full load. Only that check can tell a sidecar of an opening made while it was away.
+func (n *network) catchUp(shop, mill *party) (restartedShop, restartedMill *party) {
+	shop.stop()
+	mill.stop()
+	shop = n.sidecar("buyer", "shop")
+	shop.expect(200, "PUT /v1/items/widget", buyerSheet)
+	id := shop.open("widget")
+	mill = n.sidecar("vendor", "mill")
+	shop.awaitStatus(id, protocol.StatusRejected) // the vendor has no sheet yet
+	mill.expect(200, "PUT /v1/items/widget", vendorSheet)
+	shop.stop()
+	id = mill.open("widget")
+	shop = n.sidecar("buyer", "shop")
+	mill.awaitStatus(id, protocol.StatusAgreed)
+	return shop, mill
+}
+
 // BenchmarkSidecars has them negotiate a catalogue, restarts everything on that
 // history, and then times single negotiations.
 func BenchmarkSidecars(b *testing.B) {
@@ -144,6 +162,9 @@ func BenchmarkSidecars(b *testing.B) {
 			rate := float64(count) / time.Since(began).Seconds()
 			busiest := max(statusMB(shop.process, "VmHWM"), statusMB(mill.process, "VmHWM"))
 			heap := max(statusMB(shop.process, "RssAnon"), statusMB(mill.process, "RssAnon"))
+			began = time.Now()
+			shop, mill = n.catchUp(shop, mill)
+			catchingUp := time.Since(began)
 			for _, p := range []*process{shop.process, mill.process, coordinator} {
 				p.stop()
 			}
@@ -154,15 +175,14 @@ func BenchmarkSidecars(b *testing.B) {
 			shop = n.sidecar("buyer", "shop")
 			shop.awaitReady(200)
 			sidecarStart := time.Since(began) - coordinatorStart
-			n.sidecar("vendor", "mill").expect(200, "PUT /v1/items/widget", vendorSheet)
-			shop.expect(200, "PUT /v1/items/widget", buyerSheet)
+			n.sidecar("vendor", "mill").awaitReady(200)
 			var times []time.Duration
 			for range 300 {
 				times = append(times, roundTrip(shop))
 			}
 			slices.Sort(times)
 			for unit, value := range map[string]float64{
-				"ns/op": 0, "catalogue-items/s": rate, "sidecar-busy-MB": busiest, "sidecar-heap-MB": heap, "sidecar-restarted-MB": statusMB(shop.process, "VmHWM"),
+				"ns/op": 0, "catalogue-items/s": rate, "catch-up-s": catchingUp.Seconds(), "sidecar-busy-MB": busiest, "sidecar-heap-MB": heap, "sidecar-restarted-MB": statusMB(shop.process, "VmHWM"),
 				"coordinator-restarted-MB": statusMB(coordinator, "VmHWM"),
 				"coordinator-start-ms":     1000 * coordinatorStart.Seconds(), "sidecar-start-ms": 1000 * sidecarStart.Seconds(),
 				"median-ms": 1000 * times[len(times)/2].Seconds(), "p95-ms": 1000 * times[len(times)*95/100].Seconds(),
