@@ -73,6 +73,7 @@ type Coordinator struct {
 
 const (
 	maxGroup      = 512
+	maxWaiting    = 8 * maxGroup
 	syncWorkers   = 4
 	sweepInterval = 50 * time.Millisecond
 )
@@ -90,7 +91,7 @@ func Start(ctx context.Context, conn *nats.Conn, config Config) (*Coordinator, e
 	}
 	c := &Coordinator{
 		conn: conn, config: config, ledger: ledger, docket: newDocket(), cache: map[key]entry{},
-		work: make(chan request, maxGroup), syncs: make(chan syncRequest, maxGroup),
+		work: make(chan request, maxWaiting), syncs: make(chan syncRequest, maxWaiting),
 		seldom: config.Log.Sample(&zerolog.BurstSampler{Burst: 1, Period: 10 * time.Second}),
 	}
 	c.ctx, c.stop = context.WithCancel(context.WithoutCancel(ctx))
@@ -148,7 +149,7 @@ func (c *Coordinator) sweepDeadlines() {
 			return
 		case now := <-ticker.C:
 			for _, k := range c.docket.due(now) {
-				queue.Put(c.ctx, c.work, request{key: k})
+				queue.Put(c.ctx, c.work, request{key: k, arrived: time.Now()})
 			}
 		}
 	}

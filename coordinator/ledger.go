@@ -11,6 +11,7 @@ import (
 	"github.com/nats-io/nats.go"
 	"github.com/nats-io/nats.go/jetstream"
 	"github.com/synadia-io/orbit.go/jetstreamext"
+	"golang.org/x/sync/errgroup"
 
 	"github.com/jointlot/jointlot/protocol"
 )
@@ -18,6 +19,8 @@ import (
 const (
 	streamName   = "JOINTLOT_LEDGER"
 	ledgerFormat = 1
+	// ledgerTimeout limits one read or write. A limit on a whole group would fail a large one every time.
+	ledgerTimeout = 4 * time.Second
 	// openUntilHeader carries an open negotiation's deadline, so that following
 	// the ledger takes headers only.
 	openUntilHeader = "Jointlot-Open-Until"
@@ -78,6 +81,8 @@ func openLedger(ctx context.Context, conn *nats.Conn, replicas int) (*ledger, er
 }
 
 func (l *ledger) read(ctx context.Context, k key) (entry, error) {
+	ctx, cancel := context.WithTimeout(ctx, ledgerTimeout)
+	defer cancel()
 	msg, err := l.stream.GetLastMsgForSubject(ctx, k.subject())
 	if errors.Is(err, jetstream.ErrMsgNotFound) {
 		return entry{key: k}, nil
@@ -87,6 +92,24 @@ func (l *ledger) read(ctx context.Context, k key) (entry, error) {
 	}
 	negotiation, err := decode(msg.Data)
 	return entry{key: k, negotiation: negotiation, sequence: msg.Sequence}, err
+}
+
+// readAll overlaps its reads, so that a backlog does not pay a round trip for each.
+func (l *ledger) readAll(ctx context.Context, keys []key) ([]entry, error) {
+	const atOnce = 64
+	entries := make([]entry, len(keys))
+	reads, ctx := errgroup.WithContext(ctx)
+	reads.SetLimit(atOnce)
+	for i, k := range keys {
+		reads.Go(func() (err error) {
+			entries[i], err = l.read(ctx, k)
+			return err
+		})
+	}
+	if err := reads.Wait(); err != nil {
+		return nil, err
+	}
+	return entries, nil
 }
 
 func decode(data []byte) (protocol.Negotiation, error) {
@@ -132,6 +155,8 @@ func (l *ledger) write(ctx context.Context, entries []*entry, settled uint64) er
 }
 
 func (l *ledger) publish(ctx context.Context, batch []*nats.Msg) (lastSequence uint64, err error) {
+	ctx, cancel := context.WithTimeout(ctx, ledgerTimeout)
+	defer cancel()
 	if len(batch) == 1 { // a batch of one would pay for staging
 		ack, err := l.js.PublishMsg(ctx, batch[0])
 		if err != nil {
@@ -163,13 +188,17 @@ type page struct {
 func (l *ledger) changes(ctx context.Context, role protocol.Role, name, after string) (page, error) {
 	// One more record of the largest size still fits NATS's limit of 1 MiB.
 	const maxPageBytes = 256 << 10
+	// Each record takes a round trip. Over a slow link, a short page is better than none.
+	const maxPageTime = time.Second
+	ctx, cancel := context.WithTimeout(ctx, ledgerTimeout)
+	defer cancel()
 	filter := key{buyer: name, vendor: "*", id: "*"}
 	if role == protocol.Vendor {
 		filter = key{buyer: "*", vendor: name, id: "*"}
 	}
 	var p page
 	sequence := l.cursors.open(after)
-	for size := 0; !p.more; p.more = size >= maxPageBytes {
+	for size, began := 0, time.Now(); !p.more; p.more = size >= maxPageBytes || time.Since(began) > maxPageTime {
 		msg, err := l.stream.GetMsg(ctx, sequence+1, jetstream.WithGetMsgSubject(filter.subject()))
 		if errors.Is(err, jetstream.ErrMsgNotFound) {
 			break

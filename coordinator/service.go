@@ -1,11 +1,11 @@
 package coordinator
 
 import (
-	"context"
 	"encoding/json"
 	"errors"
 	"fmt"
 	"strings"
+	"time"
 
 	"github.com/nats-io/nats.go/micro"
 	"golang.org/x/time/rate"
@@ -50,11 +50,12 @@ func (c *Coordinator) sender(call micro.Request) (string, Member, *protocol.Refu
 
 func (c *Coordinator) onSend(call micro.Request) {
 	r, refusal := c.readMessage(call)
+	if refusal == nil && !queue.Offer(c.work, r) {
+		refusal = overloaded
+	}
 	if refusal != nil {
 		publish(c, call.Reply(), protocol.Reply{Refusal: refusal})
-		return
 	}
-	queue.Put(c.ctx, c.work, r)
 }
 
 func (c *Coordinator) readMessage(call micro.Request) (request, *protocol.Refusal) {
@@ -79,7 +80,7 @@ func (c *Coordinator) readMessage(call micro.Request) (request, *protocol.Refusa
 		k.buyer, k.vendor = k.vendor, k.buyer
 	}
 	event := protocol.Event{From: member.Role, Name: name, Message: &m, Key: member.Key}
-	return request{key: k, event: event, replyTo: call.Reply()}, nil
+	return request{key: k, event: event, replyTo: call.Reply(), arrived: time.Now()}, nil
 }
 
 type syncRequest struct {
@@ -87,6 +88,7 @@ type syncRequest struct {
 	role    protocol.Role
 	after   string
 	replyTo string
+	arrived time.Time
 }
 
 func (c *Coordinator) onSync(call micro.Request) {
@@ -95,11 +97,13 @@ func (c *Coordinator) onSync(call micro.Request) {
 	if refusal == nil && (json.Unmarshal(call.Data(), &asked) != nil || asked.Version != protocol.Version) {
 		refusal = &protocol.Refusal{Code: protocol.Malformed, Detail: "the request is not a version 1 sync request"}
 	}
+	r := syncRequest{name: name, role: member.Role, after: asked.After, replyTo: call.Reply(), arrived: time.Now()}
+	if refusal == nil && !queue.Offer(c.syncs, r) {
+		refusal = overloaded
+	}
 	if refusal != nil {
 		publish(c, call.Reply(), protocol.SyncReply{Refusal: refusal})
-		return
 	}
-	queue.Put(c.ctx, c.syncs, syncRequest{name: name, role: member.Role, after: asked.After, replyTo: call.Reply()})
 }
 
 func (c *Coordinator) serveSyncs() {
@@ -114,9 +118,10 @@ func (c *Coordinator) serveSyncs() {
 }
 
 func (c *Coordinator) catchUp(r syncRequest) protocol.SyncReply {
-	ctx, cancel := context.WithTimeout(c.ctx, ledgerTimeout)
-	defer cancel()
-	page, err := c.ledger.changes(ctx, r.role, r.name, r.after)
+	if isStale(r.arrived) {
+		return protocol.SyncReply{Refusal: overloaded}
+	}
+	page, err := c.ledger.changes(c.ctx, r.role, r.name, r.after)
 	if err != nil {
 		return protocol.SyncReply{Refusal: ledgerAway}
 	}
@@ -127,7 +132,14 @@ func (c *Coordinator) catchUp(r syncRequest) protocol.SyncReply {
 	return reply
 }
 
-var ledgerAway = &protocol.Refusal{Code: protocol.Busy, Detail: "the ledger cannot be reached or written"}
+var (
+	ledgerAway = &protocol.Refusal{Code: protocol.Busy, Detail: "the ledger cannot be reached or written"}
+	overloaded = &protocol.Refusal{Code: protocol.Busy, Detail: "the coordinator has too much waiting"}
+)
+
+// isStale reports whether a request's sender may give up before it is served.
+// Serving it anyway would delay its repeat too, and so on without end.
+func isStale(arrived time.Time) bool { return time.Since(arrived) > 2*time.Second }
 
 // publish sends a reply or a push. A lost one is asked for again.
 func publish[T protocol.Reply | protocol.SyncReply | protocol.View](c *Coordinator, subject string, body T) {

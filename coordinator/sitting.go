@@ -1,31 +1,31 @@
 package coordinator
 
 import (
-	"context"
 	"errors"
 	"fmt"
+	"slices"
 	"time"
 
 	"github.com/jointlot/jointlot/protocol"
 )
-
-const ledgerTimeout = 4 * time.Second
 
 // request is a party's message, or with no message a deadline to check.
 type request struct {
 	key     key
 	event   protocol.Event
 	replyTo string
+	arrived time.Time
+}
+
+func (r request) opens() bool {
+	return r.event.Message != nil && r.event.Message.Type == protocol.TypeOpen
 }
 
 // sitting is one attempt to apply a group of requests. Nothing in it takes
 // effect unless the ledger takes all of its writes.
 type sitting struct {
 	*Coordinator
-	ctx context.Context
 	now time.Time
-	// wary reads even a new negotiation's key from the ledger first.
-	wary bool
 
 	staged  map[key]*staged
 	opened  map[string]int // by party
@@ -40,8 +40,17 @@ type staged struct {
 	changed bool
 }
 
+func (s *staged) isUnchecked() bool { return !s.read && !s.changed }
+
 // serve applies a group of requests with one write to the ledger.
 func (c *Coordinator) serve(requests []request) {
+	requests = slices.DeleteFunc(requests, func(r request) bool {
+		stale := isStale(r.arrived)
+		if stale {
+			publish(c, r.replyTo, protocol.Reply{Refusal: overloaded})
+		}
+		return stale
+	})
 	const attempts = 4
 	var err error
 	for attempt := range attempts {
@@ -63,14 +72,22 @@ func (c *Coordinator) serve(requests []request) {
 	}
 }
 
+// sit makes one attempt. If wary, it reads even a new negotiation's key from the ledger first.
 func (c *Coordinator) sit(requests []request, wary bool) error {
-	ctx, cancel := context.WithTimeout(c.ctx, ledgerTimeout)
-	defer cancel()
-	s := &sitting{Coordinator: c, ctx: ctx, now: time.Now(), wary: wary, staged: map[key]*staged{}, opened: map[string]int{}}
-	for _, r := range requests {
-		if err := s.apply(r); err != nil {
-			return err
+	s := &sitting{Coordinator: c, staged: map[key]*staged{}, opened: map[string]int{}, replies: make([]protocol.Reply, len(requests))}
+	if err := s.load(requests, wary); err != nil {
+		return err
+	}
+	s.now = time.Now()
+	var doubted []int
+	for i, r := range requests {
+		// No write will check such a refusal, so it must not rest on the cache.
+		if s.replies[i] = s.apply(r); s.replies[i].Refusal != nil && s.staged[r.key].isUnchecked() {
+			doubted = append(doubted, i)
 		}
+	}
+	if err := s.decideAgain(requests, doubted); err != nil {
+		return err
 	}
 	if err := s.store(); err != nil {
 		return err
@@ -79,42 +96,43 @@ func (c *Coordinator) sit(requests []request, wary bool) error {
 	return nil
 }
 
-func (s *sitting) apply(r request) error {
-	current, err := s.load(r)
-	if err != nil {
+func (s *sitting) decideAgain(requests []request, doubted []int) error {
+	var keys []key
+	for _, i := range doubted {
+		if k := requests[i].key; s.staged[k].isUnchecked() {
+			keys = append(keys, k)
+		}
+	}
+	if err := s.read(keys); err != nil {
 		return err
 	}
+	for _, i := range doubted {
+		s.replies[i] = s.apply(requests[i])
+	}
+	return nil
+}
+
+func (s *sitting) apply(r request) (reply protocol.Reply) {
+	current := s.staged[r.key]
 	_ = s.step(current, protocol.Event{}) // time cannot be refused
 	if r.event.Message == nil {
-		s.replies = append(s.replies, protocol.Reply{})
-		return nil
+		return reply
 	}
-	var refusal *protocol.Refusal
-	if refusal = s.admit(current, r); refusal == nil {
-		refusal = s.step(current, r.event)
+	if reply.Refusal = s.admit(current, r); reply.Refusal == nil {
+		reply.Refusal = s.step(current, r.event)
 	}
-	if refusal != nil && !current.read && !current.changed {
-		// No write will check this refusal, so it must not rest on the cache.
-		delete(s.staged, r.key)
-		if _, err := s.read(r.key); err != nil {
-			return err
-		}
-		return s.apply(r)
-	}
-	reply := protocol.Reply{Refusal: refusal}
 	if current.negotiation.Revision > 0 {
 		reply.View = new(current.negotiation.View(r.event.From))
 	}
-	s.replies = append(s.replies, reply)
-	return nil
+	return reply
 }
 
 // admit decides whether a new negotiation may be opened at all.
 func (s *sitting) admit(current *staged, r request) *protocol.Refusal {
-	m := r.event.Message
-	if m.Type != protocol.TypeOpen || current.negotiation.Revision > 0 {
+	if !r.opens() || current.negotiation.Revision > 0 {
 		return nil
 	}
+	m := r.event.Message
 	if partner, enrolled := s.config.Members(m.Partner); !enrolled || partner.Role != r.event.From.Other() {
 		return &protocol.Refusal{Code: protocol.NotEnrolled, Detail: m.Partner + " is not enrolled as a " + string(r.event.From.Other())}
 	}
@@ -128,25 +146,27 @@ func (s *sitting) admit(current *staged, r request) *protocol.Refusal {
 	return nil
 }
 
-func (s *sitting) load(r request) (*staged, error) {
-	if current, found := s.staged[r.key]; found {
-		return current, nil
+// load stages each request's negotiation, from the cache if it can.
+func (s *sitting) load(requests []request, wary bool) error {
+	var missing []key
+	for _, r := range requests {
+		cached, found := s.cache[r.key]
+		// An opening is nearly always new, and the write fails if it is not.
+		if !found && (wary || !r.opens()) {
+			missing = append(missing, r.key)
+		}
+		cached.key = r.key
+		s.staged[r.key] = &staged{entry: cached}
 	}
-	cached, found := s.cache[r.key]
-	opens := r.event.Message != nil && r.event.Message.Type == protocol.TypeOpen
-	if !found && (s.wary || !opens) {
-		return s.read(r.key)
-	}
-	// An opening is nearly always new, and the write fails if it is not.
-	cached.key = r.key
-	s.staged[r.key] = &staged{entry: cached}
-	return s.staged[r.key], nil
+	return s.read(missing)
 }
 
-func (s *sitting) read(k key) (*staged, error) {
-	stored, err := s.ledger.read(s.ctx, k)
-	s.staged[k] = &staged{entry: stored, read: true}
-	return s.staged[k], err
+func (s *sitting) read(keys []key) error {
+	entries, err := s.ledger.readAll(s.ctx, keys)
+	for _, stored := range entries {
+		s.staged[stored.key] = &staged{entry: stored, read: true}
+	}
+	return err
 }
 
 func (s *sitting) step(current *staged, event protocol.Event) *protocol.Refusal {

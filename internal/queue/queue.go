@@ -31,3 +31,13 @@ func Put[T any](ctx context.Context, work chan<- T, item T) bool {
 		return false
 	}
 }
+
+// Offer adds an item without waiting, and reports false if there is no room.
+func Offer[T any](work chan<- T, item T) bool {
+	select {
+	case work <- item:
+		return true
+	default:
+		return false
+	}
+}

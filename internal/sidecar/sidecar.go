@@ -23,6 +23,7 @@ import (
 	"github.com/jointlot/jointlot/internal/input"
 	"github.com/jointlot/jointlot/internal/intake"
 	"github.com/jointlot/jointlot/internal/kv"
+	"github.com/jointlot/jointlot/internal/queue"
 	"github.com/jointlot/jointlot/internal/web"
 	"github.com/jointlot/jointlot/protocol"
 )
@@ -166,12 +167,7 @@ func (s *sidecar) reviewOnChange(ctx context.Context) {
 }
 
 // wake nudges a worker without waiting for it.
-func wake(worker chan<- struct{}) {
-	select {
-	case worker <- struct{}{}:
-	default:
-	}
-}
+func wake(worker chan<- struct{}) { queue.Offer(worker, struct{}{}) }
 
 // pause waits for the time or a nudge, and reports false if ctx ended instead.
 func pause(ctx context.Context, d time.Duration, nudge <-chan struct{}) bool {

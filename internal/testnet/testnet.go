@@ -68,19 +68,19 @@ func Eventually(t testing.TB, what string, holds func() bool) {
 }
 
 // Connect logs in as a member.
-func (n *Net) Connect(name string) *nats.Conn {
-	conn := Must(broker.Connect(n.Server.Address(), n.Identities[name], zerolog.Nop(), nats.RetryOnFailedConnect(false)))
+func (n *Net) Connect(name string, options ...nats.Option) *nats.Conn {
+	conn := Must(broker.Connect(n.Server.Address(), n.Identities[name], zerolog.Nop(), append(options, nats.RetryOnFailedConnect(false))...))
 	n.T.Cleanup(conn.Close)
 	return conn
 }
 
 // Coordinator starts a coordinator for all members.
-func (n *Net) Coordinator(config coordinator.Config) *coordinator.Coordinator {
+func (n *Net) Coordinator(config coordinator.Config, options ...nats.Option) *coordinator.Coordinator {
 	config.Members = func(name string) (coordinator.Member, bool) {
 		card, enrolled := n.Cards[name]
 		return coordinator.Member{Role: card.Role, Key: card.SigningKey}, enrolled
 	}
-	c := Must(coordinator.Start(n.T.Context(), n.Connect("coordinator"), config))
+	c := Must(coordinator.Start(n.T.Context(), n.Connect("coordinator", options...), config))
 	n.T.Cleanup(c.Close)
 	return c
 }
