@@ -17,7 +17,8 @@ func OutsideConfig(members []identity.Card) string {
 # reload, a new account's imports still find no responders.
 
 # Add store_dir here. Without this sync_interval, a power cut can lose an
-# agreement that both parties have been told of.
+# agreement that both parties have been told of. Add max_file_store too: without
+# it, a server that starts on a full disk takes no writes after space is freed.
 jetstream {
   sync_interval: always
 }

@@ -121,6 +121,8 @@ func (c Config) options() (*server.Options, error) {
 	options.NoSigs, options.JetStream, options.StoreDir = true, true, c.StoreDir
 	// By default JetStream acknowledges first and syncs up to two minutes later.
 	options.SyncAlways = true
+	// By default the store is capped by what was free at the start, and freeing more later does not help.
+	options.JetStreamMaxStore = 1 << 50
 	options.TLSConfig, options.TLS = c.TLS, c.TLS != nil
 	if c.Cluster.Listen == "" {
 		return options, nil

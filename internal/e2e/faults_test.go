@@ -140,7 +140,8 @@ func smallDisk(t *testing.T, dir string) (fill, free func()) {
 }
 
 func TestAFullDisk(t *testing.T) {
-	for member, symptom := range map[string]string{"nats": "restarting NATS", "shop": "no space left"} {
+	// NATS restarts while the disk is still full, as it would long before anybody came to free it.
+	for member, symptom := range map[string]string{"nats": "NATS has restarted", "shop": "no space left"} {
 		t.Run(member, func(t *testing.T) {
 			t.Parallel()
 			n := newNetwork(t)

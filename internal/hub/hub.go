@@ -134,6 +134,8 @@ func (h *hub) reviveServer(ctx context.Context) {
 			h.Log.Error().Msg("JetStream has stopped taking writes, perhaps on a full disk; restarting NATS")
 			if err := h.server.Restart(); err != nil {
 				h.Log.Error().Err(err).Msg("NATS could not restart; trying again")
+			} else {
+				h.Log.Info().Msg("NATS has restarted")
 			}
 		}
 	}
