@@ -59,7 +59,7 @@ type Coordinator struct {
 	service micro.Service
 	// rates holds a *rate.Limiter for each party.
 	rates sync.Map
-	// seldom logs what a party can cause many times a second.
+	// seldom logs what can happen many times a second.
 	seldom zerolog.Logger
 
 	ctx     context.Context

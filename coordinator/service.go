@@ -151,6 +151,6 @@ func publish[T protocol.Reply | protocol.SyncReply | protocol.View](c *Coordinat
 		err = c.conn.Publish(subject, data)
 	}
 	if err != nil {
-		c.config.Log.Warn().Err(err).Msg("could not send to a party")
+		c.seldom.Warn().Err(err).Msg("could not send to a party")
 	}
 }
