@@ -178,11 +178,7 @@ func TestSyncPagesThroughEverythingOnce(t *testing.T) {
 	net.Coordinator(coordinator.Config{})
 	shop, mill := parties(net)
 	const total = 600
-	var opening sync.WaitGroup
-	for i := range total {
-		opening.Go(func() { shop.send(shop.opening(fmt.Sprint("n", i), time.Minute)) })
-	}
-	opening.Wait()
+	shop.openMany(total)
 
 	seen, pages := map[string]int{}, 0
 	for page := (protocol.SyncReply{More: true, Cursor: "from another ledger"}); page.More; pages++ {

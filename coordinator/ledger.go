@@ -19,7 +19,7 @@ import (
 const (
 	streamName   = "JOINTLOT_LEDGER"
 	ledgerFormat = 1
-	// ledgerTimeout limits one read or write. A limit on a whole group would fail a large one every time.
+	// ledgerTimeout limits one read, write or page. A limit on a whole group would fail a large one every time.
 	ledgerTimeout = 4 * time.Second
 	// openUntilHeader carries an open negotiation's deadline, so that following
 	// the ledger takes headers only.

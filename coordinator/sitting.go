@@ -3,6 +3,7 @@ package coordinator
 import (
 	"errors"
 	"fmt"
+	"maps"
 	"slices"
 	"time"
 
@@ -97,10 +98,10 @@ func (c *Coordinator) sit(requests []request, wary bool) error {
 }
 
 func (s *sitting) decideAgain(requests []request, doubted []int) error {
-	var keys []key
+	keys := map[key]bool{}
 	for _, i := range doubted {
 		if k := requests[i].key; s.staged[k].isUnchecked() {
-			keys = append(keys, k)
+			keys[k] = true
 		}
 	}
 	if err := s.read(keys); err != nil {
@@ -148,12 +149,12 @@ func (s *sitting) admit(current *staged, r request) *protocol.Refusal {
 
 // load stages each request's negotiation, from the cache if it can.
 func (s *sitting) load(requests []request, wary bool) error {
-	var missing []key
+	missing := map[key]bool{}
 	for _, r := range requests {
 		cached, found := s.cache[r.key]
 		// An opening is nearly always new, and the write fails if it is not.
 		if !found && (wary || !r.opens()) {
-			missing = append(missing, r.key)
+			missing[r.key] = true
 		}
 		cached.key = r.key
 		s.staged[r.key] = &staged{entry: cached}
@@ -161,8 +162,8 @@ func (s *sitting) load(requests []request, wary bool) error {
 	return s.read(missing)
 }
 
-func (s *sitting) read(keys []key) error {
-	entries, err := s.ledger.readAll(s.ctx, keys)
+func (s *sitting) read(keys map[key]bool) error {
+	entries, err := s.ledger.readAll(s.ctx, slices.Collect(maps.Keys(keys)))
 	for _, stored := range entries {
 		s.staged[stored.key] = &staged{entry: stored, read: true}
 	}

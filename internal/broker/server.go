@@ -19,6 +19,7 @@ import (
 	"github.com/rs/zerolog"
 
 	"github.com/jointlot/jointlot/internal/identity"
+	"github.com/jointlot/jointlot/internal/queue"
 )
 
 // Config describes an embedded server.
@@ -226,9 +227,7 @@ func (l *serverLog) Debugf(string, ...any)              {}
 func (l *serverLog) Tracef(string, ...any)              {} // traces would hold cost sheets
 
 func (l *serverLog) Fatalf(format string, args ...any) {
-	select {
-	case l.fatal <- fmt.Errorf(format, args...):
-	default:
+	if !queue.Offer(l.fatal, fmt.Errorf(format, args...)) {
 		l.Errorf(format, args...)
 	}
 }
