@@ -1,6 +1,6 @@
 version: "2"
 run:
-  build-tags: [docker, release]
+  build-tags: [docker, release, compat]
 linters:
   default: standard
   enable:

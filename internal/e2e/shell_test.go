@@ -1,4 +1,4 @@
-//go:build unix && (docker || release)
+//go:build unix && (docker || release || compat)
 
 package e2e
 

@@ -1,0 +1,82 @@
+//go:build unix && compat
+
+package e2e
+
+import (
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/jointlot/jointlot/internal/sidecar"
+	"github.com/jointlot/jointlot/internal/testnet"
+	"github.com/jointlot/jointlot/protocol"
+)
+
+// testUpgrade replaces a running network's members one at a time. Between them, the
+// orders pass through every mix of an old or new coordinator, buyer and vendor.
+func (r release) testUpgrade(t *testing.T) {
+	for _, order := range []string{"nats coordinator shop mill", "shop mill nats coordinator", "mill coordinator shop nats"} {
+		t.Run(order, func(t *testing.T) {
+			n := &network{t: t, dir: t.TempDir(), program: r.program}
+			n.mustRun("init", ".", "--buyer", "shop", "--vendor", "mill")
+			d := newDeployment(n)
+			load := startStream(t, 20*time.Millisecond, d.parties)
+			d.awaitProgress(load)
+			n.program = binary
+			for member := range strings.FieldsSeq(order) {
+				d.processes[member].stop()
+				d.revive(member)
+				d.awaitProgress(load)
+			}
+			d.check(load)
+			expectSameStanding(t, d.parties())
+		})
+	}
+	t.Run("with proposals waiting", r.testUpgradeWithProposalsWaiting)
+}
+
+func expectSameStanding(t *testing.T, parties []*party) {
+	var standing []string
+	for _, p := range parties {
+		for _, a := range decode[sidecar.AgreementPage](p.expect(200, "GET /v1/agreements?status=active", "")).Agreements {
+			standing = append(standing, a.ID)
+		}
+	}
+	if len(standing) != 2 || standing[0] != standing[1] {
+		t.Errorf("the parties' standing agreements are %q", standing)
+	}
+}
+
+// testUpgradeWithProposalsWaiting has each party's program change between a proposal and its approval.
+func (r release) testUpgradeWithProposalsWaiting(t *testing.T) {
+	n := &network{t: t, dir: t.TempDir(), program: r.program}
+	n.mustRun("init", ".", "--buyer", "shop", "--vendor", "mill")
+	coordinator := n.coordinator()
+	shop, mill := n.pair(nil, manual)
+	n.mustRun("backup", "hub.zip", "--dir", "coordinator")
+	n.program = binary
+	for _, upgrade := range []func(){
+		func() { coordinator.stop(); n.coordinator() },
+		func() { mill.stop(); mill = n.sidecar("vendor", "mill", manual...) },
+		func() { shop.stop(); shop = n.sidecar("buyer", "shop") },
+	} {
+		id := shop.open("widget")
+		mill.awaitStatus(id, sidecar.AwaitingApproval)
+		upgrade()
+		mill.expect(202, "POST /v1/negotiations/"+id+"/accept", "")
+		ours, theirs := shop.awaitStatus(id, protocol.StatusAgreed), mill.awaitStatus(id, protocol.StatusAgreed)
+		testnet.Must(0, ours.Agreement.Verify(cardKey(n, "shop"), cardKey(n, "mill")))
+		if ours.Agreement.Contract != theirs.Agreement.Contract {
+			t.Errorf("the buyer holds %+v, and the vendor %+v", ours.Agreement, theirs.Agreement)
+		}
+	}
+	expectAll(t, n.mustRun("backup", "hub.zip", "--dir", "coordinator"), "(records: 3)")
+
+	// A partner that has not upgraded can still check what it is sent.
+	for _, export := range []string{"all.json", "all.csv", "all.xlsx"} {
+		n.mustRun("agreements", "--dir", "shop", "-o", export)
+		n.program = r.program
+		expectAll(t, n.mustRun("verify", export, "--dir", "mill"), "valid: ")
+		n.program = binary
+	}
+}
