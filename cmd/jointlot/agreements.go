@@ -6,7 +6,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/jointlot/jointlot/internal/report"
-	"github.com/jointlot/jointlot/internal/sidecar"
+	"github.com/jointlot/jointlot/internal/service/sidecar"
 )
 
 func newAgreements() *cobra.Command {

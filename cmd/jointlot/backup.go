@@ -7,8 +7,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/jointlot/jointlot/internal/backup"
-	"github.com/jointlot/jointlot/internal/folder"
+	"github.com/jointlot/jointlot/internal/service/backup"
+	"github.com/jointlot/jointlot/internal/service/folder"
 	"github.com/jointlot/jointlot/protocol"
 )
 

@@ -8,11 +8,11 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/jointlot/jointlot/internal/atomicfile"
-	"github.com/jointlot/jointlot/internal/game"
-	"github.com/jointlot/jointlot/internal/input"
-	"github.com/jointlot/jointlot/internal/intake"
-	"github.com/jointlot/jointlot/internal/transcript"
+	"github.com/jointlot/jointlot/internal/read"
+	"github.com/jointlot/jointlot/internal/read/items"
+	"github.com/jointlot/jointlot/internal/store"
+	"github.com/jointlot/jointlot/internal/study/game"
+	"github.com/jointlot/jointlot/internal/study/transcript"
 	"github.com/jointlot/jointlot/protocol"
 	"github.com/jointlot/jointlot/solver"
 	"github.com/jointlot/jointlot/strategy"
@@ -97,9 +97,9 @@ func checkStrategy(flag, name string) error {
 }
 
 // fixedLies reads each --misreport as one lie.
-func (f *bargainingFlags) fixedLies() (all []intake.Lie, err error) {
+func (f *bargainingFlags) fixedLies() (all []items.Lie, err error) {
 	for _, text := range f.lies {
-		lies, err := intake.ParseLies(text)
+		lies, err := items.ParseLies(text)
 		if err != nil {
 			return nil, err
 		}
@@ -114,12 +114,12 @@ func (f *bargainingFlags) fixedLies() (all []intake.Lie, err error) {
 // transcriptFile is --transcript. With no path it does nothing.
 type transcriptFile struct {
 	path string
-	file *atomicfile.File
+	file *store.Replacement
 	out  *bufio.Writer
 }
 
 // create must be followed by a deferred discard.
-func (t *transcriptFile) create(inputs []*input.File) (err error) {
+func (t *transcriptFile) create(inputs []*read.File) (err error) {
 	if t.path == "" {
 		return nil
 	}
@@ -127,7 +127,7 @@ func (t *transcriptFile) create(inputs []*input.File) (err error) {
 		return err
 	}
 	// A transcript holds both cost sheets.
-	if t.file, err = atomicfile.Create(t.path, 0o600); err != nil {
+	if t.file, err = store.Replace(t.path, 0o600); err != nil {
 		return badFlag("--transcript", "cannot %v", err)
 	}
 	t.out = bufio.NewWriter(t.file)

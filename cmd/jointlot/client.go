@@ -4,8 +4,8 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
-	"github.com/jointlot/jointlot/internal/sidecar"
-	"github.com/jointlot/jointlot/internal/web"
+	"github.com/jointlot/jointlot/internal/service/sidecar"
+	"github.com/jointlot/jointlot/internal/service/web"
 )
 
 // clientFlags find a running sidecar.

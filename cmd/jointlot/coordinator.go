@@ -5,9 +5,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/jointlot/jointlot/internal/broker"
-	"github.com/jointlot/jointlot/internal/folder"
-	"github.com/jointlot/jointlot/internal/hub"
+	"github.com/jointlot/jointlot/internal/service/broker"
+	"github.com/jointlot/jointlot/internal/service/folder"
+	"github.com/jointlot/jointlot/internal/service/hub"
 	"github.com/jointlot/jointlot/protocol"
 )
 

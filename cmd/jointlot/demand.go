@@ -6,15 +6,15 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/jointlot/jointlot/internal/history"
-	"github.com/jointlot/jointlot/internal/input"
+	"github.com/jointlot/jointlot/internal/read"
+	"github.com/jointlot/jointlot/internal/read/sales"
 	"github.com/jointlot/jointlot/internal/report"
 )
 
 type demandFlags struct {
 	table   tableFlags
 	output  outputFlags
-	options history.Options
+	options sales.Options
 }
 
 func newDemand() *cobra.Command {
@@ -44,7 +44,7 @@ says otherwise, so that solve and negotiate can read it.`,
 }
 
 func (f *demandFlags) run(command *cobra.Command, args []string) error {
-	file, err := input.Open(args[0])
+	file, err := read.Open(args[0])
 	if err != nil {
 		return err
 	}
@@ -52,13 +52,13 @@ func (f *demandFlags) run(command *cobra.Command, args []string) error {
 	if !command.Flags().Changed("format") && !isTerminal(command.OutOrStdout()) {
 		f.output.format = "csv"
 	}
-	out, err := openOutput(command, &f.output, layout[history.Estimate]{title: "Demand", columns: report.DemandColumns()}, []*input.File{file})
+	out, err := openOutput(command, &f.output, layout[sales.Estimate]{title: "Demand", columns: report.DemandColumns()}, []*read.File{file})
 	if err != nil {
 		return err
 	}
 	defer out.discard()
 	f.options.Table = f.table.options()
-	found, err := history.Read(file, f.options)
+	found, err := sales.Read(file, f.options)
 	if err != nil {
 		return err
 	}
@@ -68,7 +68,7 @@ func (f *demandFlags) run(command *cobra.Command, args []string) error {
 	return errors.Join(writeRows(out, found.Estimates), invalid.err())
 }
 
-func demandWarnings(estimates []history.Estimate) []string {
+func demandWarnings(estimates []sales.Estimate) []string {
 	const listed = 20
 	var warnings []string
 	for _, e := range estimates {

@@ -5,8 +5,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/jointlot/jointlot/internal/folder"
 	"github.com/jointlot/jointlot/internal/report"
+	"github.com/jointlot/jointlot/internal/service/folder"
 )
 
 func newEnrol() *cobra.Command {

@@ -13,7 +13,7 @@ import (
 	"github.com/rs/zerolog"
 	"github.com/spf13/cobra"
 
-	"github.com/jointlot/jointlot/internal/input"
+	"github.com/jointlot/jointlot/internal/read"
 	"github.com/jointlot/jointlot/protocol"
 	"github.com/jointlot/jointlot/solver"
 )
@@ -29,7 +29,7 @@ func (c choice[T]) Type() string   { return "word" }
 
 func (c choice[T]) Set(word string) error {
 	if !slices.Contains(c.allowed, word) {
-		return errors.New(input.Suggest(word, c.allowed))
+		return errors.New(read.Suggest(word, c.allowed))
 	}
 	*c.value = T(word)
 	return nil

@@ -9,7 +9,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/jointlot/jointlot/internal/folder"
+	"github.com/jointlot/jointlot/internal/service/folder"
 	"github.com/jointlot/jointlot/protocol"
 )
 

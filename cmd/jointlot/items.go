@@ -9,9 +9,9 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/jointlot/jointlot/examples"
-	"github.com/jointlot/jointlot/internal/input"
-	"github.com/jointlot/jointlot/internal/intake"
-	"github.com/jointlot/jointlot/internal/table"
+	"github.com/jointlot/jointlot/internal/read"
+	"github.com/jointlot/jointlot/internal/read/items"
+	"github.com/jointlot/jointlot/internal/read/table"
 )
 
 // tableFlags settle what a table's file may leave open.
@@ -26,7 +26,7 @@ func (f *tableFlags) register(command *cobra.Command) {
 }
 
 func (f *tableFlags) options() table.Options {
-	marks := map[string]input.Decimal{"point": input.DecimalPoint, "comma": input.DecimalComma}
+	marks := map[string]read.Decimal{"point": read.DecimalPoint, "comma": read.DecimalComma}
 	return table.Options{Sheet: f.sheet, Encoding: f.encoding, Decimal: marks[f.decimal]}
 }
 
@@ -44,15 +44,15 @@ func (f *readingFlags) register(command *cobra.Command) {
 	flags.StringArrayVar(&f.units, "unit", nil, "say a column's unit: `FIELD=UNIT`, with day, week, month, quarter, year, percent or fraction")
 }
 
-func (f *readingFlags) options() (intake.Options, error) {
-	options := intake.Options{Table: f.table.options()}
+func (f *readingFlags) options() (items.Options, error) {
+	options := items.Options{Table: f.table.options()}
 	var failures []error
 	for _, text := range f.settings {
-		setting, err := intake.ParseSetting(text)
+		setting, err := items.ParseSetting(text)
 		options.Settings, failures = append(options.Settings, setting), append(failures, err)
 	}
 	for _, text := range f.columns {
-		mapping, err := intake.ParseMapping(text)
+		mapping, err := items.ParseMapping(text)
 		options.Mappings, failures = append(options.Mappings, mapping), append(failures, err)
 	}
 	for _, text := range f.units {
@@ -89,35 +89,35 @@ func (f *itemFlags) register(command *cobra.Command) {
 	}
 }
 
-// items is a catalogue with its open files.
-type items struct {
-	*intake.Catalogue
-	files []*input.File
+// itemInput is a catalogue with its open files.
+type itemInput struct {
+	*items.Catalogue
+	files []*read.File
 }
 
 // read opens the input and tells the user how it was read. Extra settings come after those of --set.
-func (f *itemFlags) read(command *cobra.Command, args []string, extra ...intake.Setting) (*items, error) {
+func (f *itemFlags) read(command *cobra.Command, args []string, extra ...items.Setting) (*itemInput, error) {
 	options, err := f.options()
 	options.Settings = append(options.Settings, extra...)
-	in, failures := &items{}, []error{err}
-	open := func(path string) *input.File {
+	in, failures := &itemInput{}, []error{err}
+	open := func(path string) *read.File {
 		if path == "" {
 			return nil
 		}
-		file, err := input.Open(path)
+		file, err := read.Open(path)
 		if failures = append(failures, err); err == nil {
 			in.files = append(in.files, file)
 		}
 		return file
 	}
-	files := intake.Files{Items: open(strings.Join(args, "")), Buyer: open(f.buyer), Vendor: open(f.vendor), Demand: open(f.demand)}
+	files := items.Files{Items: open(strings.Join(args, "")), Buyer: open(f.buyer), Vendor: open(f.vendor), Demand: open(f.demand)}
 	if len(args) == 0 && f.buyer == "" {
-		files.Items = input.FromBytes("lot-for-lot.yaml", examples.LotForLot)
+		files.Items = read.FromBytes("lot-for-lot.yaml", examples.LotForLot)
 	} else if len(args) == 1 && args[0] == "" || f.buyer != "" && f.vendor == "" {
 		failures = append(failures, badFlag("FILE", "is an empty name"))
 	}
 	if err = errors.Join(failures...); err == nil {
-		in.Catalogue, err = intake.Read(files, options)
+		in.Catalogue, err = items.Read(files, options)
 	}
 	if in.Catalogue != nil {
 		notify(command, in.Notices)
@@ -129,14 +129,14 @@ func (f *itemFlags) read(command *cobra.Command, args []string, extra ...intake.
 	return in, nil
 }
 
-func (in *items) close() {
+func (in *itemInput) close() {
 	for _, file := range in.files {
 		file.Close()
 	}
 }
 
 // source names the input for a report's reader, without the folders of this machine.
-func (in *items) source() string {
+func (in *itemInput) source() string {
 	var names []string
 	for _, file := range in.files {
 		names = append(names, filepath.Base(file.Name))
@@ -149,6 +149,6 @@ func (in *items) source() string {
 
 func notify(command *cobra.Command, notices []string) {
 	for _, notice := range notices {
-		fmt.Fprintln(command.ErrOrStderr(), input.Printable(notice))
+		fmt.Fprintln(command.ErrOrStderr(), read.Printable(notice))
 	}
 }

@@ -10,9 +10,9 @@ import (
 	"github.com/spf13/cobra"
 	"golang.org/x/sync/errgroup"
 
-	"github.com/jointlot/jointlot/internal/classroom"
 	"github.com/jointlot/jointlot/internal/lab"
-	"github.com/jointlot/jointlot/internal/web"
+	"github.com/jointlot/jointlot/internal/lab/classroom"
+	"github.com/jointlot/jointlot/internal/service/web"
 )
 
 type labFlags struct {

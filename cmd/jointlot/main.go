@@ -16,7 +16,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/jointlot/jointlot/buyer"
-	"github.com/jointlot/jointlot/internal/input"
+	"github.com/jointlot/jointlot/internal/read"
 	"github.com/jointlot/jointlot/vendor"
 )
 
@@ -63,7 +63,7 @@ func isBadInput(err error) bool {
 	if joined, isJoined := err.(interface{ Unwrap() []error }); isJoined {
 		return !slices.ContainsFunc(joined.Unwrap(), func(err error) bool { return !isBadInput(err) })
 	}
-	_, found := errors.AsType[input.Problems](err)
+	_, found := errors.AsType[read.Problems](err)
 	return found
 }
 
@@ -135,5 +135,5 @@ func addGroup(root *cobra.Command, title string, commands ...*cobra.Command) {
 
 // badFlag returns the error for a flag's value that cannot be used.
 func badFlag(flag, format string, args ...any) error {
-	return input.Place{Field: flag}.Errorf(format, args...)
+	return read.Place{Field: flag}.Errorf(format, args...)
 }

@@ -5,9 +5,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/jointlot/jointlot/internal/intake"
+	"github.com/jointlot/jointlot/internal/read/items"
 	"github.com/jointlot/jointlot/internal/report"
-	"github.com/jointlot/jointlot/internal/result"
+	"github.com/jointlot/jointlot/internal/report/result"
 )
 
 type misreportFlags struct {
@@ -43,7 +43,7 @@ func (f *misreportFlags) run(command *cobra.Command, args []string) error {
 	}
 	split, splitErr := f.splits.split()
 	setup, setupErr := f.bargaining.complete(split, false)
-	lies, liesErr := intake.ParseLies(f.bargaining.lies[0])
+	lies, liesErr := items.ParseLies(f.bargaining.lies[0])
 	if err := errors.Join(splitErr, setupErr, liesErr); err != nil {
 		return err
 	}

@@ -3,8 +3,8 @@ package main
 import (
 	"github.com/spf13/cobra"
 
-	"github.com/jointlot/jointlot/internal/broker"
-	"github.com/jointlot/jointlot/internal/hub"
+	"github.com/jointlot/jointlot/internal/service/broker"
+	"github.com/jointlot/jointlot/internal/service/hub"
 )
 
 func newNATS() *cobra.Command {

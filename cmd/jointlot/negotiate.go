@@ -8,11 +8,11 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/jointlot/jointlot/internal/game"
+	"github.com/jointlot/jointlot/internal/localrun"
 	"github.com/jointlot/jointlot/internal/report"
-	"github.com/jointlot/jointlot/internal/result"
-	"github.com/jointlot/jointlot/internal/transcript"
-	"github.com/jointlot/jointlot/internal/trio"
+	"github.com/jointlot/jointlot/internal/report/result"
+	"github.com/jointlot/jointlot/internal/study/game"
+	"github.com/jointlot/jointlot/internal/study/transcript"
 	"github.com/jointlot/jointlot/protocol"
 	"github.com/jointlot/jointlot/solver"
 )
@@ -51,12 +51,12 @@ FILE is a scenario or a table, as for solve. Without one, a built-in example run
 	return command
 }
 
-func (f *negotiateFlags) configure(command *cobra.Command, args []string, in *items, split solver.Split) (trio.Config, error) {
+func (f *negotiateFlags) configure(command *cobra.Command, args []string, in *itemInput, split solver.Split) (localrun.Config, error) {
 	setup, setupErr := f.bargaining.complete(split, true)
 	var liesErr error
 	setup.Lies, liesErr = f.bargaining.fixedLies()
 	setup.Buyer.Disclosure, setup.Vendor.Disclosure = f.disclosure, f.disclosure
-	config := trio.Config{
+	config := localrun.Config{
 		Setup: setup, Timeout: f.timeout, Trace: in.Len() == 1 || f.transcript.path != "",
 		Stderr: command.ErrOrStderr(), Log: f.log.logger(command.ErrOrStderr()),
 	}
@@ -82,7 +82,7 @@ func (f *negotiateFlags) run(command *cobra.Command, args []string) (err error) 
 	if err != nil {
 		return err
 	}
-	var run *trio.Run
+	var run *localrun.Run
 	sink, err := openResults(command, &f.output, f.layout(in, false, func(r *result.Result) string { return narrate(run, r) }), in, in.Len())
 	if err != nil {
 		return err
@@ -93,20 +93,20 @@ func (f *negotiateFlags) run(command *cobra.Command, args []string) (err error) 
 	}
 	defer f.transcript.discard()
 
-	if run, err = trio.Start(command.Context(), config); err != nil {
+	if run, err = localrun.Start(command.Context(), config); err != nil {
 		return err
 	}
 	defer func() { err = errors.Join(err, run.Close()) }()
 	err = run.Negotiate(command.Context(), result.SolveAll(in.Items(), split), func(r *result.Result) error {
 		return errors.Join(config.Setup.CompareWithHonesty(r), f.transcript.add(r.Transcript), sink.take(r))
 	})
-	if err != nil && !errors.Is(err, trio.ErrLostCoordinator) {
+	if err != nil && !errors.Is(err, localrun.ErrLostCoordinator) {
 		return err
 	}
 	return errors.Join(err, f.transcript.commit(), sink.conclude(in))
 }
 
-func narrate(run *trio.Run, r *result.Result) string {
+func narrate(run *localrun.Run, r *result.Result) string {
 	lines, _, err := transcript.Tell(r.Transcript)
 	if err != nil || len(lines) == 0 { // it never opened
 		return report.Item(r)

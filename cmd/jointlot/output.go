@@ -9,9 +9,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/jointlot/jointlot/internal/atomicfile"
-	"github.com/jointlot/jointlot/internal/input"
+	"github.com/jointlot/jointlot/internal/read"
 	"github.com/jointlot/jointlot/internal/report"
+	"github.com/jointlot/jointlot/internal/store"
 )
 
 // outputFlags say where results go, and in what format.
@@ -38,13 +38,13 @@ type layout[T any] struct {
 // output is results on their way to standard output or a file.
 type output[T any] struct {
 	report.Writer[T]
-	file    *atomicfile.File
+	file    *store.Replacement
 	path    string
 	command *cobra.Command
 }
 
 // chosenFormat checks the flags against each other and against the input's files.
-func (f *outputFlags) chosenFormat(command *cobra.Command, inputs []*input.File) (string, error) {
+func (f *outputFlags) chosenFormat(command *cobra.Command, inputs []*read.File) (string, error) {
 	if f.path == "" {
 		return f.format, nil
 	}
@@ -60,7 +60,7 @@ func (f *outputFlags) chosenFormat(command *cobra.Command, inputs []*input.File)
 	return format, refuseOverwrite("-o", f.path, inputs)
 }
 
-func refuseOverwrite(flag, path string, inputs []*input.File) error {
+func refuseOverwrite(flag, path string, inputs []*read.File) error {
 	target, missing := os.Stat(path)
 	for _, file := range inputs {
 		if source, err := os.Stat(file.Name); missing == nil && err == nil && os.SameFile(source, target) {
@@ -71,14 +71,14 @@ func refuseOverwrite(flag, path string, inputs []*input.File) error {
 }
 
 // openOutput fails early, before any long work, if the file cannot be written. Defer discard.
-func openOutput[T any](command *cobra.Command, f *outputFlags, l layout[T], inputs []*input.File) (*output[T], error) {
+func openOutput[T any](command *cobra.Command, f *outputFlags, l layout[T], inputs []*read.File) (*output[T], error) {
 	format, err := f.chosenFormat(command, inputs)
 	if err != nil {
 		return nil, err
 	}
 	o, out := &output[T]{path: f.path, command: command}, command.OutOrStdout()
 	if f.path != "" {
-		if o.file, err = atomicfile.Create(f.path, 0o666); err != nil {
+		if o.file, err = store.Replace(f.path, 0o666); err != nil {
 			return nil, badFlag("-o", "cannot %v", err)
 		}
 		out = o.file

@@ -7,7 +7,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/jointlot/jointlot/internal/web"
+	"github.com/jointlot/jointlot/internal/service/web"
 )
 
 func newProbe() *cobra.Command {

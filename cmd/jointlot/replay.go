@@ -5,9 +5,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/jointlot/jointlot/internal/input"
+	"github.com/jointlot/jointlot/internal/read"
 	"github.com/jointlot/jointlot/internal/report"
-	"github.com/jointlot/jointlot/internal/transcript"
+	"github.com/jointlot/jointlot/internal/study/transcript"
 	"github.com/jointlot/jointlot/protocol"
 )
 
@@ -19,13 +19,13 @@ func newReplay() *cobra.Command {
   jointlot replay deal.jsonl`,
 		Args: cobra.ExactArgs(1),
 		RunE: func(command *cobra.Command, args []string) error {
-			file, err := input.Open(args[0])
+			file, err := read.Open(args[0])
 			if err != nil {
 				return err
 			}
 			defer file.Close()
 			return transcript.Replay(file, func(lines []transcript.Line, end protocol.Negotiation) error {
-				_, err := fmt.Fprintf(command.OutOrStdout(), "%s\n%s: %s, as recorded\n\n", report.Conversation(lines), input.Printable(end.Item), end.Status())
+				_, err := fmt.Fprintf(command.OutOrStdout(), "%s\n%s: %s, as recorded\n\n", report.Conversation(lines), read.Printable(end.Item), end.Status())
 				return err
 			})
 		},

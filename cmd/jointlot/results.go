@@ -7,10 +7,10 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/jointlot/jointlot/internal/figure"
-	"github.com/jointlot/jointlot/internal/input"
+	"github.com/jointlot/jointlot/internal/read"
 	"github.com/jointlot/jointlot/internal/report"
-	"github.com/jointlot/jointlot/internal/result"
+	"github.com/jointlot/jointlot/internal/report/number"
+	"github.com/jointlot/jointlot/internal/report/result"
 	"github.com/jointlot/jointlot/solver"
 )
 
@@ -29,7 +29,7 @@ func (f *resultFlags) register(command *cobra.Command) {
 	command.Flags().UintVar(&f.top, "top", 50, "how many items the table lists; 0 lists all")
 }
 
-func (f *resultFlags) prepare(command *cobra.Command, args []string) (*items, solver.Split, error) {
+func (f *resultFlags) prepare(command *cobra.Command, args []string) (*itemInput, solver.Split, error) {
 	split, err := f.splits.split()
 	if err != nil {
 		return nil, split, err
@@ -45,7 +45,7 @@ func (f *resultFlags) prepare(command *cobra.Command, args []string) (*items, so
 }
 
 // checkScenario makes a lone scenario's problems an error, not a result.
-func (in *items) checkScenario(split solver.Split) (err error) {
+func (in *itemInput) checkScenario(split solver.Split) (err error) {
 	if in.IsScenario() {
 		for item := range in.Items() {
 			err = result.Solve(item, split).Input.Problems.Err()
@@ -55,7 +55,7 @@ func (in *items) checkScenario(split solver.Split) (err error) {
 }
 
 // layout describes each item if there is one or inFull is set, and else summarises.
-func (f *resultFlags) layout(in *items, inFull bool, describe func(*result.Result) string) layout[result.Result] {
+func (f *resultFlags) layout(in *itemInput, inFull bool, describe func(*result.Result) string) layout[result.Result] {
 	return layout[result.Result]{
 		columns: report.ResultColumns(),
 		xlsx:    report.NewCatalogueXLSX,
@@ -76,7 +76,7 @@ type resultSink struct {
 	invalid  invalidItems
 }
 
-func openResults(command *cobra.Command, f *outputFlags, l layout[result.Result], in *items, total int) (*resultSink, error) {
+func openResults(command *cobra.Command, f *outputFlags, l layout[result.Result], in *itemInput, total int) (*resultSink, error) {
 	out, err := openOutput(command, f, l, in.files)
 	if err != nil {
 		return nil, err
@@ -98,7 +98,7 @@ func (s *resultSink) take(r *result.Result) error {
 }
 
 // conclude completes the output unless the input broke off, and returns the invalid items as an error.
-func (s *resultSink) conclude(in *items) error {
+func (s *resultSink) conclude(in *itemInput) error {
 	s.progress.clear()
 	if err := in.Err(); err != nil {
 		return err
@@ -114,18 +114,18 @@ func (s *resultSink) abandon() {
 // invalidItems keeps the first problems of a run, which are enough to act on.
 type invalidItems struct {
 	total, invalid int
-	problems       input.Problems
-	seen           map[input.Problem]bool
+	problems       read.Problems
+	seen           map[read.Problem]bool
 	unlisted       bool
 }
 
-func (v *invalidItems) add(problems input.Problems) {
+func (v *invalidItems) add(problems read.Problems) {
 	const listed = 100
 	if v.total++; len(problems) == 0 {
 		return
 	}
 	if v.invalid++; v.seen == nil {
-		v.seen = map[input.Problem]bool{}
+		v.seen = map[read.Problem]bool{}
 	}
 	for _, problem := range problems {
 		switch {
@@ -142,9 +142,9 @@ func (v *invalidItems) err() error {
 	if v.invalid == 0 || v.total == 1 {
 		return v.problems.Err()
 	}
-	summary := fmt.Sprintf("invalid: %s of %s", figure.Fixed(float64(v.invalid), 0), figure.Plural(v.total, "result"))
+	summary := fmt.Sprintf("invalid: %s of %s", number.Fixed(float64(v.invalid), 0), number.Plural(v.total, "result"))
 	if v.unlisted {
 		summary += "; the first problems are above, and CSV, JSON and XLSX give every reason"
 	}
-	return append(v.problems, input.Problem{Message: summary})
+	return append(v.problems, read.Problem{Message: summary})
 }

@@ -12,9 +12,9 @@ import (
 	"github.com/spf13/pflag"
 	"go.yaml.in/yaml/v3"
 
-	"github.com/jointlot/jointlot/internal/folder"
-	"github.com/jointlot/jointlot/internal/input"
-	"github.com/jointlot/jointlot/internal/web"
+	"github.com/jointlot/jointlot/internal/read"
+	"github.com/jointlot/jointlot/internal/service/folder"
+	"github.com/jointlot/jointlot/internal/service/web"
 )
 
 const settingsHelp = `
@@ -65,7 +65,7 @@ func (f *serviceFlags) load(command *cobra.Command) error {
 		return err
 	}
 	if err := command.ValidateFlagGroups(); err != nil {
-		return input.Place{File: path}.Errorf("with the flags and the environment: %v", err)
+		return read.Place{File: path}.Errorf("with the flags and the environment: %v", err)
 	}
 	return nil
 }
@@ -77,7 +77,7 @@ func isFile(path string) bool {
 
 // applyEnvironment sets the named flags, or with no names all of them.
 func applyEnvironment(flags *pflag.FlagSet, only ...string) error {
-	var problems input.Problems
+	var problems read.Problems
 	flags.VisitAll(func(flag *pflag.Flag) {
 		name := "JOINTLOT_" + strings.ToUpper(strings.ReplaceAll(flag.Name, "-", "_"))
 		text := os.Getenv(name)
@@ -90,7 +90,7 @@ func applyEnvironment(flags *pflag.FlagSet, only ...string) error {
 		}
 		for _, value := range values {
 			if err := flags.Set(flag.Name, value); err != nil {
-				problems = append(problems, input.Place{Field: name}.Problemf("%v", err))
+				problems = append(problems, read.Place{Field: name}.Problemf("%v", err))
 			}
 		}
 	})
@@ -122,22 +122,22 @@ func applyConfig(flags *pflag.FlagSet, path string) error {
 			known = append(known, flag.Name)
 		}
 	})
-	var problems input.Problems
+	var problems read.Problems
 	seen := map[string]bool{}
 	for i := 0; i < len(pairs); i += 2 {
 		key, value := pairs[i], pairs[i+1]
 		name := settingName(key)
 		var err error
 		switch flag := flags.Lookup(name); {
-		case input.Closest(name, known) != name:
-			err = errors.New("is not a setting; " + input.Suggest(name, known))
+		case read.Closest(name, known) != name:
+			err = errors.New("is not a setting; " + read.Suggest(name, known))
 		case seen[name]:
 			err = errors.New("is given twice; keep one")
 		case !flag.Changed:
 			err = setFromConfig(flags, flag, value, filepath.Dir(path))
 		}
 		if seen[name] = true; err != nil {
-			problems = append(problems, input.Place{File: path, Line: key.Line, Field: key.Value}.Problemf("%v", err))
+			problems = append(problems, read.Place{File: path, Line: key.Line, Field: key.Value}.Problemf("%v", err))
 		}
 	}
 	return problems.Err()
@@ -166,7 +166,7 @@ func setFromConfig(flags *pflag.FlagSet, flag *pflag.Flag, value *yaml.Node, bas
 
 // readConfig returns the file's keys and values, alternating.
 func readConfig(path string) ([]*yaml.Node, error) {
-	file, err := input.Open(path)
+	file, err := read.Open(path)
 	if err != nil {
 		return nil, err
 	}
@@ -180,9 +180,9 @@ func readConfig(path string) ([]*yaml.Node, error) {
 	case errors.Is(err, io.EOF):
 		return nil, nil
 	case err != nil:
-		return nil, input.Place{File: path}.Errorf("%v", err)
+		return nil, read.Place{File: path}.Errorf("%v", err)
 	case document.Content[0].Kind != yaml.MappingNode && document.Content[0].Tag != "!!null":
-		return nil, input.Place{File: path, Line: document.Content[0].Line}.Errorf("must hold settings such as \"log-level: debug\", one a line")
+		return nil, read.Place{File: path, Line: document.Content[0].Line}.Errorf("must hold settings such as \"log-level: debug\", one a line")
 	}
 	return document.Content[0].Content, nil
 }

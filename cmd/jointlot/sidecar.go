@@ -10,9 +10,9 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/jointlot/jointlot/agent"
-	"github.com/jointlot/jointlot/internal/folder"
-	"github.com/jointlot/jointlot/internal/game"
-	"github.com/jointlot/jointlot/internal/sidecar"
+	"github.com/jointlot/jointlot/internal/service/folder"
+	"github.com/jointlot/jointlot/internal/service/sidecar"
+	"github.com/jointlot/jointlot/internal/study/game"
 	"github.com/jointlot/jointlot/protocol"
 	"github.com/jointlot/jointlot/strategy"
 )

@@ -7,10 +7,10 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/jointlot/jointlot/internal/figure"
 	"github.com/jointlot/jointlot/internal/report"
-	"github.com/jointlot/jointlot/internal/result"
-	"github.com/jointlot/jointlot/internal/simulate"
+	"github.com/jointlot/jointlot/internal/report/number"
+	"github.com/jointlot/jointlot/internal/report/result"
+	"github.com/jointlot/jointlot/internal/study/simulate"
 	"github.com/jointlot/jointlot/solver"
 )
 
@@ -50,7 +50,7 @@ func (f *simulateFlags) run(command *cobra.Command, args []string) error {
 		return err
 	}
 	e := f.experiment
-	experiment := fmt.Sprintf("%s of %s, seed %d, with 95%% intervals", figure.Plural(e.Runs, "run"), figure.Plural(e.Years, "year"), e.Seed)
+	experiment := fmt.Sprintf("%s of %s, seed %d, with 95%% intervals", number.Plural(e.Runs, "run"), number.Plural(e.Years, "year"), e.Seed)
 	out, err := openOutput(command, &f.output, layout[simulate.Row]{
 		title: "Simulation", columns: report.SimulationColumns(),
 		table: func(out io.Writer) report.Writer[simulate.Row] {

@@ -6,9 +6,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/jointlot/jointlot/internal/intake"
+	"github.com/jointlot/jointlot/internal/read/items"
 	"github.com/jointlot/jointlot/internal/report"
-	"github.com/jointlot/jointlot/internal/result"
+	"github.com/jointlot/jointlot/internal/report/result"
 )
 
 type sweepFlags struct {
@@ -69,14 +69,14 @@ func (f *sweepFlags) run(command *cobra.Command, args []string) error {
 }
 
 // points returns every combination of the varied values, and the fields' names.
-func (f *sweepFlags) points() (points [][]intake.Setting, fields []string, err error) {
+func (f *sweepFlags) points() (points [][]items.Setting, fields []string, err error) {
 	const mostPoints = 100_000
 	if len(f.vary) < 1 || len(f.vary) > 2 {
 		return nil, nil, badFlag("--vary", "give it once or twice, such as --vary setup_cost=200,400,800")
 	}
-	points = [][]intake.Setting{nil}
+	points = [][]items.Setting{nil}
 	for _, text := range f.vary {
-		values, err := intake.ParseVariation(text)
+		values, err := items.ParseVariation(text)
 		if err != nil {
 			return nil, nil, err
 		}
@@ -86,7 +86,7 @@ func (f *sweepFlags) points() (points [][]intake.Setting, fields []string, err e
 		if len(points)*len(values) > mostPoints {
 			return nil, nil, badFlag("--vary", "makes more than the limit of %d combinations", mostPoints)
 		}
-		var combined [][]intake.Setting
+		var combined [][]items.Setting
 		for _, point := range points {
 			for _, value := range values {
 				combined = append(combined, append(slices.Clip(point), value))
@@ -97,9 +97,9 @@ func (f *sweepFlags) points() (points [][]intake.Setting, fields []string, err e
 	return points, fields, nil
 }
 
-func varied(items iter.Seq[intake.Item], points [][]intake.Setting) iter.Seq[intake.Item] {
-	return func(yield func(intake.Item) bool) {
-		for item := range items {
+func varied(all iter.Seq[items.Item], points [][]items.Setting) iter.Seq[items.Item] {
+	return func(yield func(items.Item) bool) {
+		for item := range all {
 			for _, point := range points {
 				if !yield(item.With(point...)) {
 					return

@@ -7,11 +7,11 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/jointlot/jointlot/internal/figure"
-	"github.com/jointlot/jointlot/internal/game"
 	"github.com/jointlot/jointlot/internal/report"
-	"github.com/jointlot/jointlot/internal/result"
-	"github.com/jointlot/jointlot/internal/tournament"
+	"github.com/jointlot/jointlot/internal/report/number"
+	"github.com/jointlot/jointlot/internal/report/result"
+	"github.com/jointlot/jointlot/internal/study/game"
+	"github.com/jointlot/jointlot/internal/study/tournament"
 	"github.com/jointlot/jointlot/protocol"
 	"github.com/jointlot/jointlot/solver"
 	"github.com/jointlot/jointlot/strategy"
@@ -88,7 +88,7 @@ func (f *tournamentFlags) configure(args []string) error {
 }
 
 // chooseItems keeps those with a saving, since the others give nothing to bargain over.
-func (f *tournamentFlags) chooseItems(command *cobra.Command, in *items) (invalid invalidItems, err error) {
+func (f *tournamentFlags) chooseItems(command *cobra.Command, in *itemInput) (invalid invalidItems, err error) {
 	for r := range result.SolveAll(in.Items(), solver.Split{}) {
 		f.Setup.Playable(r)
 		if invalid.add(r.Input.Problems); r.IsDeal() {
@@ -96,7 +96,7 @@ func (f *tournamentFlags) chooseItems(command *cobra.Command, in *items) (invali
 		}
 	}
 	if idle := in.Len() - invalid.invalid - len(f.Items); idle > 0 {
-		notify(command, []string{"left out, for having no saving: " + figure.Plural(idle, "item")})
+		notify(command, []string{"left out, for having no saving: " + number.Plural(idle, "item")})
 	}
 	if len(f.Items) == 0 {
 		return invalid, errors.Join(in.Err(), invalid.err(), badFlag(in.source(), "has no item with a saving to bargain over"))
@@ -114,12 +114,12 @@ func (f *tournamentFlags) run(command *cobra.Command, args []string) error {
 	}
 	defer in.close()
 	var invalid invalidItems
-	source := figure.Plural(f.Random, "random item") + " a run"
+	source := number.Plural(f.Random, "random item") + " a run"
 	if f.Random == 0 {
 		if invalid, err = f.chooseItems(command, in); err != nil {
 			return err
 		}
-		source = figure.Plural(len(f.Items), "item") + " from " + in.source()
+		source = number.Plural(len(f.Items), "item") + " from " + in.source()
 	}
 	example, exampleSetup, err := f.Example()
 	if err != nil {
@@ -145,7 +145,7 @@ func (f *tournamentFlags) run(command *cobra.Command, args []string) error {
 
 func (f *tournamentFlags) layout(source string, example *result.Result, played game.Setup) layout[tournament.Row] {
 	subtitle := fmt.Sprintf("%s, %s protocol, up to %s, %s, seed %d.", source, f.Setup.Rules.Mode,
-		figure.Plural(f.Setup.Rules.Rounds, "round"), figure.Plural(f.Runs, "run"), f.Seed)
+		number.Plural(f.Setup.Rules.Rounds, "round"), number.Plural(f.Runs, "run"), f.Seed)
 	return layout[tournament.Row]{
 		title: "Tournament", columns: report.TournamentColumns(),
 		table: asText(func(rows []tournament.Row) string {

@@ -8,11 +8,10 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/jointlot/jointlot/internal/contract"
-	"github.com/jointlot/jointlot/internal/figure"
-	"github.com/jointlot/jointlot/internal/folder"
-	"github.com/jointlot/jointlot/internal/identity"
-	"github.com/jointlot/jointlot/internal/input"
+	"github.com/jointlot/jointlot/internal/read"
+	"github.com/jointlot/jointlot/internal/report/number"
+	"github.com/jointlot/jointlot/internal/service/export"
+	"github.com/jointlot/jointlot/internal/service/folder"
 	"github.com/jointlot/jointlot/protocol"
 )
 
@@ -39,8 +38,8 @@ of them in JSON, or an export in CSV or XLSX. The exit status is 1 if any fails.
 	return command
 }
 
-func (f *verifyFlags) readCards() ([]identity.Card, error) {
-	var cards []identity.Card
+func (f *verifyFlags) readCards() ([]folder.Card, error) {
+	var cards []folder.Card
 	if f.dir != "" {
 		own, err := folder.Open(f.dir)
 		if err != nil {
@@ -66,37 +65,37 @@ func (f *verifyFlags) run(command *cobra.Command, args []string) error {
 	if err != nil {
 		return err
 	}
-	file, err := input.Open(args[0])
+	file, err := read.Open(args[0])
 	if err != nil {
 		return err
 	}
 	defer file.Close()
-	agreements, err := contract.Read(file)
+	agreements, err := export.Read(file)
 	if err != nil {
 		return err
 	}
 	failed, hasNotes := 0, false
 	for _, a := range agreements {
 		line := fmt.Sprintf("valid: %s: %s and %s agreed on shipments of %s of %q for %s a year, from %s until %s", a.ID, a.Buyer, a.Vendor,
-			figure.Quantity(a.ShipmentSize), a.Item, figure.Money(a.SidePayment.Amount()), a.ValidFrom.Format(time.DateOnly), a.ValidUntil.Format(time.DateOnly))
+			number.Quantity(a.ShipmentSize), a.Item, number.Money(a.SidePayment.Amount()), a.ValidFrom.Format(time.DateOnly), a.ValidUntil.Format(time.DateOnly))
 		if err := check(&a, cards); err != nil {
 			line = "FAILED: " + a.Place.Problemf("%v", err).String()
 			failed++
 		}
 		hasNotes = hasNotes || a.HasNotes
-		fmt.Fprintln(command.OutOrStdout(), input.Printable(line))
+		fmt.Fprintln(command.OutOrStdout(), read.Printable(line))
 	}
 	if hasNotes {
-		notify(command, []string{"not signed, and so not checked: " + strings.Join(contract.Unsigned, ", ")})
+		notify(command, []string{"not signed, and so not checked: " + strings.Join(export.Unsigned, ", ")})
 	}
 	if failed > 0 {
-		return fmt.Errorf("%d of %s did not verify", failed, figure.Plural(len(agreements), "agreement"))
+		return fmt.Errorf("%d of %s did not verify", failed, number.Plural(len(agreements), "agreement"))
 	}
 	return nil
 }
 
 // check tries every card of each party, since a party may have changed its keys.
-func check(a *contract.Exported, cards []identity.Card) error {
+func check(a *export.Exported, cards []folder.Card) error {
 	if a.Err != nil {
 		return a.Err
 	}

@@ -17,8 +17,8 @@ import (
 	"testing"
 	"time"
 
-	"github.com/jointlot/jointlot/internal/game"
-	"github.com/jointlot/jointlot/internal/sidecar"
+	"github.com/jointlot/jointlot/internal/service/sidecar"
+	"github.com/jointlot/jointlot/internal/study/game"
 	"github.com/jointlot/jointlot/internal/testnet"
 	"github.com/jointlot/jointlot/protocol"
 )

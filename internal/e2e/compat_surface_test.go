@@ -241,4 +241,3 @@ func TestCompatibilityChecksCanFail(t *testing.T) {
 		}
 	}
 }
-

@@ -10,7 +10,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/jointlot/jointlot/internal/sidecar"
+	"github.com/jointlot/jointlot/internal/service/sidecar"
 	"github.com/jointlot/jointlot/internal/testnet"
 	"github.com/jointlot/jointlot/protocol"
 )

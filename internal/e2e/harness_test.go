@@ -19,7 +19,7 @@ import (
 	"syscall"
 	"testing"
 
-	"github.com/jointlot/jointlot/internal/sidecar"
+	"github.com/jointlot/jointlot/internal/service/sidecar"
 	"github.com/jointlot/jointlot/internal/testnet"
 	"github.com/jointlot/jointlot/protocol"
 )

@@ -14,7 +14,7 @@ import (
 
 	standardwebhooks "github.com/standard-webhooks/standard-webhooks/libraries/go"
 
-	"github.com/jointlot/jointlot/internal/sidecar"
+	"github.com/jointlot/jointlot/internal/service/sidecar"
 	"github.com/jointlot/jointlot/internal/testnet"
 	"github.com/jointlot/jointlot/protocol"
 )

@@ -5,12 +5,12 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/jointlot/jointlot/internal/chart"
-	"github.com/jointlot/jointlot/internal/classroom"
-	"github.com/jointlot/jointlot/internal/figure"
-	"github.com/jointlot/jointlot/internal/intake"
+	"github.com/jointlot/jointlot/internal/lab/classroom"
+	"github.com/jointlot/jointlot/internal/read/items"
 	"github.com/jointlot/jointlot/internal/report"
-	"github.com/jointlot/jointlot/internal/result"
+	"github.com/jointlot/jointlot/internal/report/chart"
+	"github.com/jointlot/jointlot/internal/report/number"
+	"github.com/jointlot/jointlot/internal/report/result"
 	"github.com/jointlot/jointlot/protocol"
 	"github.com/jointlot/jointlot/solver"
 )
@@ -23,7 +23,7 @@ func costSheet(sheet protocol.Sheet) report.Sheet {
 	}
 	rows := [][]string{{"The " + string(side) + "'s figures", "", ""}}
 	for _, c := range fieldControls {
-		field, _ := intake.FieldNamed(c.Name)
+		field, _ := items.FieldNamed(c.Name)
 		if x := field.In(sheet); x != 0 {
 			rows = append(rows, []string{c.Label, report.AsGiven.Format(x), c.unitAlone()})
 		}
@@ -38,14 +38,14 @@ func bothSheets(r *result.Result) report.Section {
 func bestDeal(r *result.Result) string {
 	least, most := r.PaymentRange()
 	return fmt.Sprintf("The best possible deal was shipments of %s, which saves %s a year, with a payment from %s to %s.",
-		figure.Quantity(r.Integrated.ShipmentSize), figure.Money(r.Saving), figure.Money(least.Amount()), figure.Money(most.Amount()))
+		number.Quantity(r.Integrated.ShipmentSize), number.Money(r.Saving), number.Money(least.Amount()), number.Money(most.Amount()))
 }
 
 func gameDebrief(g *classroom.Game) []report.Section {
 	r := &g.Result
 	costs := report.CostChart(r)
 	if r.IsDeal() {
-		costs.Marks = append(costs.Marks, chart.Mark{X: r.ShipmentSize, Label: "Your deal: " + figure.Quantity(r.ShipmentSize)})
+		costs.Marks = append(costs.Marks, chart.Mark{X: r.ShipmentSize, Label: "Your deal: " + number.Quantity(r.ShipmentSize)})
 	}
 	section := report.Section{
 		Title: "Debrief", Lead: []string{bestDeal(r)}, Figures: draw(costs),
@@ -83,7 +83,7 @@ func classDebrief(o *classroom.Overview) []report.Section {
 		Series:  []chart.Series{{Name: "The best possible", Color: chart.Total, Points: []chart.Point{{Y: best.Saving}, {X: best.Saving}}}, deals},
 	}
 	if failed > 0 {
-		gains.Series = append(gains.Series, chart.Series{Name: "No deal: " + figure.Plural(failed, "pair"), Color: chart.Muted, Points: []chart.Point{{}}, Dots: true, NoLine: true})
+		gains.Series = append(gains.Series, chart.Series{Name: "No deal: " + number.Plural(failed, "pair"), Color: chart.Muted, Points: []chart.Point{{}}, Dots: true, NoLine: true})
 	}
 	ranked := slices.Clone(o.Games)
 	slices.SortStableFunc(ranked, func(a, b classroom.Game) int { return cmp.Compare(b.Efficiency(), a.Efficiency()) })

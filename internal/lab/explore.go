@@ -7,11 +7,11 @@ import (
 	"io"
 	"net/http"
 
-	"github.com/jointlot/jointlot/internal/chart"
-	"github.com/jointlot/jointlot/internal/classroom"
-	"github.com/jointlot/jointlot/internal/figure"
+	"github.com/jointlot/jointlot/internal/lab/classroom"
 	"github.com/jointlot/jointlot/internal/report"
-	"github.com/jointlot/jointlot/internal/result"
+	"github.com/jointlot/jointlot/internal/report/chart"
+	"github.com/jointlot/jointlot/internal/report/number"
+	"github.com/jointlot/jointlot/internal/report/result"
 )
 
 type explorePage struct {
@@ -46,8 +46,8 @@ func whoPays(r *result.Result) string {
 		direction = "smaller"
 	}
 	return fmt.Sprintf("The vendor should pay the buyer %s a year to take %s shipments, because they save the vendor %s and cost the buyer only %s.",
-		figure.Money(r.SidePayment.Amount()), direction,
-		figure.Money(r.Independent.VendorCost-r.Integrated.VendorCost), figure.Money(r.Integrated.BuyerCost-r.Independent.BuyerCost))
+		number.Money(r.SidePayment.Amount()), direction,
+		number.Money(r.Independent.VendorCost-r.Integrated.VendorCost), number.Money(r.Integrated.BuyerCost-r.Independent.BuyerCost))
 }
 
 func (l *lab) explore(w http.ResponseWriter, r *http.Request) error {

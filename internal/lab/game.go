@@ -12,13 +12,13 @@ import (
 	"strings"
 
 	"github.com/jointlot/jointlot/agent"
-	"github.com/jointlot/jointlot/internal/chart"
-	"github.com/jointlot/jointlot/internal/classroom"
-	"github.com/jointlot/jointlot/internal/figure"
-	"github.com/jointlot/jointlot/internal/game"
-	"github.com/jointlot/jointlot/internal/input"
+	"github.com/jointlot/jointlot/internal/lab/classroom"
+	"github.com/jointlot/jointlot/internal/read"
 	"github.com/jointlot/jointlot/internal/report"
-	"github.com/jointlot/jointlot/internal/transcript"
+	"github.com/jointlot/jointlot/internal/report/chart"
+	"github.com/jointlot/jointlot/internal/report/number"
+	"github.com/jointlot/jointlot/internal/study/game"
+	"github.com/jointlot/jointlot/internal/study/transcript"
 	"github.com/jointlot/jointlot/protocol"
 	"github.com/jointlot/jointlot/solver"
 )
@@ -77,17 +77,17 @@ func newGamePage(student classroom.Student, typed url.Values) (page gamePage, er
 }
 
 func describeTerms(s *agent.Situation, terms protocol.Terms) string {
-	return fmt.Sprintf("shipments of %s, and the vendor pays %s a year. %s", figure.Quantity(terms.ShipmentSize), figure.Money(terms.SidePayment.Amount()), worth(s, terms))
+	return fmt.Sprintf("shipments of %s, and the vendor pays %s a year. %s", number.Quantity(terms.ShipmentSize), number.Money(terms.SidePayment.Amount()), worth(s, terms))
 }
 
 func worth(s *agent.Situation, terms protocol.Terms) string {
 	switch gain, allowed := s.Gain(terms); {
 	case !allowed:
-		return "That size is not allowed; the nearest is " + figure.Quantity(s.View.Shipping.Nearest(terms.ShipmentSize)) + "."
+		return "That size is not allowed; the nearest is " + number.Quantity(s.View.Shipping.Nearest(terms.ShipmentSize)) + "."
 	case gain < 0:
-		return "You would lose " + figure.Money(-gain) + " a year."
+		return "You would lose " + number.Money(-gain) + " a year."
 	default:
-		return "That is worth " + figure.Money(gain) + " a year to you."
+		return "That is worth " + number.Money(gain) + " a year to you."
 	}
 }
 
@@ -95,23 +95,23 @@ func worth(s *agent.Situation, terms protocol.Terms) string {
 func messages(s *agent.Situation) []transcript.Line {
 	view := s.View
 	lines := []transcript.Line{{From: "buyer", To: "vendor", Text: fmt.Sprintf("I need %s units a year. On my own I would take shipments of %s.",
-		figure.Quantity(view.Demand), figure.Quantity(view.IndependentShipmentSize))}}
-	for number, round := range view.Rounds {
+		number.Quantity(view.Demand), number.Quantity(view.IndependentShipmentSize))}}
+	for i, round := range view.Rounds {
 		line := transcript.Line{From: string(round.By), To: string(round.By.Other())}
 		switch {
 		case len(round.Terms) == 0:
 			continue
 		case round.By == protocol.Coordinator:
-			line.To, line.Text = "both", fmt.Sprintf("Together you can save %s a year. I propose %s", figure.Money(view.Saving), describeTerms(s, round.Terms[0]))
+			line.To, line.Text = "both", fmt.Sprintf("Together you can save %s a year. I propose %s", number.Money(view.Saving), describeTerms(s, round.Terms[0]))
 		case len(round.Terms) == 1:
-			line.Text = fmt.Sprintf("Offer %d: %s", number, describeTerms(s, round.Terms[0]))
+			line.Text = fmt.Sprintf("Offer %d: %s", i, describeTerms(s, round.Terms[0]))
 		default:
 			best := slices.MaxFunc(round.Terms, func(a, b protocol.Terms) int {
 				first, _ := s.Gain(a)
 				second, _ := s.Gain(b)
 				return cmp.Compare(first, second)
 			})
-			line.Text = fmt.Sprintf("Offer %d: any of %d packages. Your best: %s", number, len(round.Terms), describeTerms(s, best))
+			line.Text = fmt.Sprintf("Offer %d: any of %d packages. Your best: %s", i, len(round.Terms), describeTerms(s, best))
 		}
 		lines = append(lines, line)
 	}
@@ -213,11 +213,11 @@ func readChoice(r *http.Request, view *protocol.View) (choice game.Choice, err e
 
 func readTerms(form url.Values, view *protocol.View) (terms protocol.Terms, err error) {
 	read := func(name string) (float64, bool) {
-		n, err := input.ParseNumber(strings.TrimSpace(form.Get(name)))
+		n, err := read.ParseNumber(strings.TrimSpace(form.Get(name)))
 		if n.Ambiguous() { // as the page itself writes numbers
 			return n.Point, true
 		}
-		x, _ := n.Under(input.AnyDecimal)
+		x, _ := n.Under(read.AnyDecimal)
 		return x, err == nil && x >= 0 && x < 1e12 && !n.Percent
 	}
 	size, sized := read("size")
@@ -248,7 +248,7 @@ func (l *lab) value(w http.ResponseWriter, r *http.Request) error {
 	terms, err := readTerms(r.URL.Query(), student.View)
 	text := worth(situation, terms)
 	if even, possible := situation.TermsFor(terms.ShipmentSize, 0); err != nil && possible {
-		text = "At this size you break even with a payment of " + figure.Money(even.SidePayment.Amount()) + "."
+		text = "At this size you break even with a payment of " + number.Money(even.SidePayment.Amount()) + "."
 	} else if err != nil && terms.ShipmentSize == 0 {
 		text = err.Error()
 	}

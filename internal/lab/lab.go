@@ -15,10 +15,10 @@ import (
 
 	"github.com/rs/zerolog"
 
-	"github.com/jointlot/jointlot/internal/classroom"
-	"github.com/jointlot/jointlot/internal/figure"
+	"github.com/jointlot/jointlot/internal/lab/classroom"
 	"github.com/jointlot/jointlot/internal/report"
-	"github.com/jointlot/jointlot/internal/web"
+	"github.com/jointlot/jointlot/internal/report/number"
+	"github.com/jointlot/jointlot/internal/service/web"
 )
 
 //go:embed pages static
@@ -36,7 +36,7 @@ type lab struct {
 func New(school *classroom.School, loopbackOnly bool, closing <-chan struct{}, log zerolog.Logger) http.Handler {
 	l := &lab{school: school, log: log, closing: closing}
 	l.templates = template.Must(report.Templates().Funcs(template.FuncMap{
-		"money": figure.Money, "quantity": figure.Quantity, "percent": figure.Percent, "plural": figure.Plural,
+		"money": number.Money, "quantity": number.Quantity, "percent": number.Percent, "plural": number.Plural,
 		"noJoin":       func() joinForm { return joinForm{} },
 		"secondsUntil": func(t time.Time) int { return max(int(time.Until(t).Seconds()), 0) },
 	}).ParseFS(files, "pages/*.html"))

@@ -10,7 +10,7 @@ import (
 	"strings"
 
 	"github.com/jointlot/jointlot/internal/report"
-	"github.com/jointlot/jointlot/internal/result"
+	"github.com/jointlot/jointlot/internal/report/result"
 )
 
 // lesson is a question, something to try, and what it shows.

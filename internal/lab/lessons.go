@@ -3,12 +3,12 @@ package lab
 import (
 	"fmt"
 
-	"github.com/jointlot/jointlot/internal/chart"
-	"github.com/jointlot/jointlot/internal/figure"
-	"github.com/jointlot/jointlot/internal/game"
-	"github.com/jointlot/jointlot/internal/intake"
+	"github.com/jointlot/jointlot/internal/read/items"
 	"github.com/jointlot/jointlot/internal/report"
-	"github.com/jointlot/jointlot/internal/result"
+	"github.com/jointlot/jointlot/internal/report/chart"
+	"github.com/jointlot/jointlot/internal/report/number"
+	"github.com/jointlot/jointlot/internal/report/result"
+	"github.com/jointlot/jointlot/internal/study/game"
 	"github.com/jointlot/jointlot/protocol"
 	"github.com/jointlot/jointlot/solver"
 )
@@ -21,7 +21,7 @@ func draw(lines *chart.Lines) []chart.Figure { return []chart.Figure{lines.Draw(
 
 func shareSaved(r *result.Result) float64 { return r.Saving / r.Independent.TotalCost }
 
-func with(r *result.Result, settings ...intake.Setting) result.Result {
+func with(r *result.Result, settings ...items.Setting) result.Result {
 	return result.Solve(r.Input.With(settings...), solver.Split{})
 }
 
@@ -41,9 +41,9 @@ var ownBest = lesson{
 	shows: func(r *result.Result) []string {
 		return []string{
 			fmt.Sprintf("The buyer picks %s units by weighing its own ordering against its own stock. Each shipment also costs the vendor a setup, but that is not on the buyer's bill.",
-				figure.Quantity(r.Independent.ShipmentSize)),
+				number.Quantity(r.Independent.ShipmentSize)),
 			fmt.Sprintf("At the bottom of its curve the buyer's cost is flat, so a small step costs it almost nothing, while the vendor's falls steeply. The two slopes cancel at %s units, where the total is %s lower.",
-				figure.Quantity(r.Integrated.ShipmentSize), figure.Money(r.Saving)),
+				number.Quantity(r.Integrated.ShipmentSize), number.Money(r.Saving)),
 		}
 	},
 }
@@ -72,7 +72,7 @@ var whyPay = lesson{
 		return []string{
 			"On its own the buyer already has its cheapest size, so any other size costs it more. All of the benefit lands on the vendor.",
 			fmt.Sprintf("Any payment from %s to %s leaves neither worse off. The payment never changes the %s that they gain together, only who gets it.",
-				figure.Money(least.Amount()), figure.Money(most.Amount()), figure.Money(r.Saving)),
+				number.Money(least.Amount()), number.Money(most.Amount()), number.Money(r.Saving)),
 		}
 	},
 }
@@ -85,7 +85,7 @@ var whenWorthIt = lesson{
 	draw: func(r *result.Result, _ float64) []report.Section {
 		series := chart.Series{Name: "Saving", Color: chart.Total, Dots: true}
 		for limit := 1.0; limit <= 8; limit++ {
-			if capped := with(r, intake.Setting{Field: intake.MaxShipmentsPerBatch, Value: limit}); capped.Figures != nil {
+			if capped := with(r, items.Setting{Field: items.MaxShipmentsPerBatch, Value: limit}); capped.Figures != nil {
 				series.Points = append(series.Points, chart.Point{X: limit, Y: 100 * shareSaved(&capped)})
 			}
 		}
@@ -96,9 +96,9 @@ var whenWorthIt = lesson{
 	},
 	shows: func(r *result.Result) []string {
 		return []string{
-			fmt.Sprintf("A flexible vendor absorbs the buyer's choice: it makes a large batch and ships it in parts. Its curve is almost flat, and coordination saves %s.", figure.Percent(shareSaved(r))),
+			fmt.Sprintf("A flexible vendor absorbs the buyer's choice: it makes a large batch and ships it in parts. Its curve is almost flat, and coordination saves %s.", number.Percent(shareSaved(r))),
 			fmt.Sprintf("A vendor that must set up for every shipment cannot adapt, and the same figures save %s. Look for coordination where one side's choice forces a cost on the other.",
-				figure.Percent(shareSaved(new(solved(presets[0].Query))))),
+				number.Percent(shareSaved(new(solved(presets[0].Query))))),
 		}
 	},
 }
@@ -112,7 +112,7 @@ var whoBearsRisk = lesson{
 		buyer, vendor := chart.Series{Name: "Buyer", Color: chart.Buyer}, chart.Series{Name: "Vendor", Color: chart.Vendor}
 		for step := range 41 {
 			sd := max(400, r.Input.Buyer.DemandSD) * float64(step) / 40
-			if varied := with(r, intake.Setting{Field: intake.DemandSD, Value: sd}); varied.Figures != nil {
+			if varied := with(r, items.Setting{Field: items.DemandSD, Value: sd}); varied.Figures != nil {
 				buyer.Points = append(buyer.Points, chart.Point{X: sd, Y: varied.Integrated.BuyerCost})
 				vendor.Points = append(vendor.Points, chart.Point{X: sd, Y: varied.Integrated.VendorCost})
 			}
@@ -131,10 +131,10 @@ var whoBearsRisk = lesson{
 		}}}
 	},
 	shows: func(r *result.Result) []string {
-		wild := with(r, intake.Setting{Field: intake.DemandSD, Value: 200}).Integrated
+		wild := with(r, items.Setting{Field: items.DemandSD, Value: 200}).Integrated
 		return []string{
 			fmt.Sprintf("The buyer does. From a deviation of 5 to one of 200 its cost rises by %s a year, for safety stock and late deliveries. The vendor's rises by %s.",
-				figure.Money(wild.BuyerCost-r.Integrated.BuyerCost), figure.Money(wild.VendorCost-r.Integrated.VendorCost)),
+				number.Money(wild.BuyerCost-r.Integrated.BuyerCost), number.Money(wild.VendorCost-r.Integrated.VendorCost)),
 			"In this model the vendor is charged for equal shipments on a steady beat, and feels the risk only because the joint plan moves to smaller ones. A real vendor that cannot see the orders coming would need safety stock of its own.",
 		}
 	},
@@ -142,7 +142,7 @@ var whoBearsRisk = lesson{
 
 // playLie is the usual negotiation, with the vendor's setup cost misreported.
 func playLie(r *result.Result, factor float64) result.Result {
-	lied, _ := match(protocol.Mediated, "accept").PlayLie(r.Input, intake.Lie{Field: intake.SetupCost, Factor: factor}) // fails only for unknown strategies
+	lied, _ := match(protocol.Mediated, "accept").PlayLie(r.Input, items.Lie{Field: items.SetupCost, Factor: factor}) // fails only for unknown strategies
 	return lied
 }
 
@@ -170,9 +170,9 @@ var hidingAndLying = lesson{
 		lines.Title, lines.Marks = "What the lie changes", []chart.Mark{{X: factor, Label: "Your report"}}
 		hidden := report.Sheet{Align: "lr", Rows: [][]string{
 			{"How they negotiate", "Share of the saving found"},
-			{"Both show a coordinator their costs", figure.Percent(realised(r, protocol.Mediated, "accept"))},
-			{"Both hide them, and haggle over one size", figure.Percent(realised(r, protocol.Direct, "linear"))},
-			{"Both hide them, and trade menus of sizes", figure.Percent(realised(r, protocol.Direct, "menu"))},
+			{"Both show a coordinator their costs", number.Percent(realised(r, protocol.Mediated, "accept"))},
+			{"Both hide them, and haggle over one size", number.Percent(realised(r, protocol.Direct, "linear"))},
+			{"Both hide them, and trade menus of sizes", number.Percent(realised(r, protocol.Direct, "menu"))},
 		}}
 		return []report.Section{
 			{Figures: draw(lines), Totals: []report.Total{total("Your gain changes by", m.VendorChange), total("The buyer's changes by", m.BuyerChange), total("Lost to both", m.ChainLoss)}},
@@ -183,7 +183,7 @@ var hidingAndLying = lesson{
 		m := playLie(r, 0.5).Misreport
 		return []string{
 			fmt.Sprintf("Understating pays. A vendor that seems to save little is asked to pay little: reporting half gains it %s a year. The buyer loses %s, and %s is simply wasted on the wrong size.",
-				figure.Money(m.VendorChange), figure.Money(-m.BuyerChange), figure.Money(m.ChainLoss)),
+				number.Money(m.VendorChange), number.Money(-m.BuyerChange), number.Money(m.ChainLoss)),
 			"Hiding costs need not waste anything, if each side offers several packages that are equally good to itself. But such a menu gives the shape of its costs away.",
 		}
 	},

@@ -7,7 +7,7 @@ import (
 	"net/http"
 	"time"
 
-	"github.com/jointlot/jointlot/internal/classroom"
+	"github.com/jointlot/jointlot/internal/lab/classroom"
 )
 
 // update is a live part of a page, whole. A browser that was away needs only the latest.

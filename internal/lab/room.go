@@ -5,9 +5,9 @@ import (
 	"net/http"
 	"time"
 
-	"github.com/jointlot/jointlot/internal/classroom"
+	"github.com/jointlot/jointlot/internal/lab/classroom"
 	"github.com/jointlot/jointlot/internal/report"
-	"github.com/jointlot/jointlot/internal/web"
+	"github.com/jointlot/jointlot/internal/service/web"
 	"github.com/jointlot/jointlot/protocol"
 )
 

@@ -10,8 +10,8 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/jointlot/jointlot/internal/intake"
-	"github.com/jointlot/jointlot/internal/result"
+	"github.com/jointlot/jointlot/internal/read/items"
+	"github.com/jointlot/jointlot/internal/report/result"
 	"github.com/jointlot/jointlot/protocol"
 	"github.com/jointlot/jointlot/solver"
 )
@@ -28,27 +28,27 @@ type control struct {
 	Value, Error string
 }
 
-func fieldControl(f intake.Field, label, unit string, low, high, step float64) control {
-	return control{Name: f.String(), Label: label, Unit: unit, Min: low, Max: high, Step: step, Side: f.Side(), Term: f >= intake.ShipmentsPerOrder && f <= intake.MaxShipment}
+func fieldControl(f items.Field, label, unit string, low, high, step float64) control {
+	return control{Name: f.String(), Label: label, Unit: unit, Min: low, Max: high, Step: step, Side: f.Side(), Term: f >= items.ShipmentsPerOrder && f <= items.MaxShipment}
 }
 
 var fieldControls = []control{
-	fieldControl(intake.Demand, "Demand", "units a year", 100, 3000, 50),
-	fieldControl(intake.DemandSD, "Deviation of demand", "units over a year", 0, 400, 5),
-	fieldControl(intake.OrderCost, "Order cost", "per order", 0, 300, 5),
-	fieldControl(intake.ShipmentCost, "Shipment cost", "per shipment", 0, 300, 5),
-	fieldControl(intake.BuyerHoldingCost, "Holding cost", "per unit a year", 0.5, 20, 0.5),
-	fieldControl(intake.BackorderCost, "Backorder cost", "per late unit", 0, 60, 1),
-	fieldControl(intake.ShipmentsPerOrder, "Shipments per order", "empty: 1", 1, 10, 1),
-	fieldControl(intake.LeadTimeDays, "Lead time", "days", 0, 90, 1),
-	fieldControl(intake.ServiceLevel, "Service level", "chance of no stock-out", 0.5, 0.99, 0.01),
-	fieldControl(intake.PackSize, "Pack size", "units", 1, 100, 1),
-	fieldControl(intake.MinShipment, "Smallest shipment", "units", 0, 600, 10),
-	fieldControl(intake.MaxShipment, "Largest shipment", "units", 50, 1000, 10),
-	fieldControl(intake.ProductionRate, "Production rate", "units a year", 1100, 10000, 100),
-	fieldControl(intake.SetupCost, "Setup cost", "per batch", 0, 2000, 20),
-	fieldControl(intake.VendorHoldingCost, "Holding cost", "per unit a year", 0.5, 20, 0.5),
-	fieldControl(intake.MaxShipmentsPerBatch, "Most shipments per batch", "empty: no limit", 1, 8, 1),
+	fieldControl(items.Demand, "Demand", "units a year", 100, 3000, 50),
+	fieldControl(items.DemandSD, "Deviation of demand", "units over a year", 0, 400, 5),
+	fieldControl(items.OrderCost, "Order cost", "per order", 0, 300, 5),
+	fieldControl(items.ShipmentCost, "Shipment cost", "per shipment", 0, 300, 5),
+	fieldControl(items.BuyerHoldingCost, "Holding cost", "per unit a year", 0.5, 20, 0.5),
+	fieldControl(items.BackorderCost, "Backorder cost", "per late unit", 0, 60, 1),
+	fieldControl(items.ShipmentsPerOrder, "Shipments per order", "empty: 1", 1, 10, 1),
+	fieldControl(items.LeadTimeDays, "Lead time", "days", 0, 90, 1),
+	fieldControl(items.ServiceLevel, "Service level", "chance of no stock-out", 0.5, 0.99, 0.01),
+	fieldControl(items.PackSize, "Pack size", "units", 1, 100, 1),
+	fieldControl(items.MinShipment, "Smallest shipment", "units", 0, 600, 10),
+	fieldControl(items.MaxShipment, "Largest shipment", "units", 50, 1000, 10),
+	fieldControl(items.ProductionRate, "Production rate", "units a year", 1100, 10000, 100),
+	fieldControl(items.SetupCost, "Setup cost", "per batch", 0, 2000, 20),
+	fieldControl(items.VendorHoldingCost, "Holding cost", "per unit a year", 0.5, 20, 0.5),
+	fieldControl(items.MaxShipmentsPerBatch, "Most shipments per batch", "empty: no limit", 1, 8, 1),
 }
 
 // preset is a scenario to start from. Its figures are a URL's query.
@@ -88,21 +88,21 @@ func readScenario(values url.Values) scenario {
 		values = presets[0].values()
 	}
 	s := scenario{Controls: slices.Clone(fieldControls)}
-	var settings []intake.Setting
+	var settings []items.Setting
 	readable := true
 	for i := range s.Controls {
 		c := &s.Controls[i]
 		if c.Value = strings.TrimSpace(values.Get(c.Name)); c.Value == "" {
 			continue
 		}
-		field, _ := intake.FieldNamed(c.Name)
-		if x, err := intake.ReadValue(field, c.Value); err != nil {
+		field, _ := items.FieldNamed(c.Name)
+		if x, err := items.ReadValue(field, c.Value); err != nil {
 			c.Error, readable = sentence(err.Error()), false
 		} else {
-			settings = append(settings, intake.Setting{Field: field, Value: x})
+			settings = append(settings, items.Setting{Field: field, Value: x})
 		}
 	}
-	s.Result = result.Solve(intake.New("widget", settings...), solver.Split{})
+	s.Result = result.Solve(items.New("widget", settings...), solver.Split{})
 	for _, problem := range s.Result.Input.Problems {
 		if c := s.control(problem.Field); c.Error == "" {
 			c.Error = sentence(problem.Message)
@@ -160,8 +160,8 @@ func (s scenario) yaml() string {
 	for _, side := range []protocol.Role{protocol.Buyer, protocol.Vendor} {
 		fmt.Fprintf(&out, "%s:\n", side)
 		for _, c := range s.Controls {
-			field, _ := intake.FieldNamed(c.Name)
-			if x, err := intake.ReadValue(field, c.Value); err == nil && c.Side == side {
+			field, _ := items.FieldNamed(c.Name)
+			if x, err := items.ReadValue(field, c.Value); err == nil && c.Side == side {
 				fmt.Fprintf(&out, "  %s: %s\n", field.Key(), strconv.FormatFloat(x, 'f', -1, 64))
 			}
 		}
@@ -177,7 +177,7 @@ func disguised(p preset) scenario {
 	for {
 		values := p.values()
 		for name := range values {
-			if strings.HasSuffix(name, "_cost") || name == intake.ProductionRate.String() {
+			if strings.HasSuffix(name, "_cost") || name == items.ProductionRate.String() {
 				x, _ := strconv.ParseFloat(values.Get(name), 64)
 				x, _ = strconv.ParseFloat(strconv.FormatFloat(x*math.Exp(rand.Float64()-0.5), 'g', 3, 64), 64)
 				values.Set(name, strconv.FormatFloat(x, 'f', -1, 64))

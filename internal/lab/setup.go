@@ -7,7 +7,7 @@ import (
 	"net/url"
 	"strconv"
 
-	"github.com/jointlot/jointlot/internal/classroom"
+	"github.com/jointlot/jointlot/internal/lab/classroom"
 	"github.com/jointlot/jointlot/protocol"
 	"github.com/jointlot/jointlot/strategy"
 )

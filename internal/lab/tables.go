@@ -4,10 +4,10 @@ import (
 	"fmt"
 	"strconv"
 
-	"github.com/jointlot/jointlot/internal/figure"
-	"github.com/jointlot/jointlot/internal/intake"
+	"github.com/jointlot/jointlot/internal/read/items"
 	"github.com/jointlot/jointlot/internal/report"
-	"github.com/jointlot/jointlot/internal/result"
+	"github.com/jointlot/jointlot/internal/report/number"
+	"github.com/jointlot/jointlot/internal/report/result"
 	"github.com/jointlot/jointlot/solver"
 )
 
@@ -18,8 +18,8 @@ var printedTable3 = [][3]float64{
 	{114, 596, 0.50}, {112, 585, 0.43}, {111, 577, 0.39}, {109, 571, 0.36}, {108, 566, 0.35},
 }
 
-func ordersOf(n int) intake.Setting {
-	return intake.Setting{Field: intake.ShipmentsPerOrder, Value: float64(n)}
+func ordersOf(n int) items.Setting {
+	return items.Setting{Field: items.ShipmentsPerOrder, Value: float64(n)}
 }
 
 var papersTables = lesson{
@@ -45,7 +45,7 @@ var papersTables = lesson{
 		rows := float64(len(printedTable3))
 		return []string{
 			fmt.Sprintf("Nearly. Two rows print a size that cannot give the cost beside it: the first should be %s, not %v. The wrong size inflates the vendor's cost, and with it the saving.",
-				figure.Quantity(r.Independent.ShipmentSize), printedTable3[0][0]),
+				number.Quantity(r.Independent.ShipmentSize), printedTable3[0][0]),
 			fmt.Sprintf("Those two rows make the paper's headline: a mean saving of %s, where the model gives %s. When one row looks far better than its neighbours, recompute it.",
 				report.FinePercent.Format(printed/rows), report.FinePercent.Format(correct/rows)),
 		}
@@ -60,7 +60,7 @@ func table3(base *result.Result) report.Sheet {
 			verdict = "◀ misprinted"
 		}
 		rows = append(rows, []string{
-			strconv.Itoa(i + 1), figure.Quantity(printed[0]), figure.Money(r.Independent.ShipmentSize),
+			strconv.Itoa(i + 1), number.Quantity(printed[0]), number.Money(r.Independent.ShipmentSize),
 			report.FinePercent.Format(printed[2] / 100), report.FinePercent.Format(shareSaved(&r)), verdict,
 		})
 	}
@@ -71,14 +71,14 @@ var jointTitles = []string{"Shipments per batch", "Safety factor", "Shipment siz
 
 func jointCells(r result.Result, lead ...string) []string {
 	p := r.Integrated
-	return append(lead, strconv.Itoa(p.ShipmentsPerBatch), figure.Money(p.SafetyFactor), figure.Money(p.ShipmentSize),
-		figure.Money(p.BuyerCost), figure.Money(p.VendorCost), figure.Money(p.TotalCost))
+	return append(lead, strconv.Itoa(p.ShipmentsPerBatch), number.Money(p.SafetyFactor), number.Money(p.ShipmentSize),
+		number.Money(p.BuyerCost), number.Money(p.VendorCost), number.Money(p.TotalCost))
 }
 
 func table1(base *result.Result) report.Sheet {
 	rows := [][]string{append([]string{"Deviation"}, jointTitles...)}
 	for _, sd := range []float64{0, 5, 10, 20, 30, 40} {
-		rows = append(rows, jointCells(with(base, ordersOf(2), intake.Setting{Field: intake.DemandSD, Value: sd}), figure.Quantity(sd)))
+		rows = append(rows, jointCells(with(base, ordersOf(2), items.Setting{Field: items.DemandSD, Value: sd}), number.Quantity(sd)))
 	}
 	return report.Sheet{Align: "rrrrrrr", Rows: rows}
 }
@@ -86,18 +86,18 @@ func table1(base *result.Result) report.Sheet {
 func table2(base *result.Result) report.Sheet {
 	rows := [][]string{append([]string{"Figure", "Shipments per order"}, jointTitles...)}
 	for _, varied := range []struct {
-		field     intake.Field
+		field     items.Field
 		name      string
 		low, high float64
 	}{
-		{intake.OrderCost, "Order cost", 50, 100}, {intake.ShipmentCost, "Shipment cost", 25, 50},
-		{intake.BuyerHoldingCost, "Buyer's holding cost", 5, 10}, {intake.VendorHoldingCost, "Vendor's holding cost", 2, 4},
-		{intake.SetupCost, "Setup cost", 300, 600}, {intake.ProductionRate, "Production rate", 1600, 4800},
+		{items.OrderCost, "Order cost", 50, 100}, {items.ShipmentCost, "Shipment cost", 25, 50},
+		{items.BuyerHoldingCost, "Buyer's holding cost", 5, 10}, {items.VendorHoldingCost, "Vendor's holding cost", 2, 4},
+		{items.SetupCost, "Setup cost", 300, 600}, {items.ProductionRate, "Production rate", 1600, 4800},
 	} {
 		for _, value := range []float64{varied.low, varied.high} {
 			for _, n := range []int{1, 5} {
-				r := with(base, ordersOf(n), intake.Setting{Field: varied.field, Value: value})
-				rows = append(rows, jointCells(r, varied.name+" "+figure.Quantity(value), strconv.Itoa(n)))
+				r := with(base, ordersOf(n), items.Setting{Field: varied.field, Value: value})
+				rows = append(rows, jointCells(r, varied.name+" "+number.Quantity(value), strconv.Itoa(n)))
 			}
 		}
 	}

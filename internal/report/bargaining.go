@@ -6,9 +6,9 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/jointlot/jointlot/internal/chart"
-	"github.com/jointlot/jointlot/internal/figure"
-	"github.com/jointlot/jointlot/internal/result"
+	"github.com/jointlot/jointlot/internal/report/chart"
+	"github.com/jointlot/jointlot/internal/report/number"
+	"github.com/jointlot/jointlot/internal/report/result"
 	"github.com/jointlot/jointlot/protocol"
 	"github.com/jointlot/jointlot/solver"
 )
@@ -66,10 +66,10 @@ func buyerGainFromBest(r *result.Result, packages []protocol.Terms) (gain float6
 // describeBargaining adds to a verdict what hard bargaining, delay or lies cost.
 func describeBargaining(r *result.Result) (sentences []string) {
 	if realised := r.BuyerGain + r.VendorGain; r.Status == protocol.StatusAgreed && r.Saving-realised >= 0.01 {
-		sentences = append(sentences, fmt.Sprintf("The deal saves %s, which is %s of what was possible.", figure.Money(realised), figure.Percent(realised/r.Saving)))
+		sentences = append(sentences, fmt.Sprintf("The deal saves %s, which is %s of what was possible.", number.Money(realised), number.Percent(realised/r.Saving)))
 	}
 	if r.DelayCost > 0 {
-		sentences = append(sentences, fmt.Sprintf("Bargaining for %s cost the two %s, once.", figure.Plural(*r.Rounds, "round"), figure.Money(r.DelayCost)))
+		sentences = append(sentences, fmt.Sprintf("Bargaining for %s cost the two %s, once.", number.Plural(*r.Rounds, "round"), number.Money(r.DelayCost)))
 	}
 	m := r.Misreport
 	if m == nil {
@@ -81,9 +81,9 @@ func describeBargaining(r *result.Result) (sentences []string) {
 	}
 	change := func(who string, amount float64) string {
 		if amount < 0 {
-			return who + " loses " + figure.Money(-amount)
+			return who + " loses " + number.Money(-amount)
 		}
-		return who + " gains " + figure.Money(amount)
+		return who + " gains " + number.Money(amount)
 	}
 	liar := "The " + string(m.Liar)
 	if m.Liar == result.BothLie {

@@ -3,9 +3,9 @@ package report
 import (
 	"fmt"
 
-	"github.com/jointlot/jointlot/internal/chart"
-	"github.com/jointlot/jointlot/internal/figure"
-	"github.com/jointlot/jointlot/internal/result"
+	"github.com/jointlot/jointlot/internal/report/chart"
+	"github.com/jointlot/jointlot/internal/report/number"
+	"github.com/jointlot/jointlot/internal/report/result"
 	"github.com/jointlot/jointlot/solver"
 )
 
@@ -13,11 +13,11 @@ import (
 func CostChart(r *result.Result) *chart.Lines {
 	const samples = 160
 	marks := []chart.Mark{
-		{X: r.Independent.ShipmentSize, Label: "Each on its own: " + figure.Quantity(r.Independent.ShipmentSize)},
-		{X: r.Integrated.ShipmentSize, Label: "Together: " + figure.Quantity(r.Integrated.ShipmentSize)},
+		{X: r.Independent.ShipmentSize, Label: "Each on its own: " + number.Quantity(r.Independent.ShipmentSize)},
+		{X: r.Integrated.ShipmentSize, Label: "Together: " + number.Quantity(r.Integrated.ShipmentSize)},
 	}
 	if r.Current != nil {
-		marks = append(marks, chart.Mark{X: r.Current.ShipmentSize, Label: "Today: " + figure.Quantity(r.Current.ShipmentSize)})
+		marks = append(marks, chart.Mark{X: r.Current.ShipmentSize, Label: "Today: " + number.Quantity(r.Current.ShipmentSize)})
 	}
 	from, to := marks[0].X, marks[0].X
 	for _, mark := range marks {
@@ -63,12 +63,12 @@ func SplitChart(r *result.Result) *chart.Lines {
 	lines := &chart.Lines{
 		Title: "Who gains at each payment", XLabel: "The vendor pays the buyer (a year)", YLabel: "Gain (a year)",
 		Caption: fmt.Sprintf("With the joint shipment size, any payment from %s to %s leaves neither worse off.",
-			figure.Money(least.Amount()), figure.Money(most.Amount())),
+			number.Money(least.Amount()), number.Money(most.Amount())),
 		Series: []chart.Series{buyer, vendor},
 		Band:   &chart.Band{Name: "Both gain", From: least.Amount(), To: most.Amount()},
 	}
 	if r.IsDeal() && r.ShipmentSize == r.Integrated.ShipmentSize {
-		lines.Marks = []chart.Mark{{X: r.SidePayment.Amount(), Label: "Payment: " + figure.Money(r.SidePayment.Amount())}}
+		lines.Marks = []chart.Mark{{X: r.SidePayment.Amount(), Label: "Payment: " + number.Money(r.SidePayment.Amount())}}
 	}
 	return lines
 }

@@ -4,7 +4,7 @@ package report
 import (
 	"strings"
 
-	"github.com/jointlot/jointlot/internal/figure"
+	"github.com/jointlot/jointlot/internal/report/number"
 )
 
 // Column is one column of a table of rows of type T. It has either Text or Number.
@@ -35,17 +35,17 @@ const (
 func (s Style) Format(x float64) string {
 	switch s {
 	case Count:
-		return figure.Fixed(x, 0)
+		return number.Fixed(x, 0)
 	case Percent:
-		return figure.Percent(x)
+		return number.Percent(x)
 	case FinePercent:
-		return figure.Fixed(100*x, 2) + "%"
+		return number.Fixed(100*x, 2) + "%"
 	case AsGiven:
-		return strings.TrimSuffix(figure.Significant(x, 8), ".00")
+		return strings.TrimSuffix(number.Significant(x, 8), ".00")
 	case Precise:
-		return figure.Significant(x, 4)
+		return number.Significant(x, 4)
 	}
-	return figure.Money(x)
+	return number.Money(x)
 }
 
 // Sheet is a table laid out for people: a row of titles, then the rows.

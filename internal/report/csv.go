@@ -5,7 +5,7 @@ import (
 	"io"
 	"strconv"
 
-	"github.com/jointlot/jointlot/internal/table"
+	"github.com/jointlot/jointlot/internal/read/table"
 )
 
 type csvWriter[T any] struct {

@@ -3,12 +3,12 @@ package report
 import (
 	"strings"
 
-	"github.com/jointlot/jointlot/internal/history"
+	"github.com/jointlot/jointlot/internal/read/sales"
 )
 
 // DemandColumns are the columns of demand estimates. Their names are those that solve reads.
-func DemandColumns() []Column[history.Estimate] {
-	type estimate = history.Estimate
+func DemandColumns() []Column[sales.Estimate] {
+	type estimate = sales.Estimate
 	return []Column[estimate]{
 		{Name: "item", Title: "Item", Text: func(e *estimate) string { return e.Item }},
 		{Name: "demand", Title: "Demand a year", Style: Quantity, Number: func(e *estimate) (float64, bool) { return optional(e.Demand) }},

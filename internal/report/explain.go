@@ -7,8 +7,8 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/jointlot/jointlot/internal/figure"
-	"github.com/jointlot/jointlot/internal/result"
+	"github.com/jointlot/jointlot/internal/report/number"
+	"github.com/jointlot/jointlot/internal/report/result"
 	"github.com/jointlot/jointlot/solver"
 )
 
@@ -47,7 +47,7 @@ func components(r *result.Result) Sheet {
 		b := r.Input.Buyer.Cost(plan.ShipmentSize)
 		v := r.Input.Vendor.Cost(r.Input.Buyer.Demand, plan.ShipmentSize)
 		for i, x := range []float64{b.Ordering, b.Transport, b.CycleStock, b.SafetyStock, b.Backorders, v.Holding, v.Setups, plan.TotalCost} {
-			rows[i+1] = append(rows[i+1], figure.Money(x))
+			rows[i+1] = append(rows[i+1], number.Money(x))
 		}
 	}
 	return Sheet{"llrr", rows}
@@ -60,19 +60,19 @@ func explainProcedure(out *strings.Builder, r *result.Result) {
 	var rows [][]string
 	skipped := 0
 	plan, err := solver.PaperProcedure(r.Input.Buyer, r.Input.Vendor, func(step solver.PaperStep) {
-		row := []string{strconv.Itoa(step.ShipmentsPerBatch), figure.Fixed(step.Start, 4), figure.Fixed(step.SafetyFactor, 4), figure.Fixed(step.Next, 4)}
+		row := []string{strconv.Itoa(step.ShipmentsPerBatch), number.Fixed(step.Start, 4), number.Fixed(step.SafetyFactor, 4), number.Fixed(step.Next, 4)}
 		if len(rows) > 0 && slices.Equal(rows[len(rows)-1], row) {
 			rows = rows[:len(rows)-1] // passes that differ beyond the digits shown
 		}
 		if step.TotalCost != 0 {
-			row = append(row, figure.Money(step.TotalCost))
+			row = append(row, number.Money(step.TotalCost))
 		}
 		if rows = append(rows, row); len(rows) > head+tail {
 			rows, skipped = slices.Delete(rows, head, head+1), skipped+1
 		}
 	})
 	if skipped > 0 {
-		rows = slices.Insert(rows, head, []string{"…", figure.Plural(skipped, "more row")})
+		rows = slices.Insert(rows, head, []string{"…", number.Plural(skipped, "more row")})
 	}
 	out.WriteByte('\n')
 	if len(rows) > 0 {
@@ -87,7 +87,7 @@ func compareWithPaper(r *result.Result, paper solver.Plan, err error) string {
 		return "Here " + err.Error() + ". jointlot keeps k at or above its floor, and so finds the plan above."
 	}
 	answer := fmt.Sprintf("It ends at m = %d, q = %s and k = %s, for %s a year",
-		paper.ShipmentsPerBatch, figure.Quantity(paper.ShipmentSize), figure.Money(paper.SafetyFactor), figure.Money(paper.TotalCost))
+		paper.ShipmentsPerBatch, number.Quantity(paper.ShipmentSize), number.Money(paper.SafetyFactor), number.Money(paper.TotalCost))
 	b := r.Input.Buyer
 	switch {
 	case math.Abs(paper.TotalCost/r.Integrated.TotalCost-1) < 1e-9:
@@ -103,10 +103,10 @@ func compareWithPaper(r *result.Result, paper solver.Plan, err error) string {
 func explainSplit(out *strings.Builder, r *result.Result) {
 	least, most := r.PaymentRange()
 	grid(out, "lr", [][]string{
-		{"The buyer's extra cost, e", figure.Money(r.Integrated.BuyerCost - r.Independent.BuyerCost)},
-		{"The saving, S", figure.Money(r.Saving)},
-		{"The buyer's share of it, α", figure.Percent(r.BuyerGain / r.Saving)},
-		{"The payment, e + α·S in whole cents", figure.Money(r.SidePayment.Amount())},
+		{"The buyer's extra cost, e", number.Money(r.Integrated.BuyerCost - r.Independent.BuyerCost)},
+		{"The saving, S", number.Money(r.Saving)},
+		{"The buyer's share of it, α", number.Percent(r.BuyerGain / r.Saving)},
+		{"The payment, e + α·S in whole cents", number.Money(r.SidePayment.Amount())},
 	})
-	fmt.Fprintf(out, "\n  Any payment from %s to %s leaves neither worse off.\n", figure.Money(least.Amount()), figure.Money(most.Amount()))
+	fmt.Fprintf(out, "\n  Any payment from %s to %s leaves neither worse off.\n", number.Money(least.Amount()), number.Money(most.Amount()))
 }

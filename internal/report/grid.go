@@ -6,7 +6,7 @@ import (
 
 	"golang.org/x/text/width"
 
-	"github.com/jointlot/jointlot/internal/input"
+	"github.com/jointlot/jointlot/internal/read"
 )
 
 // lineWidth is where prose is wrapped.
@@ -17,7 +17,7 @@ func grid(out *strings.Builder, align string, rows [][]string) {
 	widths := make([]int, len(align))
 	for _, row := range rows {
 		for i, cell := range row {
-			row[i] = input.Printable(cell)
+			row[i] = read.Printable(cell)
 			widths[i] = max(widths[i], displayWidth(row[i]))
 		}
 	}
@@ -60,7 +60,7 @@ func paragraph(out *strings.Builder, prefix, text string) {
 	indent := displayWidth(prefix)
 	out.WriteString(prefix)
 	column := indent
-	for i, word := range strings.Split(input.Printable(text), " ") {
+	for i, word := range strings.Split(read.Printable(text), " ") {
 		if i > 0 && column+1+displayWidth(word) > lineWidth {
 			out.WriteString("\n" + strings.Repeat(" ", indent))
 			column = indent

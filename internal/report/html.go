@@ -4,10 +4,10 @@ import (
 	"fmt"
 	"io"
 
-	"github.com/jointlot/jointlot/internal/chart"
-	"github.com/jointlot/jointlot/internal/figure"
-	"github.com/jointlot/jointlot/internal/result"
-	"github.com/jointlot/jointlot/internal/transcript"
+	"github.com/jointlot/jointlot/internal/report/chart"
+	"github.com/jointlot/jointlot/internal/report/number"
+	"github.com/jointlot/jointlot/internal/report/result"
+	"github.com/jointlot/jointlot/internal/study/transcript"
 )
 
 // NewCatalogueHTML returns a writer of a page about one item or many.
@@ -99,7 +99,7 @@ func cataloguePage(s *result.Summary, source string) Page {
 	}
 	list := Section{Title: "All items, ranked by saving", Sheets: []Sheet{rankingSheet(s)}}
 	if hidden := s.Items - len(ranking); hidden > 0 {
-		list.Notes = []string{fmt.Sprintf("The totals include %s that this page does not list. CSV and XLSX list all.", figure.Plural(hidden, "more item"))}
+		list.Notes = []string{fmt.Sprintf("The totals include %s that this page does not list. CSV and XLSX list all.", number.Plural(hidden, "more item"))}
 	}
 	return Page{
 		Title: "Shipment plans", Subtitle: fmt.Sprintf("%s. From %s.", countStatuses(s), source),

@@ -5,10 +5,10 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/jointlot/jointlot/internal/figure"
-	"github.com/jointlot/jointlot/internal/input"
-	"github.com/jointlot/jointlot/internal/result"
-	"github.com/jointlot/jointlot/internal/transcript"
+	"github.com/jointlot/jointlot/internal/read"
+	"github.com/jointlot/jointlot/internal/report/number"
+	"github.com/jointlot/jointlot/internal/report/result"
+	"github.com/jointlot/jointlot/internal/study/transcript"
 	"github.com/jointlot/jointlot/solver"
 )
 
@@ -24,7 +24,7 @@ func Conversation(lines []transcript.Line) string {
 // Item describes one result in full.
 func Item(r *result.Result) string {
 	var out strings.Builder
-	fmt.Fprintf(&out, "%s: %s\n\n", input.Printable(r.Item), strings.ReplaceAll(string(r.Status), "_", " "))
+	fmt.Fprintf(&out, "%s: %s\n\n", read.Printable(r.Item), strings.ReplaceAll(string(r.Status), "_", " "))
 	if r.Figures == nil {
 		paragraph(&out, "  ", r.Reason)
 		return out.String()
@@ -47,7 +47,7 @@ func Item(r *result.Result) string {
 func Plans(r *result.Result) Sheet {
 	row := func(label string, style Style, of func(solver.Plan) float64) []string {
 		before, after := of(r.Independent), of(r.Integrated)
-		cells := []string{label, style.Format(before), style.Format(after), figure.Signed(style.Format(after - before))}
+		cells := []string{label, style.Format(before), style.Format(after), number.Signed(style.Format(after - before))}
 		if r.Current != nil {
 			cells = slices.Insert(cells, 1, style.Format(of(*r.Current)))
 		}
@@ -73,7 +73,7 @@ func Plans(r *result.Result) Sheet {
 // Gains shows what each party pays without the deal and with it.
 func Gains(r *result.Result) Sheet {
 	row := func(party string, cost, gain float64) []string {
-		return []string{party, figure.Money(cost), figure.Money(cost - gain), figure.Money(gain)}
+		return []string{party, number.Money(cost), number.Money(cost - gain), number.Money(gain)}
 	}
 	return Sheet{"lrrr", [][]string{
 		{"Cost a year", "Without a deal", "With deal and payment", "Gain"},
@@ -87,17 +87,17 @@ func Verdict(r *result.Result) []string {
 	sentences := append(describeOutcome(r), describeBargaining(r)...)
 	if r.Current != nil {
 		sentences = append(sentences, fmt.Sprintf("Against today's shipments of %s, the two together save %s a year.",
-			figure.Quantity(r.Current.ShipmentSize), figure.Money(*r.SavingVsCurrent)))
+			number.Quantity(r.Current.ShipmentSize), number.Money(*r.SavingVsCurrent)))
 	}
 	return sentences
 }
 
 func describeOutcome(r *result.Result) []string {
-	saving := fmt.Sprintf("%s a year (%s)", figure.Money(r.Saving), figure.Percent(r.Saving/r.Independent.TotalCost))
+	saving := fmt.Sprintf("%s a year (%s)", number.Money(r.Saving), number.Percent(r.Saving/r.Independent.TotalCost))
 	if !r.IsDeal() {
 		sentences := []string{
 			transcript.NoDeal(r.Reason),
-			fmt.Sprintf("The buyer's own choice of %s units a shipment stands, and nobody pays.", figure.Quantity(r.ShipmentSize)),
+			fmt.Sprintf("The buyer's own choice of %s units a shipment stands, and nobody pays.", number.Quantity(r.ShipmentSize)),
 		}
 		if r.Saving >= 0.01 {
 			sentences = append(sentences, "Planning together would have saved "+saving+".")
@@ -112,7 +112,7 @@ func describeOutcome(r *result.Result) []string {
 	return []string{
 		"Planning together " + verb + saving + ".",
 		fmt.Sprintf("Shipments of %s cost the buyer %s more a year and the vendor %s less,",
-			figure.Quantity(r.ShipmentSize), figure.Money(payment-r.BuyerGain), figure.Money(payment+r.VendorGain)),
-		fmt.Sprintf("so the vendor pays the buyer %s a year, or %s off each unit.", figure.Money(payment), Precise.Format(r.DiscountPerUnit)),
+			number.Quantity(r.ShipmentSize), number.Money(payment-r.BuyerGain), number.Money(payment+r.VendorGain)),
+		fmt.Sprintf("so the vendor pays the buyer %s a year, or %s off each unit.", number.Money(payment), Precise.Format(r.DiscountPerUnit)),
 	}
 }

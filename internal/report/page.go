@@ -5,8 +5,8 @@ import (
 	"html/template"
 	"io"
 
-	"github.com/jointlot/jointlot/internal/chart"
-	"github.com/jointlot/jointlot/internal/transcript"
+	"github.com/jointlot/jointlot/internal/report/chart"
+	"github.com/jointlot/jointlot/internal/study/transcript"
 )
 
 // Stylesheet is shared by the reports and the lab.

@@ -9,10 +9,10 @@ import (
 
 	"github.com/xuri/excelize/v2"
 
-	"github.com/jointlot/jointlot/internal/input"
-	"github.com/jointlot/jointlot/internal/intake"
+	"github.com/jointlot/jointlot/internal/read"
+	"github.com/jointlot/jointlot/internal/read/items"
 	"github.com/jointlot/jointlot/internal/report"
-	"github.com/jointlot/jointlot/internal/result"
+	"github.com/jointlot/jointlot/internal/report/result"
 	"github.com/jointlot/jointlot/internal/testnet"
 	"github.com/jointlot/jointlot/solver"
 )
@@ -24,7 +24,7 @@ func write(t *testing.T, w report.Writer[result.Result]) {
 	for _, name := range hostileNames {
 		table += name + ",1000,0,75,5,3200,400,4\n"
 	}
-	catalogue := testnet.Must(intake.Read(intake.Files{Items: input.FromBytes("f.csv", []byte(table))}, intake.Options{}))
+	catalogue := testnet.Must(items.Read(items.Files{Items: read.FromBytes("f.csv", []byte(table))}, items.Options{}))
 	for r := range result.SolveAll(catalogue.Items(), solver.Split{}) {
 		testnet.Must(0, w.Write(r))
 	}

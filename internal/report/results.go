@@ -4,7 +4,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/jointlot/jointlot/internal/result"
+	"github.com/jointlot/jointlot/internal/report/result"
 	"github.com/jointlot/jointlot/solver"
 )
 

@@ -6,11 +6,11 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/jointlot/jointlot/internal/chart"
-	"github.com/jointlot/jointlot/internal/figure"
-	"github.com/jointlot/jointlot/internal/input"
-	"github.com/jointlot/jointlot/internal/result"
-	"github.com/jointlot/jointlot/internal/simulate"
+	"github.com/jointlot/jointlot/internal/read"
+	"github.com/jointlot/jointlot/internal/report/chart"
+	"github.com/jointlot/jointlot/internal/report/number"
+	"github.com/jointlot/jointlot/internal/report/result"
+	"github.com/jointlot/jointlot/internal/study/simulate"
 	"github.com/jointlot/jointlot/solver"
 )
 
@@ -88,18 +88,18 @@ func simulationSheet(o *simulate.Outcome) Sheet {
 		})
 	}
 	addRow("Shipment: mean", func(p *simulate.Plan) []string {
-		return []string{figure.Money(p.Shipments.Mean), "", figure.Money(p.Shipments.Planned)}
+		return []string{number.Money(p.Shipments.Mean), "", number.Money(p.Shipments.Planned)}
 	})
-	addRow("Shipment: deviation", func(p *simulate.Plan) []string { return []string{figure.Money(p.Shipments.SD), "", ""} })
+	addRow("Shipment: deviation", func(p *simulate.Plan) []string { return []string{number.Money(p.Shipments.SD), "", ""} })
 	addRow("Shipment: range", func(p *simulate.Plan) []string {
-		return []string{figure.Fixed(p.Shipments.Min, 0) + " to " + figure.Fixed(p.Shipments.Max, 0), "", ""}
+		return []string{number.Fixed(p.Shipments.Min, 0) + " to " + number.Fixed(p.Shipments.Max, 0), "", ""}
 	})
 	return Sheet{"lrlrrlr", rows}
 }
 
 func simulationVerdict(o *simulate.Outcome) string {
 	return fmt.Sprintf("Planning together saved %s a year; the formula says %s.",
-		strings.TrimSpace(figure.Money(o.Saving)+" "+plusOrMinus(Money, o.SavingCI95)), figure.Money(o.ExpectedSaving))
+		strings.TrimSpace(number.Money(o.Saving)+" "+plusOrMinus(Money, o.SavingCI95)), number.Money(o.ExpectedSaving))
 }
 
 // Simulation describes one item's simulation for a terminal.
@@ -108,7 +108,7 @@ func Simulation(row *simulate.Row, experiment string) string {
 	if row.Outcome == nil {
 		return Item(row.Solved)
 	}
-	fmt.Fprintf(&out, "%s: %s\n\n%s\n", input.Printable(row.Item), experiment, simulationSheet(row.Outcome))
+	fmt.Fprintf(&out, "%s: %s\n\n%s\n", read.Printable(row.Item), experiment, simulationSheet(row.Outcome))
 	paragraph(&out, "  ", simulationVerdict(row.Outcome))
 	for _, warning := range row.Warnings {
 		paragraph(&out, "  Warning: ", warning+".")

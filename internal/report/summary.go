@@ -7,8 +7,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/jointlot/jointlot/internal/figure"
-	"github.com/jointlot/jointlot/internal/result"
+	"github.com/jointlot/jointlot/internal/report/number"
+	"github.com/jointlot/jointlot/internal/report/result"
 )
 
 // summarizer feeds results to a summary, and reports it at the end.
@@ -32,7 +32,7 @@ func NewSummary(out io.Writer, top int) Writer[result.Result] {
 		ranking := s.Ranking()
 		fmt.Fprintf(&text, "%s, ranked by saving. Amounts are per year.\n\n%s", countStatuses(s), rankingSheet(s))
 		if hidden := s.Items - len(ranking); hidden > 0 {
-			fmt.Fprintf(&text, "  … and %s; --top 0 lists all, and -o writes a file.\n", figure.Plural(hidden, "more item"))
+			fmt.Fprintf(&text, "  … and %s; --top 0 lists all, and -o writes a file.\n", number.Plural(hidden, "more item"))
 		}
 		text.WriteByte('\n')
 		var rows [][]string
@@ -60,9 +60,9 @@ func describeNoDeals(out *strings.Builder, ranking []result.Result) {
 func countStatuses(s *result.Summary) string {
 	var counts []string
 	for _, status := range slices.Sorted(maps.Keys(s.ByStatus)) {
-		counts = append(counts, figure.Fixed(float64(s.ByStatus[status]), 0)+" "+strings.ReplaceAll(string(status), "_", " "))
+		counts = append(counts, number.Fixed(float64(s.ByStatus[status]), 0)+" "+strings.ReplaceAll(string(status), "_", " "))
 	}
-	return fmt.Sprintf("%s (%s)", figure.Plural(s.Items, "item"), strings.Join(counts, ", "))
+	return fmt.Sprintf("%s (%s)", number.Plural(s.Items, "item"), strings.Join(counts, ", "))
 }
 
 func rankingSheet(s *result.Summary) Sheet {
@@ -99,7 +99,7 @@ func totals(s *result.Summary) []Total {
 	}
 	list = append(list, Total{"Vendor pays the buyer", s.Payments.Amount(), Money}, Total{"Buyer gains", s.BuyerGain, Money}, Total{"Vendor gains", s.VendorGain, Money})
 	if s.CurrentItems > 0 {
-		items := " (" + figure.Plural(s.CurrentItems, "item") + ")"
+		items := " (" + number.Plural(s.CurrentItems, "item") + ")"
 		list = append(list, Total{"Cost today" + items, s.CurrentCost, Money}, Total{"Saving on today" + items, s.SavingVsCurrent, Money})
 	}
 	return list

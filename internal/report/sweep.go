@@ -6,9 +6,9 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/jointlot/jointlot/internal/chart"
-	"github.com/jointlot/jointlot/internal/intake"
-	"github.com/jointlot/jointlot/internal/result"
+	"github.com/jointlot/jointlot/internal/read/items"
+	"github.com/jointlot/jointlot/internal/report/chart"
+	"github.com/jointlot/jointlot/internal/report/result"
 )
 
 // Sweep is the results of varying one field or two, in order.
@@ -51,7 +51,7 @@ func (s Sweep) Page(source string) Page {
 		section.Notes = append(section.Notes, fmt.Sprintf("The charts show the first %d of %d lines.", len(chart.Palette), len(groups)))
 		groups = groups[:len(chart.Palette)]
 	}
-	field, _ := intake.FieldNamed(s.Fields[0])
+	field, _ := items.FieldNamed(s.Fields[0])
 	for _, view := range []struct {
 		title, yLabel string
 		alone, joint  resultColumn

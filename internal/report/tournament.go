@@ -5,11 +5,11 @@ import (
 	"math"
 	"slices"
 
-	"github.com/jointlot/jointlot/internal/chart"
-	"github.com/jointlot/jointlot/internal/figure"
-	"github.com/jointlot/jointlot/internal/result"
-	"github.com/jointlot/jointlot/internal/tournament"
-	"github.com/jointlot/jointlot/internal/transcript"
+	"github.com/jointlot/jointlot/internal/report/chart"
+	"github.com/jointlot/jointlot/internal/report/number"
+	"github.com/jointlot/jointlot/internal/report/result"
+	"github.com/jointlot/jointlot/internal/study/tournament"
+	"github.com/jointlot/jointlot/internal/study/transcript"
 )
 
 // TournamentColumns are the columns of a tournament.
@@ -49,7 +49,7 @@ func TournamentPage(rows []tournament.Row, subtitle string, example *result.Resu
 		if !slices.Contains(vendors, row.VendorStrategy) {
 			vendors = append(vendors, row.VendorStrategy)
 		}
-		percent := func(x float64) string { return figure.Fixed(100*x, 0) + "%" }
+		percent := func(x float64) string { return number.Fixed(100*x, 0) + "%" }
 		realised, _ := optional(row.Efficiency)
 		efficiency.Tiles = append(efficiency.Tiles, chart.Tile{Label: percent(realised), Color: chart.Tint(chart.Palette[1], 0.05+0.55*max(realised, 0))})
 		tile := chart.Tile{Label: "–", Color: chart.Tint(chart.Muted, 0.15)}

@@ -7,7 +7,7 @@ import (
 
 	"github.com/xuri/excelize/v2"
 
-	"github.com/jointlot/jointlot/internal/result"
+	"github.com/jointlot/jointlot/internal/report/result"
 )
 
 var numberFormats = map[Style]string{Money: "#,##0.00", Quantity: "#,##0.00", Count: "#,##0", Percent: "0.00%", FinePercent: "0.00%", Precise: "0.00####", AsGiven: "General"}

@@ -16,8 +16,8 @@ import (
 
 	"github.com/jointlot/jointlot/agent"
 	"github.com/jointlot/jointlot/coordinator"
-	"github.com/jointlot/jointlot/internal/broker"
-	"github.com/jointlot/jointlot/internal/identity"
+	"github.com/jointlot/jointlot/internal/service/broker"
+	"github.com/jointlot/jointlot/internal/service/folder"
 	"github.com/jointlot/jointlot/protocol"
 	"github.com/jointlot/jointlot/solver"
 )
@@ -29,18 +29,18 @@ const Patience = 45 * time.Second
 type Net struct {
 	T          *testing.T
 	Server     *broker.Server
-	Identities map[string]identity.Identity
-	Cards      map[string]identity.Card
+	Identities map[string]folder.Identity
+	Cards      map[string]folder.Card
 }
 
 // New starts a server that lasts until the test ends.
 func New(t *testing.T) *Net {
-	n := &Net{T: t, Identities: map[string]identity.Identity{}, Cards: map[string]identity.Card{}}
-	var cards []identity.Card
+	n := &Net{T: t, Identities: map[string]folder.Identity{}, Cards: map[string]folder.Card{}}
+	var cards []folder.Card
 	for name, role := range map[string]protocol.Role{
 		"coordinator": protocol.Coordinator, "shop": protocol.Buyer, "rival": protocol.Buyer, "mill": protocol.Vendor,
 	} {
-		n.Identities[name] = Must(identity.New(name, role))
+		n.Identities[name] = Must(folder.NewIdentity(name, role))
 		n.Cards[name] = Must(n.Identities[name].Card())
 		cards = append(cards, n.Cards[name])
 	}

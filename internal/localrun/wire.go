@@ -1,0 +1,71 @@
+// Package localrun runs a buyer, a vendor and a coordinator as three processes of
+// this binary, around an embedded NATS server in the parent.
+//
+// The children negotiate over NATS alone. Their pipes to the parent carry
+// orders down and reports up, as lines of JSON, and each agent is given only its
+// own sheet. A child stops when its input closes, which also happens when the
+// parent is killed.
+package localrun
+
+import (
+	"github.com/rs/zerolog"
+
+	"github.com/jointlot/jointlot/internal/service/folder"
+	"github.com/jointlot/jointlot/internal/study/game"
+	"github.com/jointlot/jointlot/internal/study/transcript"
+	"github.com/jointlot/jointlot/protocol"
+)
+
+// ChildCommand is the hidden command that must call [Serve].
+const ChildCommand = "negotiate-child"
+
+// order goes from the parent to a child. One field is set.
+type order struct {
+	// Scratch names the folder to remove if the parent is killed. It is sent
+	// before the folder is made, so that there is no moment without a cleaner.
+	Scratch string `json:"scratch,omitempty"`
+	Setup   *setup `json:"setup,omitempty"`
+	Task    *task  `json:"task,omitempty"`
+	// Stop says that the parent is alive and will clean up by itself.
+	Stop bool `json:"stop,omitempty"`
+}
+
+type setup struct {
+	Address  string          `json:"address"`
+	Identity folder.Identity `json:"identity"`
+	Parties  []folder.Card   `json:"parties"`
+	Stance   game.Stance     `json:"stance"`
+	Trace    bool            `json:"trace"`
+	LogLevel zerolog.Level   `json:"log_level"`
+}
+
+// task gives an agent its sheet for an item. The buyer also opens the negotiation.
+type task struct {
+	ID    string         `json:"id"`
+	Item  string         `json:"item"`
+	Sheet protocol.Sheet `json:"sheet"`
+	Rules protocol.Rules `json:"rules"`
+	// Choice, if set, makes the task a person's move in that negotiation.
+	Choice *game.Choice `json:"choice,omitempty"`
+}
+
+// report goes from a child to the parent.
+type report struct {
+	Ready bool   `json:"ready,omitempty"`
+	ID    string `json:"id,omitempty"`
+	// Entry is a step in the ledger, from the coordinator.
+	Entry *transcript.Entry `json:"entry,omitempty"`
+	// Valuation is an agent's own view of terms that it signs.
+	Valuation *valuation `json:"valuation,omitempty"`
+	// Question is a view on which a person must move.
+	Question *protocol.View `json:"question,omitempty"`
+	// Rounds comes with the outcome.
+	Rounds int `json:"rounds,omitempty"`
+	// Outcome is the ledger's from the coordinator, and what it has verified from an agent.
+	Outcome *protocol.Outcome `json:"outcome,omitempty"`
+}
+
+type valuation struct {
+	Round int     `json:"round"`
+	Gain  float64 `json:"gain"`
+}

@@ -1,0 +1,236 @@
+package items
+
+import (
+	"bufio"
+	"cmp"
+	"fmt"
+	"hash/maphash"
+	"iter"
+	"path/filepath"
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/jointlot/jointlot/internal/read"
+	"github.com/jointlot/jointlot/internal/read/table"
+	"github.com/jointlot/jointlot/protocol"
+)
+
+// Files are the input: Items alone, or Buyer and Vendor, which are joined on item.
+type Files struct {
+	Items, Buyer, Vendor *read.File
+	// Demand, if set, supplies demand and demand_sd for the items that it lists.
+	Demand *read.File
+}
+
+// Options say how to read the files.
+type Options struct {
+	Table    table.Options
+	Settings []Setting
+	Mappings []Mapping
+	Units    Units
+	// Only asks for one party's sheets alone, from Files.Items.
+	Only protocol.Role
+	// Partners reads each item's vendor from a column.
+	Partners bool
+	// WholeRows refuses a row that lacks its last cells.
+	WholeRows bool
+	// JSON says that Files.Items is JSON, whatever it looks like.
+	JSON bool
+	// Name is for a scenario that names no item. Otherwise one from Only must name its item,
+	// and any other is named after its file.
+	Name string
+}
+
+// Catalogue is the items of some input, in its order. A table is read as the
+// items are used, so its files must stay open until then.
+type Catalogue struct {
+	// Notices tell the user how the input was read.
+	Notices []string
+
+	main     source
+	count    int
+	scenario bool
+	joins    []*join
+	settings []Setting
+	err      error
+}
+
+// source yields drafts, afresh on every call.
+type source func(yield func(*draft) bool) error
+
+// reading is what the files of one catalogue share.
+type reading struct {
+	options   Options
+	hasDemand bool
+	hasTable  bool
+	// demandPeriod is that of the first demand column, which casts doubt on the other file's rates too.
+	demandPeriod Unit
+	usedMappings map[Mapping]bool
+	notices      []string
+	problems     read.Problems
+}
+
+func (r *reading) isSet(f Field) bool {
+	return slices.ContainsFunc(r.options.Settings, func(s Setting) bool { return s.Field == f })
+}
+
+func (r *reading) isJoined(f Field) bool { return r.hasDemand && isDemand(f) }
+
+func isDemand(f Field) bool { return f == Demand || f == DemandSD }
+
+// Read checks the files as a whole. Problems with single items come with the items.
+func Read(files Files, options Options) (*Catalogue, error) {
+	r := &reading{options: options, hasDemand: files.Demand != nil, usedMappings: map[Mapping]bool{}}
+	c := &Catalogue{settings: options.Settings}
+	mainFile, mainSide := files.Items, options.Only
+	if mainFile == nil {
+		mainFile, mainSide = files.Buyer, protocol.Buyer
+	}
+	main, err := r.open(mainFile, mainSide, sideTakes(mainSide), files.Vendor != nil || files.Demand != nil)
+	if err != nil {
+		return nil, err
+	}
+	c.main, c.count, c.scenario = main.source, main.count, main.isScenario && files.Vendor == nil
+	if err := c.addJoins(r, files); err != nil {
+		return nil, err
+	}
+	for _, m := range options.Mappings {
+		if !r.usedMappings[m] {
+			r.problems = append(r.problems, read.Place{Field: "--column " + m.meaning}.Problemf("no table has a column %q", m.header))
+		}
+	}
+	if options.Units.given && !r.hasTable {
+		r.problems = append(r.problems, read.Place{Field: "--unit"}.Problemf("applies to tables; a scenario's figures are per year"))
+	}
+	c.Notices = r.notices
+	return c, r.problems.Err()
+}
+
+func sideTakes(side protocol.Role) func(Field) bool {
+	return func(f Field) bool { return side == "" || f.Side() == side }
+}
+
+type opened struct {
+	source     source
+	count      int
+	isScenario bool
+}
+
+func (r *reading) open(file *read.File, only protocol.Role, takes func(Field) bool, joined bool) (opened, error) {
+	if isDocument, isJSON := sniff(file, r.options.Table.Encoding); isDocument || r.options.JSON {
+		return r.openDocument(file, isJSON || r.options.JSON, only)
+	}
+	t, err := r.openTable(file, only, takes)
+	if err != nil {
+		return opened{}, err
+	}
+	t.requireColumns()
+	if (joined || r.options.Only != "") && t.item < 0 {
+		t.complain(-1, "has no column for the item, by which its sheets are matched; give --column item=HEADER")
+	}
+	r.hasTable = true
+	r.notices, r.problems = append(r.notices, t.describe()...), append(r.problems, t.problems...)
+	return opened{source: t.each, count: t.count}, nil
+}
+
+func (r *reading) openDocument(file *read.File, isJSON bool, only protocol.Role) (opened, error) {
+	text, err := file.AsText(r.options.Table.Encoding)
+	if err != nil {
+		return opened{}, err
+	}
+	if text.Notice != "" {
+		r.notices = append(r.notices, file.Name+": "+text.Notice)
+	}
+	drafts, err := readScenarios(text, isJSON, only)
+	for i, d := range drafts {
+		switch {
+		case d.named:
+		case r.options.Only != "":
+			d.name = r.options.Name
+		case len(drafts) == 1:
+			d.name = cmp.Or(r.options.Name, strings.TrimSuffix(filepath.Base(file.Name), filepath.Ext(file.Name)))
+		default:
+			d.name = fmt.Sprintf("item %d", i+1)
+		}
+	}
+	each := func(yield func(*draft) bool) error {
+		for _, d := range drafts {
+			if !yield(new(*d)) {
+				break
+			}
+		}
+		return nil
+	}
+	return opened{source: each, count: len(drafts), isScenario: len(drafts) == 1}, err
+}
+
+var yamlStart = regexp.MustCompile(`(?mi)\A---|^[- ]*(item|buyer|vendor) *:(\s|$)`)
+
+// IsJSON reports whether a file is JSON, by its name or else its content.
+func IsJSON(file *read.File) bool {
+	_, isJSON := sniff(file, "")
+	return isJSON
+}
+
+// sniff tells YAML and JSON from tables: by the name, or else by the content.
+func sniff(file *read.File, encoding string) (isDocument, isJSON bool) {
+	extension := strings.ToLower(filepath.Ext(file.Name))
+	switch {
+	case table.IsWorkbook(file), extension == ".csv", extension == ".tsv":
+		return false, false
+	case extension == ".json", extension == ".jsonl":
+		return true, true
+	case extension == ".yaml", extension == ".yml":
+		return true, false
+	}
+	text, err := file.AsText(encoding)
+	if err != nil {
+		return false, false // the table reader meets the same error, and reports it
+	}
+	head, _ := bufio.NewReader(text.Reader()).Peek(4096)
+	start := strings.TrimSpace(string(head))
+	isJSON = strings.HasPrefix(start, "{") || strings.HasPrefix(start, "[")
+	return isJSON || yamlStart.MatchString(start), isJSON
+}
+
+// Len returns the number of items.
+func (c *Catalogue) Len() int { return c.count }
+
+// IsScenario reports whether the input is one YAML or JSON scenario, as opposed to a list or a table.
+func (c *Catalogue) IsScenario() bool { return c.scenario }
+
+// Err returns the error that cut Items short, as when a file changes while it is read.
+func (c *Catalogue) Err() error { return c.err }
+
+// Items yields every item, usable or not.
+func (c *Catalogue) Items() iter.Seq[Item] {
+	return func(yield func(Item) bool) {
+		// Hashes, not names, keep a million items small. Two names of a million
+		// share a hash in one run out of thirty million.
+		seed, firstLine := maphash.MakeSeed(), make(map[uint64]int32, c.count)
+		going := true
+		c.err = c.main(func(d *draft) bool {
+			hash := maphash.String(seed, d.name)
+			if line, repeated := firstLine[hash]; repeated && d.name != "" {
+				d.discard(duplicate(d, int(line)))
+			} else {
+				firstLine[hash] = int32(d.place.Line)
+				for _, j := range c.joins {
+					j.fill(d)
+				}
+			}
+			going = yield(d.finish(c.settings))
+			return going
+		})
+		for _, j := range c.joins {
+			for _, d := range j.orphans {
+				going = going && c.err == nil && yield(new(*d).finish(nil))
+			}
+		}
+	}
+}
+
+func duplicate(d *draft, firstLine int) read.Problem {
+	return d.itemPlace().Problemf("%.60q is listed already on line %d; remove or rename one of them", d.name, firstLine)
+}

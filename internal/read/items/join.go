@@ -1,0 +1,114 @@
+package items
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/jointlot/jointlot/internal/read"
+	"github.com/jointlot/jointlot/protocol"
+)
+
+// join is a second file whose figures are matched to the main file's items.
+type join struct {
+	file   string
+	takes  func(Field) bool
+	byName map[string]*draft
+	// needed is set if an item cannot do without a match.
+	needed bool
+	// orphans are the items that the main file lacks, each with that problem.
+	orphans []*draft
+	// unmatched are the main file's items that this one lacks.
+	unmatched []string
+}
+
+func (c *Catalogue) addJoins(r *reading, files Files) error {
+	if files.Vendor != nil {
+		j, err := c.addJoin(r, files.Vendor, protocol.Vendor, sideTakes(protocol.Vendor))
+		if err != nil {
+			return err
+		}
+		j.needed, c.count = true, c.count+len(j.orphans)
+		for _, d := range j.orphans {
+			d.discard(d.itemPlace().Problemf("%.60q is not in %s", d.name, files.Buyer.Name))
+		}
+	}
+	if files.Demand != nil {
+		r.hasDemand, r.demandPeriod = false, "" // this file must have the columns, in units of its own
+		j, err := c.addJoin(r, files.Demand, protocol.Buyer, isDemand)
+		if err != nil {
+			return err
+		}
+		if len(j.unmatched) > 0 {
+			r.notices = append(r.notices, fmt.Sprintf("%s: has nothing on these, which keep their own demand: %s", j.file, read.Abridge(j.unmatched)))
+		}
+		var names []string
+		for _, d := range j.orphans {
+			names = append(names, d.name)
+		}
+		if j.orphans = nil; len(names) > 0 {
+			r.notices = append(r.notices, fmt.Sprintf("%s: not among the items, so unused: %s", j.file, read.Abridge(names)))
+		}
+	}
+	return nil
+}
+
+func (c *Catalogue) addJoin(r *reading, file *read.File, side protocol.Role, takes func(Field) bool) (*join, error) {
+	second, err := r.open(file, side, takes, true)
+	if err != nil {
+		return nil, err
+	}
+	j := &join{file: file.Name, takes: takes, byName: map[string]*draft{}}
+	c.joins = append(c.joins, j)
+	err = second.source(func(d *draft) bool {
+		d.name = strings.Clone(d.name) // or it would keep its whole row in memory
+		if first := j.byName[d.name]; first != nil {
+			first.discard(duplicate(d, first.place.Line))
+		} else {
+			j.byName[d.name], j.orphans = d, append(j.orphans, d)
+		}
+		return true
+	})
+	if err != nil {
+		return nil, err
+	}
+	matched := map[*draft]bool{}
+	err = c.main(func(d *draft) bool {
+		if match := j.byName[d.name]; match != nil {
+			matched[match] = true
+		} else {
+			j.unmatched = append(j.unmatched, strings.Clone(d.name))
+		}
+		return true
+	})
+	j.orphans = slices.DeleteFunc(j.orphans, func(d *draft) bool { return matched[d] })
+	return j, err
+}
+
+// fill completes a draft from the second file.
+func (j *join) fill(d *draft) {
+	match := j.byName[d.name]
+	switch {
+	case match == nil && j.needed:
+		d.discard(d.itemPlace().Problemf("%.60q is not in %s", d.name, j.file))
+		return
+	case match == nil:
+		return
+	case j.needed:
+		d.only = ""
+	}
+	for f := range fieldCount {
+		if j.takes(f) {
+			d.forget(f)
+			d.values[f], d.states[f] = match.values[f], match.states[f]
+		}
+	}
+	d.problems, d.discarded = slices.Concat(d.problems, match.problems), d.discarded || match.discarded
+	own := d.locate
+	d.locate = func(d *draft, f Field) read.Place {
+		if j.takes(f) {
+			return match.placeOf(f)
+		}
+		return own(d, f)
+	}
+}

@@ -1,0 +1,214 @@
+package items
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"strconv"
+
+	"github.com/jointlot/jointlot/internal/read"
+	"github.com/jointlot/jointlot/internal/read/table"
+	"github.com/jointlot/jointlot/protocol"
+)
+
+// tableSource reads a table with an item in each row.
+type tableSource struct {
+	*reading
+	table   *table.Table
+	numbers *table.Numbers
+	only    protocol.Role
+	// takes reports whether this file may supply a field.
+	takes func(Field) bool
+
+	item, partner int // columns, or −1
+	columns       [fieldCount]*column
+	misspelt      [fieldCount]bool
+	count         int
+	remarks       []string
+	problems      read.Problems
+}
+
+// openTable reads the whole table once, so that anything wrong with the file as
+// a whole is known before the first item is solved.
+func (r *reading) openTable(file *read.File, only protocol.Role, takes func(Field) bool) (*tableSource, error) {
+	t := &tableSource{reading: r, only: only, takes: takes}
+	var err error
+	if t.table, err = table.Open(file, r.options.Table, t.scoreHeader); err != nil {
+		return nil, err
+	}
+	t.assignColumns()
+	if t.columns == [fieldCount]*column{} && len(t.problems) == 0 && t.item < 0 {
+		return nil, read.Place{File: file.Name, Line: t.table.Header.Line}.Errorf(
+			"has no column that is known, among %s; add a header row, or map its headers with --column FIELD=HEADER", read.Abridge(t.table.Titles()))
+	}
+	if err := t.survey(); err != nil {
+		return nil, err
+	}
+	t.settleShares()
+	t.settlePeriods()
+	if t.count == 0 {
+		t.complain(-1, "has a header but no items below it")
+	}
+	if t.item < 0 {
+		t.remarks = append(t.remarks, "no column names the item, so items are named by their row; --column item=HEADER picks one")
+	}
+	return t, nil
+}
+
+func (t *tableSource) complain(column int, format string, args ...any) {
+	t.problems = append(t.problems, t.table.Place(&t.table.Header, column).Problemf(format, args...))
+}
+
+func (t *tableSource) eachColumn(yield func(Field, *column) bool) {
+	for f := range fieldCount {
+		if c := t.columns[f]; c != nil && !yield(f, c) {
+			return
+		}
+	}
+}
+
+func (t *tableSource) isTotal(row *table.Row) bool {
+	name := row.Cell(t.item)
+	return table.IsTotal(name) || name == "" && table.IsTotal(row.Cell(0))
+}
+
+func (t *tableSource) survey() error {
+	t.numbers = t.table.Numbers()
+	var totals []string
+	err := t.table.Each(func(row *table.Row) error {
+		if t.isTotal(row) {
+			totals = append(totals, strconv.Itoa(row.Line))
+			return nil
+		}
+		t.count++
+		for f, c := range t.eachColumn {
+			t.numbers.Survey(row, c.index)
+			if _, _, isHolding := f.holdingParts(); isHolding || f.has(fraction) {
+				t.surveyShare(row, c)
+			}
+		}
+		return nil
+	})
+	if err != nil {
+		return err
+	}
+	if len(totals) > 0 {
+		t.remarks = append(t.remarks, "skipped as a total: line "+read.Abridge(totals))
+	}
+	notice, err := t.numbers.Conclude()
+	if unsettled, found := errors.AsType[read.Problems](err); found {
+		t.problems = append(t.problems, unsettled...)
+	} else if notice != "" {
+		t.remarks = append(t.remarks, notice)
+	}
+	return nil
+}
+
+// surveyShare runs before the decimal mark is known, which it does not need: a
+// share has no thousands, so the smaller reading is the right one.
+func (t *tableSource) surveyShare(row *table.Row, c *column) {
+	if _, _, stored := row.Stored(c.index); stored {
+		if cell, err := t.numbers.Read(row, c.index); err == nil {
+			c.shares.add(row.Line, cell.Value, cell.Percent)
+		}
+	} else if n, err := read.ParseNumber(row.Cell(c.index)); err == nil {
+		x, settled := n.Under(read.AnyDecimal)
+		if !settled {
+			x = min(n.Point, n.Comma)
+		}
+		c.shares.add(row.Line, x, n.Percent)
+	}
+}
+
+// requireColumns reports each needed field that nothing supplies, once and not for every row.
+func (t *tableSource) requireColumns() {
+	supplied := func(f Field) bool { return t.columns[f] != nil || t.misspelt[f] || t.isSet(f) || t.isJoined(f) }
+	for f := range fieldCount {
+		unitCost, rate, isHolding := f.holdingParts()
+		switch {
+		case !f.has(required) || !t.takes(f) || supplied(f) || isHolding && supplied(unitCost) && supplied(rate):
+		case isHolding:
+			t.complain(-1, "has no column for %s (%s); give --set %[1]s=VALUE or --column %[1]s=HEADER, or both %[3]s and %[4]s", f, f.Meaning(), unitCost, rate)
+		default:
+			t.complain(-1, "has no column for %s (%s); give --set %[1]s=VALUE or --column %[1]s=HEADER", f, f.Meaning())
+		}
+	}
+}
+
+var errStopped = errors.New("the caller has seen enough")
+
+func (t *tableSource) each(yield func(*draft) bool) error {
+	locate := t.placeOf
+	err := t.table.Each(func(row *table.Row) error {
+		if t.isTotal(row) {
+			return nil
+		}
+		d := &draft{only: t.only, place: read.Place{File: t.table.File, Line: row.Line}, locate: locate}
+		t.fill(d, row)
+		if !yield(d) {
+			return errStopped
+		}
+		return nil
+	})
+	if errors.Is(err, errStopped) {
+		return nil
+	}
+	return err
+}
+
+func (t *tableSource) placeOf(d *draft, f Field) read.Place {
+	place := read.Place{File: d.place.File, Line: d.place.Line, Field: f.String()}
+	if c := t.columns[f]; c != nil {
+		place.Field = t.table.Title(c.index)
+	}
+	return place
+}
+
+func (t *tableSource) fill(d *draft, row *table.Row) {
+	d.name, d.partner = row.Name(t.item), row.Name(t.partner)
+	if t.item < 0 {
+		d.name = fmt.Sprintf("row %d", row.Line)
+	}
+	if problem, overflows := t.table.Overflow(row); overflows {
+		d.discard(problem)
+		return
+	}
+	if t.options.WholeRows && t.table.IsCutShort(row) {
+		d.discard(d.place.Problemf("has fewer cells than the header; the file may be half written"))
+		return
+	}
+	if row.Cell(1) == "" && t.table.Header.Len() > 2 && row.Filled() == 1 {
+		d.discard(d.place.Problemf("has no figures; fill the row in, remove it, or start it with # if it is a note"))
+		return
+	}
+	for f, c := range t.eachColumn {
+		if table.IsUnknown(row.Cell(c.index)) {
+			continue
+		}
+		x, err := t.read(f, c, row)
+		switch {
+		case err != nil:
+			d.spoil(f, t.placeOf(d, f).Problemf("%v", err))
+		case x == 0 && slices.Contains(zeroMeansNone, f):
+		default:
+			d.set(f, x*c.factor)
+		}
+	}
+}
+
+// zeroMeansNone are the limits for which exports write 0 where there is none. A
+// real 0 would allow no shipment at all, so it cannot be meant.
+var zeroMeansNone = []Field{PackSize, MaxShipment, MaxShipmentsPerBatch, CurrentShipmentSize}
+
+func (t *tableSource) read(f Field, c *column, row *table.Row) (float64, error) {
+	cell, err := t.numbers.Read(row, c.index)
+	switch {
+	case errors.Is(err, read.ErrNotNumber):
+		return 0, notANumber(f, row.Cell(c.index))
+	case err != nil:
+		return 0, err
+	case cell.Money && !f.isMoney():
+		return 0, fmt.Errorf("is an amount of money, but %s needs %s", f, f.Meaning())
+	}
+	return applyPercent(f, cell.Value, cell.Percent || c.scale == Percent)
+}

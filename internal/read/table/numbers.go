@@ -1,0 +1,148 @@
+package table
+
+import (
+	"fmt"
+	"regexp"
+	"strings"
+
+	"github.com/jointlot/jointlot/internal/read"
+)
+
+// Numbers reads a table's numbers. 1,234 can be read two ways, so show it every
+// row with Survey before the first Read.
+type Numbers struct {
+	table          *Table
+	points, commas witnesses
+	// ambiguous is the first cell that depends on the convention.
+	ambiguous *witness
+}
+
+type witness struct {
+	place read.Place
+	text  string
+}
+
+// witnesses are the cells that can be read under one convention only.
+type witnesses struct {
+	count   int
+	first   witness
+	columns map[int]bool
+}
+
+// Numbers returns a reader of the table's numbers.
+func (t *Table) Numbers() *Numbers {
+	return &Numbers{table: t, points: witnesses{columns: map[int]bool{}}, commas: witnesses{columns: map[int]bool{}}}
+}
+
+// Survey notes what a cell gives away about the decimal mark.
+func (n *Numbers) Survey(row *Row, column int) {
+	text := row.Cell(column)
+	if _, _, stored := row.Stored(column); stored || !strings.ContainsAny(text, ".,") {
+		return
+	}
+	number, err := read.ParseNumber(text)
+	switch {
+	case err != nil:
+	case number.Ambiguous():
+		if n.ambiguous == nil {
+			n.ambiguous = &witness{n.table.Place(row, column), strings.Clone(text)}
+		}
+	case number.Shows() != read.AnyDecimal:
+		w := n.witnessesFor(number.Shows())
+		if w.count++; w.count == 1 {
+			w.first = witness{n.table.Place(row, column), strings.Clone(text)}
+		}
+		w.columns[column] = true
+	}
+}
+
+func (n *Numbers) witnessesFor(d read.Decimal) *witnesses {
+	if d == read.DecimalComma {
+		return &n.commas
+	}
+	return &n.points
+}
+
+// convention returns the decimal mark that the flag or most of the file calls for.
+func (n *Numbers) convention() read.Decimal {
+	switch {
+	case n.table.options.Decimal != read.AnyDecimal:
+		return n.table.options.Decimal
+	case n.commas.count > n.points.count:
+		return read.DecimalComma
+	case n.points.count > 0 || n.table.delimiter == ',':
+		return read.DecimalPoint
+	}
+	return read.AnyDecimal
+}
+
+// Conclude returns what the user should know of the survey, or an error if the
+// file has a number that nothing settles.
+func (n *Numbers) Conclude() (notice string, err error) {
+	evidence := n.points.count + n.commas.count
+	switch {
+	case n.table.options.Decimal != read.AnyDecimal:
+	case n.ambiguous != nil && n.convention() == read.AnyDecimal:
+		return "", n.ambiguous.place.Errorf("%s", twoReadings(n.ambiguous.text))
+	case n.ambiguous != nil && evidence == 0:
+		number, _ := read.ParseNumber(n.ambiguous.text)
+		return fmt.Sprintf("%q on line %d is read as %v, as is usual in a comma-separated file; --decimal comma would make it %v",
+			n.ambiguous.text, n.ambiguous.place.Line, number.Point, number.Comma), nil
+	case n.convention() == read.DecimalComma:
+		return fmt.Sprintf("numbers have a decimal comma, as %q on line %d shows", n.commas.first.text, n.commas.first.place.Line), nil
+	}
+	return "", nil
+}
+
+func twoReadings(text string) string {
+	number, _ := read.ParseNumber(text)
+	return fmt.Sprintf("%q is %v with a decimal point and %v with a decimal comma, and the file does not settle which; give --decimal point or --decimal comma",
+		text, number.Point, number.Comma)
+}
+
+// Cell is a number with the signs that it carried. 95% has the value 95.
+type Cell struct {
+	Value          float64
+	Percent, Money bool
+}
+
+var shownAsDate = regexp.MustCompile(`(?i)^\d+[-/]\d|^\d\d?\.\d\d?\.|\d:\d\d|\b(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)`)
+
+// Read returns a cell's number. For text that is no number at all the error is [read.ErrNotNumber].
+func (n *Numbers) Read(row *Row, column int) (Cell, error) {
+	if x, shown, stored := row.Stored(column); stored {
+		displayed, err := read.ParseNumber(strings.TrimSpace(shown))
+		switch {
+		case err != nil && shownAsDate.MatchString(shown):
+			return Cell{}, fmt.Errorf("holds the date %.40q, as when a spreadsheet mistakes 3.4 or 3/4 for one; type the number again", shown)
+		case strings.HasSuffix(strings.TrimSpace(shown), "%"):
+			return Cell{Value: x * 100, Percent: true}, nil
+		}
+		return Cell{Value: x, Money: displayed.Money}, nil
+	}
+	text := row.Cell(column)
+	number, err := read.ParseNumber(text)
+	if err != nil || number.Point == number.Comma {
+		return Cell{number.Point, number.Percent, number.Money}, err
+	}
+	convention, flagged := n.convention(), n.table.options.Decimal != read.AnyDecimal
+	x, readable := number.Under(convention)
+	switch {
+	case number.Ambiguous() && !flagged && (n.contradicted(convention, column) || !readable):
+		err = fmt.Errorf("%s", twoReadings(text))
+	case readable:
+	case flagged:
+		err = fmt.Errorf("%.40q is not a number with a decimal %s, which --decimal asks for", text, convention)
+	default:
+		usual := n.witnessesFor(convention).first
+		err = fmt.Errorf("%.40q has a decimal %s, but %q on line %d has a decimal %s; write them alike", text, number.Shows(), usual.text, usual.place.Line, convention)
+	}
+	return Cell{x, number.Percent, number.Money}, err
+}
+
+func (n *Numbers) contradicted(convention read.Decimal, column int) bool {
+	if convention == read.DecimalComma {
+		return n.points.columns[column]
+	}
+	return n.commas.columns[column]
+}

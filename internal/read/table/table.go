@@ -1,0 +1,258 @@
+// Package table reads CSV, TSV and XLSX files as rows under a header, however
+// they were saved. It knows nothing of what the columns mean.
+package table
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+	"unicode"
+
+	"github.com/jointlot/jointlot/internal/read"
+)
+
+// The limits of a table.
+const (
+	MaxRows      = 5_000_000
+	MaxColumns   = 16_384
+	MaxCellBytes = 32_768
+	// headerSearch is how many filled rows may come before the header.
+	headerSearch = 50
+)
+
+// Options settle what a file may leave open.
+type Options struct {
+	Sheet    string
+	Encoding string
+	Decimal  read.Decimal
+}
+
+// Row is one row. A visitor must not keep it.
+type Row struct {
+	// Line is the line of a text file or the row of a sheet.
+	Line  int
+	cells []string
+	// shown has a workbook's display text for each cell that holds a real
+	// number, and "" for the others. It is nil in a text file.
+	shown []string
+}
+
+// Len returns the number of cells.
+func (r *Row) Len() int { return len(r.cells) }
+
+// Cell returns a cell's content without the space around it, or "" past the row's end.
+func (r *Row) Cell(column int) string {
+	if column < 0 || column >= len(r.cells) {
+		return ""
+	}
+	text := r.cells[column]
+	if last := len(text) - 1; last >= 0 && text[0] > ' ' && text[0] < 0x80 && text[last] > ' ' && text[last] < 0x80 {
+		return text
+	}
+	return strings.TrimFunc(text, func(c rune) bool { return unicode.IsSpace(c) || c == '\ufeff' || c == '\u200b' })
+}
+
+// Stored returns the number that a workbook's cell holds, and how it is displayed.
+func (r *Row) Stored(column int) (x float64, shown string, isNumber bool) {
+	if column < 0 || column >= len(r.shown) || r.shown[column] == "" {
+		return 0, "", false
+	}
+	x, err := strconv.ParseFloat(r.cells[column], 64)
+	return x, r.shown[column], err == nil
+}
+
+// Name returns a cell as the user sees it in a spreadsheet, so that a code keeps its leading zeros.
+func (r *Row) Name(column int) string {
+	if x, shown, isNumber := r.Stored(column); isNumber {
+		if strings.Contains(shown, "E+") {
+			return strconv.FormatFloat(x, 'f', -1, 64)
+		}
+		return strings.TrimSpace(shown)
+	}
+	// A no-break space looks like a space, and would make a second item of the same name.
+	text := strings.ReplaceAll(r.Cell(column), "\u00a0", " ")
+	// These are the two ways in which exports keep a spreadsheet from changing text.
+	if quoted, found := strings.CutPrefix(text, `="`); found && strings.Index(quoted, `"`) == len(quoted)-1 && quoted != "" {
+		return quoted[:len(quoted)-1]
+	}
+	if r.shown == nil && strings.HasPrefix(text, "'") && LooksLikeFormula(text) {
+		return text[1:]
+	}
+	return text
+}
+
+// LooksLikeFormula reports whether a spreadsheet might run the text, once any
+// guarding apostrophes are taken off.
+func LooksLikeFormula(text string) bool {
+	rest := strings.TrimLeft(text, "' ")
+	return rest != "" && strings.ContainsRune("=+-@\t\r", rune(rest[0]))
+}
+
+// Filled returns the number of cells that are not blank.
+func (r *Row) Filled() int {
+	filled := 0
+	for i := range r.cells {
+		if r.Cell(i) != "" {
+			filled++
+		}
+	}
+	return filled
+}
+
+func (r *Row) blankFrom(column int) bool {
+	for ; column < len(r.cells); column++ {
+		if r.Cell(column) != "" {
+			return false
+		}
+	}
+	return true
+}
+
+// Table is a header and the rows below it.
+type Table struct {
+	File   string
+	Header Row
+	// Source says in words how the file was read; Notices, what was assumed or skipped.
+	Source  string
+	Notices []string
+	// Uses1904 is set for a workbook whose dates count from 1904.
+	Uses1904 bool
+
+	options   Options
+	delimiter rune // 0 in a workbook
+	rows      func(visit func(*Row) error) error
+	score     int
+}
+
+// Scorer says how much a row looks like the header. Zero means not at all.
+type Scorer func(*Row) int
+
+// IsWorkbook reports whether the file is a spreadsheet's own kind, not text.
+func IsWorkbook(file *read.File) bool {
+	head := file.Head(4)
+	return bytes.Equal(head, []byte("PK\x03\x04")) || bytes.Equal(head, []byte(oldWorkbookMark))
+}
+
+// Open finds the sheet or the delimiter, and the row, that scores best as a header.
+func Open(file *read.File, options Options, score Scorer) (*Table, error) {
+	open := openText
+	if IsWorkbook(file) {
+		open = openWorkbook
+	}
+	t, err := open(file, options, score)
+	if err != nil {
+		return nil, err
+	}
+	if t.Header.Line == 0 {
+		return nil, read.Place{File: file.Name}.Errorf("is empty; a table needs a header row and a row for each item")
+	}
+	if t.Header.Line > 1 {
+		t.Source += fmt.Sprintf(", header on row %d", t.Header.Line)
+	}
+	return t, nil
+}
+
+var errEnough = errors.New("enough rows seen")
+
+// findHeader prefers a recognised row, and among unrecognised ones the widest.
+func (t *Table) findHeader(score Scorer) error {
+	seen := 0
+	err := t.rows(func(row *Row) error {
+		filled := row.Filled()
+		if filled == 0 {
+			return nil
+		}
+		points := filled
+		if !isComment(row) {
+			points += score(row) * MaxColumns
+		}
+		if points > t.score && (points > MaxColumns || t.score < 2) {
+			t.score, t.Header = points, Row{Line: row.Line, cells: slices.Clone(row.cells), shown: row.shown}
+		}
+		if seen++; seen > headerSearch {
+			return errEnough
+		}
+		return nil
+	})
+	if errors.Is(err, errEnough) {
+		return nil
+	}
+	return err
+}
+
+// isComment tells "# exported on Monday" from an item called "#10 screw", which has figures beside it.
+func isComment(row *Row) bool { return strings.HasPrefix(row.Cell(0), "#") && row.blankFrom(1) }
+
+// Each visits the rows below the header, apart from blank ones, comments and repeats of the header.
+func (t *Table) Each(visit func(*Row) error) error {
+	count := 0
+	return t.rows(func(row *Row) error {
+		if row.Line <= t.Header.Line || row.blankFrom(0) || isComment(row) || slices.Equal(row.cells, t.Header.cells) {
+			return nil
+		}
+		if count++; count > MaxRows {
+			return t.Place(row, -1).Errorf("is past the limit of %d rows; split the file", MaxRows)
+		}
+		return visit(row)
+	})
+}
+
+// Place returns where a cell stands, or with a column of −1 the row.
+func (t *Table) Place(row *Row, column int) read.Place {
+	return read.Place{File: t.File, Line: row.Line, Field: t.Title(column)}
+}
+
+// Title returns a column's header on one line.
+func (t *Table) Title(column int) string {
+	return strings.Join(strings.Fields(fmt.Sprintf("%.80s", t.Header.Name(column))), " ")
+}
+
+// Titles lists the headers that are not blank.
+func (t *Table) Titles() []string {
+	var titles []string
+	for i := range t.Header.Len() {
+		if title := t.Title(i); title != "" {
+			titles = append(titles, title)
+		}
+	}
+	return titles
+}
+
+// Overflow returns a problem for a row of text that is wider than the header, as
+// after a comma in a number that was not quoted. Its cells may have shifted.
+func (t *Table) Overflow(row *Row) (read.Problem, bool) {
+	if t.delimiter == 0 || row.blankFrom(t.Header.Len()) {
+		return read.Problem{}, false
+	}
+	return t.Place(row, -1).Problemf("has %d cells, but the header has %d; put quotes around any cell that holds a %s",
+		row.Len(), t.Header.Len(), delimiterNames[t.delimiter]), true
+}
+
+// IsTotal reports whether a name is that of a row or column that adds the others up.
+func IsTotal(name string) bool {
+	return len(name) <= len("grand total:") && slices.Contains([]string{"total", "totals", "grandtotal", "subtotal", "sum"}, Squeeze(name))
+}
+
+// IsUnknown reports whether a cell says that it has no value.
+func IsUnknown(text string) bool {
+	return text == "" || len(text) <= 4 && text[0] > '9' && slices.Contains([]string{"na", "n/a", "null", "none"}, strings.ToLower(text))
+}
+
+func checkSize(file string, row *Row) error {
+	place := read.Place{File: file, Line: row.Line}
+	if len(row.cells) > MaxColumns {
+		return place.Errorf("has more than the limit of %d columns", MaxColumns)
+	}
+	for i, cell := range row.cells {
+		if len(cell) > MaxCellBytes {
+			return place.Errorf("column %d holds more than the limit of %d bytes a cell; check for a quote that is never closed", i+1, MaxCellBytes)
+		}
+	}
+	return nil
+}
+
+// IsCutShort reports whether a row of text ends before the header does.
+func (t *Table) IsCutShort(row *Row) bool { return t.delimiter != 0 && !t.Header.blankFrom(row.Len()) }

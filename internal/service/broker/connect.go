@@ -1,0 +1,47 @@
+package broker
+
+import (
+	"time"
+
+	"github.com/nats-io/nats.go"
+	"github.com/rs/zerolog"
+
+	"github.com/jointlot/jointlot/internal/service/folder"
+)
+
+// Connect logs in to NATS as id, and keeps reconnecting for as long as it takes.
+// The connection may not be up yet when Connect returns.
+func Connect(address string, id folder.Identity, log zerolog.Logger, extra ...nats.Option) (*nats.Conn, error) {
+	card, err := id.Card()
+	if err != nil {
+		return nil, err
+	}
+	keys, err := id.NATSKeys()
+	if err != nil {
+		return nil, err
+	}
+	// A cause such as a missing enrolment is worth repeating, but not four times a second.
+	seldom := log.Sample(&zerolog.BurstSampler{Burst: 1, Period: 10 * time.Second})
+	options := []nats.Option{
+		nats.Name("jointlot " + id.Name),
+		nats.Nkey(card.NATSKey, keys.Sign),
+		nats.RetryOnFailedConnect(true),
+		nats.MaxReconnects(-1),
+		nats.IgnoreAuthErrorAbort(), // a party may start before it is enrolled
+		nats.ReconnectWait(250 * time.Millisecond),
+		nats.PingInterval(5 * time.Second),
+		// Callers retry by themselves; a buffer would replay stale requests.
+		nats.ReconnectBufSize(-1),
+		nats.DisconnectErrHandler(func(_ *nats.Conn, err error) {
+			if err != nil {
+				log.Warn().Err(err).Msg("lost the connection to NATS")
+			}
+		}),
+		nats.ReconnectHandler(func(*nats.Conn) { log.Info().Msg("connected to NATS") }),
+		nats.ReconnectErrHandler(func(_ *nats.Conn, err error) { seldom.Warn().Err(err).Msg("cannot connect to NATS; trying again") }),
+		nats.ErrorHandler(func(_ *nats.Conn, _ *nats.Subscription, err error) {
+			seldom.Warn().Err(err).Msg("NATS reported an error")
+		}),
+	}
+	return nats.Connect(address, append(options, extra...)...)
+}

@@ -1,0 +1,78 @@
+package export
+
+import (
+	"github.com/jointlot/jointlot/internal/read"
+	"github.com/jointlot/jointlot/internal/read/items"
+	"github.com/jointlot/jointlot/internal/read/table"
+
+	"go.yaml.in/yaml/v3"
+)
+
+// Read returns the agreements in a file: JSON with one, an array, or a page of
+// the API's list; or an export in CSV or XLSX.
+func Read(file *read.File) ([]Exported, error) {
+	parse := readTable
+	if items.IsJSON(file) {
+		parse = readJSON
+	}
+	found, err := parse(file)
+	if err == nil && len(found) == 0 {
+		err = read.Place{File: file.Name}.Errorf("holds no agreement")
+	}
+	return found, err
+}
+
+func readTable(file *read.File) (found []Exported, err error) {
+	t, err := table.Open(file, table.Options{}, func(row *table.Row) int { return min(row.Find("buyer_signature")+1, 1) })
+	if err != nil {
+		return nil, err
+	}
+	if t.Header.Find("buyer_signature") < 0 {
+		return nil, t.Place(&t.Header, -1).Errorf("has no column buyer_signature, so it is not an export of agreements")
+	}
+	err = t.Each(func(row *table.Row) error {
+		var fields []field
+		for i := range max(t.Header.Len(), row.Len()) {
+			f := field{name: t.Header.Cell(i), text: row.Name(i), untyped: true}
+			if _, _, stored := row.Stored(i); stored {
+				f.text = row.Cell(i) // exact, not as displayed
+			}
+			if f.name != "" || f.text != "" {
+				fields = append(fields, f)
+			}
+		}
+		found = append(found, assemble(t.Place(row, -1), fields))
+		return nil
+	})
+	return found, err
+}
+
+func readJSON(file *read.File) (found []Exported, err error) {
+	roots, err := items.ParseJSON(file)
+	if err != nil {
+		return nil, err
+	}
+	for _, root := range roots {
+		if root.Kind == yaml.MappingNode && len(root.Content) <= 4 {
+			for i := 0; i < len(root.Content); i += 2 {
+				if root.Content[i].Value == "agreements" {
+					root = root.Content[i+1]
+					break
+				}
+			}
+		}
+		objects := []*yaml.Node{root}
+		if root.Kind == yaml.SequenceNode {
+			objects = root.Content
+		}
+		for _, object := range objects {
+			var fields []field
+			for i := 0; object.Kind == yaml.MappingNode && i < len(object.Content); i += 2 {
+				value := object.Content[i+1]
+				fields = append(fields, field{name: object.Content[i].Value, text: value.Value, quoted: value.Style == yaml.DoubleQuotedStyle})
+			}
+			found = append(found, assemble(read.Place{File: file.Name, Line: object.Line}, fields))
+		}
+	}
+	return found, nil
+}

@@ -1,0 +1,101 @@
+package folder
+
+import (
+	"encoding/json"
+	"errors"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"strings"
+
+	"github.com/jointlot/jointlot/internal/read"
+	"github.com/jointlot/jointlot/protocol"
+)
+
+func cardPath(dir, name string) string { return filepath.Join(dir, name+".json") }
+
+// ReadCard reads a card's file, or the card of a member's folder.
+func ReadCard(path string) (Card, error) {
+	if info, err := os.Stat(path); err == nil && info.IsDir() {
+		path = filepath.Join(path, CardFile)
+	}
+	place := read.Place{File: path}
+	content, err := readText(path)
+	if err != nil {
+		return Card{}, err
+	}
+	var stored cardFile
+	switch {
+	case strings.Contains(string(content), "signing_seed"):
+		return Card{}, place.Errorf("holds secret keys; use the %s beside it, and never pass this one on", CardFile)
+	case json.Unmarshal(content, &stored) != nil || stored.Format == 0:
+		return Card{}, place.Errorf("is not a card; use the %s that \"jointlot init\" wrote, unchanged", CardFile)
+	case stored.Format != format:
+		return Card{}, newerFormat(place, stored.Format)
+	}
+	if err := stored.Validate(); err != nil {
+		return Card{}, place.Errorf("is not a valid card: %v", err)
+	}
+	return stored.Card, nil
+}
+
+// ReadCards returns the sound cards in a folder, by name. The error tells of the others.
+func ReadCards(dir string) ([]Card, error) {
+	entries, err := os.ReadDir(dir)
+	if err != nil {
+		return nil, read.Place{File: dir}.Errorf("cannot be read: %v", errors.Unwrap(err))
+	}
+	cards := []Card{}
+	var failures []error
+	for _, entry := range entries {
+		name, isCard := strings.CutSuffix(entry.Name(), ".json")
+		if !isCard {
+			continue
+		}
+		card, err := ReadCard(cardPath(dir, name))
+		if err == nil && card.Name != name {
+			err = read.Place{File: cardPath(dir, name)}.Errorf("is the card of %s; add cards with \"jointlot enrol\"", card.Name)
+		}
+		if failures = append(failures, err); err == nil {
+			cards = append(cards, card)
+		}
+	}
+	return cards, errors.Join(failures...)
+}
+
+// Enrol adds a party or a second coordinator to a coordinator's members, or a partner to a party's.
+// Enrolling the same card again changes nothing.
+func (f *Folder) Enrol(card Card) error {
+	place := read.Place{Field: card.Name}
+	if own := f.Identity.Role; own != protocol.Coordinator && card.Role != own.Other() {
+		return place.Errorf("is a %s, and cannot be enrolled with a %s", card.Role, own)
+	}
+	enrolled, err := ReadCards(f.RosterDir())
+	if err != nil {
+		return err
+	}
+	for _, other := range append(enrolled, f.Card) {
+		switch {
+		case other.Fingerprint() == card.Fingerprint():
+			return nil
+		case other.Name == card.Name:
+			return place.Errorf("is taken, by a card with other keys; to replace them, revoke the name first")
+		case other.NATSKey == card.NATSKey || other.SigningKey.Equal(card.SigningKey):
+			return place.Errorf("has a key that belongs to %s", other.Name)
+		}
+	}
+	return writeJSON(cardPath(f.RosterDir(), card.Name), cardFile{format, card}, 0o644)
+}
+
+// Revoke removes a member or a partner.
+func (f *Folder) Revoke(name string) error {
+	place := read.Place{Field: "--revoke"}
+	if protocol.CheckName(name) != nil || name == f.Identity.Name {
+		return place.Errorf("%q cannot be revoked", name)
+	}
+	err := os.Remove(cardPath(f.RosterDir(), name))
+	if errors.Is(err, fs.ErrNotExist) {
+		return place.Errorf("%s is not enrolled in %s", name, f.Dir)
+	}
+	return err
+}

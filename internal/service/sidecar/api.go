@@ -1,0 +1,210 @@
+package sidecar
+
+import (
+	"context"
+	"crypto/sha256"
+	"crypto/subtle"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"net/http"
+	"reflect"
+	"strings"
+	"time"
+
+	"github.com/danielgtaylor/huma/v2"
+	"github.com/danielgtaylor/huma/v2/adapters/humago"
+	"github.com/prometheus/client_golang/prometheus/promhttp"
+	bolt "go.etcd.io/bbolt"
+	"golang.org/x/time/rate"
+
+	"github.com/jointlot/jointlot/agent"
+	"github.com/jointlot/jointlot/internal/service/folder"
+	"github.com/jointlot/jointlot/internal/service/web"
+	"github.com/jointlot/jointlot/internal/store"
+	"github.com/jointlot/jointlot/protocol"
+	"github.com/jointlot/jointlot/solver"
+)
+
+const (
+	maxBodyBytes = 64 << 10
+	maxBulkBytes = 16 << 20
+)
+
+func (s *sidecar) routes() http.Handler {
+	mux := http.NewServeMux()
+	web.AddHealth(mux, func() bool { return s.conn.IsConnected() })
+	s.registerMetrics(web.AddMetrics(mux))
+
+	config := huma.DefaultConfig(fmt.Sprintf("jointlot %s sidecar", s.role), s.Version)
+	// No documentation page, which would load scripts from outside, and no links in bodies.
+	config.DocsPath, config.SchemasPath, config.CreateHooks = "", "", nil
+	config.Transformers = []huma.Transformer{hideValues}
+	config.Components.SecuritySchemes = map[string]*huma.SecurityScheme{"token": {Type: "http", Scheme: "bearer"}}
+	config.Security = []map[string][]string{{"token": {}}}
+	config.Components.Schemas = huma.NewMapRegistry("#/components/schemas/", schemaName)
+	config.Components.Schemas.RegisterTypeAlias(reflect.TypeFor[solver.Cents](), reflect.TypeFor[float64]())
+	api := humago.New(mux, config)
+	s.addItemRoutes(api)
+	s.addNegotiationRoutes(api)
+	s.addMoveRoutes(api)
+	s.addAgreementRoutes(api)
+	route(s, api, huma.Operation{OperationID: "get-status", Method: http.MethodGet, Path: "/v1/status", Summary: "See how the sidecar is doing"}, s.getStatus)
+	route(s, api, huma.Operation{OperationID: "copy-store", Method: http.MethodPost, Path: "/v1/store-copy", Hidden: true}, s.copyStore)
+	api.OpenAPI().Webhooks = map[string]*huma.PathItem{"negotiation": {Post: &huma.Operation{
+		Summary: "A proposal or an outcome, signed to the Standard Webhooks scheme", RequestBody: jsonBody[Event](api),
+		Responses: map[string]*huma.Response{"2XX": {Description: "Taken. Anything else is retried."}},
+	}}}
+	return promhttp.InstrumentHandlerCounter(s.metrics.requests, s.guard(mux))
+}
+
+// schemaName keeps the signed agreement apart from the API's, which has the same Go name.
+func schemaName(t reflect.Type, hint string) string {
+	if t == reflect.TypeFor[protocol.Agreement]() || t == reflect.TypeFor[*protocol.Agreement]() {
+		return "SignedAgreement"
+	}
+	return huma.DefaultSchemaNamer(t, hint)
+}
+
+func jsonBody[T any](api huma.API) *huma.RequestBody {
+	schema := api.OpenAPI().Components.Schemas.Schema(reflect.TypeFor[T](), true, "")
+	return &huma.RequestBody{Required: true, Content: map[string]*huma.MediaType{"application/json": {Schema: schema}}}
+}
+
+// hideValues keeps a refused body, which may be a cost sheet, out of the error.
+func hideValues(_ huma.Context, _ string, body any) (any, error) {
+	if problem, isProblem := body.(*huma.ErrorModel); isProblem {
+		for _, detail := range problem.Errors {
+			detail.Value = nil
+		}
+	}
+	return body, nil
+}
+
+// guard checks the token and the rate, and answers unknown routes as problems too.
+func (s *sidecar) guard(mux *http.ServeMux) http.Handler {
+	limiter := rate.NewLimiter(rate.Limit(s.RateLimit), s.RateLimit)
+	wanted := sha256.Sum256([]byte(s.token))
+	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		scheme, token, _ := strings.Cut(r.Header.Get("Authorization"), " ")
+		given := sha256.Sum256([]byte(strings.TrimSpace(token)))
+		_, pattern := mux.Handler(r)
+		switch path := r.URL.Path; {
+		case pattern != "" && (path == "/healthz" || path == "/readyz" || strings.HasPrefix(path, "/openapi")):
+			mux.ServeHTTP(w, r)
+		case !strings.EqualFold(scheme, "Bearer") || subtle.ConstantTimeCompare(given[:], wanted[:]) == 0:
+			w.Header().Set("WWW-Authenticate", "Bearer")
+			writeProblem(w, http.StatusUnauthorized, "send the header \"Authorization: Bearer\" with the token in the folder's api-token")
+		case !limiter.Allow(): // after the token, so that strangers cannot use the allowance up
+			w.Header().Set("Retry-After", "1")
+			writeProblem(w, http.StatusTooManyRequests, fmt.Sprintf("the limit is %d requests a second (--rate-limit)", s.RateLimit))
+		case pattern == "":
+			refuseRoute(mux, w, r)
+		default:
+			r.Header.Set("Content-Type", "application/json") // whatever curl -d claims
+			mux.ServeHTTP(w, r)
+		}
+	})
+}
+
+func refuseRoute(mux *http.ServeMux, w http.ResponseWriter, r *http.Request) {
+	for _, method := range []string{http.MethodGet, http.MethodPut, http.MethodPost, http.MethodDelete} {
+		probe := r.Clone(r.Context())
+		probe.Method = method
+		if _, pattern := mux.Handler(probe); pattern != "" {
+			w.Header().Add("Allow", method)
+		}
+	}
+	if allowed := w.Header().Values("Allow"); len(allowed) > 0 {
+		writeProblem(w, http.StatusMethodNotAllowed, "this route takes "+strings.Join(allowed, ", "))
+		return
+	}
+	writeProblem(w, http.StatusNotFound, "there is no such route; /openapi.json lists them")
+}
+
+func writeProblem(w http.ResponseWriter, status int, detail string) {
+	w.Header().Set("Content-Type", "application/problem+json")
+	w.WriteHeader(status)
+	_ = json.NewEncoder(w).Encode(huma.ErrorModel{Title: http.StatusText(status), Status: status, Detail: detail}) // the client has gone
+}
+
+// body is a response that has nothing but a JSON body.
+type body[T any] struct{ Body T }
+
+// route registers a handler whose errors are translated into problems.
+func route[In, Out any](s *sidecar, api huma.API, operation huma.Operation, handle func(context.Context, *In) (*Out, error)) {
+	if operation.MaxBodyBytes == 0 {
+		operation.MaxBodyBytes = maxBodyBytes
+	}
+	operation.BodyReadTimeout = time.Minute
+	huma.Register(api, operation, func(ctx context.Context, in *In) (*Out, error) {
+		out, err := handle(ctx, in)
+		if err != nil {
+			return nil, s.problem(err)
+		}
+		return out, nil
+	})
+}
+
+func (s *sidecar) problem(err error) error {
+	refusal, refused := errors.AsType[*protocol.Refusal](err)
+	_, isProblem := errors.AsType[huma.StatusError](err)
+	switch problems := discreetProblems(err); {
+	case isProblem:
+		return err
+	case len(problems) > 0:
+		details := make([]error, len(problems))
+		for i, p := range problems {
+			details[i] = &huma.ErrorDetail{Location: strings.TrimSuffix(fmt.Sprintf("line %d: %s", p.Line, p.Field), ": "), Message: p.Message}
+		}
+		return huma.Error422UnprocessableEntity("nothing was stored; "+problems[0].String(), details...)
+	case errors.Is(err, agent.ErrNotFound):
+		return huma.Error404NotFound(err.Error())
+	case refused && refusal.Code == protocol.Malformed:
+		return huma.Error422UnprocessableEntity(refusal.Detail)
+	case refused:
+		return huma.Error409Conflict(refusal.Detail)
+	case errors.Is(err, agent.ErrLoss), errors.Is(err, agent.ErrNotPartner):
+		return huma.Error422UnprocessableEntity(err.Error())
+	case errors.Is(err, errTooManyOpen):
+		full := huma.Error429TooManyRequests(fmt.Sprintf("the limit is %d open negotiations (--max-open); wait for some to end, or withdraw them", s.MaxOpen))
+		return huma.ErrorWithHeaders(full, http.Header{"Retry-After": {"1"}})
+	}
+	s.Log.Error().Err(err).Msg("a request failed")
+	return huma.Error503ServiceUnavailable("the sidecar could not read or write its store; see its log, and try again")
+}
+
+// Status is how a sidecar is doing.
+type Status struct {
+	Name             string        `json:"name"`
+	Role             protocol.Role `json:"role"`
+	Connected        bool          `json:"connected"`
+	Partners         []string      `json:"partners"`
+	Items            int           `json:"items"`
+	OpenNegotiations int           `json:"open_negotiations"`
+	WebhookBacklog   int           `json:"webhook_backlog"`
+	Watch            *WatchStatus  `json:"watch,omitempty"`
+}
+
+func (s *sidecar) getStatus(context.Context, *struct{}) (*body[Status], error) {
+	s.watching.Lock()
+	defer s.watching.Unlock()
+	return &body[Status]{Status{
+		Name: s.Folder.Identity.Name, Role: s.role, Connected: s.conn.IsConnected(), Partners: s.partnerNames(),
+		Items: sheets.Size(s.db), OpenNegotiations: openCases.Size(s.db), WebhookBacklog: outbox.Size(s.db), Watch: s.watchStatus,
+	}}, nil
+}
+
+// copyStore serves "jointlot backup". The copy stays in the folder, because the
+// store may hold a partner's disclosed sheet, which must not pass through the API.
+func (s *sidecar) copyStore(context.Context, *struct{}) (*body[struct{}], error) {
+	file, err := store.Replace(s.Folder.Path(folder.StoreCopyFile), 0o600)
+	if err != nil {
+		return nil, err
+	}
+	defer file.Discard()
+	if err := s.db.View(func(tx *bolt.Tx) error { _, err := tx.WriteTo(file); return err }); err != nil {
+		return nil, err
+	}
+	return &body[struct{}]{}, file.Commit()
+}

@@ -1,0 +1,46 @@
+package sidecar
+
+import (
+	"encoding/base64"
+	"strings"
+
+	"github.com/danielgtaylor/huma/v2"
+	bolt "go.etcd.io/bbolt"
+
+	"github.com/jointlot/jointlot/internal/store"
+)
+
+// Paging is the query of every list. Lists run from the oldest entry, and items by name.
+type Paging struct {
+	Limit int    `query:"limit" default:"100" minimum:"1" maximum:"1000"`
+	After string `query:"after" doc:"The next of the page before."`
+}
+
+// cursorMark lets most text that is no cursor be told from one.
+const cursorMark = "at:"
+
+// page returns the entries that pick takes, and the cursor of the next page if there is one.
+func page[Stored, Shown any](db *bolt.DB, from store.Bucket[Stored], paging Paging,
+	pick func(tx *bolt.Tx, key string, value Stored) (Shown, bool, error),
+) (entries []Shown, next *string, err error) {
+	decoded, err := base64.RawURLEncoding.DecodeString(paging.After)
+	after, marked := strings.CutPrefix(string(decoded), cursorMark)
+	if paging.After != "" && (err != nil || !marked) {
+		return nil, nil, huma.Error422UnprocessableEntity("after must be the next of an earlier page")
+	}
+	entries = []Shown{}
+	err = db.View(func(tx *bolt.Tx) error {
+		return from.Scan(tx, after, func(key string, value Stored) (bool, error) {
+			entry, picked, err := pick(tx, key, value)
+			if picked && len(entries) == paging.Limit {
+				next = new(base64.RawURLEncoding.EncodeToString([]byte(cursorMark + after)))
+				return false, err
+			}
+			if picked {
+				entries, after = append(entries, entry), key
+			}
+			return true, err
+		})
+	})
+	return entries, next, err
+}

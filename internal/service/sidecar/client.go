@@ -1,0 +1,115 @@
+package sidecar
+
+import (
+	"bytes"
+	"context"
+	"encoding/json"
+	"fmt"
+	"io"
+	"net/http"
+	"net/url"
+	"strings"
+	"time"
+
+	"github.com/danielgtaylor/huma/v2"
+
+	"github.com/jointlot/jointlot/internal/read"
+	"github.com/jointlot/jointlot/internal/service/folder"
+	"github.com/jointlot/jointlot/internal/service/web"
+)
+
+// Client calls a running sidecar.
+type Client struct {
+	url, token string
+	http       *http.Client
+}
+
+// NewClient returns a client of the sidecar that runs on a folder. address may be empty.
+func NewClient(dir, address string, security web.Security) (*Client, error) {
+	f, err := folder.Open(dir)
+	if err != nil {
+		return nil, err
+	}
+	c := &Client{url: strings.TrimSuffix(address, "/")}
+	if c.token, err = f.Secret(folder.TokenFile); err != nil {
+		return nil, err
+	}
+	if c.url == "" {
+		c.url, err = f.Address()
+	} else {
+		err = security.CheckURL("--url", c.url)
+	}
+	if err != nil {
+		return nil, err
+	}
+	trust, err := security.ClientTLS()
+	c.http = &http.Client{Timeout: time.Minute, Transport: &http.Transport{TLSClientConfig: trust, MaxIdleConnsPerHost: 64}}
+	return c, err
+}
+
+// Get calls a route that takes no body.
+func Get[Out any](ctx context.Context, c *Client, path string) (Out, error) {
+	return exchange[Out](ctx, c, http.MethodGet, path, nil)
+}
+
+// Send calls a route with a JSON body. A refusal is an [read.Problems].
+func Send[Out, In any](ctx context.Context, c *Client, method, path string, in In) (out Out, err error) {
+	content, err := json.Marshal(in)
+	if err != nil {
+		return out, err
+	}
+	return exchange[Out](ctx, c, method, path, bytes.NewReader(content))
+}
+
+func exchange[Out any](ctx context.Context, c *Client, method, path string, content io.Reader) (out Out, err error) {
+	request, err := http.NewRequestWithContext(ctx, method, c.url+path, content)
+	if err != nil {
+		return out, err
+	}
+	request.Header.Set("Authorization", "Bearer "+c.token)
+	response, err := c.http.Do(request)
+	if err != nil {
+		return out, fmt.Errorf("the sidecar cannot be reached: %w", err)
+	}
+	defer response.Body.Close()
+	answer, err := io.ReadAll(response.Body)
+	if err != nil || response.StatusCode/100 == 2 {
+		if err == nil {
+			err = json.Unmarshal(answer, &out)
+		}
+		return out, err
+	}
+	problem := huma.ErrorModel{Detail: response.Status}
+	_ = json.Unmarshal(answer, &problem) // the status alone will do
+	if response.StatusCode >= http.StatusTooManyRequests || response.StatusCode == http.StatusUnauthorized {
+		return out, fmt.Errorf("the sidecar answered: %s", problem.Detail)
+	}
+	problems := read.Problems{{Message: problem.Detail}}
+	for _, detail := range problem.Errors {
+		problems = append(problems, read.Place{Field: detail.Location}.Problemf("%s", detail.Message))
+	}
+	return out, problems
+}
+
+// Negotiations returns every negotiation that the query selects.
+func (c *Client) Negotiations(ctx context.Context, query url.Values) ([]Negotiation, error) {
+	return all(ctx, c, "/v1/negotiations", query, func(p NegotiationPage) ([]Negotiation, *string) { return p.Negotiations, p.Next })
+}
+
+// Agreements returns every agreement that the query selects.
+func (c *Client) Agreements(ctx context.Context, query url.Values) ([]Agreement, error) {
+	return all(ctx, c, "/v1/agreements", query, func(p AgreementPage) ([]Agreement, *string) { return p.Agreements, p.Next })
+}
+
+func all[Page, Entry any](ctx context.Context, c *Client, path string, query url.Values, open func(Page) ([]Entry, *string)) (entries []Entry, err error) {
+	for after := new(""); after != nil; {
+		page, err := Get[Page](ctx, c, path+"?limit=1000&after="+*after+"&"+query.Encode())
+		if err != nil {
+			return nil, err
+		}
+		var some []Entry
+		some, after = open(page)
+		entries = append(entries, some...)
+	}
+	return entries, nil
+}

@@ -1,0 +1,135 @@
+package sidecar
+
+import (
+	"crypto/rand"
+	"errors"
+	"fmt"
+	"strings"
+
+	bolt "go.etcd.io/bbolt"
+
+	"github.com/jointlot/jointlot/internal/read"
+	"github.com/jointlot/jointlot/internal/read/items"
+	"github.com/jointlot/jointlot/protocol"
+)
+
+type itemRecord struct {
+	Sheet protocol.Sheet `json:"sheet"`
+	// Vendor is whom a buyer gets the item from.
+	Vendor string `json:"vendor,omitempty"`
+}
+
+type namedItem struct {
+	name string
+	itemRecord
+}
+
+func sameSheet(a, b protocol.Sheet) bool {
+	return (a.Buyer == b.Buyer || a.Buyer != nil && b.Buyer != nil && *a.Buyer == *b.Buyer) &&
+		(a.Vendor == b.Vendor || a.Vendor != nil && b.Vendor != nil && *a.Vendor == *b.Vendor)
+}
+
+// readItems reads this party's sheets as any command would. One bad item refuses them all.
+func (s *sidecar) readItems(file *read.File, options items.Options) (found []namedItem, notices []string, err error) {
+	const mostProblems = 100
+	options.Only, options.Partners = s.role, s.role == protocol.Buyer
+	catalogue, err := items.Read(items.Files{Items: file}, options)
+	if err != nil {
+		return nil, nil, err
+	}
+	var problems read.Problems
+	for item := range catalogue.Items() {
+		record := itemRecord{Sheet: item.Sheet(s.role)}
+		problems = append(problems, item.Problems...)
+		if s.role == protocol.Buyer {
+			if record.Vendor, err = s.choosePartner(item.Partner); err != nil {
+				place := read.Place{File: file.Name, Line: item.Place.Line, Field: "vendor"}
+				problems = append(problems, read.Problem{Place: place, Message: err.Error(), Harmless: true})
+			}
+		}
+		if found = append(found, namedItem{strings.Clone(item.Name), record}); len(problems) >= mostProblems {
+			break
+		}
+	}
+	return found, catalogue.Notices, errors.Join(problems.Err(), catalogue.Err())
+}
+
+// choosePartner checks a partner's name. With only one partner the name may be left out.
+func (s *sidecar) choosePartner(name string) (string, error) {
+	name = strings.ToLower(name)
+	if protocol.CheckName(name) == nil {
+		if card, named := s.partners.Find(name); named {
+			return card.Name, nil
+		}
+	}
+	names := s.partnerNames()
+	switch {
+	case len(names) == 0:
+		return "", fmt.Errorf("needs a partner, and this party has named none; add the %s's card with jointlot enrol", s.role.Other())
+	case name == "" && len(names) == 1:
+		return names[0], nil
+	}
+	return "", fmt.Errorf("must be one of this party's partners: %s", read.Abridge(names))
+}
+
+func (s *sidecar) partnerNames() []string {
+	names := []string{}
+	for _, card := range s.partners.Cards() {
+		names = append(names, card.Name)
+	}
+	return names
+}
+
+// Changes counts what storing some sheets did.
+type Changes struct {
+	Created   int `json:"created"`
+	Changed   int `json:"changed"`
+	Unchanged int `json:"unchanged"`
+}
+
+// storeItems also marks what is to be renegotiated, so that a crash cannot forget it.
+func (s *sidecar) storeItems(tx *bolt.Tx, items []namedItem) (Changes, error) {
+	var changes Changes
+	for _, item := range items {
+		old, known, err := sheets.Get(tx, item.name)
+		switch {
+		case err != nil:
+			return changes, err
+		case !known:
+			changes.Created++
+		case sameSheet(old.Sheet, item.Sheet) && old.Vendor == item.Vendor:
+			changes.Unchanged++
+			continue
+		default:
+			changes.Changed++
+		}
+		if err = sheets.Put(tx, item.name, item.itemRecord); err == nil && s.Renegotiate {
+			err = dueItems.Put(tx, item.name, rand.Text())
+		}
+		if err != nil {
+			return changes, err
+		}
+	}
+	tx.OnCommit(func() {
+		// Renegotiating withdraws by itself, and must find what is open to know whom to ask again.
+		if wake(s.due); changes.Changed+changes.Created > 0 && !s.Renegotiate {
+			wake(s.changed)
+		}
+	})
+	return changes, nil
+}
+
+// discreetProblems lists an input error's problems without any figure from the sheet.
+func discreetProblems(err error) (problems read.Problems) {
+	if joined, isJoined := err.(interface{ Unwrap() []error }); isJoined {
+		for _, part := range joined.Unwrap() {
+			problems = append(problems, discreetProblems(part)...)
+		}
+		return problems
+	}
+	found, _ := errors.AsType[read.Problems](err)
+	for _, problem := range found {
+		problems = append(problems, problem.Discreet())
+	}
+	return problems
+}

@@ -1,0 +1,153 @@
+package sidecar
+
+import (
+	"context"
+	"errors"
+	"io"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"time"
+
+	bolt "go.etcd.io/bbolt"
+
+	"github.com/jointlot/jointlot/internal/read"
+	"github.com/jointlot/jointlot/internal/read/table"
+)
+
+// watchInterval is also how long a file must rest before it is read. Polling
+// works on network shares and container mounts, where notifications do not.
+const watchInterval = 500 * time.Millisecond
+
+// WatchStatus is how the watched file was last read.
+type WatchStatus struct {
+	File      string    `json:"file"`
+	CheckedAt time.Time `json:"checked_at"`
+	Accepted  bool      `json:"accepted" doc:"False if this version of the file changed nothing because of its problems."`
+	Changes
+	Problems []string `json:"problems,omitempty"`
+	Notices  []string `json:"notices,omitempty" doc:"How each column was read."`
+}
+
+// watchedState is what is known of the last version that was accepted.
+type watchedState struct {
+	EndsInNewline bool `json:"ends_in_newline"`
+	Items         int  `json:"items"`
+}
+
+// fileState tells one version of the file, and of the partners that it may name, from another.
+type fileState struct {
+	exists         bool
+	size, modified int64
+	partners       string
+}
+
+type watcher struct {
+	*sidecar
+	previous fileState
+	read     *fileState
+}
+
+func (w *watcher) look() fileState {
+	state := fileState{partners: strings.Join(w.partnerNames(), " ")}
+	if info, err := os.Stat(w.Watch); err == nil {
+		state.exists, state.size, state.modified = true, info.Size(), info.ModTime().UnixNano()
+	}
+	return state
+}
+
+func (w *watcher) loadAtStart(ctx context.Context) {
+	if w.Watch == "" {
+		return
+	}
+	w.previous = w.look()
+	rested := time.Since(time.Unix(0, w.previous.modified))
+	if rested >= watchInterval || pause(ctx, watchInterval, nil) {
+		w.poll()
+	}
+}
+
+func (w *watcher) follow(ctx context.Context) {
+	for w.Watch != "" && pause(ctx, watchInterval, nil) {
+		w.poll()
+	}
+}
+
+var errStillChanging = errors.New("the file changed while it was read")
+
+func (w *watcher) poll() {
+	state := w.look()
+	resting := state == w.previous
+	if w.previous = state; !resting || w.read != nil && *w.read == state {
+		return
+	}
+	status := &WatchStatus{File: w.Watch, CheckedAt: time.Now().UTC()}
+	err := w.load(state, status)
+	problems := discreetProblems(err)
+	switch {
+	case errors.Is(err, errStillChanging):
+		return
+	case err == nil:
+		status.Accepted = true
+		w.metrics.loads.WithLabelValues("accepted").Inc()
+		w.Log.Info().Str("file", w.Watch).Int("created", status.Created).Int("changed", status.Changed).Int("unchanged", status.Unchanged).Msg("read the item file")
+	case len(problems) == 0:
+		w.Log.Error().Err(err).Msg("could not store the item file's sheets; trying again")
+		return
+	default:
+		status.Problems = strings.Split(problems.Error(), "\n")
+		w.metrics.loads.WithLabelValues("refused").Inc()
+		w.Log.Error().Str("file", w.Watch).Strs("problems", status.Problems).Msg("refused the item file; nothing has changed")
+	}
+	w.read = &state
+	w.watching.Lock()
+	defer w.watching.Unlock()
+	w.watchStatus = status
+}
+
+func (w *watcher) load(state fileState, status *WatchStatus) error {
+	file, err := read.Open(w.Watch)
+	if err != nil {
+		return err
+	}
+	defer file.Close()
+	options := w.Reading
+	options.WholeRows = true
+	items, notices, err := w.readItems(file, options)
+	now := watchedState{EndsInNewline: w.endsInNewline(file), Items: len(items)}
+	if w.look() != state {
+		return errStillChanging
+	} else if err != nil {
+		return err
+	}
+	status.Notices = notices
+	return w.db.Update(func(tx *bolt.Tx) error {
+		before, _, err := watchedFiles.Get(tx, w.Watch)
+		if err != nil {
+			return err
+		}
+		// A figure cut short still reads as a number. Only the missing line end gives it away.
+		if before.EndsInNewline && !now.EndsInNewline {
+			return read.Place{File: w.Watch}.Errorf("stops in the middle of a line, unlike its last version, so it may be half written; end it with a line break")
+		}
+		if now.Items < before.Items {
+			w.Log.Warn().Int("before", before.Items).Int("now", now.Items).Msg("the item file has fewer items than before; the others keep their sheets")
+		}
+		if status.Changes, err = w.storeItems(tx, items); err != nil {
+			return err
+		}
+		return watchedFiles.Put(tx, w.Watch, now)
+	})
+}
+
+// endsInNewline is true of formats that cannot be cut short unnoticed.
+func (w *watcher) endsInNewline(file *read.File) bool {
+	if table.IsWorkbook(file) || strings.EqualFold(filepath.Ext(file.Name), ".json") {
+		return true
+	}
+	const widestCharacter = 4
+	tail, _ := io.ReadAll(io.NewSectionReader(file.Bytes(), max(file.Size-widestCharacter, 0), widestCharacter)) // an error means no line end
+	tail = slices.DeleteFunc(tail, func(b byte) bool { return b == 0 || b == 0x1a })
+	return len(tail) > 0 && (tail[len(tail)-1] == '\n' || tail[len(tail)-1] == '\r')
+}

@@ -1,0 +1,89 @@
+package transcript
+
+import (
+	"bufio"
+	"bytes"
+	"encoding/json"
+	"errors"
+	"io"
+
+	"github.com/jointlot/jointlot/internal/read"
+	"github.com/jointlot/jointlot/protocol"
+)
+
+const format = 1
+
+// line is one line of a file: an entry, or the outcome that closes a negotiation.
+type line struct {
+	Format int `json:"format"`
+	*Entry
+	Outcome *protocol.Outcome `json:"outcome,omitempty"`
+}
+
+// Write adds one negotiation to a file of JSON Lines.
+func Write(out io.Writer, entries []Entry) error {
+	_, end, err := Tell(entries)
+	if err != nil || end.Outcome == nil { // a run that broke off has nothing to replay
+		return err
+	}
+	encoder := json.NewEncoder(out)
+	for i := range entries {
+		if err := encoder.Encode(line{Format: format, Entry: &entries[i]}); err != nil {
+			return err
+		}
+	}
+	return encoder.Encode(line{Format: format, Outcome: end.Outcome})
+}
+
+// Replay runs each negotiation of a file through the state machine, and fails
+// unless it comes to the outcome that the file records.
+func Replay(file *read.File, visit func([]Line, protocol.Negotiation) error) error {
+	text, err := file.AsText("")
+	if err != nil {
+		return err
+	}
+	lines := bufio.NewScanner(text.Reader())
+	lines.Buffer(nil, 2*read.MaxLineBytes)
+	var (
+		entries  []Entry
+		state    protocol.Negotiation
+		replayed bool
+	)
+	place := read.Place{File: file.Name}
+	for lines.Scan() {
+		if place.Line++; len(bytes.TrimSpace(lines.Bytes())) == 0 {
+			continue
+		}
+		var l line
+		switch err := json.Unmarshal(lines.Bytes(), &l); {
+		case err != nil:
+			return place.Errorf("is not a line of a transcript: %v", err)
+		case l.Format != format || (l.Entry == nil) == (l.Outcome == nil):
+			return place.Errorf("is not a line of a transcript in format %d", format)
+		case l.Entry != nil:
+			entries = append(entries, *l.Entry)
+			if state, _, err = protocol.Step(state, l.Event, l.At); err != nil {
+				return place.Errorf("does not replay: the message is refused as %v", err)
+			}
+			continue
+		}
+		if !sameOutcome(state.Outcome, l.Outcome) {
+			return place.Errorf("records an outcome that the lines above do not lead to")
+		}
+		told, _, err := Tell(entries)
+		if err := errors.Join(err, visit(told, state)); err != nil {
+			return err
+		}
+		entries, state, replayed = nil, protocol.Negotiation{}, true
+	}
+	if lines.Err() == nil && (len(entries) > 0 || !replayed) {
+		return place.Errorf("ends without an outcome; the file may be cut short")
+	}
+	return lines.Err()
+}
+
+func sameOutcome(a, b *protocol.Outcome) bool {
+	first, _ := json.Marshal(a) // both came from JSON or go to it, so neither fails
+	second, _ := json.Marshal(b)
+	return bytes.Equal(first, second)
+}
