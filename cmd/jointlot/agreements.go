@@ -22,9 +22,9 @@ func newAgreements() *cobra.Command {
 	brief := slices.DeleteFunc(sidecar.AgreementColumns(), func(c report.Column[sidecar.Agreement]) bool {
 		return !slices.Contains([]string{"id", "item", "buyer", "vendor", "shipment_size", "side_payment", "valid_until", "status"}, c.Name)
 	})
-	addListing(command, client, layout[sidecar.Agreement]{
-		title: "Agreements", columns: sidecar.AgreementColumns(), xlsx: sidecar.NewAgreementsXLSX,
-		table: asText(func(rows []sidecar.Agreement) string { return report.Tabulate(brief, rows).String() }),
+	addListing(command, client, report.Layout[sidecar.Agreement]{
+		Title: "Agreements", Columns: sidecar.AgreementColumns(), XLSX: sidecar.NewAgreementsXLSX,
+		Table: report.AsText(func(rows []sidecar.Agreement) string { return report.Tabulate(brief, rows).String() }),
 	}, (*sidecar.Client).Agreements, "active", "superseded", "lapsed")
 	return command
 }

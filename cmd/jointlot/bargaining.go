@@ -1,7 +1,6 @@
 package main
 
 import (
-	"bufio"
 	"cmp"
 	"errors"
 	"strings"
@@ -9,8 +8,6 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/jointlot/jointlot/internal/read"
-	"github.com/jointlot/jointlot/internal/read/items"
-	"github.com/jointlot/jointlot/internal/store"
 	"github.com/jointlot/jointlot/internal/study/game"
 	"github.com/jointlot/jointlot/internal/study/transcript"
 	"github.com/jointlot/jointlot/protocol"
@@ -97,9 +94,9 @@ func checkStrategy(flag, name string) error {
 }
 
 // fixedLies reads each --misreport as one lie.
-func (f *bargainingFlags) fixedLies() (all []items.Lie, err error) {
+func (f *bargainingFlags) fixedLies() (all []game.Lie, err error) {
 	for _, text := range f.lies {
-		lies, err := items.ParseLies(text)
+		lies, err := game.ParseLies(text)
 		if err != nil {
 			return nil, err
 		}
@@ -111,48 +108,17 @@ func (f *bargainingFlags) fixedLies() (all []items.Lie, err error) {
 	return all, nil
 }
 
-// transcriptFile is --transcript. With no path it does nothing.
-type transcriptFile struct {
-	path string
-	file *store.Replacement
-	out  *bufio.Writer
-}
-
-// create must be followed by a deferred discard.
-func (t *transcriptFile) create(inputs []*read.File) (err error) {
-	if t.path == "" {
-		return nil
+// createTranscript starts the file of --transcript, or returns nil for an empty path. Defer its Discard.
+func createTranscript(path string, inputs []*read.File) (*transcript.File, error) {
+	if path == "" {
+		return nil, nil
 	}
-	if err := refuseOverwrite("--transcript", t.path, inputs); err != nil {
-		return err
+	if err := refuseOverwrite("--transcript", path, inputs); err != nil {
+		return nil, err
 	}
-	// A transcript holds both cost sheets.
-	if t.file, err = store.Replace(t.path, 0o600); err != nil {
-		return badFlag("--transcript", "cannot %v", err)
+	file, err := transcript.Create(path)
+	if err != nil {
+		return nil, badFlag("--transcript", "cannot %v", err)
 	}
-	t.out = bufio.NewWriter(t.file)
-	return nil
-}
-
-func (t *transcriptFile) add(entries []transcript.Entry) error {
-	if t.file == nil {
-		return nil
-	}
-	return transcript.Write(t.out, entries)
-}
-
-func (t *transcriptFile) commit() error {
-	if t.file == nil {
-		return nil
-	}
-	if err := t.out.Flush(); err != nil {
-		return err
-	}
-	return t.file.Commit()
-}
-
-func (t *transcriptFile) discard() {
-	if t.file != nil {
-		t.file.Discard()
-	}
+	return file, nil
 }

@@ -4,6 +4,7 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
+	"github.com/jointlot/jointlot/internal/service/settings"
 	"github.com/jointlot/jointlot/internal/service/sidecar"
 	"github.com/jointlot/jointlot/internal/service/web"
 )
@@ -28,7 +29,7 @@ func addClientTLS(flags *pflag.FlagSet, security *web.Security) {
 
 func (f *clientFlags) connect(command *cobra.Command) (*sidecar.Client, error) {
 	// Only these flags: the others that share a name with a sidecar's do not share its meaning.
-	if err := applyEnvironment(command.Flags(), "dir", "url", "tls-ca", "insecure"); err != nil {
+	if err := settings.FromEnvironment(command.Flags(), "dir", "url", "tls-ca", "insecure"); err != nil {
 		return nil, err
 	}
 	return sidecar.NewClient(f.dir, f.url, f.security)

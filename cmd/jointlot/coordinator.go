@@ -60,14 +60,6 @@ func (f *coordinatorFlags) run(command *cobra.Command, _ []string) error {
 		}
 		return err
 	}
-	unlock, err := own.Lock()
-	if err != nil {
-		return err
-	}
-	defer unlock()
-	if err := own.CheckLedgerPlace(f.hub.NATS == ""); err != nil {
-		return err
-	}
 	f.hub.MembersDir, f.hub.Folder, f.hub.Security, f.hub.Log = own.RosterDir(), own, f.security, f.log.logger(command.ErrOrStderr())
 	if f.hub.NATS == "" {
 		if f.hub.Limits.Replicas > 1 {

@@ -2,13 +2,13 @@ package main
 
 import (
 	"errors"
-	"fmt"
 
 	"github.com/spf13/cobra"
 
 	"github.com/jointlot/jointlot/internal/read"
 	"github.com/jointlot/jointlot/internal/read/sales"
 	"github.com/jointlot/jointlot/internal/report"
+	"github.com/jointlot/jointlot/internal/report/result"
 )
 
 type demandFlags struct {
@@ -49,10 +49,10 @@ func (f *demandFlags) run(command *cobra.Command, args []string) error {
 		return err
 	}
 	defer file.Close()
-	if !command.Flags().Changed("format") && !isTerminal(command.OutOrStdout()) {
+	if !command.Flags().Changed("format") && !report.IsTerminal(command.OutOrStdout()) {
 		f.output.format = "csv"
 	}
-	out, err := openOutput(command, &f.output, layout[sales.Estimate]{title: "Demand", columns: report.DemandColumns()}, []*read.File{file})
+	out, err := openOutput(command, &f.output, report.Layout[sales.Estimate]{Title: "Demand", Columns: report.DemandColumns()}, []*read.File{file})
 	if err != nil {
 		return err
 	}
@@ -62,24 +62,8 @@ func (f *demandFlags) run(command *cobra.Command, args []string) error {
 	if err != nil {
 		return err
 	}
-	notify(command, append(found.Notices, demandWarnings(found.Estimates)...))
-	var invalid invalidItems
-	invalid.add(found.Problems)
-	return errors.Join(writeRows(out, found.Estimates), invalid.err())
-}
-
-func demandWarnings(estimates []sales.Estimate) []string {
-	const listed = 20
-	var warnings []string
-	for _, e := range estimates {
-		for _, warning := range e.Warnings {
-			if e.Demand != nil {
-				warnings = append(warnings, fmt.Sprintf("warning: %s: %s", e.Item, warning))
-			}
-		}
-	}
-	if len(warnings) > listed {
-		return append(warnings[:listed], fmt.Sprintf("warning: %d more are in the warnings column", len(warnings)-listed))
-	}
-	return warnings
+	notify(command, append(found.Notices, report.DemandWarnings(found.Estimates)...))
+	var invalid result.Tally
+	invalid.Add(found.Problems)
+	return errors.Join(writeRows(out, found.Estimates), invalid.Err())
 }

@@ -7,6 +7,7 @@ import (
 
 	"github.com/jointlot/jointlot/internal/report"
 	"github.com/jointlot/jointlot/internal/service/folder"
+	"github.com/jointlot/jointlot/internal/service/settings"
 )
 
 func newEnrol() *cobra.Command {
@@ -27,7 +28,7 @@ Compare a card's fingerprint with its owner over a channel that you trust.`,
   jointlot enrol --dir shop mill/card.json
   jointlot enrol --dir coordinator --revoke shop`,
 		RunE: func(command *cobra.Command, cards []string) error {
-			if err := applyEnvironment(command.Flags(), "dir"); err != nil {
+			if err := settings.FromEnvironment(command.Flags(), "dir"); err != nil {
 				return err
 			}
 			own, err := folder.Open(dir)

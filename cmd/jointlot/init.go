@@ -1,11 +1,8 @@
 package main
 
 import (
-	"errors"
 	"fmt"
-	"os"
 	"path/filepath"
-	"slices"
 
 	"github.com/spf13/cobra"
 
@@ -53,17 +50,6 @@ never leave the company that made them. Send its card.json to the others.`,
 	return command
 }
 
-func (f *initFlags) create(dir, name string, role protocol.Role) (*folder.Folder, error) {
-	if !f.keep || !folder.Exists(dir) {
-		return folder.Create(dir, name, role)
-	}
-	kept, err := folder.Open(dir)
-	if err == nil && (kept.Card.Name != name || kept.Card.Role != role) {
-		err = badFlag("--keep", "%s belongs to the %s %s", dir, kept.Card.Role, kept.Card.Name)
-	}
-	return kept, err
-}
-
 func (f *initFlags) initMember(command *cobra.Command, dir string) error {
 	if f.name == "" {
 		f.name = filepath.Base(dir)
@@ -71,7 +57,7 @@ func (f *initFlags) initMember(command *cobra.Command, dir string) error {
 	if err := protocol.CheckName(f.name); err != nil {
 		return badFlag("--name", "%v", err)
 	}
-	member, err := f.create(dir, f.name, f.role)
+	member, err := folder.CreateOrKeep(dir, f.name, f.role, f.keep)
 	if err != nil {
 		return err
 	}
@@ -87,34 +73,8 @@ func (f *initFlags) initMember(command *cobra.Command, dir string) error {
 }
 
 func (f *initFlags) initNetwork(command *cobra.Command, dir string) error {
-	names := slices.Concat([]string{"coordinator"}, f.buyers, f.vendors)
-	for i, name := range names {
-		switch err := protocol.CheckName(name); {
-		case err != nil:
-			return badFlag("a party's name", "%v", err)
-		case slices.Index(names, name) < i:
-			return badFlag("a party's name", "%s is taken; each member needs its own", name)
-		case !f.keep && folder.Exists(filepath.Join(dir, name)):
-			return badFlag(filepath.Join(dir, name), "holds keys already, which would be lost; choose another folder, or give --keep")
-		}
-	}
-	if err := os.MkdirAll(dir, 0o700); err != nil {
-		return err
-	}
-	roles := slices.Concat([]protocol.Role{protocol.Coordinator},
-		slices.Repeat([]protocol.Role{protocol.Buyer}, len(f.buyers)), slices.Repeat([]protocol.Role{protocol.Vendor}, len(f.vendors)))
-	var members, fresh []*folder.Folder
-	for i, name := range names {
-		existed := folder.Exists(filepath.Join(dir, name))
-		member, err := f.create(filepath.Join(dir, name), name, roles[i])
-		if err != nil {
-			return err
-		}
-		if members = append(members, member); !existed {
-			fresh = append(fresh, member)
-		}
-	}
-	if err := introduce(members, fresh); err != nil {
+	members, err := folder.CreateNetwork(dir, f.buyers, f.vendors, f.keep)
+	if err != nil {
 		return err
 	}
 	out := command.OutOrStdout()
@@ -123,17 +83,4 @@ func (f *initFlags) initNetwork(command *cobra.Command, dir string) error {
 		fmt.Fprintf(out, "  jointlot %s --dir %s --http 127.0.0.1:%d\n", party.Card.Role, party.Dir, 8081+i)
 	}
 	return nil
-}
-
-// introduce enrols the new members only, so that running init again does not undo a revocation.
-func introduce(members, fresh []*folder.Folder) error {
-	var failures []error
-	for _, host := range members {
-		for _, guest := range members[1:] {
-			if host.Card.Role != guest.Card.Role && (slices.Contains(fresh, host) || slices.Contains(fresh, guest)) {
-				failures = append(failures, host.Enrol(guest.Card))
-			}
-		}
-	}
-	return errors.Join(failures...)
 }

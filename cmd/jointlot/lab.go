@@ -4,8 +4,6 @@ import (
 	"errors"
 	"fmt"
 	"net"
-	"os"
-	"path/filepath"
 
 	"github.com/spf13/cobra"
 	"golang.org/x/sync/errgroup"
@@ -45,7 +43,7 @@ func (f *labFlags) run(command *cobra.Command, _ []string) error {
 		return err
 	}
 	defer listener.Close()
-	school, kept, cleanUp, err := f.openSchool()
+	school, kept, cleanUp, err := classroom.OpenAt(f.dir)
 	if err != nil {
 		return err
 	}
@@ -63,28 +61,4 @@ func (f *labFlags) run(command *cobra.Command, _ []string) error {
 	group.Go(func() error { school.KeepTime(ctx, log); return nil })
 	group.Go(func() error { return listener.Serve(ctx, lab.New(school, web.IsLoopback(host), ctx.Done(), log), log) })
 	return errors.Join(group.Wait(), school.Close())
-}
-
-// openSchool falls back on a temporary folder only if the user named none.
-func (f *labFlags) openSchool() (school *classroom.School, kept string, cleanUp func(), err error) {
-	dir := f.dir
-	if dir == "" {
-		dir, err = os.UserConfigDir()
-		dir = filepath.Join(dir, "jointlot", "lab")
-	}
-	if err == nil {
-		err = os.MkdirAll(dir, 0o700)
-	}
-	if err == nil {
-		school, err = classroom.Open(dir)
-	}
-	if err == nil || f.dir != "" {
-		return school, "Games are kept in " + dir + ".", func() {}, err
-	}
-	kept = fmt.Sprintf("Games will not survive a restart, because %v; give --dir to keep them.", err)
-	if dir, err = os.MkdirTemp("", "jointlot-lab-"); err != nil {
-		return nil, "", nil, err
-	}
-	school, err = classroom.Open(dir)
-	return school, kept, func() { _ = os.RemoveAll(dir) }, err // the system clears its temporary folder in the end
 }

@@ -5,9 +5,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/jointlot/jointlot/internal/read/items"
 	"github.com/jointlot/jointlot/internal/report"
 	"github.com/jointlot/jointlot/internal/report/result"
+	"github.com/jointlot/jointlot/internal/study/game"
 )
 
 type misreportFlags struct {
@@ -43,7 +43,7 @@ func (f *misreportFlags) run(command *cobra.Command, args []string) error {
 	}
 	split, splitErr := f.splits.split()
 	setup, setupErr := f.bargaining.complete(split, false)
-	lies, liesErr := items.ParseLies(f.bargaining.lies[0])
+	lies, liesErr := game.ParseLies(f.bargaining.lies[0])
 	if err := errors.Join(splitErr, setupErr, liesErr); err != nil {
 		return err
 	}
@@ -55,10 +55,10 @@ func (f *misreportFlags) run(command *cobra.Command, args []string) error {
 	study := func(results []result.Result) report.Lies {
 		return report.Lies{Field: lies[0].Field.String(), Liar: lies[0].Field.Side(), Results: results}
 	}
-	sink, err := openResults(command, &f.output, layout[result.Result]{
-		title: "Misreporting", columns: study(nil).Columns(),
-		table: asText(func(results []result.Result) string { return study(results).String() }),
-		html:  asPage(func(results []result.Result) report.Page { return study(results).Page(in.source()) }),
+	sink, err := openResults(command, &f.output, report.Layout[result.Result]{
+		Title: "Misreporting", Columns: study(nil).Columns(),
+		Table: report.AsText(func(results []result.Result) string { return study(results).String() }),
+		HTML:  report.AsPage(func(results []result.Result) report.Page { return study(results).Page(in.source()) }),
 	}, in, in.Len()*len(lies))
 	if err != nil {
 		return err

@@ -20,7 +20,7 @@ import (
 type negotiateFlags struct {
 	resultFlags
 	bargaining bargainingFlags
-	transcript transcriptFile
+	transcript string
 	log        logFlag
 	disclosure protocol.Disclosure
 	timeout    time.Duration
@@ -47,7 +47,7 @@ FILE is a scenario or a table, as for solve. Without one, a built-in example run
 	f.log.register(command, "off")
 	addChoice(command, &f.disclosure, "disclosure", "who sees a party's cost sheet", "open", "coordinator")
 	addTimeout(command, &f.timeout, 30*time.Second, "how long each negotiation may take before it expires; with a human, an hour")
-	command.Flags().StringVar(&f.transcript.path, "transcript", "", "save every message to this `file`, for jointlot replay")
+	command.Flags().StringVar(&f.transcript, "transcript", "", "save every message to this `file`, for jointlot replay")
 	return command
 }
 
@@ -57,7 +57,7 @@ func (f *negotiateFlags) configure(command *cobra.Command, args []string, in *it
 	setup.Lies, liesErr = f.bargaining.fixedLies()
 	setup.Buyer.Disclosure, setup.Vendor.Disclosure = f.disclosure, f.disclosure
 	config := localrun.Config{
-		Setup: setup, Timeout: f.timeout, Trace: in.Len() == 1 || f.transcript.path != "",
+		Setup: setup, Timeout: f.timeout, Trace: in.Len() == 1 || f.transcript != "",
 		Stderr: command.ErrOrStderr(), Log: f.log.logger(command.ErrOrStderr()),
 	}
 	if setup.Buyer.Strategy == game.Human || setup.Vendor.Strategy == game.Human {
@@ -88,22 +88,23 @@ func (f *negotiateFlags) run(command *cobra.Command, args []string) (err error) 
 		return err
 	}
 	defer sink.abandon()
-	if err := f.transcript.create(in.files); err != nil {
+	record, err := createTranscript(f.transcript, in.files)
+	if err != nil {
 		return err
 	}
-	defer f.transcript.discard()
+	defer record.Discard()
 
 	if run, err = localrun.Start(command.Context(), config); err != nil {
 		return err
 	}
 	defer func() { err = errors.Join(err, run.Close()) }()
 	err = run.Negotiate(command.Context(), result.SolveAll(in.Items(), split), func(r *result.Result) error {
-		return errors.Join(config.Setup.CompareWithHonesty(r), f.transcript.add(r.Transcript), sink.take(r))
+		return errors.Join(config.Setup.CompareWithHonesty(r), record.Add(r.Transcript), sink.take(r))
 	})
 	if err != nil && !errors.Is(err, localrun.ErrLostCoordinator) {
 		return err
 	}
-	return errors.Join(err, f.transcript.commit(), sink.conclude(in))
+	return errors.Join(err, record.Commit(), sink.conclude(in))
 }
 
 func narrate(run *localrun.Run, r *result.Result) string {

@@ -3,9 +3,7 @@ package main
 import (
 	"context"
 	"io"
-	"net/http"
 	"net/url"
-	"time"
 
 	"github.com/spf13/cobra"
 
@@ -27,14 +25,13 @@ func newNegotiations() *cobra.Command {
 	client.register(command)
 	show := negotiationCommand(client, "show ID", "Show a negotiation with this party's own figures", "ID",
 		func(ctx context.Context, c *sidecar.Client, id string) (sidecar.Negotiation, error) {
-			return sidecar.Get[sidecar.Negotiation](ctx, c, "/v1/negotiations/"+url.PathEscape(id))
+			return c.Negotiation(ctx, id)
 		})
 	var opening sidecar.Opening
 	open := negotiationCommand(client, "open ITEM", "Open a negotiation", "widget",
 		func(ctx context.Context, c *sidecar.Client, item string) (sidecar.Negotiation, error) {
 			opening.Item = item
-			n, err := sidecar.Send[sidecar.Negotiation](ctx, c, http.MethodPost, "/v1/negotiations", opening)
-			return awaitAnswer(ctx, c, n, err)
+			return c.Open(ctx, opening)
 		})
 	open.Flags().StringVar(&opening.Partner, "partner", "", "the buyer's `name`, for a vendor that has several")
 	command.AddCommand(newListNegotiations(client), show, open,
@@ -57,9 +54,9 @@ func negotiationCommand(client *clientFlags, use, short, example string,
 		if err != nil {
 			return err
 		}
-		out, err := openOutput(command, &output, layout[sidecar.Negotiation]{
-			title: "Negotiation", columns: sidecar.NegotiationColumns(),
-			table: func(out io.Writer) report.Writer[sidecar.Negotiation] {
+		out, err := openOutput(command, &output, report.Layout[sidecar.Negotiation]{
+			Title: "Negotiation", Columns: sidecar.NegotiationColumns(),
+			Table: func(out io.Writer) report.Writer[sidecar.Negotiation] {
 				return report.NewText(out, (*sidecar.Negotiation).Text)
 			},
 		}, nil)
@@ -95,8 +92,7 @@ func newMove(client *clientFlags, kind protocol.MessageType, short, example stri
 			}
 			answer.SidePayment = &cents
 		}
-		n, err := sidecar.Send[sidecar.Negotiation](ctx, c, http.MethodPost, "/v1/negotiations/"+url.PathEscape(id)+"/"+string(kind), answer)
-		return awaitAnswer(ctx, c, n, err)
+		return c.Move(ctx, id, kind, answer)
 	})
 	flags := command.Flags()
 	if kind != protocol.TypeWithdraw {
@@ -111,24 +107,15 @@ func newMove(client *clientFlags, kind protocol.MessageType, short, example stri
 	return command
 }
 
-// awaitAnswer gives an automatic partner a moment, so that the command can show what came of the move.
-func awaitAnswer(ctx context.Context, c *sidecar.Client, n sidecar.Negotiation, err error) (sidecar.Negotiation, error) {
-	for deadline := time.Now().Add(time.Second); err == nil && n.Status == protocol.StatusOpen && time.Now().Before(deadline); {
-		time.Sleep(20 * time.Millisecond)
-		n, err = sidecar.Get[sidecar.Negotiation](ctx, c, "/v1/negotiations/"+n.ID)
-	}
-	return n, err
-}
-
 func newListNegotiations(client *clientFlags) *cobra.Command {
 	command := &cobra.Command{Use: "list", Short: "List negotiations, oldest first", Example: "  jointlot negotiations list --dir net/shop --status awaiting_approval"}
-	addListing(command, client, layout[sidecar.Negotiation]{title: "Negotiations", columns: sidecar.NegotiationColumns()}, (*sidecar.Client).Negotiations,
+	addListing(command, client, report.Layout[sidecar.Negotiation]{Title: "Negotiations", Columns: sidecar.NegotiationColumns()}, (*sidecar.Client).Negotiations,
 		"open", "awaiting_approval", "agreed", "no_saving", "rejected", "expired", "invalid")
 	return command
 }
 
 // addListing makes a command write one of a sidecar's lists.
-func addListing[T any](command *cobra.Command, client *clientFlags, l layout[T],
+func addListing[T any](command *cobra.Command, client *clientFlags, l report.Layout[T],
 	fetch func(*sidecar.Client, context.Context, url.Values) ([]T, error), statuses ...string,
 ) {
 	var (

@@ -1,8 +1,6 @@
 package main
 
 import (
-	"fmt"
-	"io"
 	"os"
 	"path/filepath"
 	"strings"
@@ -23,16 +21,6 @@ func (f *outputFlags) register(command *cobra.Command) {
 	f.format = "table"
 	addChoice(command, &f.format, "format", "how to write the results", "table", "json", "csv")
 	command.Flags().StringVarP(&f.path, "output", "o", "", "write to this `file`, as its extension says: .csv, .json, .xlsx, .html or .txt")
-}
-
-// layout is how one kind of row is written in each format.
-type layout[T any] struct {
-	// title names the workbook's sheet and, by default, the page.
-	title   string
-	columns []report.Column[T]
-	// These are optional. Without them the columns are written as a plain table.
-	table, html func(io.Writer) report.Writer[T]
-	xlsx        func(io.Writer) (report.Writer[T], error)
 }
 
 // output is results on their way to standard output or a file.
@@ -71,7 +59,7 @@ func refuseOverwrite(flag, path string, inputs []*read.File) error {
 }
 
 // openOutput fails early, before any long work, if the file cannot be written. Defer discard.
-func openOutput[T any](command *cobra.Command, f *outputFlags, l layout[T], inputs []*read.File) (*output[T], error) {
+func openOutput[T any](command *cobra.Command, f *outputFlags, l report.Layout[T], inputs []*read.File) (*output[T], error) {
 	format, err := f.chosenFormat(command, inputs)
 	if err != nil {
 		return nil, err
@@ -83,52 +71,11 @@ func openOutput[T any](command *cobra.Command, f *outputFlags, l layout[T], inpu
 		}
 		out = o.file
 	}
-	if o.Writer, err = l.writer(format, out); err != nil {
+	if o.Writer, err = l.Writer(format, out); err != nil {
 		o.discard()
 		return nil, err
 	}
 	return o, nil
-}
-
-func (l layout[T]) writer(format string, out io.Writer) (report.Writer[T], error) {
-	switch {
-	case format == "json":
-		return report.NewJSON[T](out), nil
-	case format == "csv":
-		return report.NewCSV(out, l.columns), nil
-	case format == "xlsx" && l.xlsx != nil:
-		return l.xlsx(out)
-	case format == "xlsx":
-		return report.NewXLSX(out, l.title, l.columns)
-	case format == "html" && l.html != nil:
-		return l.html(out), nil
-	case format == "table" && l.table != nil:
-		return l.table(out), nil
-	}
-	return report.Collect(func(rows []T) error {
-		sheet := report.Tabulate(l.columns, rows)
-		if format == "html" {
-			return report.Page{Title: l.title, Sections: []report.Section{{Sheets: []report.Sheet{sheet}}}}.Write(out)
-		}
-		_, err := fmt.Fprint(out, sheet)
-		return err
-	}), nil
-}
-
-// asText and asPage make a layout's writer from a function of all rows.
-func asText[T any](describe func([]T) string) func(io.Writer) report.Writer[T] {
-	return func(out io.Writer) report.Writer[T] {
-		return report.Collect(func(rows []T) error {
-			_, err := io.WriteString(out, describe(rows))
-			return err
-		})
-	}
-}
-
-func asPage[T any](page func([]T) report.Page) func(io.Writer) report.Writer[T] {
-	return func(out io.Writer) report.Writer[T] {
-		return report.Collect(func(rows []T) error { return page(rows).Write(out) })
-	}
 }
 
 // finish completes the output and, if it is a file, puts it in place.

@@ -51,12 +51,12 @@ func (f *simulateFlags) run(command *cobra.Command, args []string) error {
 	}
 	e := f.experiment
 	experiment := fmt.Sprintf("%s of %s, seed %d, with 95%% intervals", number.Plural(e.Runs, "run"), number.Plural(e.Years, "year"), e.Seed)
-	out, err := openOutput(command, &f.output, layout[simulate.Row]{
-		title: "Simulation", columns: report.SimulationColumns(),
-		table: func(out io.Writer) report.Writer[simulate.Row] {
+	out, err := openOutput(command, &f.output, report.Layout[simulate.Row]{
+		Title: "Simulation", Columns: report.SimulationColumns(),
+		Table: func(out io.Writer) report.Writer[simulate.Row] {
 			return report.NewText(out, func(row *simulate.Row) string { return report.Simulation(row, experiment) })
 		},
-		html: asPage(func(rows []simulate.Row) report.Page {
+		HTML: report.AsPage(func(rows []simulate.Row) report.Page {
 			return report.SimulationPage(rows, fmt.Sprintf("From %s: %s.", in.source(), experiment), e.Seed)
 		}),
 	}, in.files)
@@ -67,20 +67,20 @@ func (f *simulateFlags) run(command *cobra.Command, args []string) error {
 
 	var (
 		rows    []simulate.Row
-		invalid invalidItems
+		invalid result.Tally
 	)
-	progress := newProgress(command.ErrOrStderr(), "simulate", in.Len()*e.Runs)
-	defer progress.clear()
+	progress := report.NewProgress(command.ErrOrStderr(), "simulate", in.Len()*e.Runs)
+	defer progress.Clear()
 	for r := range result.SolveAll(in.Items(), solver.Split{}) {
-		row, err := e.Simulate(command.Context(), r, len(rows), progress.step)
+		row, err := e.Simulate(command.Context(), r, len(rows), progress.Step)
 		if err != nil {
 			return err
 		}
 		rows = append(rows, row)
-		invalid.add(row.Solved.Input.Problems)
+		invalid.Add(row.Solved.Input.Problems)
 	}
-	if progress.clear(); in.Err() != nil {
+	if progress.Clear(); in.Err() != nil {
 		return in.Err()
 	}
-	return errors.Join(writeRows(out, rows), invalid.err())
+	return errors.Join(writeRows(out, rows), invalid.Err())
 }

@@ -12,9 +12,6 @@ import (
 	"github.com/jointlot/jointlot/internal/report/result"
 	"github.com/jointlot/jointlot/internal/study/game"
 	"github.com/jointlot/jointlot/internal/study/tournament"
-	"github.com/jointlot/jointlot/protocol"
-	"github.com/jointlot/jointlot/solver"
-	"github.com/jointlot/jointlot/strategy"
 )
 
 type tournamentFlags struct {
@@ -22,7 +19,7 @@ type tournamentFlags struct {
 	splits     splitFlags
 	output     outputFlags
 	bargaining bargainingFlags
-	transcript transcriptFile
+	transcript string
 	strategies []string
 	tournament.Tournament
 }
@@ -50,7 +47,7 @@ row for each pair. The same seed gives the same output on any number of cores.`,
 	flags.StringSliceVar(&f.strategies, "strategies", nil, "the `names` that take part (default all): "+strategyHelp)
 	flags.StringSliceVar(&f.Buyers, "buyer-strategy", nil, "the `names` for the buyer alone")
 	flags.StringSliceVar(&f.Vendors, "vendor-strategy", nil, "the `names` for the vendor alone")
-	flags.StringVar(&f.transcript.path, "transcript", "", "save the negotiation that the HTML report plots to this `file`")
+	flags.StringVar(&f.transcript, "transcript", "", "save the negotiation that the HTML report plots to this `file`")
 	for _, flag := range []string{"strategies", "buyer-strategy", "vendor-strategy"} {
 		completeStrategies(command, flag)
 	}
@@ -65,10 +62,7 @@ func (f *tournamentFlags) configure(args []string) error {
 	f.Seed = f.bargaining.seed
 	failures := []error{splitErr, setupErr, liesErr}
 	if len(f.strategies) == 0 {
-		f.strategies = strategy.Names()
-		if f.Setup.Rules.Mode == protocol.Mediated { // with one size on the table, menu is just boulware:2
-			f.strategies = slices.DeleteFunc(f.strategies, func(name string) bool { return name == "menu" })
-		}
+		f.strategies = tournament.Field(f.Setup.Rules.Mode)
 	}
 	for _, side := range []*[]string{&f.Buyers, &f.Vendors} {
 		if len(*side) == 0 {
@@ -87,19 +81,13 @@ func (f *tournamentFlags) configure(args []string) error {
 	return errors.Join(failures...)
 }
 
-// chooseItems keeps those with a saving, since the others give nothing to bargain over.
-func (f *tournamentFlags) chooseItems(command *cobra.Command, in *itemInput) (invalid invalidItems, err error) {
-	for r := range result.SolveAll(in.Items(), solver.Split{}) {
-		f.Setup.Playable(r)
-		if invalid.add(r.Input.Problems); r.IsDeal() {
-			f.Items = append(f.Items, *r)
-		}
-	}
-	if idle := in.Len() - invalid.invalid - len(f.Items); idle > 0 {
+func (f *tournamentFlags) chooseItems(command *cobra.Command, in *itemInput) (invalid result.Tally, err error) {
+	invalid = f.Enter(in.Items())
+	if idle := in.Len() - invalid.Invalid() - len(f.Items); idle > 0 {
 		notify(command, []string{"left out, for having no saving: " + number.Plural(idle, "item")})
 	}
 	if len(f.Items) == 0 {
-		return invalid, errors.Join(in.Err(), invalid.err(), badFlag(in.source(), "has no item with a saving to bargain over"))
+		return invalid, errors.Join(in.Err(), invalid.Err(), badFlag(in.source(), "has no item with a saving to bargain over"))
 	}
 	return invalid, in.Err()
 }
@@ -113,7 +101,7 @@ func (f *tournamentFlags) run(command *cobra.Command, args []string) error {
 		return err
 	}
 	defer in.close()
-	var invalid invalidItems
+	var invalid result.Tally
 	source := number.Plural(f.Random, "random item") + " a run"
 	if f.Random == 0 {
 		if invalid, err = f.chooseItems(command, in); err != nil {
@@ -130,28 +118,29 @@ func (f *tournamentFlags) run(command *cobra.Command, args []string) error {
 		return err
 	}
 	defer out.discard()
-	if err := f.transcript.create(in.files); err != nil {
+	record, err := createTranscript(f.transcript, in.files)
+	if err != nil {
 		return err
 	}
-	defer f.transcript.discard()
+	defer record.Discard()
 
-	progress := newProgress(command.ErrOrStderr(), "tournament", f.Size())
-	rows, err := f.Play(command.Context(), progress.step)
-	if progress.clear(); err != nil {
+	progress := report.NewProgress(command.ErrOrStderr(), "tournament", f.Size())
+	rows, err := f.Play(command.Context(), progress.Step)
+	if progress.Clear(); err != nil {
 		return err
 	}
-	return errors.Join(f.transcript.add(example.Transcript), f.transcript.commit(), writeRows(out, rows), invalid.err())
+	return errors.Join(record.Add(example.Transcript), record.Commit(), writeRows(out, rows), invalid.Err())
 }
 
-func (f *tournamentFlags) layout(source string, example *result.Result, played game.Setup) layout[tournament.Row] {
+func (f *tournamentFlags) layout(source string, example *result.Result, played game.Setup) report.Layout[tournament.Row] {
 	subtitle := fmt.Sprintf("%s, %s protocol, up to %s, %s, seed %d.", source, f.Setup.Rules.Mode,
 		number.Plural(f.Setup.Rules.Rounds, "round"), number.Plural(f.Runs, "run"), f.Seed)
-	return layout[tournament.Row]{
-		title: "Tournament", columns: report.TournamentColumns(),
-		table: asText(func(rows []tournament.Row) string {
+	return report.Layout[tournament.Row]{
+		Title: "Tournament", Columns: report.TournamentColumns(),
+		Table: report.AsText(func(rows []tournament.Row) string {
 			return fmt.Sprintf("%s\n\n%s\n%s", subtitle, report.Tabulate(report.TournamentColumns(), rows), report.Paragraph(report.TournamentKey))
 		}),
-		html: asPage(func(rows []tournament.Row) report.Page {
+		HTML: report.AsPage(func(rows []tournament.Row) report.Page {
 			return report.TournamentPage(rows, subtitle, example, played.Buyer.Strategy+" buyer against "+played.Vendor.Strategy+" vendor")
 		}),
 	}

@@ -1,10 +1,8 @@
 package main
 
 import (
-	"errors"
 	"fmt"
 	"strings"
-	"time"
 
 	"github.com/spf13/cobra"
 
@@ -12,7 +10,6 @@ import (
 	"github.com/jointlot/jointlot/internal/report/number"
 	"github.com/jointlot/jointlot/internal/service/export"
 	"github.com/jointlot/jointlot/internal/service/folder"
-	"github.com/jointlot/jointlot/protocol"
 )
 
 type verifyFlags struct {
@@ -76,9 +73,8 @@ func (f *verifyFlags) run(command *cobra.Command, args []string) error {
 	}
 	failed, hasNotes := 0, false
 	for _, a := range agreements {
-		line := fmt.Sprintf("valid: %s: %s and %s agreed on shipments of %s of %q for %s a year, from %s until %s", a.ID, a.Buyer, a.Vendor,
-			number.Quantity(a.ShipmentSize), a.Item, number.Money(a.SidePayment.Amount()), a.ValidFrom.Format(time.DateOnly), a.ValidUntil.Format(time.DateOnly))
-		if err := check(&a, cards); err != nil {
+		line := "valid: " + a.String()
+		if err := a.Check(cards); err != nil {
 			line = "FAILED: " + a.Place.Problemf("%v", err).String()
 			failed++
 		}
@@ -92,23 +88,4 @@ func (f *verifyFlags) run(command *cobra.Command, args []string) error {
 		return fmt.Errorf("%d of %s did not verify", failed, number.Plural(len(agreements), "agreement"))
 	}
 	return nil
-}
-
-// check tries every card of each party, since a party may have changed its keys.
-func check(a *export.Exported, cards []folder.Card) error {
-	if a.Err != nil {
-		return a.Err
-	}
-	err := errors.New("there is no card for one of its parties, " + a.Buyer + " and " + a.Vendor)
-	for _, buyer := range cards {
-		if buyer.Name != a.Buyer || buyer.Role != protocol.Buyer {
-			continue
-		}
-		for _, vendor := range cards {
-			if vendor.Name == a.Vendor && vendor.Role == protocol.Vendor && err != nil {
-				err = a.Verify(buyer.SigningKey, vendor.SigningKey)
-			}
-		}
-	}
-	return err
 }

@@ -142,7 +142,7 @@ var whoBearsRisk = lesson{
 
 // playLie is the usual negotiation, with the vendor's setup cost misreported.
 func playLie(r *result.Result, factor float64) result.Result {
-	lied, _ := match(protocol.Mediated, "accept").PlayLie(r.Input, items.Lie{Field: items.SetupCost, Factor: factor}) // fails only for unknown strategies
+	lied, _ := match(protocol.Mediated, "accept").PlayLie(r.Input, game.Lie{Field: items.SetupCost, Factor: factor}) // fails only for unknown strategies
 	return lied
 }
 

@@ -1,6 +1,7 @@
 package report
 
 import (
+	"fmt"
 	"strings"
 
 	"github.com/jointlot/jointlot/internal/read/sales"
@@ -25,4 +26,21 @@ func optional(x *float64) (float64, bool) {
 		return 0, false
 	}
 	return *x, true
+}
+
+// DemandWarnings lists the first warnings about the estimates.
+func DemandWarnings(estimates []sales.Estimate) []string {
+	const listed = 20
+	var warnings []string
+	for _, e := range estimates {
+		for _, warning := range e.Warnings {
+			if e.Demand != nil {
+				warnings = append(warnings, fmt.Sprintf("warning: %s: %s", e.Item, warning))
+			}
+		}
+	}
+	if len(warnings) > listed {
+		return append(warnings[:listed], fmt.Sprintf("warning: %d more are in the warnings column", len(warnings)-listed))
+	}
+	return warnings
 }

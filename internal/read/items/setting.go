@@ -33,13 +33,10 @@ func ParseSetting(text string) (Setting, error) {
 // maxVariations is the most values that one field can be swept over.
 const maxVariations = 10_000
 
-// ParseVariation reads FIELD=V1,V2,… as one setting for each value. A value may
+// ParseValues reads a flag's FIELD=V1,V2,… as one setting for each value. A value may
 // be a range: 1..10 in steps of 1, or 0..40..5 in steps of 5.
-func ParseVariation(text string) ([]Setting, error) {
-	return parseValues(read.Place{Field: "--vary " + text}, text)
-}
-
-func parseValues(place read.Place, text string) ([]Setting, error) {
+func ParseValues(flag, text string) ([]Setting, error) {
+	place := read.Place{Field: flag + " " + text}
 	f, values, err := cutField(text)
 	if err != nil {
 		return nil, place.Errorf("%v", err)

@@ -3,15 +3,18 @@ package backup
 import (
 	"archive/zip"
 	"errors"
+	"fmt"
 	"io"
 	"io/fs"
 	"os"
 	"path/filepath"
 	"slices"
+	"strings"
 
 	"github.com/jointlot/jointlot/internal/read"
 	"github.com/jointlot/jointlot/internal/service/folder"
 	"github.com/jointlot/jointlot/internal/store"
+	"github.com/jointlot/jointlot/protocol"
 )
 
 // Restore makes a member's folder from a backup. It never writes over a file.
@@ -87,4 +90,24 @@ func extract(file *zip.File, target string) error {
 		return err
 	}
 	return out.Commit()
+}
+
+// Advice tells the operator what a restored member trusts, and how to start it.
+func Advice(member *folder.Folder) (string, error) {
+	cards, err := folder.ReadCards(member.RosterDir())
+	var others []string
+	for _, card := range cards {
+		if card.Name != member.Card.Name {
+			others = append(others, card.Name)
+		}
+	}
+	advice := fmt.Sprintf("Restored the %s %s.\n", member.Card.Role, member.Card.Name)
+	if len(others) > 0 {
+		advice += "It trusts " + strings.Join(others, ", ") + ". Repeat any enrolment or revocation made since the backup.\n"
+	}
+	advice += fmt.Sprintf("Start it with the flags that it had: jointlot %s --dir %s\n", member.Card.Role, member.Dir)
+	if member.Card.Role == protocol.Coordinator {
+		advice += "Its first start loads the ledger, so give --nats then if the ledger belongs on an outside server.\n"
+	}
+	return advice, err
 }

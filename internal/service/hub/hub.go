@@ -47,6 +47,16 @@ type hub struct {
 // Run serves until ctx ends.
 func Run(ctx context.Context, config Config) error {
 	h := &hub{Config: config}
+	if h.Folder != nil {
+		unlock, err := h.Folder.Lock()
+		if err != nil {
+			return err
+		}
+		defer unlock()
+		if err := h.Folder.CheckLedgerPlace(h.Server != nil); err != nil {
+			return err
+		}
+	}
 	defer h.close()
 	if err := h.connect(); err != nil {
 		return err

@@ -16,6 +16,7 @@ import (
 	"github.com/jointlot/jointlot/internal/read"
 	"github.com/jointlot/jointlot/internal/service/folder"
 	"github.com/jointlot/jointlot/internal/service/web"
+	"github.com/jointlot/jointlot/protocol"
 )
 
 // Client calls a running sidecar.
@@ -112,4 +113,30 @@ func all[Page, Entry any](ctx context.Context, c *Client, path string, query url
 		entries = append(entries, some...)
 	}
 	return entries, nil
+}
+
+// Negotiation returns one negotiation.
+func (c *Client) Negotiation(ctx context.Context, id string) (Negotiation, error) {
+	return Get[Negotiation](ctx, c, "/v1/negotiations/"+url.PathEscape(id))
+}
+
+// Open opens a negotiation, and returns what has come of it a moment later.
+func (c *Client) Open(ctx context.Context, opening Opening) (Negotiation, error) {
+	return postAndWait(ctx, c, "/v1/negotiations", opening)
+}
+
+// Move answers a negotiation, and returns what has come of it a moment later.
+func (c *Client) Move(ctx context.Context, id string, kind protocol.MessageType, answer Answer) (Negotiation, error) {
+	return postAndWait(ctx, c, "/v1/negotiations/"+url.PathEscape(id)+"/"+string(kind), answer)
+}
+
+// postAndWait gives an automatic partner a second to answer.
+func postAndWait[In Opening | Answer](ctx context.Context, c *Client, path string, in In) (Negotiation, error) {
+	n, err := Send[Negotiation](ctx, c, http.MethodPost, path, in)
+	deadline := time.Now().Add(time.Second)
+	for err == nil && n.Status == protocol.StatusOpen && time.Now().Before(deadline) {
+		time.Sleep(20 * time.Millisecond)
+		n, err = c.Negotiation(ctx, n.ID)
+	}
+	return n, err
 }

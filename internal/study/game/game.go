@@ -9,7 +9,6 @@ import (
 	"github.com/jointlot/jointlot/agent"
 	"github.com/jointlot/jointlot/buyer"
 	"github.com/jointlot/jointlot/internal/read"
-	"github.com/jointlot/jointlot/internal/read/items"
 	"github.com/jointlot/jointlot/internal/report/number"
 	"github.com/jointlot/jointlot/internal/report/result"
 	"github.com/jointlot/jointlot/internal/study/transcript"
@@ -30,14 +29,14 @@ type Stance struct {
 	DelayCost  float64             `json:"delay_cost"`
 	Disclosure protocol.Disclosure `json:"disclosure"`
 	// Lies are filled in by [Setup.Stance].
-	Lies []items.Lie `json:"lies,omitempty"`
+	Lies []Lie `json:"lies,omitempty"`
 }
 
 // Policy returns the stance as an agent takes it.
 func (s Stance) Policy() (policy agent.Policy, err error) {
 	policy = agent.Policy{MinGain: s.MinGain, DelayCost: s.DelayCost, Disclosure: s.Disclosure, Manual: s.Strategy == Human}
 	if len(s.Lies) > 0 {
-		policy.Misreport = func(sheet protocol.Sheet) protocol.Sheet { return items.Distort(sheet, s.Lies) }
+		policy.Misreport = func(sheet protocol.Sheet) protocol.Sheet { return distort(sheet, s.Lies) }
 	}
 	if !policy.Manual {
 		policy.Strategy, err = strategy.Parse(s.Strategy, s.Seed)
@@ -74,7 +73,7 @@ func Side(role protocol.Role) agent.Side {
 type Setup struct {
 	Rules         protocol.Rules
 	Buyer, Vendor Stance
-	Lies          []items.Lie
+	Lies          []Lie
 }
 
 // Stance returns a party's stance, with its own lies and none of the other's.
@@ -95,7 +94,7 @@ func (s *Setup) Stance(role protocol.Role) Stance {
 // impossible sheet of it, it makes the result invalid.
 func (s *Setup) Playable(r *result.Result) bool {
 	if r.Figures != nil && len(s.Lies) > 0 {
-		buyer, vendor := items.Distort(r.Input.Sheet(protocol.Buyer), s.Lies), items.Distort(r.Input.Sheet(protocol.Vendor), s.Lies)
+		buyer, vendor := distort(r.Input.Sheet(protocol.Buyer), s.Lies), distort(r.Input.Sheet(protocol.Vendor), s.Lies)
 		if _, err := solver.Solve(*buyer.Buyer, *vendor.Vendor); err != nil {
 			*r = result.Invalid(r.Input, read.Problems{read.Place{File: r.Input.Place.File, Line: r.Input.Place.Line, Field: "--misreport"}.Problemf("as reported, %v", err)})
 		}
@@ -148,45 +147,4 @@ func (s *Setup) Judge(r *result.Result, outcome *protocol.Outcome, rounds int) {
 		r.Reason = fmt.Sprintf("no deal was possible: the minimum gains come to %s a year, and the whole saving is %s",
 			number.Money(s.Buyer.MinGain+s.Vendor.MinGain), number.Money(r.Saving))
 	}
-}
-
-// CompareWithHonesty plays the item again with true sheets, and enters what the lies changed.
-func (s *Setup) CompareWithHonesty(r *result.Result) error {
-	if len(s.Lies) == 0 || r.Figures == nil {
-		return nil
-	}
-	honest := *s
-	honest.Lies = nil
-	for _, stance := range []*Stance{&honest.Buyer, &honest.Vendor} {
-		if stance.Strategy == Human { // nobody can say what a person would have done
-			stance.Strategy = DefaultStrategy(s.Rules.Mode)
-		}
-	}
-	baseline := result.Solve(r.Input, solver.Split{})
-	if err := honest.Play(&baseline, false); err != nil {
-		return err
-	}
-	m := &result.Misreport{Factors: map[string]float64{}, BuyerChange: r.BuyerGain - baseline.BuyerGain, VendorChange: r.VendorGain - baseline.VendorGain}
-	m.ChainLoss = 0 - m.BuyerChange - m.VendorChange
-	for i, lie := range s.Lies {
-		if m.Factors[lie.Field.String()] = lie.Factor; i == 0 {
-			m.Liar = lie.Field.Side()
-		} else if m.Liar != lie.Field.Side() {
-			m.Liar = result.BothLie
-		}
-	}
-	r.Misreport = m
-	return nil
-}
-
-// PlayLie negotiates an item under one lie, and compares the outcome with honesty.
-func (s Setup) PlayLie(item items.Item, lie items.Lie) (result.Result, error) {
-	s.Lies = []items.Lie{lie}
-	r := result.Solve(item, solver.Split{})
-	err := s.Play(&r, false)
-	if r.Varied, r.Agreement = map[string]float64{"factor": lie.Factor}, nil; err != nil {
-		return r, err
-	}
-	err = s.CompareWithHonesty(&r)
-	return r, err
 }

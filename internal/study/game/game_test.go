@@ -160,7 +160,7 @@ func TestMenusFindNearlyAllOfTheSaving(t *testing.T) {
 func TestALieMovesGainsAndWastesSome(t *testing.T) {
 	setup := match(protocol.Mediated, "accept", "accept")
 	lie := func(factor float64) result.Result {
-		return testnet.Must(setup.PlayLie(lotForLot(), items.Lie{Field: items.SetupCost, Factor: factor}))
+		return testnet.Must(setup.PlayLie(lotForLot(), game.Lie{Field: items.SetupCost, Factor: factor}))
 	}
 	if m := lie(1).Misreport; m.BuyerChange != 0 || m.VendorChange != 0 {
 		t.Errorf("the truth changed %+v", m)

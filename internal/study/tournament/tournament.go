@@ -3,12 +3,16 @@ package tournament
 
 import (
 	"context"
+	"iter"
+	"slices"
 
+	"github.com/jointlot/jointlot/internal/read/items"
 	"github.com/jointlot/jointlot/internal/report/result"
 	"github.com/jointlot/jointlot/internal/study"
 	"github.com/jointlot/jointlot/internal/study/game"
 	"github.com/jointlot/jointlot/protocol"
 	"github.com/jointlot/jointlot/solver"
+	"github.com/jointlot/jointlot/strategy"
 )
 
 // Tournament describes one. Setup's strategies and seeds are replaced for each game.
@@ -41,6 +45,23 @@ type Row struct {
 
 // tally is one pair's sums over one run.
 type tally struct{ played, deals, efficiency, shared, buyerShare, rounds float64 }
+
+// Field returns the strategies that play unless others are named.
+func Field(mode protocol.Mode) []string {
+	// With one size on the table, menu is just boulware:2.
+	return slices.DeleteFunc(strategy.Names(), func(name string) bool { return name == "menu" && mode == protocol.Mediated })
+}
+
+// Enter takes the items that have a saving, since the others give nothing to bargain over.
+func (t *Tournament) Enter(all iter.Seq[items.Item]) (invalid result.Tally) {
+	for r := range result.SolveAll(all, solver.Split{}) {
+		t.Setup.Playable(r)
+		if invalid.Add(r.Input.Problems); r.IsDeal() {
+			t.Items = append(t.Items, *r)
+		}
+	}
+	return invalid
+}
 
 // Size is the number of steps that Play reports.
 func (t *Tournament) Size() int { return t.Runs * len(t.Buyers) * len(t.Vendors) }

@@ -5,9 +5,9 @@ import (
 	"bytes"
 	"encoding/json"
 	"errors"
-	"io"
 
 	"github.com/jointlot/jointlot/internal/read"
+	"github.com/jointlot/jointlot/internal/store"
 	"github.com/jointlot/jointlot/protocol"
 )
 
@@ -20,13 +20,49 @@ type line struct {
 	Outcome *protocol.Outcome `json:"outcome,omitempty"`
 }
 
-// Write adds one negotiation to a file of JSON Lines.
-func Write(out io.Writer, entries []Entry) error {
+// File is a transcript in JSON Lines that is being written. A nil File takes everything and keeps nothing.
+type File struct {
+	file *store.Replacement
+	out  *bufio.Writer
+}
+
+// Create starts a file that only its owner can read, since a transcript holds both cost sheets.
+func Create(path string) (*File, error) {
+	file, err := store.Replace(path, 0o600)
+	if err != nil {
+		return nil, err
+	}
+	return &File{file, bufio.NewWriter(file)}, nil
+}
+
+// Commit puts the file in place.
+func (f *File) Commit() error {
+	if f == nil {
+		return nil
+	}
+	if err := f.out.Flush(); err != nil {
+		return err
+	}
+	return f.file.Commit()
+}
+
+// Discard drops the file, unless it has been committed.
+func (f *File) Discard() {
+	if f != nil {
+		f.file.Discard()
+	}
+}
+
+// Add writes one negotiation.
+func (f *File) Add(entries []Entry) error {
+	if f == nil {
+		return nil
+	}
 	_, end, err := Tell(entries)
 	if err != nil || end.Outcome == nil { // a run that broke off has nothing to replay
 		return err
 	}
-	encoder := json.NewEncoder(out)
+	encoder := json.NewEncoder(f.out)
 	for i := range entries {
 		if err := encoder.Encode(line{Format: format, Entry: &entries[i]}); err != nil {
 			return err

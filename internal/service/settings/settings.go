@@ -1,82 +1,24 @@
-package main
+// Package settings fills in a service's flags from the environment and from its folder's config.yaml.
+package settings
 
 import (
 	"errors"
+	"fmt"
 	"io"
 	"os"
 	"path/filepath"
 	"slices"
 	"strings"
 
-	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 	"go.yaml.in/yaml/v3"
 
 	"github.com/jointlot/jointlot/internal/read"
 	"github.com/jointlot/jointlot/internal/service/folder"
-	"github.com/jointlot/jointlot/internal/service/web"
 )
 
-const settingsHelp = `
-
-Each flag can also be set in the environment (--log-level as JOINTLOT_LOG_LEVEL) or
-in the folder's config.yaml (log-level: debug). A flag comes first, the file last.`
-
-// serviceFlags are what every long-running command has.
-type serviceFlags struct {
-	dir, config string
-	security    web.Security
-	log         logFlag
-}
-
-func (f *serviceFlags) register(command *cobra.Command, dirUsage string) {
-	f.log.register(command, "info")
-	flags := command.Flags()
-	flags.StringVar(&f.dir, "dir", "", dirUsage)
-	flags.StringVar(&f.config, "config", "", "read settings from this `file`, not the folder's config.yaml")
-	addServingTLS(command, &f.security)
-	flags.StringVar(&f.security.CAFile, "tls-ca", "", trustUsage)
-	command.Long += settingsHelp
-	command.Args = cobra.NoArgs
-}
-
-const trustUsage = "also trust the authority in this PEM `file`"
-
-func addServingTLS(command *cobra.Command, security *web.Security) {
-	flags := command.Flags()
-	flags.StringVar(&security.CertFile, "tls-cert", "", "serve TLS with the certificate in this PEM `file`")
-	flags.StringVar(&security.KeyFile, "tls-key", "", "the PEM `file` with that certificate's key")
-	flags.BoolVar(&security.Insecure, "insecure", false, "allow traffic without TLS off loopback")
-}
-
-// load fills in the flags that were not given, from the environment and then the config file.
-func (f *serviceFlags) load(command *cobra.Command) error {
-	if err := applyEnvironment(command.Flags()); err != nil {
-		return err
-	}
-	path := f.config
-	if path == "" {
-		path = filepath.Join(f.dir, folder.ConfigFile)
-		if !isFile(path) || f.dir == "" {
-			return nil
-		}
-	}
-	if err := applyConfig(command.Flags(), path); err != nil {
-		return err
-	}
-	if err := command.ValidateFlagGroups(); err != nil {
-		return read.Place{File: path}.Errorf("with the flags and the environment: %v", err)
-	}
-	return nil
-}
-
-func isFile(path string) bool {
-	_, err := os.Stat(path)
-	return err == nil
-}
-
-// applyEnvironment sets the named flags, or with no names all of them.
-func applyEnvironment(flags *pflag.FlagSet, only ...string) error {
+// FromEnvironment sets the named flags, or with no names all of them.
+func FromEnvironment(flags *pflag.FlagSet, only ...string) error {
 	var problems read.Problems
 	flags.VisitAll(func(flag *pflag.Flag) {
 		name := "JOINTLOT_" + strings.ToUpper(strings.ReplaceAll(flag.Name, "-", "_"))
@@ -111,7 +53,8 @@ func settingName(key *yaml.Node) string {
 	return strings.ToLower(strings.ReplaceAll(key.Value, "_", "-"))
 }
 
-func applyConfig(flags *pflag.FlagSet, path string) error {
+// FromFile sets the flags that a config file names, unless they have been set.
+func FromFile(flags *pflag.FlagSet, path string) error {
 	pairs, err := readConfig(path)
 	if err != nil {
 		return err
@@ -185,4 +128,40 @@ func readConfig(path string) ([]*yaml.Node, error) {
 		return nil, read.Place{File: path, Line: document.Content[0].Line}.Errorf("must hold settings such as \"log-level: debug\", one a line")
 	}
 	return document.Content[0].Content, nil
+}
+
+// Files returns the files within dir that its config file names for the flags, and a notice for each other one.
+func Files(flags *pflag.FlagSet, dir string) (within, notices []string) {
+	path := FileIn(dir)
+	if path == "" {
+		return nil, nil
+	}
+	pairs, err := readConfig(path)
+	if err != nil {
+		return nil, []string{"left out any file that the settings name: " + err.Error()}
+	}
+	for i := 0; i < len(pairs); i += 2 {
+		flag, file := flags.Lookup(settingName(pairs[i])), pairs[i+1].Value
+		switch {
+		case flag == nil || !takesPath(flag):
+		case filepath.IsLocal(file) && exists(filepath.Join(dir, file)):
+			within = append(within, filepath.ToSlash(filepath.Clean(file)))
+		default:
+			notices = append(notices, fmt.Sprintf("left out %s (%s), which is not a file in the folder", file, flag.Name))
+		}
+	}
+	return within, notices
+}
+
+// FileIn returns the path of a folder's config file, or "" if it has none.
+func FileIn(dir string) string {
+	if path := filepath.Join(dir, folder.ConfigFile); dir != "" && exists(path) {
+		return path
+	}
+	return ""
+}
+
+func exists(path string) bool {
+	_, err := os.Stat(path)
+	return err == nil
 }

@@ -1,4 +1,4 @@
-package main
+package report
 
 import (
 	"io"
@@ -9,8 +9,8 @@ import (
 	"golang.org/x/term"
 )
 
-// progress draws a bar on a terminal, once a run has taken long enough to need one.
-type progress struct {
+// Progress draws a bar on a terminal, once a run has taken long enough to need one.
+type Progress struct {
 	out         io.Writer // nil if it is no terminal
 	label       string
 	total, done int
@@ -18,20 +18,23 @@ type progress struct {
 	bar         *progressbar.ProgressBar
 }
 
-func newProgress(stderr io.Writer, label string, total int) *progress {
-	p := &progress{label: label, total: total, started: time.Now()}
-	if isTerminal(stderr) && total > 1 {
+// NewProgress counts up to total, and draws nothing unless stderr is a terminal.
+func NewProgress(stderr io.Writer, label string, total int) *Progress {
+	p := &Progress{label: label, total: total, started: time.Now()}
+	if IsTerminal(stderr) && total > 1 {
 		p.out = stderr
 	}
 	return p
 }
 
-func isTerminal(stream io.Writer) bool {
+// IsTerminal reports whether a person is likely to watch the stream.
+func IsTerminal(stream io.Writer) bool {
 	file, isFile := stream.(*os.File)
 	return isFile && term.IsTerminal(int(file.Fd()))
 }
 
-func (p *progress) step() {
+// Step counts one piece of work.
+func (p *Progress) Step() {
 	const patience = 300 * time.Millisecond
 	if p.done++; p.out == nil || p.done%(p.total/1000+1) != 0 {
 		return
@@ -45,7 +48,8 @@ func (p *progress) step() {
 	}
 }
 
-func (p *progress) clear() {
+// Clear removes the bar for good.
+func (p *Progress) Clear() {
 	if p.bar != nil {
 		_ = p.bar.Finish()
 	}

@@ -1,0 +1,51 @@
+package result
+
+import (
+	"fmt"
+
+	"github.com/jointlot/jointlot/internal/read"
+	"github.com/jointlot/jointlot/internal/report/number"
+)
+
+// Tally keeps the first problems of a run, which are enough to act on.
+type Tally struct {
+	total, invalid int
+	problems       read.Problems
+	seen           map[read.Problem]bool
+	unlisted       bool
+}
+
+// Add counts one item, with its problems if it has any.
+func (t *Tally) Add(problems read.Problems) {
+	const listed = 100
+	if t.total++; len(problems) == 0 {
+		return
+	}
+	if t.invalid++; t.seen == nil {
+		t.seen = map[read.Problem]bool{}
+	}
+	for _, problem := range problems {
+		switch {
+		case t.seen[problem]:
+		case len(t.problems) == listed:
+			t.unlisted = true
+		default:
+			t.seen[problem], t.problems = true, append(t.problems, problem)
+		}
+	}
+}
+
+// Invalid returns how many items had problems.
+func (t *Tally) Invalid() int { return t.invalid }
+
+// Err returns the problems, or nil if every item was sound.
+func (t *Tally) Err() error {
+	if t.invalid == 0 || t.total == 1 {
+		return t.problems.Err()
+	}
+	summary := fmt.Sprintf("invalid: %s of %s", number.Fixed(float64(t.invalid), 0), number.Plural(t.total, "result"))
+	if t.unlisted {
+		summary += "; the first problems are above, and CSV, JSON and XLSX give every reason"
+	}
+	return append(t.problems, read.Problem{Message: summary})
+}

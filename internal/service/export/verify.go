@@ -1,0 +1,37 @@
+package export
+
+import (
+	"errors"
+	"fmt"
+	"time"
+
+	"github.com/jointlot/jointlot/internal/report/number"
+	"github.com/jointlot/jointlot/internal/service/folder"
+	"github.com/jointlot/jointlot/protocol"
+)
+
+// Check tries every card of each party, since a party may have changed its keys.
+func (e *Exported) Check(cards []folder.Card) error {
+	if e.Err != nil {
+		return e.Err
+	}
+	err := errors.New("there is no card for one of its parties, " + e.Buyer + " and " + e.Vendor)
+	for _, buyer := range cards {
+		if buyer.Name != e.Buyer || buyer.Role != protocol.Buyer {
+			continue
+		}
+		for _, vendor := range cards {
+			if vendor.Name == e.Vendor && vendor.Role == protocol.Vendor && err != nil {
+				err = e.Verify(buyer.SigningKey, vendor.SigningKey)
+			}
+		}
+	}
+	return err
+}
+
+// String says what was agreed.
+func (e *Exported) String() string {
+	return fmt.Sprintf("%s: %s and %s agreed on shipments of %s of %q for %s a year, from %s until %s",
+		e.ID, e.Buyer, e.Vendor, number.Quantity(e.ShipmentSize), e.Item, number.Money(e.SidePayment.Amount()),
+		e.ValidFrom.Format(time.DateOnly), e.ValidUntil.Format(time.DateOnly))
+}
