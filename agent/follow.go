@@ -11,7 +11,7 @@ import (
 
 // observe takes in a view, however it arrived, and makes the party's next move.
 func (g *group) observe(view *protocol.View) error {
-	if ours := view.Name(g.side.Role()) == g.config.Name && protocol.CheckName(view.ID) == nil; !ours {
+	if ours := view.Name(g.agent.side.Role()) == g.agent.config.Name && protocol.CheckName(view.ID) == nil; !ours {
 		return nil
 	}
 	c, err := g.find(view.ID)
@@ -28,20 +28,20 @@ func (g *group) observe(view *protocol.View) error {
 
 // admit starts a case for a negotiation that the journal does not know.
 func (g *group) admit(view *protocol.View) error {
-	partner := view.Name(g.side.Role().Other())
+	partner := view.Name(g.agent.side.Role().Other())
 	c := &Case{View: protocol.View{Header: view.Header}}
 	var named bool
-	if c.PartnerKey, named = g.config.Partners(partner); !named {
+	if c.PartnerKey, named = g.agent.config.Partners(partner); !named {
 		// Not recorded, so that a stranger cannot fill the journal.
-		if view.Turn == g.side.Role() {
-			g.outbox = append(g.outbox, outgoing{message: g.seat(c).reject(view, "it has not named this partner"), unrecorded: true})
+		if view.Turn == g.agent.side.Role() {
+			g.outbox = append(g.outbox, outgoing{message: g.agent.seat(c).reject(view, "it has not named this partner"), unrecorded: true})
 		}
 		return nil
 	}
 	// A sheet taken up halfway might not be the one that the coordinator holds,
 	// but the party values every offer by it all the same.
-	if view.Outcome == nil && g.config.Sheets != nil {
-		sheet, found, err := g.config.Sheets(view.Item, partner)
+	if view.Outcome == nil && g.agent.config.Sheets != nil {
+		sheet, found, err := g.agent.config.Sheets(view.Item, partner)
 		if err != nil {
 			return err
 		}
@@ -62,14 +62,14 @@ func (g *group) adopt(c *Case, view *protocol.View) bool {
 		return false
 	}
 	if err := g.checkOutcome(c, view); err != nil {
-		g.config.Log.Error().Str("negotiation", view.ID).Err(err).Msg("the coordinator announced a false outcome")
+		g.agent.config.Log.Error().Str("negotiation", view.ID).Err(err).Msg("the coordinator announced a false outcome")
 		g.end(c, protocol.StatusInvalid, "the coordinator announced an outcome that does not verify: "+err.Error())
 		return false
 	}
 	c.View = *view
 	if c.Ended() {
 		c.Pending = nil
-		g.config.Log.Info().Str("negotiation", view.ID).Str("item", view.Item).Str("status", string(view.Status)).Msg("negotiation ended")
+		g.agent.config.Log.Info().Str("negotiation", view.ID).Str("item", view.Item).Str("status", string(view.Status)).Msg("negotiation ended")
 	}
 	g.keep(c)
 	return true
@@ -100,8 +100,8 @@ func (g *group) checkOutcome(c *Case, view *protocol.View) error {
 	if string(agreement.SigningBytes("")) != string(view.Contract(agreement.Round, agreement.Terms).SigningBytes("")) {
 		return errors.New("the agreement belongs to another negotiation")
 	}
-	own := ed25519.PublicKey(g.config.Key[ed25519.SeedSize:])
-	if g.side.Role() == protocol.Buyer {
+	own := ed25519.PublicKey(g.agent.config.Key[ed25519.SeedSize:])
+	if g.agent.side.Role() == protocol.Buyer {
 		return agreement.Verify(own, c.PartnerKey)
 	}
 	return agreement.Verify(c.PartnerKey, own)
@@ -112,9 +112,9 @@ func (g *group) act(c *Case) {
 	if c.Ended() || c.Pending != nil {
 		return
 	}
-	m, moves := g.seat(c).Next(&c.View)
-	signed, floor := m.Terms, max(g.config.Policy.MinGain, 0)
-	if !moves && c.View.SignedBy == g.side.Role() {
+	m, moves := g.agent.seat(c).Next(&c.View)
+	signed, floor := m.Terms, max(g.agent.config.Policy.MinGain, 0)
+	if !moves && c.View.SignedBy == g.agent.side.Role() {
 		signed, floor = c.View.Offer(), 0 // a person may have gone below the minimum
 	}
 	_, named := g.partnerOf(c)
@@ -126,7 +126,7 @@ func (g *group) act(c *Case) {
 	case errors.Is(err, ErrLoss):
 		g.withdraw(c, "its costs have changed")
 	case err != nil:
-		g.config.Log.Error().Str("negotiation", c.View.ID).Err(err).Msg("could not read the item's sheet")
+		g.agent.config.Log.Error().Str("negotiation", c.View.ID).Err(err).Msg("could not read the item's sheet")
 		g.withdraw(c, "it cannot read its cost sheet")
 	case moves:
 		g.send(c, m)
@@ -136,7 +136,7 @@ func (g *group) act(c *Case) {
 // end closes a case for which the ledger has no outcome to give.
 func (g *group) end(c *Case, status protocol.Status, reason string) {
 	c.View.Status, c.View.Turn, c.Pending = status, "", nil
-	c.View.Outcome = &protocol.Outcome{Status: status, Reason: reason, EndedAt: g.now().UTC().Truncate(time.Millisecond)}
+	c.View.Outcome = &protocol.Outcome{Status: status, Reason: reason, EndedAt: g.agent.now().UTC().Truncate(time.Millisecond)}
 	g.keep(c)
 }
 
@@ -163,7 +163,7 @@ func (g *group) settle(out outgoing, reply *protocol.Reply) error {
 	if reply.Refusal != nil {
 		problem = "the coordinator refused its " + string(out.message.Type) + " message: " + reply.Refusal.Detail
 	}
-	g.config.Log.Warn().Str("negotiation", c.View.ID).Msg(problem)
+	g.agent.config.Log.Warn().Str("negotiation", c.View.ID).Msg(problem)
 	switch {
 	case reply.Refusal != nil && reply.Refusal.Code == protocol.Unknown:
 		g.end(c, protocol.StatusExpired, "the deadline passed, and the coordinator has no record of the negotiation")
@@ -181,8 +181,8 @@ func (g *group) settle(out outgoing, reply *protocol.Reply) error {
 func (g *group) chaseOverdue() error {
 	const patience = time.Minute // more than clocks should differ
 	var overdue []string
-	for id, deadline := range g.deadlines {
-		if g.now().Sub(deadline) > patience {
+	for id, deadline := range g.agent.deadlines {
+		if g.agent.now().Sub(deadline) > patience {
 			overdue = append(overdue, id)
 		}
 	}
@@ -208,7 +208,7 @@ func (a *Agent) resume(open []Case) {
 		a.post(func(g *group) error {
 			current, err := g.find(c.View.ID)
 			if current != nil && !current.Ended() {
-				g.deadlines[c.View.ID] = c.View.Rules.Deadline
+				g.agent.deadlines[c.View.ID] = c.View.Rules.Deadline
 				g.act(current) // the policy may have changed, for one from manual to automatic
 			}
 			return err

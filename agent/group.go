@@ -16,8 +16,9 @@ type change struct {
 
 // group holds the effects of some changes until they are saved. If the save
 // fails they are dropped: nothing has been sent, and the views come again.
+// It belongs to the goroutine that commits changes.
 type group struct {
-	*Agent
+	agent  *Agent
 	cases  map[string]*Case
 	order  []string
 	outbox []outgoing
@@ -25,7 +26,7 @@ type group struct {
 }
 
 func (a *Agent) commit(changes []change) {
-	g := &group{Agent: a, cases: map[string]*Case{}, cursor: a.cursor}
+	g := &group{agent: a, cases: map[string]*Case{}, cursor: a.cursor}
 	results := make([]error, len(changes))
 	for i, c := range changes {
 		results[i] = c.apply(g)
@@ -48,21 +49,21 @@ func (g *group) save() error {
 	for i, id := range g.order {
 		cases[i] = *g.cases[id]
 	}
-	if len(cases) > 0 || g.cursor != g.Agent.cursor {
-		if err := g.config.Journal.Save(cases, g.cursor); err != nil {
+	if len(cases) > 0 || g.cursor != g.agent.cursor {
+		if err := g.agent.config.Journal.Save(cases, g.cursor); err != nil {
 			return fmt.Errorf("save to the journal: %w", err)
 		}
 	}
-	g.Agent.cursor = g.cursor
+	g.agent.cursor = g.cursor
 	for _, out := range g.outbox {
-		g.dispatch(out)
+		g.agent.dispatch(out)
 	}
 	for _, c := range cases {
-		if g.deadlines[c.View.ID] = c.View.Rules.Deadline; c.Ended() {
-			delete(g.deadlines, c.View.ID)
+		if g.agent.deadlines[c.View.ID] = c.View.Rules.Deadline; c.Ended() {
+			delete(g.agent.deadlines, c.View.ID)
 		}
-		if g.config.OnChange != nil {
-			g.config.OnChange(c)
+		if g.agent.config.OnChange != nil {
+			g.agent.config.OnChange(c)
 		}
 	}
 	return nil
@@ -73,7 +74,7 @@ func (g *group) find(id string) (*Case, error) {
 	if c, staged := g.cases[id]; staged {
 		return c, nil
 	}
-	c, found, err := g.config.Journal.Find(id)
+	c, found, err := g.agent.config.Journal.Find(id)
 	if err != nil || !found {
 		return nil, err
 	}
@@ -90,7 +91,7 @@ func (g *group) keep(c *Case) {
 // send signs a message and makes it the case's pending move.
 func (g *group) send(c *Case, m protocol.Message) {
 	for _, terms := range m.Terms {
-		m.Signatures = append(m.Signatures, c.View.Contract(m.Round, terms).Sign(g.side.Role(), g.config.Key))
+		m.Signatures = append(m.Signatures, c.View.Contract(m.Round, terms).Sign(g.agent.side.Role(), g.agent.config.Key))
 	}
 	c.Pending, c.PendingRevision = &m, c.View.Revision
 	g.keep(c)
@@ -98,7 +99,7 @@ func (g *group) send(c *Case, m protocol.Message) {
 }
 
 func (g *group) withdraw(c *Case, reason string) {
-	m := g.seat(c).message(&c.View, protocol.TypeWithdraw)
+	m := g.agent.seat(c).message(&c.View, protocol.TypeWithdraw)
 	m.Reason = reason
 	g.send(c, m)
 }

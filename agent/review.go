@@ -15,7 +15,7 @@ import (
 // when the answers of [Config.Partners] or [Config.Sheets] have changed.
 func (a *Agent) Review(ctx context.Context) error {
 	return a.change(ctx, func(g *group) error {
-		for _, id := range slices.Sorted(maps.Keys(g.deadlines)) {
+		for _, id := range slices.Sorted(maps.Keys(g.agent.deadlines)) {
 			c, err := g.find(id)
 			if err != nil {
 				return err
@@ -27,23 +27,23 @@ func (a *Agent) Review(ctx context.Context) error {
 }
 
 func (g *group) partnerOf(c *Case) (name string, named bool) {
-	name = c.View.Name(g.side.Role().Other())
-	_, named = g.config.Partners(name)
+	name = c.View.Name(g.agent.side.Role().Other())
+	_, named = g.agent.config.Partners(name)
 	return name, named
 }
 
 // checkCurrent values packages by the item's sheet as it is now, since a
 // negotiation can wait for days. It returns [ErrLoss] if one gains less than floor.
 func (g *group) checkCurrent(c *Case, packages []protocol.Terms, floor float64) error {
-	if len(packages) == 0 || !g.config.SheetsChange || g.config.Sheets == nil {
+	if len(packages) == 0 || !g.agent.config.SheetsChange || g.agent.config.Sheets == nil {
 		return nil
 	}
-	sheet, found, err := g.config.Sheets(c.View.Item, c.View.Name(g.side.Role().Other()))
+	sheet, found, err := g.agent.config.Sheets(c.View.Item, c.View.Name(g.agent.side.Role().Other()))
 	if err != nil || !found || reflect.DeepEqual(sheet, c.Sheet) {
 		return err
 	}
 	loss := fmt.Errorf("%w by the item's sheet as it is now; reject them, and open a new negotiation", ErrLoss)
-	situation, err := (&Seat{Side: g.side, Sheet: sheet}).Assess(&c.View)
+	situation, err := (&Seat{Side: g.agent.side, Sheet: sheet}).Assess(&c.View)
 	if err != nil {
 		return loss
 	}

@@ -55,7 +55,7 @@ type Coordinator struct {
 	conn    *nats.Conn
 	config  Config
 	ledger  *ledger
-	docket  *docket
+	index   *openIndex
 	service micro.Service
 	// rates holds a *rate.Limiter for each party.
 	rates sync.Map
@@ -90,7 +90,7 @@ func Start(ctx context.Context, conn *nats.Conn, config Config) (*Coordinator, e
 		return nil, fmt.Errorf("open the ledger: %w", err)
 	}
 	c := &Coordinator{
-		conn: conn, config: config, ledger: ledger, docket: newDocket(), cache: map[key]entry{},
+		conn: conn, config: config, ledger: ledger, index: newOpenIndex(), cache: map[key]entry{},
 		work: make(chan request, maxWaiting), syncs: make(chan syncRequest, maxWaiting),
 		seldom: config.Log.Sample(&zerolog.BurstSampler{Burst: 1, Period: 10 * time.Second}),
 	}
@@ -119,7 +119,7 @@ func (c *Coordinator) Close() {
 }
 
 // Open returns how many negotiations are open, as far as this coordinator knows.
-func (c *Coordinator) Open() int { return c.docket.size() }
+func (c *Coordinator) Open() int { return c.index.size() }
 
 // Ping reports whether the ledger can be read now.
 func (c *Coordinator) Ping(ctx context.Context) error {
@@ -127,10 +127,10 @@ func (c *Coordinator) Ping(ctx context.Context) error {
 	return err
 }
 
-// followLedger keeps the docket in step with what any coordinator has written.
+// followLedger keeps the index in step with what any coordinator has written.
 func (c *Coordinator) followLedger() {
 	for c.ctx.Err() == nil {
-		if err := c.ledger.follow(c.ctx, c.docket.follow); err != nil && c.ctx.Err() == nil {
+		if err := c.ledger.follow(c.ctx, c.index.follow); err != nil && c.ctx.Err() == nil {
 			c.config.Log.Warn().Err(err).Msg("lost track of the ledger; trying again")
 		}
 		select {
@@ -148,7 +148,7 @@ func (c *Coordinator) sweepDeadlines() {
 		case <-c.ctx.Done():
 			return
 		case now := <-ticker.C:
-			for _, k := range c.docket.due(now) {
+			for _, k := range c.index.due(now) {
 				queue.Put(c.ctx, c.work, request{key: k, arrived: time.Now()})
 			}
 		}

@@ -37,17 +37,17 @@ func (r *caseRecord) agreement() *protocol.Agreement {
 
 // journal is the sidecar as the agent's [agent.Journal]. A case, its agreement
 // and its webhook events are saved in one transaction, so none can be lost alone.
-type journal struct{ *sidecar }
+type journal struct{ sidecar *sidecar }
 
 func (j journal) Resume() (open []agent.Case, cursor string, err error) {
-	err = j.db.View(func(tx *bolt.Tx) error {
+	err = j.sidecar.db.View(func(tx *bolt.Tx) error {
 		if cursor, _, err = store.Notes.Get(tx, "cursor"); err != nil {
 			return err
 		}
 		return openCases.Scan(tx, "", func(_ string, listed openCase) (bool, error) {
 			record, _, err := cases.Get(tx, listed.ID)
 			if open = append(open, record.Case); listed.Ours {
-				j.opened.Add(1)
+				j.sidecar.opened.Add(1)
 			}
 			return true, err
 		})
@@ -56,12 +56,12 @@ func (j journal) Resume() (open []agent.Case, cursor string, err error) {
 }
 
 func (j journal) Find(id string) (agent.Case, bool, error) {
-	record, found, err := cases.Read(j.db, id)
+	record, found, err := cases.Read(j.sidecar.db, id)
 	return record.Case, found, err
 }
 
 func (j journal) Save(changed []agent.Case, cursor string) error {
-	err := j.db.Update(func(tx *bolt.Tx) error {
+	err := j.sidecar.db.Update(func(tx *bolt.Tx) error {
 		for _, c := range changed {
 			if err := j.saveCase(tx, c); err != nil {
 				return err
@@ -70,7 +70,7 @@ func (j journal) Save(changed []agent.Case, cursor string) error {
 		return store.Notes.Put(tx, "cursor", cursor)
 	})
 	if err == nil {
-		j.wakeWebhooks()
+		j.sidecar.wakeWebhooks()
 	}
 	return err
 }
@@ -81,19 +81,19 @@ func (j journal) saveCase(tx *bolt.Tx, c agent.Case) error {
 		return err
 	}
 	record.Case = c
-	ours := c.View.OpenedBy == j.role
+	ours := c.View.OpenedBy == j.sidecar.role
 	if !known {
 		if record.Number, err = caseOrder.Add(tx, c.View.ID); err != nil {
 			return err
 		}
 		err = openCases.Put(tx, store.NumberKey(record.Number), openCase{ID: c.View.ID, Item: c.View.Item, Ours: ours})
-		tx.OnCommit(func() { j.began(&c.View, ours) })
+		tx.OnCommit(func() { j.sidecar.began(&c.View, ours) })
 	}
 	if c.Ended() {
 		err = errors.Join(err, openCases.Delete(tx, store.NumberKey(record.Number)), j.fileAgreement(tx, &record))
-		tx.OnCommit(func() { j.ended(&c.View, ours) })
+		tx.OnCommit(func() { j.sidecar.ended(&c.View, ours) })
 	}
-	return errors.Join(err, j.announce(tx, &record), cases.Put(tx, c.View.ID, record))
+	return errors.Join(err, j.sidecar.announce(tx, &record), cases.Put(tx, c.View.ID, record))
 }
 
 func pairKey(item, partner string) string { return item + "\x00" + partner }
@@ -108,7 +108,7 @@ func (j journal) fileAgreement(tx *bolt.Tx, record *caseRecord) error {
 	if _, err := agreedOrder.Add(tx, agreement.ID); err != nil {
 		return err
 	}
-	key := pairKey(agreement.Item, record.Case.View.Name(j.role.Other()))
+	key := pairKey(agreement.Item, record.Case.View.Name(j.sidecar.role.Other()))
 	rival, found, err := newestAgreement(tx, key)
 	switch {
 	case err != nil:

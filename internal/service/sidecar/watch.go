@@ -43,22 +43,23 @@ type fileState struct {
 	partners       string
 }
 
+// watcher follows the item file. One goroutine at a time owns it.
 type watcher struct {
-	*sidecar
+	sidecar  *sidecar
 	previous fileState
 	read     *fileState
 }
 
 func (w *watcher) look() fileState {
-	state := fileState{partners: strings.Join(w.partnerNames(), " ")}
-	if info, err := os.Stat(w.Watch); err == nil {
+	state := fileState{partners: strings.Join(w.sidecar.partnerNames(), " ")}
+	if info, err := os.Stat(w.sidecar.Watch); err == nil {
 		state.exists, state.size, state.modified = true, info.Size(), info.ModTime().UnixNano()
 	}
 	return state
 }
 
 func (w *watcher) loadAtStart(ctx context.Context) {
-	if w.Watch == "" {
+	if w.sidecar.Watch == "" {
 		return
 	}
 	w.previous = w.look()
@@ -69,7 +70,7 @@ func (w *watcher) loadAtStart(ctx context.Context) {
 }
 
 func (w *watcher) follow(ctx context.Context) {
-	for w.Watch != "" && pause(ctx, watchInterval, nil) {
+	for w.sidecar.Watch != "" && pause(ctx, watchInterval, nil) {
 		w.poll()
 	}
 }
@@ -82,7 +83,7 @@ func (w *watcher) poll() {
 	if w.previous = state; !resting || w.read != nil && *w.read == state {
 		return
 	}
-	status := &WatchStatus{File: w.Watch, CheckedAt: time.Now().UTC()}
+	status := &WatchStatus{File: w.sidecar.Watch, CheckedAt: time.Now().UTC()}
 	err := w.load(state, status)
 	problems := discreetProblems(err)
 	switch {
@@ -90,31 +91,31 @@ func (w *watcher) poll() {
 		return
 	case err == nil:
 		status.Accepted = true
-		w.metrics.loads.WithLabelValues("accepted").Inc()
-		w.Log.Info().Str("file", w.Watch).Int("created", status.Created).Int("changed", status.Changed).Int("unchanged", status.Unchanged).Msg("read the item file")
+		w.sidecar.metrics.loads.WithLabelValues("accepted").Inc()
+		w.sidecar.Log.Info().Str("file", w.sidecar.Watch).Int("created", status.Created).Int("changed", status.Changed).Int("unchanged", status.Unchanged).Msg("read the item file")
 	case len(problems) == 0:
-		w.Log.Error().Err(err).Msg("could not store the item file's sheets; trying again")
+		w.sidecar.Log.Error().Err(err).Msg("could not store the item file's sheets; trying again")
 		return
 	default:
 		status.Problems = strings.Split(problems.Error(), "\n")
-		w.metrics.loads.WithLabelValues("refused").Inc()
-		w.Log.Error().Str("file", w.Watch).Strs("problems", status.Problems).Msg("refused the item file; nothing has changed")
+		w.sidecar.metrics.loads.WithLabelValues("refused").Inc()
+		w.sidecar.Log.Error().Str("file", w.sidecar.Watch).Strs("problems", status.Problems).Msg("refused the item file; nothing has changed")
 	}
 	w.read = &state
-	w.watching.Lock()
-	defer w.watching.Unlock()
-	w.watchStatus = status
+	w.sidecar.watching.Lock()
+	defer w.sidecar.watching.Unlock()
+	w.sidecar.watchStatus = status
 }
 
 func (w *watcher) load(state fileState, status *WatchStatus) error {
-	file, err := read.Open(w.Watch)
+	file, err := read.Open(w.sidecar.Watch)
 	if err != nil {
 		return err
 	}
 	defer file.Close()
-	options := w.Reading
+	options := w.sidecar.Reading
 	options.WholeRows = true
-	items, notices, err := w.readItems(file, options)
+	items, notices, err := w.sidecar.readItems(file, options)
 	now := watchedState{EndsInNewline: w.endsInNewline(file), Items: len(items)}
 	if w.look() != state {
 		return errStillChanging
@@ -122,22 +123,22 @@ func (w *watcher) load(state fileState, status *WatchStatus) error {
 		return err
 	}
 	status.Notices = notices
-	return w.db.Update(func(tx *bolt.Tx) error {
-		before, _, err := watchedFiles.Get(tx, w.Watch)
+	return w.sidecar.db.Update(func(tx *bolt.Tx) error {
+		before, _, err := watchedFiles.Get(tx, w.sidecar.Watch)
 		if err != nil {
 			return err
 		}
 		// A figure cut short still reads as a number. Only the missing line end gives it away.
 		if before.EndsInNewline && !now.EndsInNewline {
-			return read.Place{File: w.Watch}.Errorf("stops in the middle of a line, unlike its last version, so it may be half written; end it with a line break")
+			return read.Place{File: w.sidecar.Watch}.Errorf("stops in the middle of a line, unlike its last version, so it may be half written; end it with a line break")
 		}
 		if now.Items < before.Items {
-			w.Log.Warn().Int("before", before.Items).Int("now", now.Items).Msg("the item file has fewer items than before; the others keep their sheets")
+			w.sidecar.Log.Warn().Int("before", before.Items).Int("now", now.Items).Msg("the item file has fewer items than before; the others keep their sheets")
 		}
-		if status.Changes, err = w.storeItems(tx, items); err != nil {
+		if status.Changes, err = w.sidecar.storeItems(tx, items); err != nil {
 			return err
 		}
-		return watchedFiles.Put(tx, w.Watch, now)
+		return watchedFiles.Put(tx, w.sidecar.Watch, now)
 	})
 }
 

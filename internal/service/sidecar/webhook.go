@@ -38,8 +38,8 @@ type event struct {
 
 // target is a receiver. It gets every event in order, and is retried without end.
 type target struct {
-	*sidecar
-	url string
+	sidecar *sidecar
+	url     string
 	// host is all of the URL that is logged, since its path or query may hold a secret.
 	host, key string
 	signer    *standardwebhooks.Webhook
@@ -127,7 +127,7 @@ func (t *target) deliverAll(ctx context.Context) {
 	for retry := firstRetry; ctx.Err() == nil; {
 		switch sent, err := t.deliverSome(ctx); {
 		case err != nil && ctx.Err() == nil:
-			t.Log.Warn().Str("target", t.host).Err(err).Stringer("retry_in", retry).Msg("could not deliver a webhook")
+			t.sidecar.Log.Warn().Str("target", t.host).Err(err).Stringer("retry_in", retry).Msg("could not deliver a webhook")
 			pause(ctx, retry, nil)
 			retry = min(2*retry, slowestRetry)
 		case sent == 0:
@@ -146,7 +146,7 @@ func (t *target) deliverSome(ctx context.Context) (sent int, err error) {
 		events  []event
 		numbers []uint64
 	)
-	err = t.db.View(func(tx *bolt.Tx) error {
+	err = t.sidecar.db.View(func(tx *bolt.Tx) error {
 		last, _, err := delivered.Get(tx, t.key)
 		return errors.Join(err, outbox.Scan(tx, store.NumberKey(last), func(key string, e event) (bool, error) {
 			events, numbers = append(events, e), append(numbers, store.KeyNumber(key))
@@ -155,15 +155,15 @@ func (t *target) deliverSome(ctx context.Context) (sent int, err error) {
 	})
 	for err == nil && sent < len(events) {
 		if err = t.post(ctx, events[sent]); err != nil {
-			t.metrics.deliveries.WithLabelValues("failed").Inc()
+			t.sidecar.metrics.deliveries.WithLabelValues("failed").Inc()
 			err = fmt.Errorf("negotiation %s: %w", events[sent].Negotiation, err)
 		} else {
-			t.metrics.deliveries.WithLabelValues("delivered").Inc()
+			t.sidecar.metrics.deliveries.WithLabelValues("delivered").Inc()
 			sent++
 		}
 	}
 	if sent > 0 {
-		err = errors.Join(err, t.db.Update(func(tx *bolt.Tx) error { return t.acknowledge(tx, numbers[sent-1]) }))
+		err = errors.Join(err, t.sidecar.db.Update(func(tx *bolt.Tx) error { return t.acknowledge(tx, numbers[sent-1]) }))
 	}
 	return sent, err
 }
@@ -173,7 +173,7 @@ func (t *target) acknowledge(tx *bolt.Tx, number uint64) error {
 	if err := delivered.Put(tx, t.key, number); err != nil {
 		return err
 	}
-	for _, other := range t.targets {
+	for _, other := range t.sidecar.targets {
 		last, _, err := delivered.Get(tx, other.key)
 		if err != nil {
 			return err

@@ -5,7 +5,7 @@ import (
 	"time"
 )
 
-// listing is what the docket needs to know of a negotiation.
+// listing is what the index needs to know of a negotiation.
 type listing struct {
 	key      key
 	sequence uint64
@@ -21,10 +21,10 @@ func (e *entry) listing() listing {
 	return l
 }
 
-// docket lists the open negotiations, whichever coordinator opened them, so
+// openIndex lists the open negotiations, whichever coordinator opened them, so
 // that each expires on time even if that coordinator and both parties are gone.
 // It may lag the ledger; every expiry is checked against the ledger itself.
-type docket struct {
+type openIndex struct {
 	mu     sync.Mutex
 	open   map[key]listing
 	counts map[string]int // by opener
@@ -32,64 +32,64 @@ type docket struct {
 	followed, settled uint64
 }
 
-func newDocket() *docket { return &docket{open: map[key]listing{}, counts: map[string]int{}} }
+func newOpenIndex() *openIndex { return &openIndex{open: map[key]listing{}, counts: map[string]int{}} }
 
-func (d *docket) note(l listing) {
-	d.mu.Lock()
-	defer d.mu.Unlock()
-	known, listed := d.open[l.key]
+func (x *openIndex) note(l listing) {
+	x.mu.Lock()
+	defer x.mu.Unlock()
+	known, listed := x.open[l.key]
 	if listed && known.sequence > l.sequence {
 		return
 	}
 	if listed {
-		delete(d.open, l.key)
-		d.counts[known.opener]--
+		delete(x.open, l.key)
+		x.counts[known.opener]--
 	}
 	if !l.deadline.IsZero() {
-		d.open[l.key] = l
-		d.counts[l.opener]++
+		x.open[l.key] = l
+		x.counts[l.opener]++
 	}
 }
 
 // follow notes a listing that comes in the ledger's order, with none left out.
-func (d *docket) follow(l listing) {
-	d.note(l)
-	d.mu.Lock()
-	defer d.mu.Unlock()
-	d.followed = l.sequence
+func (x *openIndex) follow(l listing) {
+	x.note(l)
+	x.mu.Lock()
+	defer x.mu.Unlock()
+	x.followed = l.sequence
 }
 
 // settledBefore returns a sequence from which a new coordinator finds all that is open.
-func (d *docket) settledBefore() uint64 {
-	d.mu.Lock()
-	defer d.mu.Unlock()
-	return d.settled
+func (x *openIndex) settledBefore() uint64 {
+	x.mu.Lock()
+	defer x.mu.Unlock()
+	return x.settled
 }
 
-func (d *docket) size() int {
-	d.mu.Lock()
-	defer d.mu.Unlock()
-	return len(d.open)
+func (x *openIndex) size() int {
+	x.mu.Lock()
+	defer x.mu.Unlock()
+	return len(x.open)
 }
 
-func (d *docket) openedBy(party string) int {
-	d.mu.Lock()
-	defer d.mu.Unlock()
-	return d.counts[party]
+func (x *openIndex) openedBy(party string) int {
+	x.mu.Lock()
+	defer x.mu.Unlock()
+	return x.counts[party]
 }
 
 // due returns the negotiations past their deadline, and returns each again a
 // second later if it is still listed then. The same pass finds what is settled.
-func (d *docket) due(now time.Time) []key {
-	d.mu.Lock()
-	defer d.mu.Unlock()
+func (x *openIndex) due(now time.Time) []key {
+	x.mu.Lock()
+	defer x.mu.Unlock()
 	var keys []key
-	d.settled = d.followed
-	for k, l := range d.open {
-		if d.settled = min(d.settled, l.sequence); !now.Before(l.deadline) {
+	x.settled = x.followed
+	for k, l := range x.open {
+		if x.settled = min(x.settled, l.sequence); !now.Before(l.deadline) {
 			keys = append(keys, k)
 			l.deadline = now.Add(time.Second)
-			d.open[k] = l
+			x.open[k] = l
 		}
 	}
 	return keys

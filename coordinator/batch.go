@@ -22,11 +22,11 @@ func (r request) opens() bool {
 	return r.event.Message != nil && r.event.Message.Type == protocol.TypeOpen
 }
 
-// sitting is one attempt to apply a group of requests. Nothing in it takes
-// effect unless the ledger takes all of its writes.
-type sitting struct {
-	*Coordinator
-	now time.Time
+// batch is one attempt to apply a group of requests. Nothing in it takes
+// effect unless the ledger takes all of its writes. It belongs to the goroutine that serves work.
+type batch struct {
+	coordinator *Coordinator
+	now         time.Time
 
 	staged  map[key]*staged
 	opened  map[string]int // by party
@@ -37,7 +37,7 @@ type sitting struct {
 
 type staged struct {
 	entry
-	read    bool // came from the ledger in this sitting
+	read    bool // came from the ledger in this batch
 	changed bool
 }
 
@@ -54,10 +54,10 @@ func (c *Coordinator) serve(requests []request) {
 	})
 	const attempts = 4
 	var err error
-	for attempt := range attempts {
+	for tried := range attempts {
 		// A write that timed out may have succeeded, and another coordinator may
 		// have written since. Either way the answer is to read and decide again.
-		if err = c.sit(requests, attempt > 0); err == nil || c.ctx.Err() != nil {
+		if err = c.attempt(requests, tried > 0); err == nil || c.ctx.Err() != nil {
 			return
 		}
 		for _, r := range requests {
@@ -73,54 +73,54 @@ func (c *Coordinator) serve(requests []request) {
 	}
 }
 
-// sit makes one attempt. If wary, it reads even a new negotiation's key from the ledger first.
-func (c *Coordinator) sit(requests []request, wary bool) error {
-	s := &sitting{Coordinator: c, staged: map[key]*staged{}, opened: map[string]int{}, replies: make([]protocol.Reply, len(requests))}
-	if err := s.load(requests, wary); err != nil {
+// attempt applies the requests once. If wary, it reads even a new negotiation's key from the ledger first.
+func (c *Coordinator) attempt(requests []request, wary bool) error {
+	b := &batch{coordinator: c, staged: map[key]*staged{}, opened: map[string]int{}, replies: make([]protocol.Reply, len(requests))}
+	if err := b.load(requests, wary); err != nil {
 		return err
 	}
-	s.now = time.Now()
+	b.now = time.Now()
 	var doubted []int
 	for i, r := range requests {
 		// No write will check such a refusal, so it must not rest on the cache.
-		if s.replies[i] = s.apply(r); s.replies[i].Refusal != nil && s.staged[r.key].isUnchecked() {
+		if b.replies[i] = b.apply(r); b.replies[i].Refusal != nil && b.staged[r.key].isUnchecked() {
 			doubted = append(doubted, i)
 		}
 	}
-	if err := s.decideAgain(requests, doubted); err != nil {
+	if err := b.decideAgain(requests, doubted); err != nil {
 		return err
 	}
-	if err := s.store(); err != nil {
+	if err := b.store(); err != nil {
 		return err
 	}
-	s.announce(requests)
+	b.announce(requests)
 	return nil
 }
 
-func (s *sitting) decideAgain(requests []request, doubted []int) error {
+func (b *batch) decideAgain(requests []request, doubted []int) error {
 	keys := map[key]bool{}
 	for _, i := range doubted {
-		if k := requests[i].key; s.staged[k].isUnchecked() {
+		if k := requests[i].key; b.staged[k].isUnchecked() {
 			keys[k] = true
 		}
 	}
-	if err := s.read(keys); err != nil {
+	if err := b.read(keys); err != nil {
 		return err
 	}
 	for _, i := range doubted {
-		s.replies[i] = s.apply(requests[i])
+		b.replies[i] = b.apply(requests[i])
 	}
 	return nil
 }
 
-func (s *sitting) apply(r request) (reply protocol.Reply) {
-	current := s.staged[r.key]
-	_ = s.step(current, protocol.Event{}) // time cannot be refused
+func (b *batch) apply(r request) (reply protocol.Reply) {
+	current := b.staged[r.key]
+	_ = b.step(current, protocol.Event{}) // an event with no message only checks the deadline, so it is never refused
 	if r.event.Message == nil {
 		return reply
 	}
-	if reply.Refusal = s.admit(current, r); reply.Refusal == nil {
-		reply.Refusal = s.step(current, r.event)
+	if reply.Refusal = b.admit(current, r); reply.Refusal == nil {
+		reply.Refusal = b.step(current, r.event)
 	}
 	if current.negotiation.Revision > 0 {
 		reply.View = new(current.negotiation.View(r.event.From))
@@ -129,49 +129,49 @@ func (s *sitting) apply(r request) (reply protocol.Reply) {
 }
 
 // admit decides whether a new negotiation may be opened at all.
-func (s *sitting) admit(current *staged, r request) *protocol.Refusal {
+func (b *batch) admit(current *staged, r request) *protocol.Refusal {
 	if !r.opens() || current.negotiation.Revision > 0 {
 		return nil
 	}
 	m := r.event.Message
-	if partner, enrolled := s.config.Members(m.Partner); !enrolled || partner.Role != r.event.From.Other() {
+	if partner, enrolled := b.coordinator.config.Members(m.Partner); !enrolled || partner.Role != r.event.From.Other() {
 		return &protocol.Refusal{Code: protocol.NotEnrolled, Detail: m.Partner + " is not enrolled as a " + string(r.event.From.Other())}
 	}
 	// An opening that is overdue never counts as open, and its sender needs the outcome.
-	if limit := s.config.MaxOpen; limit > 0 && m.Rules != nil && s.now.Before(m.Rules.Deadline) {
-		if s.docket.openedBy(r.event.Name)+s.opened[r.event.Name] >= limit {
+	if limit := b.coordinator.config.MaxOpen; limit > 0 && m.Rules != nil && b.now.Before(m.Rules.Deadline) {
+		if b.coordinator.index.openedBy(r.event.Name)+b.opened[r.event.Name] >= limit {
 			return &protocol.Refusal{Code: protocol.Busy, Detail: fmt.Sprintf("the limit is %d open negotiations for each party", limit)}
 		}
-		s.opened[r.event.Name]++
+		b.opened[r.event.Name]++
 	}
 	return nil
 }
 
 // load stages each request's negotiation, from the cache if it can.
-func (s *sitting) load(requests []request, wary bool) error {
+func (b *batch) load(requests []request, wary bool) error {
 	missing := map[key]bool{}
 	for _, r := range requests {
-		cached, found := s.cache[r.key]
+		cached, found := b.coordinator.cache[r.key]
 		// An opening is nearly always new, and the write fails if it is not.
 		if !found && (wary || !r.opens()) {
 			missing[r.key] = true
 		}
 		cached.key = r.key
-		s.staged[r.key] = &staged{entry: cached}
+		b.staged[r.key] = &staged{entry: cached}
 	}
-	return s.read(missing)
+	return b.read(missing)
 }
 
-func (s *sitting) read(keys map[key]bool) error {
-	entries, err := s.ledger.readAll(s.ctx, slices.Collect(maps.Keys(keys)))
+func (b *batch) read(keys map[key]bool) error {
+	entries, err := b.coordinator.ledger.readAll(b.coordinator.ctx, slices.Collect(maps.Keys(keys)))
 	for _, stored := range entries {
-		s.staged[stored.key] = &staged{entry: stored, read: true}
+		b.staged[stored.key] = &staged{entry: stored, read: true}
 	}
 	return err
 }
 
-func (s *sitting) step(current *staged, event protocol.Event) *protocol.Refusal {
-	next, notices, err := protocol.Step(current.negotiation, event, s.now)
+func (b *batch) step(current *staged, event protocol.Event) *protocol.Refusal {
+	next, notices, err := protocol.Step(current.negotiation, event, b.now)
 	if refusal, refused := errors.AsType[*protocol.Refusal](err); refused {
 		return refusal
 	}
@@ -179,50 +179,50 @@ func (s *sitting) step(current *staged, event protocol.Event) *protocol.Refusal 
 		return nil
 	}
 	current.negotiation, current.changed = next, true
-	s.steps = append(s.steps, Step{At: s.now, Event: event, After: next})
+	b.steps = append(b.steps, Step{At: b.now, Event: event, After: next})
 	for _, notice := range notices {
 		if notice.To != event.From { // the sender gets its view in the reply
-			s.notices = append(s.notices, notice)
+			b.notices = append(b.notices, notice)
 		}
 	}
 	return nil
 }
 
-func (s *sitting) store() error {
+func (b *batch) store() error {
 	var writes []*entry
-	for _, current := range s.staged {
+	for _, current := range b.staged {
 		if current.changed {
 			writes = append(writes, &current.entry)
 		}
 	}
-	if err := s.ledger.write(s.ctx, writes, s.docket.settledBefore()); err != nil {
+	if err := b.coordinator.ledger.write(b.coordinator.ctx, writes, b.coordinator.index.settledBefore()); err != nil {
 		return err
 	}
-	for k, current := range s.staged {
-		s.docket.note(current.listing())
+	for k, current := range b.staged {
+		b.coordinator.index.note(current.listing())
 		if n := &current.negotiation; n.Revision > 0 && n.Outcome == nil {
-			s.cache[k] = current.entry
+			b.coordinator.cache[k] = current.entry
 		} else {
-			delete(s.cache, k)
+			delete(b.coordinator.cache, k)
 		}
 	}
 	return nil
 }
 
-func (s *sitting) announce(requests []request) {
-	for _, step := range s.steps {
-		s.config.Log.Debug().Str("negotiation", step.After.ID).Int("revision", step.After.Revision).Msg("stored a step")
+func (b *batch) announce(requests []request) {
+	for _, step := range b.steps {
+		b.coordinator.config.Log.Debug().Str("negotiation", step.After.ID).Int("revision", step.After.Revision).Msg("stored a step")
 		if outcome := step.After.Outcome; outcome != nil {
-			s.config.Log.Info().Str("negotiation", step.After.ID).Str("status", string(outcome.Status)).Msg("negotiation ended")
+			b.coordinator.config.Log.Info().Str("negotiation", step.After.ID).Str("status", string(outcome.Status)).Msg("negotiation ended")
 		}
-		if s.config.OnStep != nil {
-			s.config.OnStep(step)
+		if b.coordinator.config.OnStep != nil {
+			b.coordinator.config.OnStep(step)
 		}
 	}
-	for _, notice := range s.notices {
-		publish(s.Coordinator, protocol.NewsSubject(notice.View.Name(notice.To)), notice.View)
+	for _, notice := range b.notices {
+		publish(b.coordinator, protocol.NewsSubject(notice.View.Name(notice.To)), notice.View)
 	}
 	for i, r := range requests {
-		publish(s.Coordinator, r.replyTo, s.replies[i])
+		publish(b.coordinator, r.replyTo, b.replies[i])
 	}
 }
