@@ -37,11 +37,11 @@ type batch struct {
 
 type staged struct {
 	entry
-	read    bool // came from the ledger in this batch
-	changed bool
+	read   bool   // came from the ledger in this batch
+	record []byte // what to write, once it has changed
 }
 
-func (s *staged) isUnchecked() bool { return !s.read && !s.changed }
+func (s *staged) isUnchecked() bool { return !s.read && s.record == nil }
 
 // serve applies a group of requests with one write to the ledger.
 func (c *Coordinator) serve(requests []request) {
@@ -61,7 +61,7 @@ func (c *Coordinator) serve(requests []request) {
 			return
 		}
 		for _, r := range requests {
-			delete(c.cache, r.key)
+			c.index.distrust(r.key)
 		}
 		if !isConflict(err) {
 			break
@@ -115,6 +115,10 @@ func (b *batch) decideAgain(requests []request, doubted []int) error {
 
 func (b *batch) apply(r request) (reply protocol.Reply) {
 	current := b.staged[r.key]
+	if current.unreadable {
+		b.coordinator.warnOfUnreadable()
+		return protocol.Reply{Refusal: unreadable}
+	}
 	_ = b.step(current, protocol.Event{}) // an event with no message only checks the deadline, so it is never refused
 	if r.event.Message == nil {
 		return reply
@@ -151,12 +155,11 @@ func (b *batch) admit(current *staged, r request) *protocol.Refusal {
 func (b *batch) load(requests []request, wary bool) error {
 	missing := map[key]bool{}
 	for _, r := range requests {
-		cached, found := b.coordinator.cache[r.key]
+		cached, found := b.coordinator.index.cached(r.key)
 		// An opening is nearly always new, and the write fails if it is not.
 		if !found && (wary || !r.opens()) {
 			missing[r.key] = true
 		}
-		cached.key = r.key
 		b.staged[r.key] = &staged{entry: cached}
 	}
 	return b.read(missing)
@@ -178,7 +181,11 @@ func (b *batch) step(current *staged, event protocol.Event) *protocol.Refusal {
 	if next.Revision == current.negotiation.Revision {
 		return nil
 	}
-	current.negotiation, current.changed = next, true
+	record, err := b.coordinator.ledger.encode(next)
+	if err != nil {
+		return &protocol.Refusal{Code: protocol.Malformed, Detail: err.Error()}
+	}
+	current.negotiation, current.record = next, record
 	b.steps = append(b.steps, Step{At: b.now, Event: event, After: next})
 	for _, notice := range notices {
 		if notice.To != event.From { // the sender gets its view in the reply
@@ -189,21 +196,18 @@ func (b *batch) step(current *staged, event protocol.Event) *protocol.Refusal {
 }
 
 func (b *batch) store() error {
-	var writes []*entry
+	var writes []update
 	for _, current := range b.staged {
-		if current.changed {
-			writes = append(writes, &current.entry)
+		if current.record != nil {
+			writes = append(writes, update{&current.entry, current.record})
 		}
 	}
 	if err := b.coordinator.ledger.write(b.coordinator.ctx, writes, b.coordinator.index.settledBefore()); err != nil {
 		return err
 	}
-	for k, current := range b.staged {
-		b.coordinator.index.note(current.listing())
-		if n := &current.negotiation; n.Revision > 0 && n.Outcome == nil {
-			b.coordinator.cache[k] = current.entry
-		} else {
-			delete(b.coordinator.cache, k)
+	for _, current := range b.staged {
+		if !current.unreadable { // it stays listed, for a coordinator that can read it
+			b.coordinator.index.note(current.listing())
 		}
 	}
 	return nil

@@ -67,8 +67,6 @@ type Coordinator struct {
 	running sync.WaitGroup
 	work    chan request
 	syncs   chan syncRequest
-	// cache holds open negotiations. It belongs to the goroutine that serves work.
-	cache map[key]entry
 }
 
 const (
@@ -80,17 +78,18 @@ const (
 
 // Start opens the ledger, creating it if need be, and starts serving. The
 // connection needs JetStream, and NATS must let only the party itself publish
-// on a subject that carries its name. ctx limits the start only.
+// on a subject that carries its name. ctx limits the start only. The error is
+// [ErrUnfitLedger] on a server older than NATS 2.12, or for a stream that would drop records.
 func Start(ctx context.Context, conn *nats.Conn, config Config) (*Coordinator, error) {
 	if config.Members == nil {
 		return nil, errors.New("a coordinator needs its members")
 	}
-	ledger, err := openLedger(ctx, conn, max(config.Replicas, 1))
+	ledger, err := openLedger(ctx, conn, config.Replicas, "")
 	if err != nil {
 		return nil, fmt.Errorf("open the ledger: %w", err)
 	}
 	c := &Coordinator{
-		conn: conn, config: config, ledger: ledger, index: newOpenIndex(), cache: map[key]entry{},
+		conn: conn, config: config, ledger: ledger, index: newOpenIndex(),
 		work: make(chan request, maxWaiting), syncs: make(chan syncRequest, maxWaiting),
 		seldom: config.Log.Sample(&zerolog.BurstSampler{Burst: 1, Period: 10 * time.Second}),
 	}
@@ -121,9 +120,18 @@ func (c *Coordinator) Close() {
 // Open returns how many negotiations are open, as far as this coordinator knows.
 func (c *Coordinator) Open() int { return c.index.size() }
 
-// Ping reports whether the ledger can be read now.
+// Ping reports whether the ledger can be read now. The error is [ErrNoLedger] if it is
+// gone or another has taken its place, and [ErrUnfitLedger] as for [Start].
 func (c *Coordinator) Ping(ctx context.Context) error {
-	_, err := c.ledger.read(ctx, key{"-", "-", "-"}) // no party can have this name
+	serverTime, err := c.ledger.check(ctx)
+	if err != nil {
+		return err
+	}
+	if off := time.Since(serverTime); off.Abs() > protocol.MaxClockLead && !serverTime.IsZero() {
+		c.seldom.Warn().Stringer("ahead_by", off.Round(time.Second)).
+			Msg("this machine's clock differs from the NATS server's, so deadlines may pass early or late")
+	}
+	_, err = c.ledger.read(ctx, key{"-", "-", "-"}) // no party can have this name
 	return err
 }
 
@@ -133,10 +141,7 @@ func (c *Coordinator) followLedger() {
 		if err := c.ledger.follow(c.ctx, c.index.follow); err != nil && c.ctx.Err() == nil {
 			c.config.Log.Warn().Err(err).Msg("lost track of the ledger; trying again")
 		}
-		select {
-		case <-c.ctx.Done():
-		case <-time.After(time.Second):
-		}
+		queue.Pause(c.ctx, time.Second, nil)
 	}
 }
 

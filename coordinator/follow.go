@@ -27,12 +27,15 @@ func (l *ledger) follow(ctx context.Context, note func(listing)) error {
 	following, err := consumer.Consume(func(msg jetstream.Msg) {
 		tokens := strings.Split(msg.Subject(), ".")
 		meta, err := msg.Metadata()
-		if err != nil {
+		if err != nil || len(tokens) != 5 {
 			return
 		}
 		// An ended negotiation has no such header, and so gets the zero time.
 		deadline, _ := time.Parse(time.RFC3339Nano, msg.Headers().Get(openUntilHeader))
-		note(listing{key{tokens[2], tokens[3], tokens[4]}, meta.Sequence.Stream, deadline, msg.Headers().Get(openedByHeader)})
+		note(listing{
+			key: key{tokens[2], tokens[3], tokens[4]}, sequence: meta.Sequence.Stream,
+			deadline: deadline, opener: msg.Headers().Get(openedByHeader),
+		})
 	})
 	if err != nil {
 		return err

@@ -11,12 +11,14 @@ type listing struct {
 	sequence uint64
 	deadline time.Time // zero once it has ended
 	opener   string
+	// cached is the record at that sequence, if this coordinator has had it in hand.
+	cached *entry
 }
 
-func (e *entry) listing() listing {
+func (e entry) listing() listing {
 	l := listing{key: e.key, sequence: e.sequence}
 	if n := &e.negotiation; n.Revision > 0 && n.Outcome == nil {
-		l.deadline, l.opener = n.Rules.Deadline, n.Name(n.OpenedBy)
+		l.deadline, l.opener, l.cached = n.Rules.Deadline, n.Name(n.OpenedBy), &e
 	}
 	return l
 }
@@ -24,6 +26,7 @@ func (e *entry) listing() listing {
 // openIndex lists the open negotiations, whichever coordinator opened them, so
 // that each expires on time even if that coordinator and both parties are gone.
 // It may lag the ledger; every expiry is checked against the ledger itself.
+// It is also the cache, so that a record leaves memory when any coordinator writes over it.
 type openIndex struct {
 	mu     sync.Mutex
 	open   map[key]listing
@@ -37,8 +40,15 @@ func newOpenIndex() *openIndex { return &openIndex{open: map[key]listing{}, coun
 func (x *openIndex) note(l listing) {
 	x.mu.Lock()
 	defer x.mu.Unlock()
+	x.list(l)
+}
+
+func (x *openIndex) list(l listing) {
 	known, listed := x.open[l.key]
-	if listed && known.sequence > l.sequence {
+	switch {
+	case listed && (known.sequence > l.sequence || known.sequence == l.sequence && l.cached == nil):
+		return
+	case !listed && l.sequence <= x.followed: // its end has been followed meanwhile
 		return
 	}
 	if listed {
@@ -53,10 +63,30 @@ func (x *openIndex) note(l listing) {
 
 // follow notes a listing that comes in the ledger's order, with none left out.
 func (x *openIndex) follow(l listing) {
-	x.note(l)
 	x.mu.Lock()
 	defer x.mu.Unlock()
+	x.list(l)
 	x.followed = l.sequence
+}
+
+// cached returns a negotiation as this coordinator last saw it, if it is open and has not been seen to change.
+func (x *openIndex) cached(k key) (entry, bool) {
+	x.mu.Lock()
+	defer x.mu.Unlock()
+	if e := x.open[k].cached; e != nil {
+		return *e, true
+	}
+	return entry{key: k}, false
+}
+
+// distrust has a negotiation read from the ledger next time.
+func (x *openIndex) distrust(k key) {
+	x.mu.Lock()
+	defer x.mu.Unlock()
+	if l, listed := x.open[k]; listed {
+		l.cached = nil
+		x.open[k] = l
+	}
 }
 
 // settledBefore returns a sequence from which a new coordinator finds all that is open.

@@ -17,7 +17,6 @@ import (
 )
 
 const (
-	streamName   = "JOINTLOT_LEDGER"
 	ledgerFormat = 1
 	// ledgerTimeout limits one read, write or page. A limit on a whole group would fail a large one every time.
 	ledgerTimeout = 4 * time.Second
@@ -33,6 +32,8 @@ const (
 // collide with a stranger's, and a filter finds all of a party's negotiations.
 type key struct{ buyer, vendor, id string }
 
+var everyKey = key{"*", "*", "*"}
+
 func (k key) subject() string { return "jointlot.ledger." + k.buyer + "." + k.vendor + "." + k.id }
 
 // entry is a negotiation with its place in the stream, which is 0 if it has none.
@@ -40,6 +41,14 @@ type entry struct {
 	key         key
 	negotiation protocol.Negotiation
 	sequence    uint64
+	// unreadable is set, and the negotiation left empty, for a record in another format.
+	unreadable bool
+}
+
+// update is an entry to write, with its negotiation as a record.
+type update struct {
+	*entry
+	record []byte
 }
 
 type record struct {
@@ -52,32 +61,7 @@ type ledger struct {
 	js      jetstream.JetStream
 	stream  jetstream.Stream
 	cursors cursorSeal
-}
-
-func openLedger(ctx context.Context, conn *nats.Conn, replicas int) (*ledger, error) {
-	js, err := jetstream.New(conn)
-	if err != nil {
-		return nil, err
-	}
-	stream, err := js.Stream(ctx, streamName)
-	if errors.Is(err, jetstream.ErrStreamNotFound) {
-		stream, err = js.CreateStream(ctx, jetstream.StreamConfig{
-			Name: streamName, Subjects: []string{key{"*", "*", "*"}.subject()},
-			Storage: jetstream.FileStorage, Replicas: replicas,
-			MaxMsgsPerSubject: 1, AllowAtomicPublish: true, DenyDelete: true, DenyPurge: true,
-			// No write has a message id, and NATS reads the whole of this window again when it starts.
-			Duplicates: 100 * time.Millisecond,
-			Metadata:   map[string]string{cursorSecretKey: newCursorSecret()},
-		})
-	}
-	if errors.Is(err, jetstream.ErrStreamNameAlreadyInUse) { // another coordinator was quicker
-		stream, err = js.Stream(ctx, streamName)
-	}
-	if err != nil {
-		return nil, err
-	}
-	cursors, err := newCursorSeal(stream.CachedInfo().Config.Metadata[cursorSecretKey])
-	return &ledger{js: js, stream: stream, cursors: cursors}, err
+	id      string
 }
 
 func (l *ledger) read(ctx context.Context, k key) (entry, error) {
@@ -91,7 +75,7 @@ func (l *ledger) read(ctx context.Context, k key) (entry, error) {
 		return entry{}, err
 	}
 	negotiation, err := decode(msg.Data)
-	return entry{key: k, negotiation: negotiation, sequence: msg.Sequence}, err
+	return entry{key: k, negotiation: negotiation, sequence: msg.Sequence, unreadable: err != nil}, nil
 }
 
 // readAll overlaps its reads, so that a backlog does not pay a round trip for each.
@@ -112,6 +96,20 @@ func (l *ledger) readAll(ctx context.Context, keys []key) ([]entry, error) {
 	return entries, nil
 }
 
+// encode fails for a negotiation that the ledger could not take, so that it is refused alone and not with its batch.
+func (l *ledger) encode(n protocol.Negotiation) ([]byte, error) {
+	data, err := json.Marshal(record{ledgerFormat, n})
+	if err != nil {
+		return nil, errors.New("it leads to a figure or a time that cannot be stored") // err could quote a cost
+	}
+	// The rest is for headers, and for the outcome that every negotiation must still be able to get.
+	const reserve = 4 << 10
+	if limit := l.js.Conn().MaxPayload(); n.Outcome == nil && limit > 0 && int64(len(data))+reserve > limit {
+		return nil, fmt.Errorf("the negotiation would outgrow the NATS server's max_payload of %d bytes", limit)
+	}
+	return data, nil
+}
+
 func decode(data []byte) (protocol.Negotiation, error) {
 	var r record
 	if json.Unmarshal(data, &r) != nil || r.Format != ledgerFormat {
@@ -123,7 +121,7 @@ func decode(data []byte) (protocol.Negotiation, error) {
 // write stores all entries or none, each only if its negotiation is still at
 // the entry's sequence, and moves the entries to their new sequences. The
 // server syncs a batch to disk once, which is what makes catalogues fast.
-func (l *ledger) write(ctx context.Context, entries []*entry, settled uint64) error {
+func (l *ledger) write(ctx context.Context, entries []update, settled uint64) error {
 	if len(entries) == 0 {
 		return nil
 	}
@@ -135,11 +133,7 @@ func (l *ledger) write(ctx context.Context, entries []*entry, settled uint64) er
 			msg.Header.Set(openUntilHeader, n.Rules.Deadline.UTC().Format(time.RFC3339Nano))
 			msg.Header.Set(openedByHeader, n.Name(n.OpenedBy))
 		}
-		var err error
-		if msg.Data, err = json.Marshal(record{ledgerFormat, e.negotiation}); err != nil {
-			return err
-		}
-		batch[i] = msg
+		msg.Data, batch[i] = e.record, msg
 	}
 	if settled > 0 {
 		batch[len(batch)-1].Header.Set(settledHeader, strconv.FormatUint(settled, 10))
@@ -182,6 +176,7 @@ type page struct {
 	negotiations []protocol.Negotiation
 	cursor       string
 	more         bool
+	unreadable   int
 }
 
 // changes returns a page of the party's negotiations that changed after the cursor.
@@ -206,11 +201,11 @@ func (l *ledger) changes(ctx context.Context, role protocol.Role, name, after st
 		if err != nil {
 			return page{}, err
 		}
-		negotiation, err := decode(msg.Data)
-		if err != nil {
-			return page{}, err
+		if negotiation, err := decode(msg.Data); err != nil {
+			p.unreadable++
+		} else {
+			p.negotiations = append(p.negotiations, negotiation)
 		}
-		p.negotiations = append(p.negotiations, negotiation)
 		sequence, size = msg.Sequence, size+len(msg.Data)
 	}
 	p.cursor = l.cursors.seal(sequence)

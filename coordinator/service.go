@@ -125,14 +125,22 @@ func (c *Coordinator) catchUp(r syncRequest) protocol.SyncReply {
 	if err != nil {
 		return protocol.SyncReply{Refusal: ledgerAway}
 	}
-	reply := protocol.SyncReply{Cursor: page.cursor, More: page.more}
+	reply := protocol.SyncReply{Cursor: page.cursor, More: page.more, Unreadable: page.unreadable}
+	if reply.Time = time.Now().UTC().Truncate(time.Millisecond); page.unreadable > 0 {
+		c.warnOfUnreadable()
+	}
 	for _, n := range page.negotiations {
 		reply.Views = append(reply.Views, n.View(r.role))
 	}
 	return reply
 }
 
+func (c *Coordinator) warnOfUnreadable() {
+	c.seldom.Warn().Msg("passed over a ledger record that a newer jointlot may have written; upgrade this coordinator")
+}
+
 var (
+	unreadable = &protocol.Refusal{Code: protocol.Busy, Detail: "a newer jointlot stored this negotiation"}
 	ledgerAway = &protocol.Refusal{Code: protocol.Busy, Detail: "the ledger cannot be reached or written"}
 	overloaded = &protocol.Refusal{Code: protocol.Busy, Detail: "the coordinator has too much waiting"}
 )

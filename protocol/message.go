@@ -31,6 +31,9 @@ type Message struct {
 	Item     string    `json:"item,omitempty"`     // open
 	Rules    *Rules    `json:"rules,omitempty"`    // open
 	Position *Position `json:"position,omitempty"` // position, and a buyer's open
+	// OpensAfter, in an opening, is the opened_at of an earlier negotiation that this one must count as later
+	// than. The coordinator's clock may not have moved on, or be up to [MaxClockLead] behind another's.
+	OpensAfter time.Time `json:"opens_after,omitzero"`
 
 	// Round is the round accepted or rejected, or the new round of a counter.
 	Round int `json:"round,omitempty"`
@@ -84,6 +87,9 @@ func (r Rules) Validate(now time.Time) error {
 		return fmt.Errorf("an agreement must be valid for 1 to %d days, not %d", MaxValidDays, r.ValidDays)
 	case r.Deadline.IsZero() || r.Deadline.Sub(now) > MaxDuration:
 		return errors.New("the deadline must be set, and at most 30 days away")
+	}
+	if _, err := r.Deadline.MarshalText(); err != nil || r.Deadline.UTC().Year() < 0 {
+		return errors.New("the deadline must be a time in RFC 3339, with an offset of less than 24 hours")
 	}
 	return r.Split.Validate()
 }
@@ -153,4 +159,8 @@ type SyncReply struct {
 	Cursor  string   `json:"cursor,omitempty"`
 	More    bool     `json:"more,omitempty"`
 	Refusal *Refusal `json:"refusal,omitempty"`
+	// Unreadable counts the negotiations that this page passes over, because a newer coordinator stored them.
+	Unreadable int `json:"unreadable,omitempty"`
+	// Time is the coordinator's clock, by which deadlines pass.
+	Time time.Time `json:"time,omitzero"`
 }

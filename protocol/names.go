@@ -18,6 +18,7 @@ const (
 	MaxPackages    = 8                   // alternative terms in one counter-offer
 	MaxDuration    = 30 * 24 * time.Hour // from opening to deadline
 	MaxValidDays   = 3650                // life of an agreement
+	MaxClockLead   = time.Minute         // how far [Message.OpensAfter] can put an opening off
 	MaxItemBytes   = 256
 	MaxReasonBytes = 300
 )

@@ -25,6 +25,9 @@ func (n *Negotiation) open(e *Event, now time.Time) *Refusal {
 		return refuse(Malformed, "%v", err)
 	}
 	n.Header = Header{ID: m.Negotiation, Item: m.Item, Buyer: e.Name, Vendor: m.Partner, OpenedBy: e.From, OpenedAt: now, Rules: *m.Rules}
+	if lead := m.OpensAfter.Sub(now); lead >= 0 && lead < MaxClockLead {
+		n.OpenedAt = now.Add(lead.Truncate(time.Millisecond) + time.Millisecond)
+	}
 	if e.From == Vendor {
 		n.Buyer, n.Vendor = n.Vendor, n.Buyer
 	}

@@ -1,8 +1,11 @@
-// Package queue gathers waiting work into groups, so that one sync to disk
-// serves many callers.
+// Package queue is how workers wait for work. It gathers what is waiting into groups, so that
+// one sync to disk serves many callers.
 package queue
 
-import "context"
+import (
+	"context"
+	"time"
+)
 
 // Serve calls handle with everything that is waiting, up to limit items at a
 // time, until ctx ends. It never waits for a group to fill, so a lone item is
@@ -40,4 +43,17 @@ func Offer[T any](work chan<- T, item T) bool {
 	default:
 		return false
 	}
+}
+
+// Wake nudges a worker without waiting for it.
+func Wake(worker chan<- struct{}) { Offer(worker, struct{}{}) }
+
+// Pause waits for the time or a nudge, which may be nil, and reports false if ctx ended instead.
+func Pause(ctx context.Context, d time.Duration, nudge <-chan struct{}) bool {
+	select {
+	case <-time.After(d):
+	case <-nudge:
+	case <-ctx.Done():
+	}
+	return ctx.Err() == nil
 }

@@ -1,0 +1,161 @@
+package coordinator
+
+import (
+	"cmp"
+	"context"
+	"crypto/sha256"
+	"errors"
+	"fmt"
+	"maps"
+	"time"
+
+	"github.com/nats-io/nats.go"
+	"github.com/nats-io/nats.go/jetstream"
+)
+
+const (
+	streamName = "JOINTLOT_LEDGER"
+	// idKey is where a restored ledger's metadata keeps the id of the one that it continues.
+	idKey = "jointlot.ledger_id"
+	// The first release of NATS with atomic batches.
+	leastMajor, leastMinor = 2, 12
+)
+
+// Errors that waiting will not cure.
+var (
+	ErrNoLedger    = errors.New("the NATS server has no ledger")
+	ErrUnfitLedger = errors.New("the ledger cannot be kept there")
+)
+
+// LedgerID returns what tells the ledger on conn's server from every other, or [ErrNoLedger].
+// It is empty for a ledger from NATS 2.9 that no coordinator has opened since.
+func LedgerID(ctx context.Context, conn *nats.Conn) (string, error) {
+	js, err := jetstream.New(conn)
+	if err != nil {
+		return "", err
+	}
+	stream, err := findStream(ctx, js)
+	if err != nil {
+		return "", err
+	}
+	return idOf(stream), nil
+}
+
+// CreateLedger makes an empty ledger with the id of the one that [Import] is about to load into it.
+// It leaves a ledger that exists, and its id, as they are.
+func CreateLedger(ctx context.Context, conn *nats.Conn, replicas int, id string) error {
+	_, err := openLedger(ctx, conn, replicas, id)
+	return err
+}
+
+func idOf(stream jetstream.Stream) string {
+	metadata := stream.CachedInfo().Config.Metadata
+	if id, secret := metadata[idKey], metadata[cursorSecretKey]; id != "" || secret == "" {
+		return id
+	}
+	// Every ledger has a secret of its own, so even one from the first release has an id.
+	sum := sha256.Sum256([]byte("ledger id " + metadata[cursorSecretKey]))
+	return fmt.Sprintf("%x", sum[:8])
+}
+
+func findStream(ctx context.Context, js jetstream.JetStream) (jetstream.Stream, error) {
+	stream, err := js.Stream(ctx, streamName)
+	if errors.Is(err, jetstream.ErrStreamNotFound) {
+		err = ErrNoLedger
+	}
+	return stream, err
+}
+
+// openLedger creates the stream if need be, with id unless that is empty, and brings its settings up to date.
+func openLedger(ctx context.Context, conn *nats.Conn, replicas int, id string) (*ledger, error) {
+	js, err := jetstream.New(conn)
+	if err := cmp.Or(err, checkServer(conn)); err != nil {
+		return nil, err
+	}
+	stream, err := findStream(ctx, js)
+	if errors.Is(err, ErrNoLedger) {
+		stream, err = js.CreateStream(ctx, newStream(replicas, id))
+	}
+	if errors.Is(err, jetstream.ErrStreamNameAlreadyInUse) { // another coordinator was quicker
+		stream, err = findStream(ctx, js)
+	}
+	if err == nil {
+		stream, err = repair(ctx, js, stream)
+	}
+	if err != nil {
+		return nil, err
+	}
+	cursors, err := newCursorSeal(stream.CachedInfo().Config.Metadata[cursorSecretKey])
+	return &ledger{js: js, stream: stream, cursors: cursors, id: idOf(stream)}, cmp.Or(err, checkStream(stream))
+}
+
+func newStream(replicas int, id string) jetstream.StreamConfig {
+	config := jetstream.StreamConfig{
+		Name: streamName, Subjects: []string{everyKey.subject()},
+		Storage: jetstream.FileStorage, Replicas: max(replicas, 1),
+		MaxMsgsPerSubject: 1, AllowAtomicPublish: true, DenyDelete: true, DenyPurge: true,
+		// No write has a message id, and NATS reads the whole of this window again when it starts.
+		Duplicates: 100 * time.Millisecond,
+		Metadata:   map[string]string{cursorSecretKey: newCursorSecret()},
+	}
+	if id != "" {
+		config.Metadata[idKey] = id
+	}
+	return config
+}
+
+// repair adds the settings that an older server dropped in silence when it made the stream.
+func repair(ctx context.Context, js jetstream.JetStream, stream jetstream.Stream) (jetstream.Stream, error) {
+	config := stream.CachedInfo().Config
+	if config.AllowAtomicPublish && config.Metadata[cursorSecretKey] != "" {
+		return stream, nil
+	}
+	metadata := map[string]string{cursorSecretKey: newCursorSecret()}
+	maps.Copy(metadata, config.Metadata)
+	config.AllowAtomicPublish, config.Metadata = true, metadata
+	return js.UpdateStream(ctx, config)
+}
+
+// checkServer passes a connection that is not up, since nothing can be done on it.
+func checkServer(conn *nats.Conn) error {
+	var major, minor int
+	version := conn.ConnectedServerVersion()
+	if _, err := fmt.Sscanf(version, "%d.%d", &major, &minor); err == nil &&
+		(major < leastMajor || major == leastMajor && minor < leastMinor) {
+		return fmt.Errorf("%w: the server is NATS %s, and jointlot needs %d.%d or later for atomic batches; upgrade it",
+			ErrUnfitLedger, version, leastMajor, leastMinor)
+	}
+	return nil
+}
+
+// checkStream refuses settings under which writes would fail, or records would be dropped.
+func checkStream(stream jetstream.Stream) error {
+	var cure string
+	switch config := stream.CachedInfo().Config; {
+	case !config.AllowAtomicPublish:
+		cure = fmt.Sprintf("allow_atomic, which takes NATS %d.%d or later on every server", leastMajor, leastMinor)
+	case config.Storage != jetstream.FileStorage:
+		cure = "storage in files"
+	case config.Retention != jetstream.LimitsPolicy:
+		cure = "retention by limits"
+	case config.MaxAge > 0:
+		cure = "no max_age"
+	case (config.MaxMsgs > 0 || config.MaxBytes > 0) && config.Discard != jetstream.DiscardNew:
+		cure = "no max_msgs or max_bytes, unless it discards new messages and not old ones"
+	default:
+		return nil
+	}
+	return fmt.Errorf("%w: the stream %s must have %s", ErrUnfitLedger, streamName, cure)
+}
+
+// check fails unless the server still has this very ledger, fit for use. It returns the server's clock.
+func (l *ledger) check(ctx context.Context) (time.Time, error) {
+	stream, err := findStream(ctx, l.js)
+	if err := cmp.Or(checkServer(l.js.Conn()), err); err != nil {
+		return time.Time{}, err
+	}
+	if idOf(stream) != l.id {
+		return time.Time{}, fmt.Errorf("%w with the id %s, but another one", ErrNoLedger, l.id)
+	}
+	return stream.CachedInfo().TimeStamp, checkStream(stream)
+}
