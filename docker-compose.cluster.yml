@@ -100,7 +100,9 @@ services:
     volumes:
       - coordinator2:/net/coordinator2
       - members:/net/coordinator2/members
-    depends_on: [nats1, nats2, nats3]
+    # The first knows which ledger these volumes belong with. This one would make an empty one.
+    depends_on:
+      coordinator1: {condition: service_healthy}
 
   buyer:
     <<: *service

@@ -27,13 +27,19 @@ type Config struct {
 	// Invitations from anyone else are rejected. The key must come from the
 	// partner itself, or the coordinator could sign in its place.
 	Partners func(name string) (ed25519.PublicKey, bool)
+	// RetiredKeys, unless nil, returns the keys that this party or a partner has had before.
+	// They verify agreements, and allow nothing else.
+	RetiredKeys func(name string) []ed25519.PublicKey
 	// Sheets returns the sheet with which to answer a partner's invitation.
 	// Without one, the invitation is rejected.
 	Sheets func(item, partner string) (sheet protocol.Sheet, found bool, err error)
 	// SheetsChange has the agent call Sheets again before it signs, and sign only
 	// terms that hold by both the negotiation's sheet and the current one.
 	SheetsChange bool
-	Policy       Policy
+	// Outdated, unless nil, gives the party's own reason to leave an open negotiation, or "" if it has none.
+	// It is asked before every move, and by [Agent.Review]. The partner sees the reason.
+	Outdated func(Case) (reason string, err error)
+	Policy   Policy
 	// Journal keeps the cases. Nil keeps them in memory.
 	Journal Journal
 	// OnChange is called with each case after it has been saved. It must not
@@ -62,9 +68,14 @@ type Agent struct {
 	changes chan change
 	// sending holds a token for each request in flight.
 	sending chan struct{}
-	// These two belong to the goroutine that commits changes.
-	cursor    string
+	// These belong to the goroutine that commits changes.
+	reading   reading
 	deadlines map[string]time.Time // of the open cases
+	openings  openingOrder
+
+	// health is shared with callers of Health.
+	healthMu sync.Mutex
+	health   Health
 
 	// A simulation replaces these, to run the agent without a clock, a network or goroutines.
 	now      func() time.Time
@@ -99,16 +110,20 @@ func Start(conn *nats.Conn, side Side, config Config) (*Agent, error) {
 		a.stop()
 		return nil, err
 	}
+	a.resume(open)
 	a.running.Go(func() { queue.Serve(a.ctx, a.changes, maxGroup, a.commit) })
 	a.running.Go(func() { a.keepInSync(cursor) })
-	a.running.Go(func() { a.resume(open) })
+	// The policy, the sheets or the partners may have changed while no agent ran.
+	a.running.Go(func() { a.post((*group).review) })
 	return a, nil
 }
 
 func newAgent(side Side, config Config, cursor string) *Agent {
 	a := &Agent{
-		side: side, config: config, cursor: cursor, deadlines: map[string]time.Time{}, now: time.Now,
-		changes: make(chan change, maxGroup), sending: make(chan struct{}, maxInFlight),
+		side: side, config: config, now: time.Now,
+		reading: reading{next: cursor, saved: cursor}, deadlines: map[string]time.Time{},
+		openings: openingOrder{lanes: map[laneKey]*lane{}},
+		changes:  make(chan change, maxGroup), sending: make(chan struct{}, maxInFlight),
 	}
 	a.ctx, a.stop = context.WithCancel(context.Background())
 	a.submit = func(c change) bool { return queue.Put(a.ctx, a.changes, c) }
@@ -126,7 +141,7 @@ func (a *Agent) Close() {
 
 // Opening describes a negotiation to open.
 type Opening struct {
-	// ID may be empty. Opening a given id again returns the first case.
+	// ID may be empty. Opening a given id again with the same partner returns the first case.
 	ID      string
 	Item    string
 	Partner string
@@ -134,7 +149,9 @@ type Opening struct {
 	Rules   protocol.Rules
 }
 
-// Open records a new negotiation and returns without waiting for the coordinator.
+// Open records a new negotiation and returns without waiting for the coordinator. Openings
+// for one item and partner reach the ledger in the order of the calls, so the last one's agreement
+// stands. The deadline is by this machine's clock, and is sent by the coordinator's.
 func (a *Agent) Open(ctx context.Context, o Opening) (Case, error) {
 	if o.ID == "" {
 		o.ID = strings.ToLower(rand.Text())
@@ -144,6 +161,7 @@ func (a *Agent) Open(ctx context.Context, o Opening) (Case, error) {
 	if err := errors.Join(protocol.CheckName(o.ID), protocol.CheckItem(o.Item), o.Rules.Validate(now)); err != nil {
 		return Case{}, &protocol.Refusal{Code: protocol.Malformed, Detail: err.Error()}
 	}
+	o.Rules.Deadline = o.Rules.Deadline.Add(a.clockOffset())
 	key, named := a.config.Partners(o.Partner)
 	if !named {
 		return Case{}, fmt.Errorf("%q is %w", o.Partner, ErrNotPartner)
@@ -160,21 +178,23 @@ func (a *Agent) Open(ctx context.Context, o Opening) (Case, error) {
 	if err != nil {
 		return Case{}, err
 	}
-	return a.changeCase(ctx, o.ID, func(g *group, existing *Case) error {
-		if existing == nil {
-			g.send(&c, opening)
+	return a.changeCase(ctx, func(g *group) (*Case, error) {
+		id, existing, err := g.locate(o.ID, o.Partner)
+		if existing != nil || err != nil {
+			return existing, err
 		}
-		return nil
+		c.View.ID, c.Serial = id, a.openings.nextSerial()
+		opening.OpensAfter = a.openings.lane(laneKey{o.Item, o.Partner}).latest
+		g.send(&c, opening)
+		return &c, nil
 	})
 }
 
 // Answer makes a person's move on the given round. Naming the round ensures
 // that nobody answers an offer other than the one they saw.
 func (a *Agent) Answer(ctx context.Context, id string, round int, move Move) (Case, error) {
-	return a.changeCase(ctx, id, func(g *group, c *Case) error {
+	return a.changeKnownCase(ctx, id, func(g *group, c *Case) error {
 		switch {
-		case c == nil:
-			return ErrNotFound
 		case c.Pending != nil:
 			return &protocol.Refusal{Code: protocol.OutOfTurn, Detail: "an earlier move is still on its way"}
 		case !c.Ended() && round != c.View.Round():
@@ -184,13 +204,13 @@ func (a *Agent) Answer(ctx context.Context, id string, round int, move Move) (Ca
 		if err != nil {
 			return err
 		}
-		if partner, named := g.partnerOf(c); !named && len(m.Terms) > 0 {
-			return fmt.Errorf("%q is %w", partner, ErrNotPartner)
+		if len(m.Terms) > 0 {
+			if _, err := g.objection(c, m.Terms, 0); err != nil {
+				return err
+			}
 		}
-		if err = g.checkCurrent(c, m.Terms, 0); err == nil {
-			g.send(c, m)
-		}
-		return err
+		g.send(c, m)
+		return nil
 	})
 }
 
@@ -200,20 +220,11 @@ func (a *Agent) Withdraw(ctx context.Context, id, reason string) (Case, error) {
 	if err := protocol.CheckReason(reason); err != nil {
 		return Case{}, &protocol.Refusal{Code: protocol.Malformed, Detail: "the reason " + err.Error()}
 	}
-	return a.changeCase(ctx, id, func(g *group, c *Case) error {
-		switch {
-		case c == nil:
-			return ErrNotFound
-		case c.Ended():
+	return a.changeKnownCase(ctx, id, func(g *group, c *Case) error {
+		if c.Ended() {
 			return &protocol.Refusal{Code: protocol.Late, Detail: "the negotiation has ended"}
 		}
-		if c.View.Revision == 0 {
-			// The opening may be in the ledger or not. Only its answer makes sure of one outcome.
-			c.Leaving = &reason
-			g.keep(c)
-		} else {
-			g.withdraw(c, reason)
-		}
+		g.leave(c, reason)
 		return nil
 	})
 }

@@ -12,7 +12,7 @@ import (
 func init() {
 	agent.Cast.Sides = map[protocol.Role]agent.Side{protocol.Buyer: buyer.Side{}, protocol.Vendor: vendor.Side{}}
 	agent.Cast.Sheet = testnet.Sheet
-	for _, name := range []string{"accept", "accept", "accept", "linear", "hardliner"} {
+	for _, name := range []string{"accept", "accept", "accept", "linear", "hardliner", "menu"} {
 		agent.Cast.Strategies = append(agent.Cast.Strategies, testnet.Must(strategy.Parse(name, 0)))
 	}
 }

@@ -1,27 +1,33 @@
 package agent
 
 import (
-	"crypto/ed25519"
 	"errors"
-	"slices"
 	"time"
 
 	"github.com/jointlot/jointlot/protocol"
 )
 
+// errUnverified is for a negotiation in which the party took part, but for which it lacks a key.
+var errUnverified = errors.New("the party lacks a key to verify it with")
+
 // observe takes in a view, however it arrived, and makes the party's next move.
-func (g *group) observe(view *protocol.View) error {
-	if ours := view.Name(g.agent.side.Role()) == g.agent.config.Name && protocol.CheckName(view.ID) == nil; !ours {
+func (g *group) observe(view protocol.View) error {
+	own := g.agent.side.Role()
+	if ours := view.Name(own) == g.agent.config.Name && protocol.CheckName(view.ID) == nil; !ours {
 		return nil
 	}
-	c, err := g.find(view.ID)
-	switch {
-	case err != nil:
+	id, c, err := g.locate(view.ID, view.Name(own.Other()))
+	if err != nil {
 		return err
-	case c == nil:
-		return g.admit(view)
-	case g.adopt(c, view):
+	}
+	if view.ID = id; c == nil {
+		return g.admit(&view)
+	}
+	if g.adopt(c, &view) {
 		g.act(c)
+	}
+	if view.Status == protocol.StatusAgreed && c.View.Status == protocol.StatusInvalid {
+		return errUnverified
 	}
 	return nil
 }
@@ -30,12 +36,21 @@ func (g *group) observe(view *protocol.View) error {
 func (g *group) admit(view *protocol.View) error {
 	partner := view.Name(g.agent.side.Role().Other())
 	c := &Case{View: protocol.View{Header: view.Header}}
-	var named bool
-	if c.PartnerKey, named = g.agent.config.Partners(partner); !named {
-		// Not recorded, so that a stranger cannot fill the journal.
-		if view.Turn == g.agent.side.Role() {
-			g.outbox = append(g.outbox, outgoing{message: g.agent.seat(c).reject(view, "it has not named this partner"), unrecorded: true})
+	key, named := g.agent.config.Partners(partner)
+	tookPart := view.OpenedBy == g.agent.side.Role() || len(view.Rounds) > 0
+	// What it did with a former partner is still its history, or to be withdrawn from.
+	if !named && (!tookPart || len(g.agent.keysOf(partner)) == 0) {
+		return g.turnAway(c, view, tookPart)
+	}
+	if named {
+		c.PartnerKey = key
+	}
+	// This is the past, signed with keys that may have been replaced. Calling it invalid would be a guess.
+	if view.Status == protocol.StatusAgreed {
+		if g.checkOutcome(c, view) != nil {
+			return errUnverified
 		}
+		g.take(c, view)
 		return nil
 	}
 	// A sheet taken up halfway might not be the one that the coordinator holds,
@@ -55,24 +70,46 @@ func (g *group) admit(view *protocol.View) error {
 	return nil
 }
 
+// turnAway records nothing, so that a stranger cannot fill the journal.
+func (g *group) turnAway(c *Case, view *protocol.View, tookPart bool) error {
+	if tookPart { // as before the backup that the party was restored from; it may enrol the partner again
+		return errUnverified
+	}
+	if view.Turn == g.agent.side.Role() {
+		m := g.agent.seat(c).reject(view, "it has not named this partner")
+		m.Negotiation = wireID(view.ID)
+		g.outbox = append(g.outbox, outgoing{message: m, unrecorded: true})
+	}
+	return nil
+}
+
 // adopt makes the view the case's own if it is newer, and reports whether it did.
 func (g *group) adopt(c *Case, view *protocol.View) bool {
 	// An outcome always counts: a ledger that was restored from a backup may reach it at a lower revision.
-	if c.Ended() || view.Revision <= c.View.Revision && view.Outcome == nil || !sameNegotiation(&c.View, view) {
+	newer := view.Revision > c.View.Revision || view.Outcome != nil
+	// An agreement binds the party even if it could not verify it at first, and it may have the key by now.
+	open := !c.Ended() || c.View.Status == protocol.StatusInvalid && view.Status == protocol.StatusAgreed
+	if !newer || !open || !sameNegotiation(&c.View, view) {
 		return false
 	}
 	if err := g.checkOutcome(c, view); err != nil {
-		g.agent.config.Log.Error().Str("negotiation", view.ID).Err(err).Msg("the coordinator announced a false outcome")
-		g.end(c, protocol.StatusInvalid, "the coordinator announced an outcome that does not verify: "+err.Error())
+		if !c.Ended() {
+			g.agent.config.Log.Error().Str("negotiation", view.ID).Err(err).Msg("the coordinator announced a false outcome")
+			g.end(c, protocol.StatusInvalid, "the coordinator announced an outcome that does not verify: "+err.Error())
+		}
 		return false
 	}
+	g.take(c, view)
+	return true
+}
+
+func (g *group) take(c *Case, view *protocol.View) {
 	c.View = *view
 	if c.Ended() {
 		c.Pending = nil
 		g.agent.config.Log.Info().Str("negotiation", view.ID).Str("item", view.Item).Str("status", string(view.Status)).Msg("negotiation ended")
 	}
 	g.keep(c)
-	return true
 }
 
 func sameNegotiation(known, seen *protocol.View) bool {
@@ -97,40 +134,10 @@ func (g *group) checkOutcome(c *Case, view *protocol.View) error {
 		return nil
 	}
 	agreement := outcome.Agreement
-	if string(agreement.SigningBytes("")) != string(view.Contract(agreement.Round, agreement.Terms).SigningBytes("")) {
+	if string(agreement.SigningBytes("")) != string(contract(*view, agreement.Round, agreement.Terms).SigningBytes("")) {
 		return errors.New("the agreement belongs to another negotiation")
 	}
-	own := ed25519.PublicKey(g.agent.config.Key[ed25519.SeedSize:])
-	if g.agent.side.Role() == protocol.Buyer {
-		return agreement.Verify(own, c.PartnerKey)
-	}
-	return agreement.Verify(c.PartnerKey, own)
-}
-
-// act makes the party's next move, unless one is still on its way.
-func (g *group) act(c *Case) {
-	if c.Ended() || c.Pending != nil {
-		return
-	}
-	m, moves := g.agent.seat(c).Next(&c.View)
-	signed, floor := m.Terms, max(g.agent.config.Policy.MinGain, 0)
-	if !moves && c.View.SignedBy == g.agent.side.Role() {
-		signed, floor = c.View.Offer(), 0 // a person may have gone below the minimum
-	}
-	_, named := g.partnerOf(c)
-	switch err := g.checkCurrent(c, signed, floor); {
-	case !named:
-		g.withdraw(c, "it no longer deals with this partner")
-	case c.Leaving != nil:
-		g.withdraw(c, *c.Leaving)
-	case errors.Is(err, ErrLoss):
-		g.withdraw(c, "its costs have changed")
-	case err != nil:
-		g.agent.config.Log.Error().Str("negotiation", c.View.ID).Err(err).Msg("could not read the item's sheet")
-		g.withdraw(c, "it cannot read its cost sheet")
-	case moves:
-		g.send(c, m)
-	}
+	return g.agent.verify(agreement, c)
 }
 
 // end closes a case for which the ledger has no outcome to give.
@@ -142,12 +149,14 @@ func (g *group) end(c *Case, status protocol.Status, reason string) {
 
 // settle takes in the coordinator's final answer to a message.
 func (g *group) settle(out outgoing, reply *protocol.Reply) error {
-	c, err := g.find(out.message.Negotiation)
+	c, err := g.find(out.caseID)
 	if err != nil || c == nil || c.Ended() {
 		return err
 	}
-	if reply.View != nil {
-		g.adopt(c, reply.View)
+	if reply.View != nil && reply.View.ID == out.message.Negotiation {
+		view := *reply.View
+		view.ID = out.caseID
+		g.adopt(c, &view)
 	}
 	// A withdrawal may have taken the message's place in the meantime.
 	if c.Pending == nil || c.Pending.Type != out.message.Type || c.Pending.Round != out.message.Round {
@@ -174,44 +183,4 @@ func (g *group) settle(out outgoing, reply *protocol.Reply) error {
 		g.withdraw(c, "the coordinator refused its "+string(out.message.Type)+" message")
 	}
 	return nil
-}
-
-// chaseOverdue withdraws from cases of which the ledger should have told long
-// ago. One that was restored from a backup may not know them, and never will.
-func (g *group) chaseOverdue() error {
-	const patience = time.Minute // more than clocks should differ
-	var overdue []string
-	for id, deadline := range g.agent.deadlines {
-		if g.agent.now().Sub(deadline) > patience {
-			overdue = append(overdue, id)
-		}
-	}
-	slices.Sort(overdue)
-	for _, id := range overdue {
-		c, err := g.find(id)
-		if err != nil {
-			return err
-		}
-		if !c.Ended() && c.Pending == nil {
-			g.withdraw(c, "the deadline has passed")
-		}
-	}
-	return nil
-}
-
-// resume picks up the cases that were open when the last agent stopped.
-func (a *Agent) resume(open []Case) {
-	for _, c := range open {
-		if c.Pending != nil {
-			a.dispatch(pendingOf(&c))
-		}
-		a.post(func(g *group) error {
-			current, err := g.find(c.View.ID)
-			if current != nil && !current.Ended() {
-				g.agent.deadlines[c.View.ID] = c.View.Rules.Deadline
-				g.act(current) // the policy may have changed, for one from manual to automatic
-			}
-			return err
-		})
-	}
 }

@@ -1,6 +1,7 @@
 package agent
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 
@@ -18,47 +19,51 @@ type change struct {
 // fails they are dropped: nothing has been sent, and the views come again.
 // It belongs to the goroutine that commits changes.
 type group struct {
-	agent  *Agent
-	cases  map[string]*Case
-	order  []string
-	outbox []outgoing
-	cursor string
+	agent   *Agent
+	cases   map[string]*Case
+	order   []string
+	outbox  []outgoing
+	reading reading
 }
 
 func (a *Agent) commit(changes []change) {
-	g := &group{agent: a, cases: map[string]*Case{}, cursor: a.cursor}
+	g := &group{agent: a, cases: map[string]*Case{}, reading: a.reading}
 	results := make([]error, len(changes))
 	for i, c := range changes {
 		results[i] = c.apply(g)
 	}
 	saveErr := g.save()
 	for i, c := range changes {
-		if results[i] == nil {
-			results[i] = saveErr
-		}
+		results[i] = cmp.Or(saveErr, results[i]) // a change's own verdict may rest on what was not saved
 		if c.done != nil {
 			c.done <- results[i]
 		} else if results[i] != nil {
-			a.config.Log.Error().Err(results[i]).Msg("could not record a view; it will be fetched again")
+			a.config.Log.Error().Err(results[i]).Msg("could not record a change; it will be tried again")
 		}
 	}
 }
 
 func (g *group) save() error {
+	for _, id := range g.order {
+		g.handOnDate(g.cases[id])
+	}
 	cases := make([]Case, len(g.order))
 	for i, id := range g.order {
 		cases[i] = *g.cases[id]
 	}
-	if len(cases) > 0 || g.cursor != g.agent.cursor {
-		if err := g.agent.config.Journal.Save(cases, g.cursor); err != nil {
+	if len(cases) > 0 || g.reading.saved != g.agent.reading.saved {
+		if err := g.agent.config.Journal.Save(cases, g.reading.saved); err != nil {
 			return fmt.Errorf("save to the journal: %w", err)
 		}
 	}
-	g.agent.cursor = g.cursor
+	g.agent.reading = g.reading
 	for _, out := range g.outbox {
-		g.agent.dispatch(out)
+		g.agent.dispatchInTurn(out)
 	}
 	for _, c := range cases {
+		for _, out := range g.agent.openings.release(&c, g.agent.side.Role()) {
+			g.agent.dispatch(out)
+		}
 		if g.agent.deadlines[c.View.ID] = c.View.Rules.Deadline; c.Ended() {
 			delete(g.agent.deadlines, c.View.ID)
 		}
@@ -81,7 +86,22 @@ func (g *group) find(id string) (*Case, error) {
 	return &c, nil
 }
 
+// locate returns the case of a negotiation, or nil, and the id that names it. Each partner
+// chooses its own ids, so one may have been used with another already.
+func (g *group) locate(id, partner string) (caseID string, c *Case, err error) {
+	if c, err = g.find(id); c == nil || g.partnerOf(c) == partner {
+		return id, c, err
+	}
+	c, err = g.find(id + "." + partner)
+	return id + "." + partner, c, err
+}
+
+func (g *group) partnerOf(c *Case) string { return c.View.Name(g.agent.side.Role().Other()) }
+
 func (g *group) keep(c *Case) {
+	if c.View.Status == protocol.StatusExpired || c.View.Status == protocol.StatusInvalid {
+		c.ClockOffset = g.agent.clockOffset()
+	}
 	if _, staged := g.cases[c.View.ID]; !staged {
 		g.order = append(g.order, c.View.ID)
 	}
@@ -90,12 +110,25 @@ func (g *group) keep(c *Case) {
 
 // send signs a message and makes it the case's pending move.
 func (g *group) send(c *Case, m protocol.Message) {
+	m.Negotiation = wireID(c.View.ID)
 	for _, terms := range m.Terms {
-		m.Signatures = append(m.Signatures, c.View.Contract(m.Round, terms).Sign(g.agent.side.Role(), g.agent.config.Key))
+		m.Signatures = append(m.Signatures, contract(c.View, m.Round, terms).Sign(g.agent.side.Role(), g.agent.config.Key))
 	}
 	c.Pending, c.PendingRevision = &m, c.View.Revision
 	g.keep(c)
 	g.outbox = append(g.outbox, pendingOf(c))
+}
+
+// leave withdraws, in place of any move that is on its way.
+func (g *group) leave(c *Case, reason string) {
+	switch {
+	case c.View.Revision > 0:
+		g.withdraw(c, reason)
+	case c.Leaving == nil:
+		// The opening may be in the ledger or not. Only its answer makes sure of one outcome.
+		c.Leaving = &reason
+		g.keep(c)
+	}
 }
 
 func (g *group) withdraw(c *Case, reason string) {
@@ -120,18 +153,13 @@ func (a *Agent) change(ctx context.Context, apply func(*group) error) error {
 	}
 }
 
-// changeCase changes one case, which is nil if it does not exist, and returns the result.
-func (a *Agent) changeCase(ctx context.Context, id string, apply func(*group, *Case) error) (Case, error) {
+// changeCase applies a change to one case, and returns that case as it was saved.
+func (a *Agent) changeCase(ctx context.Context, apply func(*group) (*Case, error)) (Case, error) {
 	result := make(chan Case, 1)
 	err := a.change(ctx, func(g *group) error {
-		c, err := g.find(id)
+		c, err := apply(g)
 		if err == nil {
-			err = apply(g, c)
-		}
-		if err == nil {
-			if c, err = g.find(id); c != nil {
-				result <- *c
-			}
+			result <- *c
 		}
 		return err
 	})
@@ -139,4 +167,14 @@ func (a *Agent) changeCase(ctx context.Context, id string, apply func(*group, *C
 		return Case{}, err
 	}
 	return <-result, nil
+}
+
+func (a *Agent) changeKnownCase(ctx context.Context, id string, apply func(*group, *Case) error) (Case, error) {
+	return a.changeCase(ctx, func(g *group) (*Case, error) {
+		c, err := g.find(id)
+		if c == nil {
+			return nil, cmp.Or(err, ErrNotFound)
+		}
+		return c, apply(g, c)
+	})
 }

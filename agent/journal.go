@@ -2,7 +2,10 @@ package agent
 
 import (
 	"crypto/ed25519"
+	"errors"
+	"strings"
 	"sync"
+	"time"
 
 	"github.com/jointlot/jointlot/protocol"
 )
@@ -10,7 +13,8 @@ import (
 // Case is a party's own record of one negotiation.
 type Case struct {
 	// View is the latest view. Its revision is 0 until the coordinator has
-	// answered the opening.
+	// answered the opening. Its ID names the case: that is the negotiation's id, with a dot
+	// and the partner's name after it if the party has used the id with another partner.
 	View protocol.View `json:"view"`
 	// Sheet is the party's sheet as it was when the negotiation began.
 	Sheet protocol.Sheet `json:"sheet,omitzero"`
@@ -22,10 +26,30 @@ type Case struct {
 	PendingRevision int `json:"pending_revision,omitempty"`
 	// Leaving is the reason for a withdrawal that waits for the opening to be answered.
 	Leaving *string `json:"leaving,omitempty"`
+	// ClockOffset is [Health.ClockOffset] as it was when the negotiation expired or proved invalid.
+	ClockOffset time.Duration `json:"clock_offset,omitempty"`
+	// Serial puts the party's own open negotiations in the order in which it opened them.
+	Serial int `json:"serial,omitempty"`
 }
 
 // Ended reports whether the negotiation has its outcome.
 func (c *Case) Ended() bool { return c.View.Outcome != nil }
+
+// wireID returns the id that the coordinator and the partner know a case by.
+func wireID(caseID string) string {
+	id, _, _ := strings.Cut(caseID, ".") // no id has a dot
+	return id
+}
+
+// contract returns what is signed in a case's view.
+func contract(view protocol.View, round int, terms protocol.Terms) protocol.Contract {
+	view.ID = wireID(view.ID)
+	return view.Contract(round, terms)
+}
+
+// ErrUnreadable is for a [Journal] or [Config.Sheets] to wrap when one record cannot be read, however
+// often it is tried. The agent passes over that negotiation, where any other error makes it wait.
+var ErrUnreadable = errors.New("a record cannot be read")
 
 // Journal is where an agent keeps its cases. The agent sends nothing that Save
 // has not taken, so with a durable journal it survives a crash at any point.

@@ -1,7 +1,9 @@
 package agent
 
 import (
+	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"maps"
 	"reflect"
@@ -10,26 +12,77 @@ import (
 	"github.com/jointlot/jointlot/protocol"
 )
 
-// Review withdraws from open negotiations with anyone who is no longer a partner,
-// and from those in which the party has signed terms that are now a loss. Call it
-// when the answers of [Config.Partners] or [Config.Sheets] have changed.
-func (a *Agent) Review(ctx context.Context) error {
-	return a.change(ctx, func(g *group) error {
-		for _, id := range slices.Sorted(maps.Keys(g.agent.deadlines)) {
-			c, err := g.find(id)
-			if err != nil {
-				return err
-			}
-			g.act(c)
-		}
-		return nil
-	})
+// Review withdraws from open negotiations with anyone who is no longer a partner, from those in
+// which the party has signed terms that are now a loss, delivered or not, and from outdated ones.
+// Call it when the answers of [Config.Partners], [Config.Sheets] or [Config.Outdated] have changed.
+func (a *Agent) Review(ctx context.Context) error { return a.change(ctx, (*group).review) }
+
+func (g *group) review() error {
+	return g.eachOpen(slices.Collect(maps.Keys(g.agent.deadlines)), g.act)
 }
 
-func (g *group) partnerOf(c *Case) (name string, named bool) {
-	name = c.View.Name(g.agent.side.Role().Other())
-	_, named = g.agent.config.Partners(name)
-	return name, named
+// eachOpen visits those of the cases that can be read, and returns the first error that may pass.
+func (g *group) eachOpen(ids []string, visit func(*Case)) (err error) {
+	slices.Sort(ids)
+	for _, id := range ids {
+		c, failure := g.find(id)
+		if c != nil && !c.Ended() {
+			visit(c)
+		} else if !errors.Is(failure, ErrUnreadable) {
+			err = cmp.Or(err, failure)
+		}
+	}
+	return err
+}
+
+// act makes the party's next move, or leaves if what it has signed or would sign no longer holds.
+func (g *group) act(c *Case) {
+	if c.Ended() || c.Pending != nil && (c.Pending.Type == protocol.TypeWithdraw || c.Pending.Type == protocol.TypeReject) {
+		return
+	}
+	var (
+		m     protocol.Message
+		moves bool
+		// What is signed already needs only to be no loss, since a person may have gone below the minimum.
+		floor float64
+	)
+	if c.Pending != nil {
+		m = *c.Pending
+	} else if m, moves = g.agent.seat(c).Next(&c.View); moves {
+		floor = max(g.agent.config.Policy.MinGain, 0)
+	} else if c.View.SignedBy == g.agent.side.Role() {
+		m.Terms = c.View.Offer()
+	}
+	switch reason, _ := g.objection(c, m.Terms, floor); {
+	case reason != "":
+		g.leave(c, reason)
+	case c.Leaving != nil:
+		g.leave(c, *c.Leaving)
+	case moves:
+		g.send(c, m)
+	}
+}
+
+// objection says why the party cannot go on with these packages as things are now: as a reason
+// for the partner, and as an error for a person here. Both are empty if it can.
+func (g *group) objection(c *Case, packages []protocol.Terms, floor float64) (reason string, err error) {
+	config := &g.agent.config
+	if _, named := config.Partners(g.partnerOf(c)); !named {
+		return "it no longer deals with this partner", fmt.Errorf("%q is %w", g.partnerOf(c), ErrNotPartner)
+	}
+	if err = g.checkCurrent(c, packages, floor); err == nil && config.Outdated != nil {
+		reason, err = config.Outdated(*c)
+	}
+	switch {
+	case errors.Is(err, ErrLoss):
+		return "its costs have changed", err
+	case err != nil:
+		config.Log.Error().Str("negotiation", c.View.ID).Err(err).Msg("could not read the item's sheet")
+		return "it cannot read its cost sheet", err
+	case reason != "":
+		return reason, &protocol.Refusal{Code: protocol.Late, Detail: "this party is withdrawing, because " + reason}
+	}
+	return "", nil
 }
 
 // checkCurrent values packages by the item's sheet as it is now, since a
@@ -38,7 +91,7 @@ func (g *group) checkCurrent(c *Case, packages []protocol.Terms, floor float64) 
 	if len(packages) == 0 || !g.agent.config.SheetsChange || g.agent.config.Sheets == nil {
 		return nil
 	}
-	sheet, found, err := g.agent.config.Sheets(c.View.Item, c.View.Name(g.agent.side.Role().Other()))
+	sheet, found, err := g.agent.config.Sheets(c.View.Item, g.partnerOf(c))
 	if err != nil || !found || reflect.DeepEqual(sheet, c.Sheet) {
 		return err
 	}

@@ -1,6 +1,7 @@
 package agent
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
@@ -18,19 +19,21 @@ const (
 	requestTimeout = 5 * time.Second
 	firstRetry     = 20 * time.Millisecond
 	slowestRetry   = 2 * time.Second
-	syncInterval   = 2 * time.Second
 )
 
 // outgoing is a message with what the party knew when it decided on it.
 type outgoing struct {
+	caseID     string
 	message    protocol.Message
 	revision   int
 	deadline   time.Time
 	unrecorded bool // sent once, with no case behind it
+	// waited is set once things may have changed since the decision.
+	waited bool
 }
 
 func pendingOf(c *Case) outgoing {
-	return outgoing{message: *c.Pending, revision: c.PendingRevision, deadline: c.View.Rules.Deadline}
+	return outgoing{caseID: c.View.ID, message: *c.Pending, revision: c.PendingRevision, deadline: c.View.Rules.Deadline}
 }
 
 // deliver repeats a message until the coordinator's answer is in the journal.
@@ -38,8 +41,8 @@ func pendingOf(c *Case) outgoing {
 // say whether there is an agreement.
 func (a *Agent) deliver(out outgoing) {
 	for pause := firstRetry; ; pause = min(2*pause, slowestRetry) {
-		reply, err := call[protocol.Message, protocol.Reply](a, protocol.SendSubject(a.config.Name), out.message)
-		if out.unrecorded {
+		reply, err := a.attempt(out)
+		if out.unrecorded || errors.Is(err, errOvertaken) {
 			return
 		}
 		if err == nil {
@@ -51,11 +54,29 @@ func (a *Agent) deliver(out outgoing) {
 		if reply.Refusal != nil && pause == firstRetry {
 			level = zerolog.WarnLevel
 		}
-		a.config.Log.WithLevel(level).Str("negotiation", out.message.Negotiation).Err(err).Msg("will send the message again")
-		if !a.sleep(pause/2+rand.N(pause/2)) || !a.stillPending(out) {
+		a.config.Log.WithLevel(level).Str("negotiation", out.caseID).Err(err).Msg("will send the message again")
+		if out.waited = true; !queue.Pause(a.ctx, pause/2+rand.N(pause/2), nil) {
 			return
 		}
 	}
+}
+
+// attempt sends a message once, as soon as there is room for another request.
+func (a *Agent) attempt(out outgoing) (reply protocol.Reply, err error) {
+	if !queue.Offer(a.sending, struct{}{}) {
+		if out.waited = true; !queue.Put(a.ctx, a.sending, struct{}{}) {
+			return reply, ErrClosed
+		}
+	}
+	defer func() { <-a.sending }()
+	if err := a.confirm(out); err != nil {
+		return reply, err
+	}
+	data, err := request(a, protocol.SendSubject(a.config.Name), out.message)
+	if err == nil {
+		err = json.Unmarshal(data, &reply)
+	}
+	return reply, err
 }
 
 // receive takes in a reply. An error means that the message must be sent again.
@@ -66,15 +87,34 @@ func (a *Agent) receive(out outgoing, reply *protocol.Reply) error {
 	switch {
 	case refusal == nil && view == nil:
 		return errors.New("the reply is empty")
-	case refusal != nil && refusal.Code == protocol.Busy, lagging && a.now().Before(out.deadline):
+	case refusal != nil && refusal.Code == protocol.Busy, lagging && a.coordinatorTime().Before(out.deadline):
 		return refusal
+	case refusal == nil && out.message.Type == protocol.TypeOpen && view.OpenedAt.Sub(out.message.OpensAfter) > time.Millisecond:
+		a.noteClock(view.OpenedAt) // it has just been stamped, and this may come before the first sync
 	}
 	return a.change(a.ctx, func(g *group) error { return g.settle(out, reply) })
 }
 
-func (a *Agent) stillPending(out outgoing) bool {
-	c, found, err := a.config.Journal.Find(out.message.Negotiation)
-	return err != nil || found && c.Pending != nil && c.Pending.Type == out.message.Type
+var errOvertaken = errors.New("the message is no longer the party's move")
+
+// confirm decides again on a message that has waited, so that no stale signature leaves the party.
+func (a *Agent) confirm(out outgoing) error {
+	if !out.waited || out.unrecorded {
+		return nil
+	}
+	return a.change(a.ctx, func(g *group) error {
+		c, err := g.find(out.caseID)
+		if c == nil {
+			return cmp.Or(err, errOvertaken)
+		}
+		if c.Pending != nil {
+			g.act(c)
+		}
+		if c.Pending == nil || c.Pending.Type != out.message.Type || c.Pending.Round != out.message.Round {
+			return errOvertaken
+		}
+		return nil
+	})
 }
 
 func (a *Agent) onNews(msg *nats.Msg) {
@@ -83,77 +123,30 @@ func (a *Agent) onNews(msg *nats.Msg) {
 		a.config.Log.Warn().Msg("ignored news that is not a view")
 		return
 	}
-	a.post(func(g *group) error { return g.observe(&view) })
+	a.post(func(g *group) error { return g.observeNews(view) })
+}
+
+// observeNews leaves what cannot be taken in to the sync, which comes to the same view and keeps its place.
+func (g *group) observeNews(view protocol.View) error {
+	if err := g.observe(view); !errors.Is(err, errUnverified) && !errors.Is(err, ErrUnreadable) {
+		return err
+	}
+	return nil
 }
 
 // post applies a change without waiting for it.
 func (a *Agent) post(apply func(*group) error) { a.submit(change{apply: apply}) }
 
-// keepInSync asks for what has changed, because pushes can be lost.
-func (a *Agent) keepInSync(cursor string) {
-	const giveUpOnServer = 5 * time.Second
-	for retry, lastHeard := firstRetry, time.Now(); ; {
-		request := protocol.SyncRequest{Version: protocol.Version, After: cursor}
-		page, err := call[protocol.SyncRequest, protocol.SyncReply](a, protocol.SyncSubject(a.config.Name), request)
-		if err == nil && page.Refusal != nil {
-			err = page.Refusal
-		}
-		if err == nil {
-			lastHeard = time.Now()
-			err = a.change(a.ctx, func(g *group) error { return g.observePage(&page) })
-		} else if time.Since(lastHeard) > giveUpOnServer && len(a.conn.Servers()) > 1 && a.conn.IsConnected() {
-			lastHeard, err = time.Now(), errors.Join(err, a.conn.ForceReconnect())
-		}
-		pause := syncInterval
-		if err != nil {
-			a.config.Log.Debug().Err(err).Msg("could not catch up with the coordinator")
-			pause, retry = retry, min(2*retry, slowestRetry)
-		} else if cursor, retry = page.Cursor, firstRetry; page.More {
-			continue
-		}
-		if !a.sleep(pause) {
-			return
-		}
-	}
-}
-
-func (g *group) observePage(page *protocol.SyncReply) error {
-	for i := range page.Views {
-		if err := g.observe(&page.Views[i]); err != nil {
-			return err
-		}
-	}
-	if g.cursor = page.Cursor; page.More {
-		return nil
-	}
-	return g.chaseOverdue()
-}
-
-func call[Request, Reply any](a *Agent, subject string, request Request) (reply Reply, err error) {
-	data, err := json.Marshal(request)
+func request[Body protocol.Message | protocol.SyncRequest](a *Agent, subject string, body Body) ([]byte, error) {
+	data, err := json.Marshal(body)
 	if err != nil {
-		return reply, err
+		return nil, err
 	}
-	if !queue.Put(a.ctx, a.sending, struct{}{}) {
-		return reply, ErrClosed
-	}
-	defer func() { <-a.sending }()
 	ctx, cancel := context.WithTimeout(a.ctx, requestTimeout)
 	defer cancel()
 	msg, err := a.conn.RequestWithContext(ctx, subject, data)
 	if err != nil {
-		return reply, err
+		return nil, err
 	}
-	err = json.Unmarshal(msg.Data, &reply)
-	return reply, err
-}
-
-// sleep reports false if the agent was closed first.
-func (a *Agent) sleep(d time.Duration) bool {
-	select {
-	case <-time.After(d):
-		return true
-	case <-a.ctx.Done():
-		return false
-	}
+	return msg.Data, nil
 }

@@ -212,3 +212,19 @@ func describe(v protocol.View) string {
 	}
 	return text
 }
+
+func TestAnOpeningIsDatedAfterAnEarlierOneButNotFarAhead(t *testing.T) {
+	now := time.Date(2027, 1, 5, 9, 0, 0, 0, time.UTC)
+	for after, want := range map[time.Duration]time.Duration{
+		-time.Second: 0, 0: time.Millisecond, 5 * time.Second: 5001 * time.Millisecond, protocol.MaxClockLead: 0,
+	} {
+		m := protocol.Message{
+			Version: 1, Type: protocol.TypeOpen, Negotiation: "n1", Partner: "shop", Item: "widget", OpensAfter: now.Add(after),
+			Rules: &protocol.Rules{Mode: protocol.Mediated, ValidDays: 1, Deadline: now.Add(time.Hour)},
+		}
+		n, _, err := protocol.Step(protocol.Negotiation{}, protocol.Event{From: protocol.Vendor, Name: "mill", Message: &m}, now)
+		if got := n.OpenedAt.Sub(now); err != nil || got != want {
+			t.Errorf("after %v: dated %v, %v", after, got, err)
+		}
+	}
+}

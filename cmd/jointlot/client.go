@@ -1,9 +1,13 @@
 package main
 
 import (
+	"context"
+	"net/url"
+
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
+	"github.com/jointlot/jointlot/internal/report"
 	"github.com/jointlot/jointlot/internal/service/settings"
 	"github.com/jointlot/jointlot/internal/service/sidecar"
 	"github.com/jointlot/jointlot/internal/service/web"
@@ -33,4 +37,41 @@ func (f *clientFlags) connect(command *cobra.Command) (*sidecar.Client, error) {
 		return nil, err
 	}
 	return sidecar.NewClient(f.dir, f.url, f.security)
+}
+
+// addQuery makes a command write the rows that it gets from a sidecar.
+func addQuery[T any](command *cobra.Command, client *clientFlags, layout report.Layout[T], fetch func(*sidecar.Client, []string) ([]T, error)) {
+	var output outputFlags
+	output.register(command)
+	command.RunE = func(command *cobra.Command, args []string) error {
+		c, err := client.connect(command)
+		if err != nil {
+			return err
+		}
+		out, err := openOutput(command, &output, layout, nil)
+		if err != nil {
+			return err
+		}
+		defer out.discard()
+		rows, err := fetch(c, args)
+		if err != nil {
+			return err
+		}
+		return writeRows(out, rows)
+	}
+}
+
+// addListing makes a command write one of a sidecar's lists.
+func addListing[T any](command *cobra.Command, client *clientFlags, layout report.Layout[T],
+	fetch func(*sidecar.Client, context.Context, url.Values) ([]T, error), statuses ...string,
+) {
+	var status, item string
+	addChoice(command, &status, "status", "only those with this status", statuses...)
+	command.Flags().StringVar(&item, "item", "", "only those for the item with this `name`")
+	command.Args = cobra.NoArgs
+	addQuery(command, client, layout, func(c *sidecar.Client, _ []string) ([]T, error) {
+		rows, err := fetch(c, command.Context(), url.Values{"status": {status}, "item": {item}})
+		notify(command, c.Warnings(command.Context())) // they say if the list is incomplete, or out of date
+		return rows, err
+	})
 }

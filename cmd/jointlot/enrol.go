@@ -10,62 +10,52 @@ import (
 	"github.com/jointlot/jointlot/internal/service/settings"
 )
 
+type enrolFlags struct {
+	dir             string
+	revoke, retired []string
+}
+
 func newEnrol() *cobra.Command {
-	var (
-		dir    string
-		revoke []string
-	)
+	f := &enrolFlags{}
 	command := &cobra.Command{
 		Use:     "enrol --dir DIR [CARD…]",
 		Aliases: []string{"enroll"},
 		Short:   "Admit a party to a coordinator, or name a party's partner",
 		Long: `Add each CARD (a party's card.json) to the coordinator's members or to a party's
 partners, depending on whose folder DIR is, and list them all. A running process
-takes the change within a second.
+takes the change within a second. A revoked card is kept, to verify old agreements.
 
 Compare a card's fingerprint with its owner over a channel that you trust.`,
 		Example: `  jointlot enrol --dir coordinator shop/card.json
   jointlot enrol --dir shop mill/card.json
-  jointlot enrol --dir coordinator --revoke shop`,
-		RunE: func(command *cobra.Command, cards []string) error {
-			if err := settings.FromEnvironment(command.Flags(), "dir"); err != nil {
-				return err
-			}
-			own, err := folder.Open(dir)
-			if err != nil {
-				return err
-			}
-			if err := changeRoster(own, revoke, cards); err != nil {
-				return err
-			}
-			enrolled, err := folder.ReadCards(own.RosterDir())
-			sheet := report.Sheet{Align: "lll", Rows: [][]string{{"Name", "Role", "Fingerprint"}}}
-			for _, card := range enrolled {
-				sheet.Rows = append(sheet.Rows, []string{card.Name, string(card.Role), card.Fingerprint()})
-			}
-			fmt.Fprint(command.OutOrStdout(), sheet)
-			return err
-		},
+  jointlot enrol --dir coordinator --revoke shop
+  jointlot enrol --dir shop --retired old-card.json`,
+		RunE: f.run,
 	}
-	command.Flags().StringVar(&dir, "dir", "", "the `folder` of the coordinator or of a party")
-	command.Flags().StringSliceVar(&revoke, "revoke", nil, "remove the party with this `name`")
+	flags := command.Flags()
+	flags.StringVar(&f.dir, "dir", "", "the `folder` of the coordinator or of a party")
+	flags.StringSliceVar(&f.revoke, "revoke", nil, "remove the party with this `name`")
+	flags.StringArrayVar(&f.retired, "retired", nil, "keep this `file`, a card that you or a partner had before, to verify old agreements")
 	return command
 }
 
-func changeRoster(own *folder.Folder, revoke, cards []string) error {
-	for _, name := range revoke {
-		if err := own.Revoke(name); err != nil {
-			return err
-		}
+func (f *enrolFlags) run(command *cobra.Command, cards []string) error {
+	if err := settings.FromEnvironment(command.Flags(), "dir"); err != nil {
+		return err
 	}
-	for _, path := range cards {
-		card, err := folder.ReadCard(path)
-		if err == nil {
-			err = own.Enrol(card)
-		}
-		if err != nil {
-			return err
-		}
+	own, err := folder.Open(f.dir)
+	if err != nil {
+		return err
 	}
-	return nil
+	notices, err := own.ChangeRoster(f.revoke, cards, f.retired)
+	if notify(command, notices); err != nil {
+		return err
+	}
+	enrolled, err := folder.ReadCards(own.RosterDir())
+	sheet := report.Sheet{Align: "lll", Rows: [][]string{{"Name", "Role", "Fingerprint"}}}
+	for _, card := range enrolled {
+		sheet.Rows = append(sheet.Rows, []string{card.Name, string(card.Role), card.Fingerprint()})
+	}
+	fmt.Fprint(command.OutOrStdout(), sheet)
+	return err
 }

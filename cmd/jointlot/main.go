@@ -28,7 +28,11 @@ const (
 )
 
 func main() {
-	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM, syscall.SIGHUP)
+	signals := []os.Signal{os.Interrupt, syscall.SIGTERM}
+	if !signal.Ignored(syscall.SIGHUP) { // asking for it would undo nohup
+		signals = append(signals, syscall.SIGHUP)
+	}
+	ctx, stop := signal.NotifyContext(context.Background(), signals...)
 	// After the first signal, a second one ends the process at once.
 	context.AfterFunc(ctx, stop)
 	os.Exit(run(ctx, os.Args[1:], os.Stdout, os.Stderr))
@@ -101,7 +105,7 @@ payment that leaves each better off.`,
 	addGroup(root, "Plan and negotiate:", newNegotiate(), newSolve(), newSweep(), newDemand())
 	addGroup(root, "Study and teach:", newLab(), newTournament(), newMisreport(), newSimulate(), newReplay())
 	addGroup(root, "Deploy:", newInit(), newEnrol(), newCoordinator(), newSidecar(buyer.Side{}, "127.0.0.1:8081"), newSidecar(vendor.Side{}, "127.0.0.1:8082"),
-		newNegotiations(), newAgreements(), newVerify(), newBackup(), newRestore(), newNATS(), newProbe())
+		newNegotiations(), newAgreements(), newWebhooks(), newVerify(), newBackup(), newRestore(), newNATS(), newProbe())
 	root.AddCommand(newChild())
 	root.InitDefaultHelpCmd()
 	root.InitDefaultCompletionCmd()

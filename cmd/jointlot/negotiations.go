@@ -3,7 +3,6 @@ package main
 import (
 	"context"
 	"io"
-	"net/url"
 
 	"github.com/spf13/cobra"
 
@@ -46,31 +45,18 @@ func newNegotiations() *cobra.Command {
 func negotiationCommand(client *clientFlags, use, short, example string,
 	call func(context.Context, *sidecar.Client, string) (sidecar.Negotiation, error),
 ) *cobra.Command {
-	var output outputFlags
 	command := &cobra.Command{Use: use, Short: short, Args: cobra.ExactArgs(1)}
 	command.Example = "  jointlot negotiations " + command.Name() + " " + example + " --dir net/shop"
-	command.RunE = func(command *cobra.Command, args []string) error {
-		c, err := client.connect(command)
-		if err != nil {
-			return err
-		}
-		out, err := openOutput(command, &output, report.Layout[sidecar.Negotiation]{
-			Title: "Negotiation", Columns: sidecar.NegotiationColumns(),
-			Table: func(out io.Writer) report.Writer[sidecar.Negotiation] {
-				return report.NewText(out, (*sidecar.Negotiation).Text)
-			},
-		}, nil)
-		if err != nil {
-			return err
-		}
-		defer out.discard()
-		n, err := call(command.Context(), c, args[0])
-		if err != nil {
-			return err
-		}
-		return writeRows(out, []sidecar.Negotiation{n})
+	layout := report.Layout[sidecar.Negotiation]{
+		Title: "Negotiation", Columns: sidecar.NegotiationColumns(),
+		Table: func(out io.Writer) report.Writer[sidecar.Negotiation] {
+			return report.NewText(out, (*sidecar.Negotiation).Text)
+		},
 	}
-	output.register(command)
+	addQuery(command, client, layout, func(c *sidecar.Client, args []string) ([]sidecar.Negotiation, error) {
+		n, err := call(command.Context(), c, args[0])
+		return []sidecar.Negotiation{n}, err
+	})
 	return command
 }
 
@@ -112,34 +98,4 @@ func newListNegotiations(client *clientFlags) *cobra.Command {
 	addListing(command, client, report.Layout[sidecar.Negotiation]{Title: "Negotiations", Columns: sidecar.NegotiationColumns()}, (*sidecar.Client).Negotiations,
 		"open", "awaiting_approval", "agreed", "no_saving", "rejected", "expired", "invalid")
 	return command
-}
-
-// addListing makes a command write one of a sidecar's lists.
-func addListing[T any](command *cobra.Command, client *clientFlags, l report.Layout[T],
-	fetch func(*sidecar.Client, context.Context, url.Values) ([]T, error), statuses ...string,
-) {
-	var (
-		output       outputFlags
-		status, item string
-	)
-	output.register(command)
-	addChoice(command, &status, "status", "only those with this status", statuses...)
-	command.Flags().StringVar(&item, "item", "", "only those for the item with this `name`")
-	command.Args = cobra.NoArgs
-	command.RunE = func(command *cobra.Command, _ []string) error {
-		c, err := client.connect(command)
-		if err != nil {
-			return err
-		}
-		out, err := openOutput(command, &output, l, nil)
-		if err != nil {
-			return err
-		}
-		defer out.discard()
-		rows, err := fetch(c, command.Context(), url.Values{"status": {status}, "item": {item}})
-		if err != nil {
-			return err
-		}
-		return writeRows(out, rows)
-	}
 }

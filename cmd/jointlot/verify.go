@@ -30,7 +30,7 @@ of them in JSON, or an export in CSV or XLSX. The exit status is 1 if any fails.
 		RunE: f.run,
 	}
 	command.Flags().StringArrayVar(&f.cards, "card", nil, "a party's card `file`; give one for each")
-	command.Flags().StringVar(&f.dir, "dir", "", "use the cards in this member's `folder`")
+	command.Flags().StringVar(&f.dir, "dir", "", "use the cards in this member's `folder`, retired ones too")
 	command.MarkFlagsOneRequired("card", "dir")
 	return command
 }
@@ -42,10 +42,9 @@ func (f *verifyFlags) readCards() ([]folder.Card, error) {
 		if err != nil {
 			return nil, err
 		}
-		if cards, err = folder.ReadCards(own.RosterDir()); err != nil {
+		if cards, err = own.AllCards(); err != nil {
 			return nil, err
 		}
-		cards = append(cards, own.Card)
 	}
 	for _, path := range f.cards {
 		card, err := folder.ReadCard(path)

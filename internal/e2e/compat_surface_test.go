@@ -6,7 +6,6 @@ import (
 	"encoding/csv"
 	"fmt"
 	"maps"
-	"net/http"
 	"os"
 	"path/filepath"
 	"regexp"
@@ -190,7 +189,7 @@ func (r release) testServices(t *testing.T) {
 			s.addOutput(n, "agreements --dir "+name)
 			s.addOutput(n, "negotiations list --dir "+name)
 		}
-		hub := &party{process: coordinator, url: coordinator.await(`"url":"([^"]+)"`), client: http.DefaultClient}
+		hub := coordinator.asParty("")
 		for name, p := range map[string]*party{"shop": shop, "coordinator": hub} {
 			for _, metric := range metricLine.FindAllString(p.expect(200, "GET /metrics", ""), -1) {
 				s.add("%s counts %s", name, metric)

@@ -47,6 +47,9 @@ func TestCompatibility(t *testing.T) {
 			t.Run("services", old.testServices)
 			t.Run("wire", old.testWire)
 			t.Run("upgrade", old.testUpgrade)
+			if commit == "d9873bd" { // the last release that would run on them
+				t.Run("old NATS servers", old.testOldNATS)
+			}
 		})
 	}
 }

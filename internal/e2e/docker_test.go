@@ -158,7 +158,8 @@ func testCluster(t *testing.T, env []string) {
 		shell(t, nil, fmt.Sprintf("docker network disconnect %s_routes %s", p.name, container))
 		goesOn("with " + server + " cut off from the others")
 		shell(t, nil, fmt.Sprintf("docker network connect --alias route%d %s_routes %s", i+1, p.name, container))
-		testnet.Eventually(t, server+" has caught up", func() bool {
+		// NATS 2.15.3 undoes a former leader's unconfirmed writes one at a time, and can stall for 2 s on each.
+		testnet.Within(t, 3*time.Minute, server+" has caught up", func() bool {
 			return exec.Command("docker", "exec", container, "jointlot", "probe", "http://127.0.0.1:8080/readyz").Run() == nil
 		})
 	}

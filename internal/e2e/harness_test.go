@@ -6,6 +6,7 @@ import (
 	"bytes"
 	"cmp"
 	"encoding/json"
+	"flag"
 	"fmt"
 	"io"
 	"net/http"
@@ -14,6 +15,7 @@ import (
 	"path/filepath"
 	"regexp"
 	"runtime/debug"
+	"slices"
 	"strings"
 	"sync"
 	"syscall"
@@ -29,6 +31,8 @@ var (
 	processAttributes *syscall.SysProcAttr
 )
 
+var program = flag.String("program", "", "test the jointlot at this path, such as a release, and build none")
+
 func TestMain(m *testing.M) {
 	dir := testnet.Must(os.MkdirTemp("", "jointlot-e2e"))
 	binary = filepath.Join(dir, "jointlot")
@@ -41,7 +45,10 @@ func TestMain(m *testing.M) {
 		}
 	}
 	status := 1
-	if output, err := exec.Command("go", append(build, "../../cmd/jointlot")...).CombinedOutput(); err != nil {
+	if flag.Parse(); *program != "" {
+		binary = *program
+		status = m.Run()
+	} else if output, err := exec.Command("go", append(build, "../../cmd/jointlot")...).CombinedOutput(); err != nil {
 		fmt.Printf("%v\n%s", err, output)
 	} else {
 		status = m.Run()
@@ -215,7 +222,12 @@ type party struct {
 func (n *network) sidecar(role, name string, args ...string) *party {
 	n.t.Helper()
 	p := n.start(append([]string{role, "--dir", name, "--nats", n.nats, "--http", "127.0.0.1:0"}, args...)...)
-	return &party{process: p, url: p.await(`"url":"([^"]+)"`), token: n.read(name + "/api-token"), client: http.DefaultClient}
+	return p.asParty(n.read(name + "/api-token"))
+}
+
+func (p *process) asParty(token string) *party {
+	p.t.Helper()
+	return &party{process: p, url: p.await(`"url":"([^"]+)"`), token: token, client: http.DefaultClient}
 }
 
 // pair starts shop and mill, each with the paper's sheet for the item widget.
@@ -308,5 +320,46 @@ func expectAll(t testing.TB, text string, wanted ...string) {
 		if !strings.Contains(text, want) {
 			t.Errorf("%q is missing from: %.3000s", want, text)
 		}
+	}
+}
+
+func (p *party) awaitText(route string, wanted ...string) (answer string) {
+	p.t.Helper()
+	testnet.Eventually(p.t, fmt.Sprintf("%s has %q", route, wanted), func() bool {
+		_, answer, _, _ = p.try("GET "+route, "")
+		return !slices.ContainsFunc(wanted, func(want string) bool { return !strings.Contains(answer, want) })
+	})
+	return answer
+}
+
+func (p *party) negotiations(query string) []sidecar.Negotiation {
+	p.t.Helper()
+	return decode[sidecar.NegotiationPage](p.expect(200, "GET /v1/negotiations?limit=1000&"+query, "")).Negotiations
+}
+
+// addBuyer makes another buyer of mill's.
+func (n *network) addBuyer(name string) {
+	card := n.newCard(name)
+	n.mustRun("enrol", "--dir", "coordinator", card)
+	n.mustRun("enrol", "--dir", "mill", card)
+	n.mustRun("enrol", "--dir", name, "mill/card.json")
+}
+
+func (n *network) path(name string) string { return filepath.Join(n.dir, name) }
+
+// exits starts a service that must refuse to run.
+func (n *network) exits(status int, want string, args ...string) {
+	n.t.Helper()
+	p := n.start(args...)
+	testnet.Eventually(n.t, "it exits or serves", func() bool {
+		select {
+		case <-p.exited:
+			return true
+		default:
+			return strings.Contains(p.log.String(), "is ready")
+		}
+	})
+	if p.kill(); p.cmd.ProcessState.ExitCode() != status || !strings.Contains(p.log.String(), want) {
+		n.t.Errorf("%v: %v, and said %q; want %d and %q", args, p.cmd.ProcessState, p.log.String(), status, want)
 	}
 }

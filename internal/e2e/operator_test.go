@@ -111,8 +111,8 @@ func TestOffLoopbackNeedsTLS(t *testing.T) {
 	n.write("key.pem", string(pem.EncodeToMemory(&pem.Block{Type: "PRIVATE KEY", Bytes: key})))
 	serving := []string{"--tls-cert", "cert.pem", "--tls-key", "key.pem", "--tls-ca", "cert.pem"}
 	coordinator := n.coordinator(serving...)
-	n.nats = "tls://" + n.nats
 
+	// The address does not say tls://, and on loopback it need not: the server asks for it.
 	untrusting := n.sidecar("vendor", "mill")
 	untrusting.await("certificate")
 	untrusting.stop()
@@ -143,7 +143,7 @@ func TestFoldersArePrivateLockedAndVersioned(t *testing.T) {
 	shop.awaitStatus(id, protocol.StatusAgreed)
 	mill.awaitStatus(id, protocol.StatusAgreed)
 
-	hub := &party{process: coordinator, url: coordinator.await(`"url":"([^"]+)"`), client: http.DefaultClient}
+	hub := coordinator.asParty("")
 	hub.awaitReady(200)
 	public := hub.expect(200, "GET /metrics", "") + coordinator.log.String()
 	expectAll(t, public, `jointlot_negotiations_ended_total{status="agreed"} 1`)

@@ -42,7 +42,7 @@ func New(school *classroom.School, loopbackOnly bool, closing <-chan struct{}, l
 	}).ParseFS(files, "pages/*.html"))
 
 	mux := http.NewServeMux()
-	web.AddHealth(mux, func() bool { return true })
+	web.AddHealth(mux, func() error { return nil })
 	mux.Handle("GET /static/", http.FileServerFS(files))
 	mux.HandleFunc("GET /static/report.css", func(w http.ResponseWriter, r *http.Request) {
 		http.ServeContent(w, r, "report.css", time.Time{}, strings.NewReader(report.Stylesheet))

@@ -26,7 +26,8 @@ import (
 func Serve(orders io.Reader, reports io.Writer, log zerolog.Logger) error {
 	// A terminal signals the whole group. The parent decides when children stop,
 	// and if it dies they must live long enough to clean up.
-	signal.Ignore(os.Interrupt, syscall.SIGHUP, syscall.SIGPIPE)
+	// The signals are caught and dropped, because on Windows an ignored Ctrl-C still ends the process.
+	signal.Notify(make(chan os.Signal, 1), os.Interrupt, syscall.SIGHUP, syscall.SIGPIPE)
 
 	c := &child{reports: json.NewEncoder(reports), log: log, tasks: make(chan *task, maxWindow)}
 	ctx, stop := context.WithCancel(context.Background())
@@ -102,9 +103,9 @@ func (c *child) play(ctx context.Context, s *setup) error {
 	// Closing the connection ends any call that would keep this process waiting.
 	defer context.AfterFunc(ctx, conn.Close)()
 	if s.Identity.Role == protocol.Coordinator {
-		return c.coordinate(ctx, conn)
+		return c.coordinate(ctx, conn.Conn)
 	}
-	return c.negotiate(ctx, conn)
+	return c.negotiate(ctx, conn.Conn)
 }
 
 func (c *child) party(name string) (folder.Card, bool) {

@@ -15,6 +15,7 @@ import (
 	"github.com/jointlot/jointlot/agent"
 	"github.com/jointlot/jointlot/internal/service/broker"
 	"github.com/jointlot/jointlot/internal/service/folder"
+	"github.com/jointlot/jointlot/internal/store"
 	"github.com/jointlot/jointlot/internal/study/game"
 	"github.com/jointlot/jointlot/protocol"
 )
@@ -94,7 +95,7 @@ func (r *Run) start() error {
 		}
 		identities, cards = append(identities, id), append(cards, card)
 	}
-	if err := os.Mkdir(r.scratch, 0o700); err != nil {
+	if err := store.MakePrivateDir(r.scratch); err != nil {
 		return fmt.Errorf("make a temporary folder for the ledger: %w", err)
 	}
 	var err error

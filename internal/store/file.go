@@ -21,6 +21,7 @@ func Replace(path string, mode fs.FileMode) (*Replacement, error) {
 	if resolved, err := filepath.EvalSymlinks(path); err == nil {
 		path = resolved
 	}
+	private := mode&0o077 == 0
 	existing, err := os.Stat(path)
 	if err == nil && !existing.Mode().IsRegular() {
 		return nil, &fs.PathError{Op: "replace", Path: path, Err: errors.New("it is not an ordinary file")}
@@ -32,7 +33,14 @@ func Replace(path string, mode fs.FileMode) (*Replacement, error) {
 	if err != nil {
 		return nil, &fs.PathError{Op: "write", Path: path, Err: errors.Unwrap(err)}
 	}
-	return &Replacement{File: temp, target: path}, nil
+	f := &Replacement{File: temp, target: path}
+	if private {
+		if err := restrict(temp.Name()); err != nil {
+			f.Discard()
+			return nil, &fs.PathError{Op: "protect", Path: path, Err: err}
+		}
+	}
+	return f, nil
 }
 
 // Commit puts the new content in place.
@@ -68,4 +76,17 @@ func WriteFile(path string, data []byte, mode fs.FileMode) error {
 		return err
 	}
 	return f.Commit()
+}
+
+// MakePrivateDir makes a folder, or takes one that exists, and closes it to all but its owner.
+func MakePrivateDir(dir string) error {
+	if err := os.MkdirAll(dir, 0o700); err != nil {
+		return err
+	}
+	return errors.Join(os.Chmod(dir, 0o700), restrict(dir))
+}
+
+// SameVersion reports whether two looks at a path found it unchanged.
+func SameVersion(a, b fs.FileInfo) bool {
+	return a.Size() == b.Size() && a.ModTime().Equal(b.ModTime()) && a.Mode() == b.Mode()
 }

@@ -15,6 +15,9 @@ import (
 
 const format = 1
 
+// ErrFormat is wrapped by the error for a record that cannot be decoded.
+var ErrFormat = fmt.Errorf("is not in format %d; a newer jointlot may have written it", format)
+
 // Bucket is a table whose values have type T.
 type Bucket[T any] string
 
@@ -69,7 +72,7 @@ func (b Bucket[T]) decode(data []byte) (T, error) {
 	var record envelope[T]
 	// The decoder's own error could quote a cost.
 	if json.Unmarshal(data, &record) != nil || record.Format != format {
-		return record.Value, fmt.Errorf("a record in %q is not in format %d; a newer jointlot may have written it", string(b), format)
+		return record.Value, fmt.Errorf("a record in %q %w", string(b), ErrFormat)
 	}
 	return record.Value, nil
 }
@@ -109,13 +112,22 @@ func (b Bucket[T]) Delete(tx *bolt.Tx, key string) error { return b.In(tx).Delet
 
 // Scan visits the keys above after, in order, for as long as visit returns true.
 func (b Bucket[T]) Scan(tx *bolt.Tx, after string, visit func(key string, value T) (bool, error)) error {
+	return b.ScanPast(tx, after, func(err error) error { return err }, visit)
+}
+
+// ScanPast is Scan, but goes on to the next key after any error, visit's too, that excuse turns into nil.
+func (b Bucket[T]) ScanPast(tx *bolt.Tx, after string, excuse func(error) error, visit func(key string, value T) (bool, error)) error {
 	cursor := b.In(tx).Cursor()
 	for key, data := cursor.Seek([]byte(after + "\x00")); key != nil; key, data = cursor.Next() {
 		value, err := b.decode(data)
-		if err != nil {
-			return err
+		more := false
+		if err == nil {
+			more, err = visit(string(key), value)
 		}
-		if more, err := visit(string(key), value); !more || err != nil {
+		if err != nil {
+			more, err = true, excuse(err)
+		}
+		if !more || err != nil {
 			return err
 		}
 	}

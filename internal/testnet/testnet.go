@@ -77,7 +77,7 @@ func Within(t testing.TB, patience time.Duration, what string, holds func() bool
 func (n *Net) Connect(name string, options ...nats.Option) *nats.Conn {
 	conn := Must(broker.Connect(n.Server.Address(), n.Identities[name], zerolog.Nop(), append(options, nats.RetryOnFailedConnect(false))...))
 	n.T.Cleanup(conn.Close)
-	return conn
+	return conn.Conn
 }
 
 // Coordinator starts a coordinator for all members.

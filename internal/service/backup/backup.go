@@ -3,11 +3,9 @@ package backup
 
 import (
 	"archive/zip"
-	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
-	"fmt"
 	"io"
 	"io/fs"
 	"net/http"
@@ -17,12 +15,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/nats-io/nats.go"
-	"github.com/rs/zerolog"
-
-	"github.com/jointlot/jointlot/coordinator"
 	"github.com/jointlot/jointlot/internal/read"
-	"github.com/jointlot/jointlot/internal/service/broker"
 	"github.com/jointlot/jointlot/internal/service/folder"
 	"github.com/jointlot/jointlot/internal/service/sidecar"
 	"github.com/jointlot/jointlot/internal/service/web"
@@ -44,7 +37,7 @@ type Source struct {
 }
 
 // Save writes the backup to a file that only its owner can read, and says what
-// it holds. It replaces no file but an earlier backup of the same member.
+// it holds. It replaces no file but an earlier backup of the same member, and that only if nothing in it is lost.
 func Save(ctx context.Context, source Source, target string) (content string, err error) {
 	if _, err := os.Stat(target); err == nil && !isBackupOf(source.Card, target) {
 		return "", read.Place{File: target}.Errorf("is not a backup of %s, and would be lost; choose another name", source.Card.Name)
@@ -70,6 +63,9 @@ func Save(ctx context.Context, source Source, target string) (content string, er
 	if err := errors.Join(err, source.addSettings(archive), archive.SetComment(label), archive.Close(), file.Chmod(0o600)); err != nil {
 		return "", err
 	}
+	if err := checkNothingIsLost(target, file.Name()); err != nil {
+		return "", err
+	}
 	return content, file.Commit()
 }
 
@@ -81,7 +77,7 @@ func isBackupOf(member folder.Card, path string) bool {
 	defer archive.Close()
 	var saved folder.Card
 	content, err := fs.ReadFile(archive, folder.CardFile)
-	return err == nil && archive.Comment == label && json.Unmarshal(content, &saved) == nil && saved.Fingerprint() == member.Fingerprint()
+	return err == nil && archive.Comment == label && json.Unmarshal(content, &saved) == nil && saved.Equal(member)
 }
 
 func addEntry(archive *zip.Writer, name string) (io.Writer, error) {
@@ -112,7 +108,8 @@ func (s Source) addSettings(archive *zip.Writer) error {
 	for _, card := range cards {
 		names = append(names, path.Join(filepath.Base(s.RosterDir()), card.Name+".json"))
 	}
-	names = append(names, s.Extras...)
+	retired, retiredErr := s.RetiredFiles()
+	names, err = slices.Concat(names, retired, s.Extras), errors.Join(err, retiredErr)
 	slices.Sort(names)
 	for _, name := range slices.Compact(names) {
 		err = errors.Join(err, addFile(archive, name, s.Path(name)))
@@ -138,57 +135,4 @@ func (s Source) addStore(ctx context.Context, archive *zip.Writer, running bool)
 	}
 	copied := s.Path(folder.StoreCopyFile)
 	return errors.Join(addFile(archive, folder.StoreFile, copied), os.Remove(copied))
-}
-
-func (s Source) addLedger(ctx context.Context, archive *zip.Writer, running bool) (content string, err error) {
-	if _, err := os.Stat(s.Path(folder.LedgerCopyFile)); err == nil {
-		return "", read.Place{File: s.Dir}.Errorf("has been restored but not started; start its coordinator first")
-	}
-	address := s.Address
-	if address == "" && running {
-		if address, err = s.Folder.Address(); err != nil {
-			return "", err
-		}
-	}
-	address = cmp.Or(address, s.OutsideLedger())
-	if address == "" && !s.HasOwnLedger() {
-		return "", read.Place{File: s.Dir}.Errorf("has no ledger yet; start its coordinator once, or give --address for the NATS server that has it")
-	}
-	ledger := "the ledger at " + cmp.Or(address, s.Path(folder.LedgerDir))
-	conn, release, err := s.connect(address)
-	if err != nil {
-		return "", fmt.Errorf("cannot reach %s: %w", ledger, err)
-	}
-	defer release()
-	entry, err := addEntry(archive, folder.LedgerCopyFile)
-	if err != nil {
-		return "", err
-	}
-	count, err := coordinator.Export(ctx, conn, entry)
-	if err != nil {
-		return "", fmt.Errorf("cannot read %s: %w", ledger, err)
-	}
-	return fmt.Sprintf("%s (records: %d)", ledger, count), nil
-}
-
-// connect reaches the ledger: through NATS, or with no address by opening its store here.
-func (s Source) connect(address string) (conn *nats.Conn, release func(), err error) {
-	stopServer := func() {}
-	var via nats.Option
-	if address != "" {
-		via, err = s.Security.NATSOption(address)
-	} else {
-		var server *broker.Server
-		if server, err = broker.Start(broker.Config{StoreDir: s.Path(folder.LedgerDir), Members: []folder.Card{s.Card}}); err == nil {
-			via, stopServer = nats.InProcessServer(server), server.Close
-		}
-	}
-	if err == nil {
-		conn, err = broker.Connect(address, s.Identity, zerolog.Nop(), via, nats.RetryOnFailedConnect(false))
-	}
-	if err != nil {
-		stopServer()
-		return nil, nil, err
-	}
-	return conn, func() { conn.Close(); stopServer() }, nil
 }

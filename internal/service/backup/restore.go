@@ -38,6 +38,9 @@ func Restore(from, dir string) (*folder.Folder, error) {
 			return nil, place.Errorf("is damaged at %q", file.Name)
 		}
 	}
+	if err := store.MakePrivateDir(dir); err != nil {
+		return nil, err
+	}
 	// The keys come last: a folder that has them is complete.
 	for _, file := range append(slices.Delete(slices.Clone(archive.File), keys, keys+1), archive.File[keys]) {
 		if err := extract(file, filepath.Join(dir, file.Name)); err != nil {
@@ -48,7 +51,7 @@ func Restore(from, dir string) (*folder.Folder, error) {
 	if err != nil {
 		return nil, err
 	}
-	return restored, errors.Join(os.MkdirAll(restored.RosterDir(), 0o700), os.Chmod(dir, 0o700))
+	return restored, os.MkdirAll(restored.RosterDir(), 0o700)
 }
 
 // checkEmpty allows empty folders within, as a new disk or a mounted volume has them.

@@ -12,7 +12,7 @@ const coordinatorAccount = "JOINTLOT"
 
 // OutsideConfig returns what the configuration of a NATS server that is not ours must include.
 func OutsideConfig(members []folder.Card) string {
-	return `# Include this in the configuration of every NATS server (tested with 2.15).
+	return `# Include this in the configuration of every NATS server (2.12 or later).
 # Print it again after each enrolment, and reload the servers twice: after one
 # reload, a new account's imports still find no responders.
 

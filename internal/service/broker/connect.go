@@ -1,6 +1,9 @@
 package broker
 
 import (
+	"errors"
+	"fmt"
+	"sync/atomic"
 	"time"
 
 	"github.com/nats-io/nats.go"
@@ -9,9 +12,30 @@ import (
 	"github.com/jointlot/jointlot/internal/service/folder"
 )
 
+// Conn is a connection to NATS that knows why it is down.
+type Conn struct {
+	*nats.Conn
+	lastFailure atomic.Pointer[error]
+}
+
+// Problem returns nil while the connection is up, and otherwise why it is not.
+func (c *Conn) Problem() error {
+	if c.IsConnected() {
+		return nil
+	}
+	failure := c.lastFailure.Load()
+	switch {
+	case failure == nil:
+		return errors.New("not connected to NATS yet")
+	case errors.Is(*failure, nats.ErrAuthorization):
+		return errors.New("NATS refuses the login: this member's card is not enrolled with the coordinator")
+	}
+	return fmt.Errorf("cannot connect to NATS: %w", *failure)
+}
+
 // Connect logs in to NATS as id, and keeps reconnecting for as long as it takes.
 // The connection may not be up yet when Connect returns.
-func Connect(address string, id folder.Identity, log zerolog.Logger, extra ...nats.Option) (*nats.Conn, error) {
+func Connect(address string, id folder.Identity, log zerolog.Logger, extra ...nats.Option) (*Conn, error) {
 	card, err := id.Card()
 	if err != nil {
 		return nil, err
@@ -22,6 +46,7 @@ func Connect(address string, id folder.Identity, log zerolog.Logger, extra ...na
 	}
 	// A cause such as a missing enrolment is worth repeating, but not four times a second.
 	seldom := log.Sample(&zerolog.BurstSampler{Burst: 1, Period: 10 * time.Second})
+	c := &Conn{}
 	options := []nats.Option{
 		nats.Name("jointlot " + id.Name),
 		nats.Nkey(card.NATSKey, keys.Sign),
@@ -34,14 +59,19 @@ func Connect(address string, id folder.Identity, log zerolog.Logger, extra ...na
 		nats.ReconnectBufSize(-1),
 		nats.DisconnectErrHandler(func(_ *nats.Conn, err error) {
 			if err != nil {
+				c.lastFailure.Store(&err)
 				log.Warn().Err(err).Msg("lost the connection to NATS")
 			}
 		}),
 		nats.ReconnectHandler(func(*nats.Conn) { log.Info().Msg("connected to NATS") }),
-		nats.ReconnectErrHandler(func(_ *nats.Conn, err error) { seldom.Warn().Err(err).Msg("cannot connect to NATS; trying again") }),
+		nats.ReconnectErrHandler(func(_ *nats.Conn, err error) {
+			c.lastFailure.Store(&err)
+			seldom.Warn().Err(err).Msg("cannot connect to NATS; trying again")
+		}),
 		nats.ErrorHandler(func(_ *nats.Conn, _ *nats.Subscription, err error) {
 			seldom.Warn().Err(err).Msg("NATS reported an error")
 		}),
 	}
-	return nats.Connect(address, append(options, extra...)...)
+	c.Conn, err = nats.Connect(address, append(options, extra...)...)
+	return c, err
 }

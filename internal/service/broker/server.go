@@ -20,6 +20,7 @@ import (
 
 	"github.com/jointlot/jointlot/internal/queue"
 	"github.com/jointlot/jointlot/internal/service/folder"
+	"github.com/jointlot/jointlot/internal/store"
 )
 
 // Config describes an embedded server.
@@ -151,8 +152,10 @@ func splitAddress(address string) (string, int, error) {
 // lockStore does what NATS does not: two servers on one folder would both
 // acknowledge writes, and one's would be lost.
 func lockStore(dir string) (*flock.Flock, error) {
-	if err := os.MkdirAll(dir, 0o700); err != nil {
-		return nil, err
+	if _, err := os.Stat(dir); err != nil { // one that exists may be a mounted volume, with its own owner
+		if err := store.MakePrivateDir(dir); err != nil {
+			return nil, err
+		}
 	}
 	lock := flock.New(filepath.Join(dir, "lock"))
 	locked, err := lock.TryLock()

@@ -3,9 +3,11 @@ package folder
 import (
 	"encoding/json"
 	"errors"
+	"fmt"
 	"io/fs"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 
 	"github.com/jointlot/jointlot/internal/read"
@@ -52,10 +54,7 @@ func ReadCards(dir string) ([]Card, error) {
 		if !isCard {
 			continue
 		}
-		card, err := ReadCard(cardPath(dir, name))
-		if err == nil && card.Name != name {
-			err = read.Place{File: cardPath(dir, name)}.Errorf("is the card of %s; add cards with \"jointlot enrol\"", card.Name)
-		}
+		card, err := readEnrolled(dir, name)
 		if failures = append(failures, err); err == nil {
 			cards = append(cards, card)
 		}
@@ -63,10 +62,21 @@ func ReadCards(dir string) ([]Card, error) {
 	return cards, errors.Join(failures...)
 }
 
+func readEnrolled(dir, name string) (Card, error) {
+	card, err := ReadCard(cardPath(dir, name))
+	if err == nil && card.Name != name {
+		err = read.Place{File: cardPath(dir, name)}.Errorf("is the card of %s; add cards with \"jointlot enrol\"", card.Name)
+	}
+	return card, err
+}
+
 // Enrol adds a party or a second coordinator to a coordinator's members, or a partner to a party's.
 // Enrolling the same card again changes nothing.
 func (f *Folder) Enrol(card Card) error {
 	place := read.Place{Field: card.Name}
+	if card.Name == f.Card.Name && card.Role == f.Card.Role && !card.Equal(f.Card) {
+		return place.Errorf("is this member's own name; if that is a card that it had before, give it with --retired")
+	}
 	if own := f.Identity.Role; own != protocol.Coordinator && card.Role != own.Other() {
 		return place.Errorf("is a %s, and cannot be enrolled with a %s", card.Role, own)
 	}
@@ -76,7 +86,7 @@ func (f *Folder) Enrol(card Card) error {
 	}
 	for _, other := range append(enrolled, f.Card) {
 		switch {
-		case other.Fingerprint() == card.Fingerprint():
+		case other.Equal(card):
 			return nil
 		case other.Name == card.Name:
 			return place.Errorf("is taken, by a card with other keys; to replace them, revoke the name first")
@@ -87,15 +97,58 @@ func (f *Folder) Enrol(card Card) error {
 	return writeJSON(cardPath(f.RosterDir(), card.Name), cardFile{format, card}, 0o644)
 }
 
-// Revoke removes a member or a partner.
-func (f *Folder) Revoke(name string) error {
+// Revoke removes a member or a partner, and returns where its card is kept for verifying.
+// That is empty for a card that could not be read.
+func (f *Folder) Revoke(name string) (retired string, err error) {
 	place := read.Place{Field: "--revoke"}
 	if protocol.CheckName(name) != nil || name == f.Identity.Name {
-		return place.Errorf("%q cannot be revoked", name)
+		return "", place.Errorf("%q cannot be revoked", name)
 	}
-	err := os.Remove(cardPath(f.RosterDir(), name))
-	if errors.Is(err, fs.ErrNotExist) {
-		return place.Errorf("%s is not enrolled in %s", name, f.Dir)
+	path := cardPath(f.RosterDir(), name)
+	var keeping error
+	if card, err := ReadCard(path); err == nil {
+		retired, keeping = f.keepRetired(card)
 	}
-	return err
+	if keeping != nil {
+		// A full disk must not keep a stolen key trusted, and the card must not be lost either.
+		return path + ".retired", os.Rename(path, path+".retired")
+	}
+	if err = os.Remove(path); errors.Is(err, fs.ErrNotExist) {
+		err = place.Errorf("%s is not enrolled in %s", name, f.Dir)
+	}
+	return retired, err
+}
+
+// ChangeRoster revokes names, and then enrols and retires the cards at the paths. It says which cards are now retired.
+func (f *Folder) ChangeRoster(revoke, enrol, retire []string) (notices []string, err error) {
+	// All are read first, so that a mistyped path does not leave a partner revoked and not replaced.
+	var cards []Card
+	for _, path := range slices.Concat(enrol, retire) {
+		card, err := ReadCard(path)
+		if err != nil {
+			return nil, err
+		}
+		cards = append(cards, card)
+	}
+	for _, name := range revoke {
+		path, err := f.Revoke(name)
+		if err != nil {
+			return notices, err
+		}
+		if path != "" {
+			notices = append(notices, fmt.Sprintf("kept the card of %s as %s, to verify old agreements", name, path))
+		}
+	}
+	for _, card := range cards[:len(enrol)] {
+		if err := f.Enrol(card); err != nil {
+			return notices, err
+		}
+	}
+	for _, card := range cards[len(enrol):] {
+		if _, err := f.Retire(card); err != nil {
+			return notices, err
+		}
+		notices = append(notices, fmt.Sprintf("kept a retired card of %s, with the fingerprint %s", card.Name, card.Fingerprint()))
+	}
+	return notices, nil
 }

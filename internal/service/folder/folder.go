@@ -37,6 +37,8 @@ const (
 	addressFile   = "address"
 	LedgerDir     = "ledger"
 	MembersDir    = "members"
+	RetiredDir    = "retired"
+	LedgerIDFile  = "ledger-id"
 	PartnersDir   = "partners"
 )
 
@@ -78,18 +80,22 @@ func Create(dir, name string, role protocol.Role) (*Folder, error) {
 	if f.Card, err = id.Card(); err != nil {
 		return nil, err
 	}
-	if err := errors.Join(os.MkdirAll(f.RosterDir(), 0o700), os.Chmod(dir, 0o700)); err != nil {
+	if err := errors.Join(store.MakePrivateDir(dir), os.MkdirAll(f.RosterDir(), 0o700)); err != nil {
 		return nil, err
+	}
+	// A folder that has lost only its keys still has the card that its agreements need.
+	if old, err := ReadCard(f.Path(CardFile)); err == nil && old.Name == name && old.Role == role {
+		if _, err := f.Retire(old); err != nil {
+			return nil, err
+		}
 	}
 	failures := []error{writeJSON(f.Path(CardFile), cardFile{format, f.Card}, 0o644)}
 	if role == protocol.Coordinator {
 		failures = append(failures, writeJSON(cardPath(f.RosterDir(), name), cardFile{format, f.Card}, 0o644))
 	} else {
-		secret := make([]byte, 32)
-		_, _ = rand.Read(secret) // never fails
 		failures = append(failures,
 			store.WriteFile(f.Path(TokenFile), []byte(rand.Text()+rand.Text()+"\n"), 0o600),
-			store.WriteFile(f.Path(SecretFile), []byte("whsec_"+base64.StdEncoding.EncodeToString(secret)+"\n"), 0o600))
+			store.WriteFile(f.Path(SecretFile), []byte(NewWebhookSecret()+"\n"), 0o600))
 	}
 	if _, err := os.Stat(f.Path(ConfigFile)); err != nil {
 		failures = append(failures, store.WriteFile(f.Path(ConfigFile), []byte(sampleConfig(role)), 0o600))
@@ -99,6 +105,13 @@ func Create(dir, name string, role protocol.Role) (*Folder, error) {
 	}
 	// The keys come last: a folder that has them is complete.
 	return f, writeJSON(f.Path(IdentityFile), identityFile{format, id}, 0o600)
+}
+
+// NewWebhookSecret returns a secret in the form of Standard Webhooks.
+func NewWebhookSecret() string {
+	secret := make([]byte, 32)
+	_, _ = rand.Read(secret) // never fails
+	return "whsec_" + base64.StdEncoding.EncodeToString(secret)
 }
 
 func sampleConfig(role protocol.Role) string {
@@ -146,6 +159,12 @@ func newerFormat(place read.Place, found int) error {
 
 // Path returns the path of a file in the folder.
 func (f *Folder) Path(name string) string { return filepath.Join(f.Dir, name) }
+
+// Has reports whether the folder has a file.
+func (f *Folder) Has(name string) bool {
+	_, err := os.Stat(f.Path(name))
+	return !errors.Is(err, fs.ErrNotExist)
+}
 
 // RosterDir is where the cards of a coordinator's members or a party's partners are.
 func (f *Folder) RosterDir() string {

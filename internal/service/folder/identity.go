@@ -76,6 +76,11 @@ func (c Card) Validate() error {
 	return nil
 }
 
+// Equal reports whether two cards are the same member's, with the same keys.
+func (c Card) Equal(other Card) bool {
+	return c.Name == other.Name && c.Role == other.Role && c.NATSKey == other.NATSKey && c.SigningKey.Equal(other.SigningKey)
+}
+
 // Fingerprint is short enough to compare over the telephone.
 func (c Card) Fingerprint() string {
 	sum := sha256.Sum256(slices.Concat(c.SigningKey, []byte(c.NATSKey+" "+c.Name+" "+string(c.Role))))

@@ -1,6 +1,7 @@
 package folder
 
 import (
+	"errors"
 	"os"
 	"strings"
 
@@ -11,36 +12,74 @@ import (
 // outsideLedgerFile names the NATS server on which a coordinator last had its ledger.
 const outsideLedgerFile = "ledger-address"
 
-// HasOwnLedger reports whether the coordinator has run with an embedded server.
-func (f *Folder) HasOwnLedger() bool {
-	_, err := os.Stat(f.Path(LedgerDir))
-	return err == nil
-}
-
 // OutsideLedger returns the address of the outside server that has the ledger, or "".
 func (f *Folder) OutsideLedger() string {
 	noted, _ := os.ReadFile(f.Path(outsideLedgerFile))
 	return strings.TrimSpace(string(noted))
 }
 
-// NoteOutsideLedger records that the ledger is on the outside server at address.
-func (f *Folder) NoteOutsideLedger(address string) error {
-	if f.OutsideLedger() == address {
-		return nil
+// NoteLedger records the id of the coordinator's ledger, and the outside server that has it, if any.
+func (f *Folder) NoteLedger(id, outside string) error {
+	note := func(name, text string) error {
+		if noted, _ := os.ReadFile(f.Path(name)); strings.TrimSpace(string(noted)) == text {
+			return nil
+		}
+		return store.WriteFile(f.Path(name), []byte(text+"\n"), 0o600)
 	}
-	return store.WriteFile(f.Path(outsideLedgerFile), []byte(address+"\n"), 0o600)
+	return errors.Join(note(LedgerIDFile, id), note(outsideLedgerFile, outside))
+}
+
+// LedgerID returns the id of the coordinator's ledger, or "" if it has noted none.
+func (f *Folder) LedgerID() (string, error) {
+	if !f.Has(LedgerIDFile) {
+		return "", nil
+	}
+	noted, err := readText(f.Path(LedgerIDFile))
+	return strings.TrimSpace(string(noted)), err
+}
+
+// CheckLedger refuses any ledger but the one that the coordinator has had, and the lack of one.
+// found is the id of the ledger at where, if one exists there.
+func (f *Folder) CheckLedger(where, found string, exists bool) error {
+	known, err := f.LedgerID()
+	place := read.Place{File: f.Dir}
+	had := "has had a ledger"
+	if outside := f.OutsideLedger(); outside != "" {
+		had += " at " + outside
+	}
+	switch {
+	case err != nil:
+		return err
+	case !exists && (known != "" || f.OutsideLedger() != ""):
+		return place.Errorf("%s, but %s has no ledger, and an empty one would hide every agreement. %s", had, where, f.ledgerChoices())
+	case exists && known != "" && found != known:
+		return place.Errorf("%s with the id %s, but %s has another ledger, %s. %s", had, known, where, found, f.ledgerChoices())
+	}
+	return nil
+}
+
+// ledgerChoices advises an operator whose coordinator is not where its ledger is.
+func (f *Folder) ledgerChoices(alsoRemove ...string) string {
+	var paths []string
+	for _, name := range append(alsoRemove, LedgerIDFile, outsideLedgerFile) {
+		if f.Has(name) {
+			paths = append(paths, f.Path(name))
+		}
+	}
+	return "To move a ledger or bring it back, restore a backup into a new folder. To give it up, remove " + strings.Join(paths, " and ")
 }
 
 // CheckLedgerPlace refuses a change between an embedded and an outside server,
 // which would begin an empty ledger and leave the real one behind.
 func (f *Folder) CheckLedgerPlace(embedded bool) error {
-	const choices = "To move it, back up and restore into a new folder. To give it up, remove %s"
 	place := read.Place{File: f.Dir}
 	switch outside := f.OutsideLedger(); {
 	case embedded && outside != "":
-		return place.Errorf("has its ledger on the NATS server at %s; give --nats. "+choices, outside, f.Path(outsideLedgerFile))
-	case !embedded && f.HasOwnLedger():
-		return place.Errorf("has a ledger of its own, which --nats would leave behind. "+choices, f.Path(LedgerDir))
+		return place.Errorf("has its ledger on the NATS server at %s; give --nats. %s", outside, f.ledgerChoices())
+	case !embedded && f.Has(LedgerDir):
+		return place.Errorf("has a ledger of its own, which --nats would leave behind. %s", f.ledgerChoices(LedgerDir))
+	case embedded && !f.Has(LedgerDir) && !f.Has(LedgerCopyFile):
+		return f.CheckLedger(f.Path(LedgerDir), "", false) // before the server makes that folder
 	}
 	return nil
 }

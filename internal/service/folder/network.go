@@ -74,9 +74,21 @@ func introduce(members, fresh []*Folder) error {
 	for _, host := range members {
 		for _, guest := range members[1:] {
 			if host.Card.Role != guest.Card.Role && (slices.Contains(fresh, host) || slices.Contains(fresh, guest)) {
-				failures = append(failures, host.Enrol(guest.Card))
+				failures = append(failures, host.Enrol(guest.Card), handOverRetired(host, guest))
 			}
 		}
 	}
 	return errors.Join(failures...)
+}
+
+// handOverRetired gives a party whose folder was made anew the cards that it had before.
+func handOverRetired(host, guest *Folder) error {
+	cards, err := host.RetiredCards()
+	for _, card := range cards {
+		if card.Name == guest.Card.Name && !card.Equal(guest.Card) {
+			_, failure := guest.Retire(card)
+			err = errors.Join(err, failure)
+		}
+	}
+	return err
 }

@@ -12,11 +12,14 @@ import (
 	"github.com/rs/zerolog"
 
 	"github.com/jointlot/jointlot/coordinator"
+	"github.com/jointlot/jointlot/internal/queue"
+	"github.com/jointlot/jointlot/internal/read"
 	"github.com/jointlot/jointlot/internal/service/folder"
 )
 
 // coordinate waits for an outside server for as long as it takes, and then serves.
-func (h *hub) coordinate(ctx context.Context, metrics promauto.Factory) {
+// It fails if the server that it finds at the start has the wrong ledger, or cannot keep one.
+func (h *hub) coordinate(ctx context.Context, metrics promauto.Factory) error {
 	ended := metrics.NewCounterVec(prometheus.CounterOpts{Name: "jointlot_negotiations_ended_total", Help: "Negotiations that this coordinator ended."}, []string{"status"})
 	steps := metrics.NewCounter(prometheus.CounterOpts{Name: "jointlot_ledger_steps_total", Help: "Steps that this coordinator stored."})
 	config := h.Limits
@@ -30,39 +33,86 @@ func (h *hub) coordinate(ctx context.Context, metrics promauto.Factory) {
 			ended.WithLabelValues(string(step.After.Outcome.Status)).Inc()
 		}
 	}
-	mediator := h.startCoordinator(ctx, config)
-	if mediator == nil {
-		return
-	}
-	defer mediator.Close()
-	if h.server == nil {
-		if err := h.Folder.NoteOutsideLedger(h.NATS); err != nil {
-			h.Log.Warn().Err(err).Msg("could not note where the ledger is")
-		}
-	}
 	metrics.NewGaugeFunc(prometheus.GaugeOpts{Name: "jointlot_negotiations_open", Help: "Negotiations that are open."},
-		func() float64 { return float64(mediator.Open()) })
-	h.hasLedger.Store(true)
-	h.Log.Info().Msg("the coordinator is ready")
-	h.watchLedger(ctx, mediator)
-}
-
-// startCoordinator returns nil if ctx ends first.
-func (h *hub) startCoordinator(ctx context.Context, config coordinator.Config) *coordinator.Coordinator {
-	seldom := h.Log.Sample(&zerolog.BurstSampler{Burst: 1, Period: 10 * time.Second})
-	for going := true; going; going = wait(ctx, 250*time.Millisecond) {
-		err := h.finishRestore(ctx)
-		if err == nil {
-			var mediator *coordinator.Coordinator
-			attempt, cancel := context.WithTimeout(ctx, 5*time.Second)
-			mediator, err = coordinator.Start(attempt, h.conn, config)
-			if cancel(); err == nil {
-				return mediator
+		func() float64 {
+			if mediator := h.mediator.Load(); mediator != nil {
+				return float64(mediator.Open())
 			}
+			return 0
+		})
+	seldom := h.Log.Sample(&zerolog.BurstSampler{Burst: 1, Period: 10 * time.Second})
+	for going, hasServed := true, false; going; going = queue.Pause(ctx, 250*time.Millisecond, nil) {
+		mediator, err := h.startCoordinator(ctx, config)
+		if _, isOperators := errors.AsType[read.Problems](err); isOperators && !hasServed {
+			return err
+		} else if err != nil {
+			h.ledgerProblem.Store(&err)
+			seldom.Warn().Err(err).Msg("the coordinator cannot start yet; trying again")
+			continue
 		}
-		seldom.Warn().Err(err).Msg("the coordinator cannot start yet; trying again")
+		hasServed = true
+		h.serve(ctx, mediator)
 	}
 	return nil
+}
+
+// startCoordinator returns [read.Problems] for what only the operator can put right.
+func (h *hub) startCoordinator(ctx context.Context, config coordinator.Config) (mediator *coordinator.Coordinator, err error) {
+	defer func() {
+		if errors.Is(err, coordinator.ErrUnfitLedger) {
+			err = read.Place{Field: h.ledgerPlace()}.Errorf("%v", err)
+		}
+	}()
+	if err := h.conn.Problem(); err != nil {
+		return nil, err
+	}
+	if err := h.checkLedger(ctx); err != nil {
+		return nil, err
+	}
+	if err := h.finishRestore(ctx); err != nil {
+		return nil, err
+	}
+	ctx, cancel := context.WithTimeout(ctx, attemptTimeout)
+	defer cancel()
+	// The ledger is made and noted first, so that nothing is ever stored in one that the folder does not know.
+	if err := coordinator.CreateLedger(ctx, h.conn.Conn, config.Replicas, ""); err != nil {
+		return nil, err
+	}
+	id, err := coordinator.LedgerID(ctx, h.conn.Conn)
+	if err == nil {
+		err = h.Folder.NoteLedger(id, h.NATS)
+	}
+	if err != nil {
+		return nil, err
+	}
+	return coordinator.Start(ctx, h.conn.Conn, config)
+}
+
+const attemptTimeout = 5 * time.Second
+
+func (h *hub) ledgerPlace() string {
+	if h.server != nil {
+		return h.Folder.Path(folder.LedgerDir)
+	}
+	return "the NATS server at " + h.NATS
+}
+
+// checkLedger makes sure that the server has this coordinator's ledger, or that it has never had one.
+func (h *hub) checkLedger(ctx context.Context) error {
+	ctx, cancel := context.WithTimeout(ctx, attemptTimeout)
+	defer cancel()
+	known, err := h.Folder.LedgerID()
+	if err == nil && h.Folder.Has(folder.LedgerCopyFile) { // a restored ledger keeps its id
+		err = coordinator.CreateLedger(ctx, h.conn.Conn, h.Limits.Replicas, known)
+	}
+	if err != nil {
+		return err
+	}
+	found, err := coordinator.LedgerID(ctx, h.conn.Conn)
+	if err != nil && !errors.Is(err, coordinator.ErrNoLedger) {
+		return err
+	}
+	return h.Folder.CheckLedger(h.ledgerPlace(), found, err == nil)
 }
 
 // finishRestore loads the records that restore has left, wherever the ledger is now.
@@ -74,7 +124,7 @@ func (h *hub) finishRestore(ctx context.Context) error {
 	} else if err != nil {
 		return err
 	}
-	count, err := coordinator.Import(ctx, h.conn, h.Limits.Replicas, records)
+	count, err := coordinator.Import(ctx, h.conn.Conn, h.Limits.Replicas, records)
 	if err := errors.Join(err, records.Close()); err != nil {
 		return err
 	}
@@ -82,16 +132,26 @@ func (h *hub) finishRestore(ctx context.Context) error {
 	return os.Remove(path)
 }
 
-// watchLedger keeps readiness true to the facts, and leaves a server that is cut off from its cluster.
-func (h *hub) watchLedger(ctx context.Context, mediator *coordinator.Coordinator) {
-	for failures := 0; wait(ctx, time.Second); {
+// serve keeps readiness true to the facts, and leaves a server that is cut off from its cluster.
+// It closes the coordinator when ctx ends, or when its ledger is no longer there.
+func (h *hub) serve(ctx context.Context, mediator *coordinator.Coordinator) {
+	defer mediator.Close()
+	defer h.mediator.Store(nil)
+	h.mediator.Store(mediator)
+	h.ledgerProblem.Store(new(error))
+	h.Log.Info().Msg("the coordinator is ready")
+	for failures := 0; queue.Pause(ctx, time.Second, nil); {
 		attempt, cancel := context.WithTimeout(ctx, 2*time.Second)
 		err := mediator.Ping(attempt)
 		cancel()
-		h.hasLedger.Store(err == nil)
-		if failures++; err == nil {
+		h.ledgerProblem.Store(&err)
+		switch failures++; {
+		case err == nil:
 			failures = 0
-		} else if failures%3 == 0 && len(h.conn.Servers()) > 1 && h.conn.IsConnected() {
+		case errors.Is(err, coordinator.ErrNoLedger), errors.Is(err, coordinator.ErrUnfitLedger):
+			h.Log.Error().Err(err).Msg("the ledger is gone or unfit; serving nobody until it is back")
+			return
+		case failures%3 == 0 && len(h.conn.Servers()) > 1 && h.conn.IsConnected():
 			h.Log.Warn().Err(errors.Join(err, h.conn.ForceReconnect())).Msg("cannot reach the ledger; trying another NATS server")
 		}
 	}

@@ -2,7 +2,9 @@
 package hub
 
 import (
+	"cmp"
 	"context"
+	"errors"
 	"net/http"
 	"strings"
 	"sync/atomic"
@@ -14,6 +16,7 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/jointlot/jointlot/coordinator"
+	"github.com/jointlot/jointlot/internal/queue"
 	"github.com/jointlot/jointlot/internal/service/broker"
 	"github.com/jointlot/jointlot/internal/service/folder"
 	"github.com/jointlot/jointlot/internal/service/web"
@@ -38,10 +41,12 @@ type Config struct {
 
 type hub struct {
 	Config
-	members   *folder.Roster
-	server    *broker.Server
-	conn      *nats.Conn
-	hasLedger atomic.Bool
+	members *folder.Roster
+	server  *broker.Server
+	conn    *broker.Conn
+	// mediator is nil while the coordinator is not serving. ledgerProblem holds nil while it can read the ledger.
+	mediator      atomic.Pointer[coordinator.Coordinator]
+	ledgerProblem atomic.Pointer[error]
 }
 
 // Run serves until ctx ends.
@@ -61,8 +66,9 @@ func Run(ctx context.Context, config Config) error {
 	if err := h.connect(); err != nil {
 		return err
 	}
+	h.ledgerProblem.Store(new(errors.New("the coordinator has not opened the ledger yet")))
 	mux := http.NewServeMux()
-	web.AddHealth(mux, h.ready)
+	web.AddHealth(mux, h.problem)
 	metrics := promauto.With(web.AddMetrics(mux))
 	group, ctx := errgroup.WithContext(ctx)
 	if h.HTTP != "" {
@@ -79,7 +85,7 @@ func Run(ctx context.Context, config Config) error {
 			return err
 		}
 		defer forget()
-		group.Go(func() error { h.coordinate(ctx, metrics); return nil })
+		group.Go(func() error { return h.coordinate(ctx, metrics) })
 	}
 	if h.server != nil {
 		group.Go(func() error { h.reviveServer(ctx); return nil })
@@ -138,7 +144,7 @@ func (h *hub) address() string {
 }
 
 func (h *hub) reviveServer(ctx context.Context) {
-	for wait(ctx, 2*time.Second) {
+	for queue.Pause(ctx, 2*time.Second, nil) {
 		if h.server.HasFailed() {
 			h.Log.Error().Msg("JetStream has stopped taking writes, perhaps on a full disk; restarting NATS")
 			if err := h.server.Restart(); err != nil {
@@ -150,15 +156,6 @@ func (h *hub) reviveServer(ctx context.Context) {
 	}
 }
 
-// wait reports false if ctx ended first.
-func wait(ctx context.Context, d time.Duration) bool {
-	select {
-	case <-ctx.Done():
-	case <-time.After(d):
-	}
-	return ctx.Err() == nil
-}
-
 func (h *hub) close() {
 	if h.conn != nil {
 		h.conn.Close()
@@ -168,8 +165,15 @@ func (h *hub) close() {
 	}
 }
 
-func (h *hub) ready() bool {
-	return (h.server == nil || h.server.Healthy()) && (h.Folder == nil || h.conn.IsConnected() && h.hasLedger.Load())
+// problem returns what keeps the hub from its work, or nil.
+func (h *hub) problem() error {
+	switch {
+	case h.server != nil && !h.server.Healthy():
+		return errors.New("NATS is not healthy, or has not caught up with its cluster")
+	case h.Folder == nil:
+		return nil
+	}
+	return cmp.Or(h.conn.Problem(), *h.ledgerProblem.Load())
 }
 
 func (h *hub) admit(members []folder.Card) {

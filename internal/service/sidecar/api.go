@@ -21,6 +21,7 @@ import (
 	"github.com/jointlot/jointlot/agent"
 	"github.com/jointlot/jointlot/internal/service/folder"
 	"github.com/jointlot/jointlot/internal/service/web"
+	"github.com/jointlot/jointlot/internal/service/webhook"
 	"github.com/jointlot/jointlot/internal/store"
 	"github.com/jointlot/jointlot/protocol"
 	"github.com/jointlot/jointlot/solver"
@@ -33,7 +34,7 @@ const (
 
 func (s *sidecar) routes() http.Handler {
 	mux := http.NewServeMux()
-	web.AddHealth(mux, func() bool { return s.conn.IsConnected() })
+	web.AddHealth(mux, func() error { return s.conn.Problem() })
 	s.registerMetrics(web.AddMetrics(mux))
 
 	config := huma.DefaultConfig(fmt.Sprintf("jointlot %s sidecar", s.role), s.Version)
@@ -44,24 +45,46 @@ func (s *sidecar) routes() http.Handler {
 	config.Security = []map[string][]string{{"token": {}}}
 	config.Components.Schemas = huma.NewMapRegistry("#/components/schemas/", schemaName)
 	config.Components.Schemas.RegisterTypeAlias(reflect.TypeFor[solver.Cents](), reflect.TypeFor[float64]())
-	api := humago.New(mux, config)
+	api := humago.New(itemRouter{mux}, config)
 	s.addItemRoutes(api)
 	s.addNegotiationRoutes(api)
 	s.addMoveRoutes(api)
 	s.addAgreementRoutes(api)
+	s.addWebhookRoutes(api)
 	route(s, api, huma.Operation{OperationID: "get-status", Method: http.MethodGet, Path: "/v1/status", Summary: "See how the sidecar is doing"}, s.getStatus)
 	route(s, api, huma.Operation{OperationID: "copy-store", Method: http.MethodPost, Path: "/v1/store-copy", Hidden: true}, s.copyStore)
 	api.OpenAPI().Webhooks = map[string]*huma.PathItem{"negotiation": {Post: &huma.Operation{
 		Summary: "A proposal or an outcome, signed to the Standard Webhooks scheme", RequestBody: jsonBody[Event](api),
-		Responses: map[string]*huma.Response{"2XX": {Description: "Taken. Anything else is retried."}},
+		Responses: map[string]*huma.Response{"2XX": {Description: "Taken. 410 disables the endpoint, and anything else is retried."}},
 	}}}
 	return promhttp.InstrumentHandlerCounter(s.metrics.requests, s.guard(mux))
 }
 
-// schemaName keeps the signed agreement apart from the API's, which has the same Go name.
+// itemRouter lets an item take the rest of the path. As one segment, the item "/" would be mistaken for a final slash.
+type itemRouter struct{ *http.ServeMux }
+
+func (r itemRouter) HandleFunc(pattern string, handler func(http.ResponseWriter, *http.Request)) {
+	prefix, takesItem := strings.CutSuffix(pattern, "{item}")
+	if !takesItem {
+		r.ServeMux.HandleFunc(pattern, handler)
+		return
+	}
+	r.ServeMux.HandleFunc(prefix+"{item...}", func(w http.ResponseWriter, request *http.Request) {
+		if request.PathValue("item") == "" {
+			writeProblem(w, http.StatusNotFound, noSuchRoute)
+			return
+		}
+		handler(w, request)
+	})
+}
+
+// schemaName keeps apart the types that have the same Go name.
 func schemaName(t reflect.Type, hint string) string {
 	if t == reflect.TypeFor[protocol.Agreement]() || t == reflect.TypeFor[*protocol.Agreement]() {
 		return "SignedAgreement"
+	}
+	if t == reflect.TypeFor[webhook.Status]() {
+		return "WebhookStatus"
 	}
 	return huma.DefaultSchemaNamer(t, hint)
 }
@@ -107,6 +130,8 @@ func (s *sidecar) guard(mux *http.ServeMux) http.Handler {
 	})
 }
 
+const noSuchRoute = "there is no such route; /openapi.json lists them"
+
 func refuseRoute(mux *http.ServeMux, w http.ResponseWriter, r *http.Request) {
 	for _, method := range []string{http.MethodGet, http.MethodPut, http.MethodPost, http.MethodDelete} {
 		probe := r.Clone(r.Context())
@@ -119,7 +144,7 @@ func refuseRoute(mux *http.ServeMux, w http.ResponseWriter, r *http.Request) {
 		writeProblem(w, http.StatusMethodNotAllowed, "this route takes "+strings.Join(allowed, ", "))
 		return
 	}
-	writeProblem(w, http.StatusNotFound, "there is no such route; /openapi.json lists them")
+	writeProblem(w, http.StatusNotFound, noSuchRoute)
 }
 
 func writeProblem(w http.ResponseWriter, status int, detail string) {
@@ -158,10 +183,14 @@ func (s *sidecar) problem(err error) error {
 			details[i] = &huma.ErrorDetail{Location: strings.TrimSuffix(fmt.Sprintf("line %d: %s", p.Line, p.Field), ": "), Message: p.Message}
 		}
 		return huma.Error422UnprocessableEntity("nothing was stored; "+problems[0].String(), details...)
-	case errors.Is(err, agent.ErrNotFound):
+	case errors.Is(err, agent.ErrNotFound), errors.Is(err, webhook.ErrNotFound):
 		return huma.Error404NotFound(err.Error())
 	case refused && refusal.Code == protocol.Malformed:
 		return huma.Error422UnprocessableEntity(refusal.Detail)
+	case errors.Is(err, webhook.ErrConflict):
+		return huma.Error409Conflict(err.Error())
+	case errors.Is(err, store.ErrFormat):
+		return huma.Error503ServiceUnavailable(err.Error())
 	case refused:
 		return huma.Error409Conflict(refusal.Detail)
 	case errors.Is(err, agent.ErrLoss), errors.Is(err, agent.ErrNotPartner):
@@ -172,27 +201,6 @@ func (s *sidecar) problem(err error) error {
 	}
 	s.Log.Error().Err(err).Msg("a request failed")
 	return huma.Error503ServiceUnavailable("the sidecar could not read or write its store; see its log, and try again")
-}
-
-// Status is how a sidecar is doing.
-type Status struct {
-	Name             string        `json:"name"`
-	Role             protocol.Role `json:"role"`
-	Connected        bool          `json:"connected"`
-	Partners         []string      `json:"partners"`
-	Items            int           `json:"items"`
-	OpenNegotiations int           `json:"open_negotiations"`
-	WebhookBacklog   int           `json:"webhook_backlog"`
-	Watch            *WatchStatus  `json:"watch,omitempty"`
-}
-
-func (s *sidecar) getStatus(context.Context, *struct{}) (*body[Status], error) {
-	s.watching.Lock()
-	defer s.watching.Unlock()
-	return &body[Status]{Status{
-		Name: s.Folder.Identity.Name, Role: s.role, Connected: s.conn.IsConnected(), Partners: s.partnerNames(),
-		Items: sheets.Size(s.db), OpenNegotiations: openCases.Size(s.db), WebhookBacklog: outbox.Size(s.db), Watch: s.watchStatus,
-	}}, nil
 }
 
 // copyStore serves "jointlot backup". The copy stays in the folder, because the

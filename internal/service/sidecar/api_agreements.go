@@ -59,12 +59,12 @@ func (s *sidecar) addAgreementRoutes(api huma.API) {
 			AgreementFilter
 		},
 		) (*body[AgreementPage], error) {
-			agreements, next, err := page(s.db, agreedOrder, in.Paging, in.pick)
+			agreements, next, err := page(s, agreedOrder, in.Paging, in.pick)
 			return &body[AgreementPage]{AgreementPage{agreements, next}}, err
 		})
 	route(s, api, huma.Operation{OperationID: "get-agreement", Method: http.MethodGet, Path: all + "/{id}", Summary: "Get exactly what was signed, for jointlot verify"},
 		func(_ context.Context, in *NegotiationPath) (*body[protocol.Agreement], error) {
-			record, _, err := cases.Read(s.db, in.ID)
+			record, _, err := cases.Read(s.db, s.caseID(in.ID))
 			if record.agreement() == nil {
 				return nil, cmp.Or[error](err, huma.Error404NotFound("no such agreement"))
 			}
@@ -94,7 +94,7 @@ func (s *sidecar) addExport(api huma.API, extension, contentType string, newWrit
 		if err != nil {
 			return nil, err
 		}
-		_, _, err = page(s.db, agreedOrder, Paging{Limit: math.MaxInt}, func(tx *bolt.Tx, key, id string) (struct{}, bool, error) {
+		_, _, err = page(s, agreedOrder, Paging{Limit: math.MaxInt}, func(tx *bolt.Tx, key, id string) (struct{}, bool, error) {
 			a, picked, err := filter.pick(tx, key, id)
 			if picked {
 				err = writer.Write(&a)

@@ -78,7 +78,7 @@ func addItemRoutes[Item BuyerItem | VendorItem](s *sidecar, api huma.API, show f
 		})
 	route(s, api, huma.Operation{OperationID: "list-items", Method: http.MethodGet, Path: all, Summary: "List the cost sheets"},
 		func(_ context.Context, in *Paging) (*body[ItemPage[Item]], error) {
-			items, next, err := page(s.db, sheets, *in, func(_ *bolt.Tx, name string, r itemRecord) (Item, bool, error) { return show(name, r), true, nil })
+			items, next, err := page(s, sheets, *in, func(_ *bolt.Tx, name string, r itemRecord) (Item, bool, error) { return show(name, r), true, nil })
 			return &body[ItemPage[Item]]{ItemPage[Item]{items, next}}, err
 		})
 	route(s, api, huma.Operation{OperationID: "delete-item", Method: http.MethodDelete, Path: one, Summary: "Remove an item's cost sheet; its agreements stay"}, s.deleteItem)

@@ -40,6 +40,7 @@ func (s *sidecar) addMoveRoutes(api huma.API) {
 		route(s, api, huma.Operation{
 			OperationID: string(kind), Method: http.MethodPost, Path: "/v1/negotiations/{id}/" + string(kind), DefaultStatus: http.StatusAccepted, Summary: summary,
 		}, func(ctx context.Context, in *answerRequest) (*body[Negotiation], error) {
+			in.ID = s.caseID(in.ID)
 			if err := s.answer(ctx, kind, in); err != nil {
 				return nil, err
 			}

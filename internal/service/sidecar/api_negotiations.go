@@ -37,7 +37,7 @@ type Idempotent struct {
 
 // NegotiationPath names a negotiation in a route.
 type NegotiationPath struct {
-	ID string `path:"id"`
+	ID string `path:"id" doc:"ID, or ID.PARTNER."`
 }
 
 // NegotiationPage is a page of negotiations.
@@ -71,7 +71,7 @@ func (s *sidecar) addNegotiationRoutes(api huma.API) {
 	route(s, api, huma.Operation{
 		OperationID: "get-negotiation", Method: http.MethodGet, Path: all + "/{id}", Summary: "Get a negotiation's status, terms and this party's own figures",
 	}, func(_ context.Context, in *NegotiationPath) (*body[Negotiation], error) {
-		return s.getNegotiation(in.ID)
+		return s.getNegotiation(s.caseID(in.ID))
 	})
 }
 
@@ -180,11 +180,11 @@ func (s *sidecar) listNegotiations(_ context.Context, in *listRequest) (*body[Ne
 		err   error
 	)
 	if in.Status == protocol.StatusOpen || in.Status == AwaitingApproval { // without reading the history
-		found.Negotiations, found.Next, err = page(s.db, openCases, in.Paging, func(tx *bolt.Tx, key string, c openCase) (Negotiation, bool, error) {
+		found.Negotiations, found.Next, err = page(s, openCases, in.Paging, func(tx *bolt.Tx, key string, c openCase) (Negotiation, bool, error) {
 			return pick(tx, key, c.ID)
 		})
 	} else {
-		found.Negotiations, found.Next, err = page(s.db, caseOrder, in.Paging, pick)
+		found.Negotiations, found.Next, err = page(s, caseOrder, in.Paging, pick)
 	}
 	return &body[NegotiationPage]{found}, err
 }

@@ -20,7 +20,7 @@ type Paging struct {
 const cursorMark = "at:"
 
 // page returns the entries that pick takes, and the cursor of the next page if there is one.
-func page[Stored, Shown any](db *bolt.DB, from store.Bucket[Stored], paging Paging,
+func page[Stored, Shown any](s *sidecar, from store.Bucket[Stored], paging Paging,
 	pick func(tx *bolt.Tx, key string, value Stored) (Shown, bool, error),
 ) (entries []Shown, next *string, err error) {
 	decoded, err := base64.RawURLEncoding.DecodeString(paging.After)
@@ -29,8 +29,8 @@ func page[Stored, Shown any](db *bolt.DB, from store.Bucket[Stored], paging Pagi
 		return nil, nil, huma.Error422UnprocessableEntity("after must be the next of an earlier page")
 	}
 	entries = []Shown{}
-	err = db.View(func(tx *bolt.Tx) error {
-		return from.Scan(tx, after, func(key string, value Stored) (bool, error) {
+	err = s.db.View(func(tx *bolt.Tx) error {
+		return from.ScanPast(tx, after, s.excuse, func(key string, value Stored) (bool, error) {
 			entry, picked, err := pick(tx, key, value)
 			if picked && len(entries) == paging.Limit {
 				next = new(base64.RawURLEncoding.EncodeToString([]byte(cursorMark + after)))

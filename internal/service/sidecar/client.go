@@ -16,6 +16,7 @@ import (
 	"github.com/jointlot/jointlot/internal/read"
 	"github.com/jointlot/jointlot/internal/service/folder"
 	"github.com/jointlot/jointlot/internal/service/web"
+	"github.com/jointlot/jointlot/internal/service/webhook"
 	"github.com/jointlot/jointlot/protocol"
 )
 
@@ -139,4 +140,21 @@ func postAndWait[In Opening | Answer](ctx context.Context, c *Client, path strin
 		n, err = c.Negotiation(ctx, n.ID)
 	}
 	return n, err
+}
+
+// Warnings returns the sidecar's, or none if it cannot be asked.
+func (c *Client) Warnings(ctx context.Context) (warnings []string) {
+	status, _ := Get[Status](ctx, c, "/v1/status") // they are only an addition to another answer
+	for _, warning := range status.Warnings {
+		warnings = append(warnings, "warning: "+warning)
+	}
+	return warnings
+}
+
+// WebhookRoute returns the route of an order for the endpoint with an id or a URL.
+func WebhookRoute(endpoint, order string) string {
+	if strings.Contains(endpoint, "://") {
+		endpoint = webhook.ID(endpoint)
+	}
+	return "/v1/webhooks/" + url.PathEscape(endpoint) + "/" + order
 }

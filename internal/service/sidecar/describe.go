@@ -16,7 +16,7 @@ const AwaitingApproval protocol.Status = "awaiting_approval"
 // Negotiation is what the API shows of one. It never holds the partner's costs,
 // even where the partner has disclosed them to the agent.
 type Negotiation struct {
-	ID       string          `json:"id"`
+	ID       string          `json:"id" doc:"With a dot and the partner's name, if another partner used the id first."`
 	Item     string          `json:"item"`
 	Buyer    string          `json:"buyer"`
 	Vendor   string          `json:"vendor"`
@@ -96,7 +96,10 @@ func (s *sidecar) describe(tx *bolt.Tx, record *caseRecord) (Negotiation, error)
 	}
 	if view.Outcome != nil {
 		n.Cause, n.Reason = view.Outcome.Cause, view.Outcome.Reason
-	} else if item, found, err := sheets.Get(tx, view.Item); err != nil {
+		if offset := record.Case.ClockOffset; offset != 0 {
+			n.Reason += "; the cause may be that " + describeClock(offset)
+		}
+	} else if item, found, err := sheets.Get(tx, view.Item); s.excuse(err) != nil {
 		return n, err
 	} else if found {
 		n.SheetChanged = !sameSheet(item.Sheet, record.Case.Sheet)
@@ -113,10 +116,10 @@ func (s *sidecar) describe(tx *bolt.Tx, record *caseRecord) (Negotiation, error)
 	}
 	standing, err := s.standingBefore(tx, record)
 	if standing != nil {
-		n.Own.StandingAgreement = standing.ID
-		n.Own.CostUnderStandingAgreement, _ = value(situation, standing.Terms)
+		n.Own.StandingAgreement = standing.Case.View.ID
+		n.Own.CostUnderStandingAgreement, _ = value(situation, standing.agreement().Terms)
 	}
-	return n, err
+	return n, s.excuse(err)
 }
 
 func value(situation *agent.Situation, terms protocol.Terms) (cost, gain *float64) {
@@ -154,8 +157,8 @@ func (n *Negotiation) addOffers(view *protocol.View, situation *agent.Situation)
 	n.ShipmentSize, n.SidePayment, n.DiscountPerUnit = terms.ShipmentSize, &terms.SidePayment, new(float64(terms.SidePayment)/(100*view.Demand))
 }
 
-// standingBefore returns the agreement that this negotiation is up against, or nil.
-func (s *sidecar) standingBefore(tx *bolt.Tx, record *caseRecord) (*protocol.Agreement, error) {
+// standingBefore returns the record of the agreement that this negotiation is up against, or nil.
+func (s *sidecar) standingBefore(tx *bolt.Tx, record *caseRecord) (*caseRecord, error) {
 	view := &record.Case.View
 	var (
 		standing caseRecord
@@ -171,7 +174,7 @@ func (s *sidecar) standingBefore(tx *bolt.Tx, record *caseRecord) (*protocol.Agr
 		asOf = view.Outcome.EndedAt
 	}
 	if a := standing.agreement(); a != nil && asOf.Before(a.ValidUntil) && !asOf.Before(a.ValidFrom) {
-		return a, err
+		return &standing, err
 	}
 	return nil, err
 }

@@ -8,6 +8,7 @@ import (
 
 	bolt "go.etcd.io/bbolt"
 
+	"github.com/jointlot/jointlot/internal/queue"
 	"github.com/jointlot/jointlot/internal/read"
 	"github.com/jointlot/jointlot/internal/read/items"
 	"github.com/jointlot/jointlot/protocol"
@@ -111,9 +112,8 @@ func (s *sidecar) storeItems(tx *bolt.Tx, items []namedItem) (Changes, error) {
 		}
 	}
 	tx.OnCommit(func() {
-		// Renegotiating withdraws by itself, and must find what is open to know whom to ask again.
-		if wake(s.due); changes.Changed+changes.Created > 0 && !s.Renegotiate {
-			wake(s.changed)
+		if queue.Wake(s.due); changes.Changed+changes.Created > 0 {
+			queue.Wake(s.changed)
 		}
 	})
 	return changes, nil

@@ -39,17 +39,24 @@ func (r *caseRecord) agreement() *protocol.Agreement {
 // and its webhook events are saved in one transaction, so none can be lost alone.
 type journal struct{ sidecar *sidecar }
 
+// cursorNote is not the first release's "cursor", which went past negotiations that it could not take in.
+// A store from then reads the ledger once more.
+const cursorNote = "read-through"
+
 func (j journal) Resume() (open []agent.Case, cursor string, err error) {
 	err = j.sidecar.db.View(func(tx *bolt.Tx) error {
-		if cursor, _, err = store.Notes.Get(tx, "cursor"); err != nil {
+		if cursor, _, err = store.Notes.Get(tx, cursorNote); err != nil {
 			return err
 		}
-		return openCases.Scan(tx, "", func(_ string, listed openCase) (bool, error) {
+		return openCases.ScanPast(tx, "", j.sidecar.excuse, func(_ string, listed openCase) (bool, error) {
 			record, _, err := cases.Get(tx, listed.ID)
+			if err != nil {
+				return true, err
+			}
 			if open = append(open, record.Case); listed.Ours {
 				j.sidecar.opened.Add(1)
 			}
-			return true, err
+			return true, nil
 		})
 	})
 	return open, cursor, err
@@ -57,22 +64,18 @@ func (j journal) Resume() (open []agent.Case, cursor string, err error) {
 
 func (j journal) Find(id string) (agent.Case, bool, error) {
 	record, found, err := cases.Read(j.sidecar.db, id)
-	return record.Case, found, err
+	return record.Case, found, forAgent(err)
 }
 
 func (j journal) Save(changed []agent.Case, cursor string) error {
-	err := j.sidecar.db.Update(func(tx *bolt.Tx) error {
+	return j.sidecar.db.Update(func(tx *bolt.Tx) error {
 		for _, c := range changed {
 			if err := j.saveCase(tx, c); err != nil {
 				return err
 			}
 		}
-		return store.Notes.Put(tx, "cursor", cursor)
+		return store.Notes.Put(tx, cursorNote, cursor)
 	})
-	if err == nil {
-		j.sidecar.wakeWebhooks()
-	}
-	return err
 }
 
 func (j journal) saveCase(tx *bolt.Tx, c agent.Case) error {
@@ -80,6 +83,7 @@ func (j journal) saveCase(tx *bolt.Tx, c agent.Case) error {
 	if err != nil {
 		return err
 	}
+	hadEnded := record.Case.Ended()
 	record.Case = c
 	ours := c.View.OpenedBy == j.sidecar.role
 	if !known {
@@ -91,9 +95,12 @@ func (j journal) saveCase(tx *bolt.Tx, c agent.Case) error {
 	}
 	if c.Ended() {
 		err = errors.Join(err, openCases.Delete(tx, store.NumberKey(record.Number)), j.fileAgreement(tx, &record))
-		tx.OnCommit(func() { j.sidecar.ended(&c.View, ours) })
+		tx.OnCommit(func() { j.sidecar.ended(&c.View, ours && !hadEnded) })
 	}
-	return errors.Join(err, j.sidecar.announce(tx, &record), cases.Put(tx, c.View.ID, record))
+	if !known || c.Ended() {
+		err = errors.Join(err, j.sidecar.rememberToRenegotiate(tx, &c))
+	}
+	return errors.Join(err, j.sidecar.announce(tx, &record, hadEnded), cases.Put(tx, c.View.ID, record))
 }
 
 func pairKey(item, partner string) string { return item + "\x00" + partner }
@@ -105,22 +112,23 @@ func (j journal) fileAgreement(tx *bolt.Tx, record *caseRecord) error {
 	if agreement == nil {
 		return nil
 	}
-	if _, err := agreedOrder.Add(tx, agreement.ID); err != nil {
+	id := record.Case.View.ID
+	if _, err := agreedOrder.Add(tx, id); err != nil {
 		return err
 	}
 	key := pairKey(agreement.Item, record.Case.View.Name(j.sidecar.role.Other()))
 	rival, found, err := newestAgreement(tx, key)
-	switch {
+	switch err = j.sidecar.excuse(err); {
 	case err != nil:
 		return err
 	case found && startsLater(rival.agreement(), agreement):
 		record.SupersededBy = rival.Case.View.ID
 		return nil
 	case found:
-		record.Supersedes, rival.SupersededBy = rival.Case.View.ID, agreement.ID
+		record.Supersedes, rival.SupersededBy = rival.Case.View.ID, id
 		err = cases.Put(tx, rival.Case.View.ID, rival)
 	}
-	return errors.Join(err, newest.Put(tx, key, agreement.ID))
+	return errors.Join(err, newest.Put(tx, key, id))
 }
 
 func startsLater(a, b *protocol.Agreement) bool {

@@ -4,6 +4,7 @@ import (
 	"github.com/prometheus/client_golang/prometheus"
 	"github.com/prometheus/client_golang/prometheus/promauto"
 
+	"github.com/jointlot/jointlot/internal/queue"
 	"github.com/jointlot/jointlot/protocol"
 )
 
@@ -36,7 +37,8 @@ func (s *sidecar) registerMetrics(registry prometheus.Registerer) {
 	}
 	gauge("items", "Items with a cost sheet.", func() int { return sheets.Size(s.db) })
 	gauge("negotiations_open", "Negotiations that are open.", func() int { return openCases.Size(s.db) })
-	gauge("webhook_backlog", "Events that some target has not taken.", func() int { return outbox.Size(s.db) })
+	gauge("webhook_backlog", "Events that some working or failing webhook has not taken.", s.outbox.Backlog)
+	gauge("warnings", "Warnings in /v1/status.", func() int { return len(s.warnings()) })
 	gauge("nats_connected", "1 while connected to NATS.", func() int {
 		if s.conn.IsConnected() {
 			return 1
@@ -55,8 +57,16 @@ func (s *sidecar) began(view *protocol.View, ours bool) {
 func (s *sidecar) ended(view *protocol.View, ours bool) {
 	if ours {
 		s.opened.Add(-1)
-		wake(s.due)
+		queue.Wake(s.due)
 	}
 	s.metrics.ended.WithLabelValues(string(view.Status)).Inc()
 	s.metrics.duration.Observe(view.Outcome.EndedAt.Sub(view.OpenedAt).Seconds())
+}
+
+func (s *sidecar) countDelivery(delivered bool) {
+	result := "failed"
+	if delivered {
+		result = "delivered"
+	}
+	s.metrics.deliveries.WithLabelValues(result).Inc()
 }

@@ -1,17 +1,20 @@
 package sidecar
 
 import (
+	"bytes"
 	"context"
 	"crypto/sha256"
 	"encoding/hex"
 	"errors"
-	"strings"
+	"slices"
 	"time"
 
 	bolt "go.etcd.io/bbolt"
 	"golang.org/x/sync/errgroup"
 
 	"github.com/jointlot/jointlot/agent"
+	"github.com/jointlot/jointlot/internal/queue"
+	"github.com/jointlot/jointlot/internal/store"
 	"github.com/jointlot/jointlot/protocol"
 )
 
@@ -33,12 +36,12 @@ func (s *sidecar) open(ctx context.Context, opening agent.Opening) error {
 // renewal is what a changed sheet calls for.
 type renewal struct {
 	item, seed string
-	stale      []string // open negotiations on the old sheet
 	openings   []agent.Opening
 	done       bool
 }
 
 // renegotiateDue works through the changed items, as fast as the limit on open negotiations lets it.
+// It only opens. The agent withdraws from what is outdated, and so never waits for that limit.
 func (s *sidecar) renegotiateDue(ctx context.Context) {
 	for after := ""; ctx.Err() == nil; {
 		renewals, err := s.planRenewals(after)
@@ -50,13 +53,13 @@ func (s *sidecar) renegotiateDue(ctx context.Context) {
 		}
 		switch {
 		case errors.Is(err, errTooManyOpen):
-			pause(ctx, 50*time.Millisecond, nil)
-			pause(ctx, time.Second, s.due)
+			queue.Pause(ctx, 50*time.Millisecond, nil)
+			queue.Pause(ctx, time.Second, s.due)
 			after = ""
 		case len(renewals) > 0:
 			after = renewals[len(renewals)-1].item
 		default:
-			pause(ctx, 5*time.Second, s.due)
+			queue.Pause(ctx, 5*time.Second, s.due)
 			after = ""
 		}
 	}
@@ -66,7 +69,7 @@ func (s *sidecar) planRenewals(after string) (renewals []*renewal, err error) {
 	const most = 128
 	err = s.db.View(func(tx *bolt.Tx) error {
 		byItem := map[string]*renewal{}
-		err := dueItems.Scan(tx, after, func(item, seed string) (bool, error) {
+		err := dueItems.ScanPast(tx, after, s.excuse, func(item, seed string) (bool, error) {
 			byItem[item] = &renewal{item: item, seed: seed}
 			renewals = append(renewals, byItem[item])
 			return len(renewals) < most, nil
@@ -75,14 +78,14 @@ func (s *sidecar) planRenewals(after string) (renewals []*renewal, err error) {
 			return err
 		}
 		open := map[string][]string{}
-		err = openCases.Scan(tx, "", func(_ string, listed openCase) (bool, error) {
+		err = openCases.ScanPast(tx, "", s.excuse, func(_ string, listed openCase) (bool, error) {
 			if byItem[listed.Item] != nil {
 				open[listed.Item] = append(open[listed.Item], listed.ID)
 			}
 			return true, nil
 		})
 		for _, r := range renewals {
-			err = errors.Join(err, s.planRenewal(tx, r, open[r.item]))
+			err = errors.Join(err, s.excuse(s.planRenewal(tx, r, open[r.item])))
 		}
 		return err
 	})
@@ -99,21 +102,16 @@ func (s *sidecar) planRenewal(tx *bolt.Tx, r *renewal, open []string) error {
 	partners := map[string]bool{}
 	for _, id := range open {
 		record, _, err := cases.Get(tx, id)
-		if err != nil {
+		if s.excuse(err) != nil {
 			return err
 		}
-		if partner := record.Case.View.Name(s.role.Other()); !sameSheet(record.Case.Sheet, item.Sheet) || item.Vendor != "" && item.Vendor != partner {
-			r.stale, partners[partner] = append(r.stale, id), true
+		if s.whyOutdated(&record.Case, item) != "" {
+			partners[record.Case.View.Name(s.role.Other())] = true
 		}
 	}
-	prefix := pairKey(r.item, "")
-	err = newest.Scan(tx, prefix, func(key, _ string) (bool, error) {
-		partner, sameItem := strings.CutPrefix(key, prefix)
-		if sameItem {
-			partners[partner] = true
-		}
-		return sameItem, nil
-	})
+	for _, partner := range slices.Concat(partnersIn(tx, newest, r.item), partnersIn(tx, dueBuyers, r.item)) {
+		partners[partner] = true
+	}
 	if s.role == protocol.Buyer {
 		partners = map[string]bool{item.Vendor: true}
 	}
@@ -124,7 +122,16 @@ func (s *sidecar) planRenewal(tx *bolt.Tx, r *renewal, open []string) error {
 		rules.Deadline = time.Now().Add(s.Timeout)
 		r.openings = append(r.openings, agent.Opening{ID: hex.EncodeToString(id[:16]), Item: r.item, Partner: partner, Sheet: item.Sheet, Rules: rules})
 	}
-	return err
+	return nil
+}
+
+// partnersIn returns the partners that a table of pairs has with an item.
+func partnersIn[T any](tx *bolt.Tx, pairs store.Bucket[T], item string) (partners []string) {
+	prefix, cursor := []byte(pairKey(item, "")), pairs.In(tx).Cursor()
+	for key, _ := cursor.Seek(prefix); bytes.HasPrefix(key, prefix); key, _ = cursor.Next() {
+		partners = append(partners, string(key[len(prefix):]))
+	}
+	return partners
 }
 
 func (s *sidecar) carryOut(ctx context.Context, renewals []*renewal) error {
@@ -138,7 +145,11 @@ func (s *sidecar) carryOut(ctx context.Context, renewals []*renewal) error {
 			if seed, _, err := dueItems.Get(tx, r.item); err != nil {
 				return err
 			} else if r.done && seed == r.seed {
-				if err := dueItems.Delete(tx, r.item); err != nil {
+				err := dueItems.Delete(tx, r.item)
+				for _, buyer := range partnersIn(tx, dueBuyers, r.item) {
+					err = errors.Join(err, dueBuyers.Delete(tx, pairKey(r.item, buyer)))
+				}
+				if err != nil {
 					return err
 				}
 			}
@@ -148,12 +159,6 @@ func (s *sidecar) carryOut(ctx context.Context, renewals []*renewal) error {
 }
 
 func (s *sidecar) renew(ctx context.Context, r *renewal) error {
-	for _, id := range r.stale {
-		_, err := s.agent.Withdraw(ctx, id, "its costs have changed")
-		if _, endedMeanwhile := errors.AsType[*protocol.Refusal](err); err != nil && !endedMeanwhile {
-			return err
-		}
-	}
 	for _, opening := range r.openings {
 		if err := s.open(ctx, opening); err != nil && !errors.Is(err, agent.ErrNotPartner) {
 			return err

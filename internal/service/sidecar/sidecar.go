@@ -7,7 +7,6 @@ import (
 	"crypto/ed25519"
 	"errors"
 	"fmt"
-	"sync"
 	"sync/atomic"
 	"time"
 
@@ -23,6 +22,7 @@ import (
 	"github.com/jointlot/jointlot/internal/service/broker"
 	"github.com/jointlot/jointlot/internal/service/folder"
 	"github.com/jointlot/jointlot/internal/service/web"
+	"github.com/jointlot/jointlot/internal/service/webhook"
 	"github.com/jointlot/jointlot/internal/store"
 	"github.com/jointlot/jointlot/protocol"
 )
@@ -55,9 +55,11 @@ type sidecar struct {
 	token    string
 	db       *bolt.DB
 	partners *folder.Roster
-	conn     *nats.Conn
+	conn     *broker.Conn
+	secured  nats.Option
+	watcher  *watcher
 	agent    *agent.Agent
-	targets  []*target
+	outbox   *webhook.Outbox
 	metrics  metrics
 
 	// opened counts this party's own open negotiations; opening, those about to be.
@@ -65,14 +67,14 @@ type sidecar struct {
 	// due wakes the renegotiator; changed, the review of open negotiations.
 	due, changed chan struct{}
 
-	watching    sync.Mutex
-	watchStatus *WatchStatus
+	metUnreadable atomic.Bool
+
+	watchStatus atomic.Pointer[WatchStatus]
 }
 
 // Run serves until ctx ends.
 func Run(ctx context.Context, config Config) error {
-	s := &sidecar{Config: config, role: config.Side.Role(), due: make(chan struct{}, 1), changed: make(chan struct{}, 1)}
-	secured, err := s.configure()
+	s, err := newSidecar(config)
 	if err != nil {
 		return err
 	}
@@ -86,24 +88,12 @@ func Run(ctx context.Context, config Config) error {
 		return err
 	}
 	defer listener.Close()
-	if s.db, err = store.Open(s.Folder.Path(folder.StoreFile), fmt.Sprint(s.role, " ", s.Folder.Identity.Name), bucketNames...); err != nil {
+	handler, partners := s.routes(), s.partners.Cards()
+	stop, err := s.start(ctx)
+	if err != nil {
 		return err
 	}
-	defer s.db.Close()
-	handler := s.routes()
-
-	// The file comes first, so that a waiting invitation is not rejected for want of a sheet.
-	watcher := &watcher{sidecar: s}
-	watcher.loadAtStart(ctx)
-	if s.conn, err = broker.Connect(s.NATS, s.Folder.Identity, s.Log, secured); err != nil {
-		return err
-	}
-	defer s.conn.Close()
-	partners := s.partners.Cards()
-	if s.agent, err = agent.Start(s.conn, s.Side, s.agentConfig()); err != nil {
-		return err
-	}
-	defer s.agent.Close()
+	defer stop()
 	forget, err := s.Folder.NoteAddress(listener.URL)
 	if err != nil {
 		return err
@@ -112,20 +102,43 @@ func Run(ctx context.Context, config Config) error {
 
 	group, ctx := errgroup.WithContext(ctx)
 	background := func(work func(context.Context)) { group.Go(func() error { work(ctx); return nil }) }
-	background(func(ctx context.Context) { s.partners.Watch(ctx, partners, func([]folder.Card) { wake(s.changed) }) })
+	background(func(ctx context.Context) {
+		s.partners.Watch(ctx, partners, func([]folder.Card) { queue.Wake(s.changed) })
+	})
 	background(s.reviewOnChange)
-	background(watcher.follow)
+	background(s.watcher.follow)
 	background(s.renegotiateDue)
-	for _, t := range s.targets {
-		background(t.deliverAll)
-	}
+	background(s.outbox.Run)
 	group.Go(func() error { return listener.Serve(ctx, handler, s.Log) })
 	s.Log.Info().Str("url", listener.URL).Msg("the API is listening")
 	return group.Wait()
 }
 
-// configure reads the folder and checks the settings, before anything is changed.
-func (s *sidecar) configure() (secured nats.Option, err error) {
+// start opens the store, connects and starts the agent. stop undoes all three.
+func (s *sidecar) start(ctx context.Context) (stop func(), err error) {
+	owner := fmt.Sprint(s.role, " ", s.Folder.Identity.Name)
+	if s.db, err = store.Open(s.Folder.Path(folder.StoreFile), owner, bucketNames...); err != nil {
+		return nil, err
+	}
+	if err = errors.Join(s.outbox.Attach(s.db), s.db.Update(s.markOutdatedAsDue)); err == nil {
+		// The file comes first, so that a waiting invitation is not rejected for want of a sheet.
+		s.watcher.loadAtStart(ctx)
+		s.conn, err = broker.Connect(s.NATS, s.Folder.Identity, s.Log, s.secured)
+	}
+	if err != nil {
+		return nil, errors.Join(err, s.db.Close())
+	}
+	if s.agent, err = agent.Start(s.conn.Conn, s.Side, s.agentConfig()); err != nil {
+		s.conn.Close()
+		return nil, errors.Join(err, s.db.Close())
+	}
+	return func() { s.agent.Close(); s.conn.Close(); s.db.Close() }, nil
+}
+
+// newSidecar reads the folder and checks the settings, before anything is changed.
+func newSidecar(config Config) (s *sidecar, err error) {
+	s = &sidecar{Config: config, role: config.Side.Role(), due: make(chan struct{}, 1), changed: make(chan struct{}, 1)}
+	s.watcher = &watcher{sidecar: s, open: read.Open}
 	if own := s.Folder.Identity; own.Role != s.role {
 		return nil, read.Place{File: s.Folder.Dir}.Errorf("belongs to the %s %s; run \"jointlot %[1]s\" on it", own.Role, own.Name)
 	}
@@ -133,10 +146,14 @@ func (s *sidecar) configure() (secured nats.Option, err error) {
 	if s.token, err = s.Folder.Secret(folder.TokenFile); err == nil && len(s.token) < shortestToken {
 		err = read.Place{File: s.Folder.Path(folder.TokenFile)}.Errorf("must hold a token of at least %d characters", shortestToken)
 	}
-	var natsErr, partnersErr error
-	secured, natsErr = s.Security.NATSOption(s.NATS)
+	var natsErr, partnersErr, webhooksErr error
+	s.secured, natsErr = s.Security.NATSOption(s.NATS)
 	s.partners, partnersErr = folder.OpenRoster(s.Folder.RosterDir(), s.Log)
-	return secured, errors.Join(err, natsErr, partnersErr, s.configureWebhooks())
+	s.outbox, webhooksErr = webhook.New(webhook.Config{
+		URLs: s.Webhooks, Folder: s.Folder, Security: s.Security, OnAttempt: s.countDelivery, Log: s.Log,
+	})
+	_, retiredErr := s.Folder.RetiredCards()
+	return s, errors.Join(err, natsErr, partnersErr, webhooksErr, retiredErr)
 }
 
 func (s *sidecar) agentConfig() agent.Config {
@@ -148,32 +165,18 @@ func (s *sidecar) agentConfig() agent.Config {
 		},
 		Sheets: func(item, partner string) (protocol.Sheet, bool, error) {
 			record, found, err := sheets.Read(s.db, item)
-			return record.Sheet, found && (s.role == protocol.Vendor || record.Vendor == partner), err
+			return record.Sheet, found && (s.role == protocol.Vendor || record.Vendor == partner), forAgent(err)
+		},
+		RetiredKeys: func(name string) []ed25519.PublicKey {
+			keys, _ := s.Folder.RetiredKeys(name) // the status tells of a damaged card
+			return keys
+		},
+		Outdated: func(c agent.Case) (string, error) {
+			item, found, err := sheets.Read(s.db, c.View.Item)
+			if !found {
+				return "", err
+			}
+			return s.whyOutdated(&c, item), nil
 		},
 	}
-}
-
-// reviewOnChange takes back signatures that a new sheet or a revoked partner has outdated.
-func (s *sidecar) reviewOnChange(ctx context.Context) {
-	const rest = 200 * time.Millisecond // so that a stream of changes shares one review
-	for pause(ctx, time.Hour, s.changed) {
-		if err := s.agent.Review(ctx); err != nil && ctx.Err() == nil {
-			s.Log.Error().Err(err).Msg("could not review the open negotiations; trying again")
-			wake(s.changed)
-		}
-		pause(ctx, rest, nil)
-	}
-}
-
-// wake nudges a worker without waiting for it.
-func wake(worker chan<- struct{}) { queue.Offer(worker, struct{}{}) }
-
-// pause waits for the time or a nudge, and reports false if ctx ended instead.
-func pause(ctx context.Context, d time.Duration, nudge <-chan struct{}) bool {
-	select {
-	case <-time.After(d):
-	case <-nudge:
-	case <-ctx.Done():
-	}
-	return ctx.Err() == nil
 }

@@ -1,6 +1,14 @@
 package sidecar
 
-import "github.com/jointlot/jointlot/internal/store"
+import (
+	"errors"
+	"fmt"
+	"strings"
+
+	"github.com/jointlot/jointlot/agent"
+	"github.com/jointlot/jointlot/internal/service/webhook"
+	"github.com/jointlot/jointlot/internal/store"
+)
 
 // The store's tables. A number as a key is big-endian, so keys sort in order of arrival.
 const (
@@ -11,13 +19,44 @@ const (
 	agreedOrder  store.Bucket[string]       = "agreement-order"   // number → id
 	newest       store.Bucket[string]       = "newest-agreement"  // item and partner → id
 	dueItems     store.Bucket[string]       = "renegotiate"       // item → a seed for the new ids
-	outbox       store.Bucket[event]        = "outbox"
-	delivered    store.Bucket[uint64]       = "delivered" // webhook target → number of its last event
+	dueBuyers    store.Bucket[bool]         = "renegotiate-with"  // item and buyer, while the item is due
 	usedKeys     store.Bucket[usedKey]      = "idempotency-keys"
 	watchedFiles store.Bucket[watchedState] = "watched"
 )
 
-var bucketNames = []string{
+var bucketNames = append([]string{
 	string(sheets), string(cases), string(caseOrder), string(openCases), string(agreedOrder),
-	string(newest), string(dueItems), string(outbox), string(delivered), string(usedKeys), string(watchedFiles),
+	string(newest), string(dueItems), string(dueBuyers), string(usedKeys), string(watchedFiles),
+}, webhook.Buckets...)
+
+// excuse turns the error for one record in another format into nil, so that it stops nothing else, and reports it.
+func (s *sidecar) excuse(err error) error {
+	if !errors.Is(err, store.ErrFormat) {
+		return err
+	}
+	if !s.metUnreadable.Swap(true) {
+		s.Log.Error().Err(err).Msg("passed over a record in the store")
+	}
+	return nil
+}
+
+// forAgent marks that same error for the agent.
+func forAgent(err error) error {
+	if errors.Is(err, store.ErrFormat) {
+		return fmt.Errorf("%w: %w", agent.ErrUnreadable, err)
+	}
+	return err
+}
+
+// caseID returns the id under which a negotiation is stored. ID.PARTNER names it even if
+// no other partner has used that id, so that an agreement can always be looked up.
+func (s *sidecar) caseID(given string) string {
+	id, partner, qualified := strings.Cut(given, ".")
+	if !qualified {
+		return given
+	}
+	if record, found, _ := cases.Read(s.db, id); found && record.Case.View.Name(s.role.Other()) == partner {
+		return id
+	}
+	return given
 }

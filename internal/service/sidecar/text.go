@@ -2,12 +2,14 @@ package sidecar
 
 import (
 	"fmt"
+	"strconv"
 	"strings"
 	"time"
 
 	"github.com/jointlot/jointlot/internal/read"
 	"github.com/jointlot/jointlot/internal/report"
 	"github.com/jointlot/jointlot/internal/report/number"
+	"github.com/jointlot/jointlot/internal/service/webhook"
 )
 
 // NegotiationColumns are the columns of a list of negotiations.
@@ -75,4 +77,18 @@ func (n *Negotiation) Text() string {
 		out.WriteString("\n" + costs.String())
 	}
 	return out.String()
+}
+
+// WebhookColumns are the columns of a list of webhooks.
+func WebhookColumns() []report.Column[webhook.Status] {
+	type status = webhook.Status
+	return []report.Column[status]{
+		{Name: "id", Title: "Id", Text: func(s *status) string { return s.ID }},
+		{Name: "host", Title: "Host", Text: func(s *status) string { return s.Host }},
+		{Name: "state", Title: "State", Text: func(s *status) string { return s.State }},
+		{Name: "backlog", Title: "Waiting", Style: report.Count, Number: func(s *status) (float64, bool) { return float64(s.Backlog), true }},
+		{Name: "next_event", Title: "Next event", Text: func(s *status) string { return s.NextEvent }},
+		{Name: "own_secret", Title: "Own secret", Text: func(s *status) string { return strconv.FormatBool(s.OwnSecret) }},
+		{Name: "problem", Title: "Problem", Text: func(s *status) string { return s.Problem }},
+	}
 }

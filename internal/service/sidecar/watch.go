@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"io"
+	"io/fs"
 	"os"
 	"path/filepath"
 	"slices"
@@ -12,8 +13,10 @@ import (
 
 	bolt "go.etcd.io/bbolt"
 
+	"github.com/jointlot/jointlot/internal/queue"
 	"github.com/jointlot/jointlot/internal/read"
 	"github.com/jointlot/jointlot/internal/read/table"
+	"github.com/jointlot/jointlot/internal/store"
 )
 
 // watchInterval is also how long a file must rest before it is read. Polling
@@ -38,22 +41,30 @@ type watchedState struct {
 
 // fileState tells one version of the file, and of the partners that it may name, from another.
 type fileState struct {
-	exists         bool
-	size, modified int64
-	partners       string
+	info     fs.FileInfo // nil if there is no file
+	partners string
+}
+
+func (a fileState) equal(b fileState) bool {
+	return a.partners == b.partners && (a.info == nil && b.info == nil || a.info != nil && b.info != nil && store.SameVersion(a.info, b.info))
 }
 
 // watcher follows the item file. One goroutine at a time owns it.
 type watcher struct {
 	sidecar  *sidecar
 	previous fileState
-	read     *fileState
+	open     func(path string) (*read.File, error)
+	// read is the last version that was accepted or refused. A refused one is read again at retryAt,
+	// since a lock, a permission or a share that is away leaves no trace in a file's state.
+	read    *fileState
+	retryAt time.Time
+	retryIn time.Duration
 }
 
 func (w *watcher) look() fileState {
 	state := fileState{partners: strings.Join(w.sidecar.partnerNames(), " ")}
 	if info, err := os.Stat(w.sidecar.Watch); err == nil {
-		state.exists, state.size, state.modified = true, info.Size(), info.ModTime().UnixNano()
+		state.info = info
 	}
 	return state
 }
@@ -63,14 +74,13 @@ func (w *watcher) loadAtStart(ctx context.Context) {
 		return
 	}
 	w.previous = w.look()
-	rested := time.Since(time.Unix(0, w.previous.modified))
-	if rested >= watchInterval || pause(ctx, watchInterval, nil) {
+	if info := w.previous.info; info == nil || time.Since(info.ModTime()) >= watchInterval || queue.Pause(ctx, watchInterval, nil) {
 		w.poll()
 	}
 }
 
 func (w *watcher) follow(ctx context.Context) {
-	for w.sidecar.Watch != "" && pause(ctx, watchInterval, nil) {
+	for w.sidecar.Watch != "" && queue.Pause(ctx, watchInterval, nil) {
 		w.poll()
 	}
 }
@@ -79,9 +89,13 @@ var errStillChanging = errors.New("the file changed while it was read")
 
 func (w *watcher) poll() {
 	state := w.look()
-	resting := state == w.previous
-	if w.previous = state; !resting || w.read != nil && *w.read == state {
+	resting, again := state.equal(w.previous), w.read != nil && w.read.equal(state)
+	last := w.sidecar.watchStatus.Load()
+	if w.previous = state; !resting || again && (last.Accepted || time.Now().Before(w.retryAt)) {
 		return
+	}
+	if !again {
+		w.retryIn = watchInterval
 	}
 	status := &WatchStatus{File: w.sidecar.Watch, CheckedAt: time.Now().UTC()}
 	err := w.load(state, status)
@@ -98,17 +112,19 @@ func (w *watcher) poll() {
 		return
 	default:
 		status.Problems = strings.Split(problems.Error(), "\n")
+		w.retryIn = min(2*w.retryIn, time.Minute)
+		if w.retryAt = time.Now().Add(w.retryIn); again && slices.Equal(status.Problems, last.Problems) {
+			break
+		}
 		w.sidecar.metrics.loads.WithLabelValues("refused").Inc()
 		w.sidecar.Log.Error().Str("file", w.sidecar.Watch).Strs("problems", status.Problems).Msg("refused the item file; nothing has changed")
 	}
 	w.read = &state
-	w.sidecar.watching.Lock()
-	defer w.sidecar.watching.Unlock()
-	w.sidecar.watchStatus = status
+	w.sidecar.watchStatus.Store(status)
 }
 
 func (w *watcher) load(state fileState, status *WatchStatus) error {
-	file, err := read.Open(w.sidecar.Watch)
+	file, err := w.open(w.sidecar.Watch)
 	if err != nil {
 		return err
 	}
@@ -117,7 +133,7 @@ func (w *watcher) load(state fileState, status *WatchStatus) error {
 	options.WholeRows = true
 	items, notices, err := w.sidecar.readItems(file, options)
 	now := watchedState{EndsInNewline: w.endsInNewline(file), Items: len(items)}
-	if w.look() != state {
+	if !w.look().equal(state) {
 		return errStillChanging
 	} else if err != nil {
 		return err

@@ -9,9 +9,6 @@ import (
 	"net/netip"
 	"net/url"
 	"os"
-	"strings"
-
-	"github.com/nats-io/nats.go"
 
 	"github.com/jointlot/jointlot/internal/read"
 )
@@ -91,33 +88,6 @@ func (s Security) addAuthority(pool *x509.CertPool) error {
 		return read.Place{Field: "--tls-ca"}.Errorf("%s holds no certificate in PEM form", s.CAFile)
 	}
 	return nil
-}
-
-// NATSOption secures a connection to the comma-separated servers of --nats.
-func (s Security) NATSOption(addresses string) (nats.Option, error) {
-	config, err := s.ClientTLS()
-	if err != nil {
-		return nil, err
-	}
-	required := false
-	for address := range strings.SplitSeq(addresses, ",") {
-		if !strings.Contains(address, "://") {
-			address = "nats://" + strings.TrimSpace(address)
-		}
-		server, err := url.Parse(address)
-		if err != nil || server.Hostname() == "" || server.User != nil || server.Scheme != "nats" && server.Scheme != "tls" {
-			return nil, read.Place{Field: "--nats"}.Errorf("must be HOST:PORT or tls://HOST:PORT, with commas between several")
-		}
-		required = required || server.Scheme == "tls" || !IsLoopback(server.Hostname()) && !s.Insecure
-	}
-	return func(o *nats.Options) error {
-		// Only the servers named have been checked against the rule.
-		o.IgnoreDiscoveredServers = true
-		if required { // to the client, any TLSConfig means that TLS is required
-			o.Secure, o.TLSConfig = true, config
-		}
-		return nil
-	}, nil
 }
 
 // CheckURL checks an address to which this process will send data.

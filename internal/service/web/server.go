@@ -76,12 +76,12 @@ func (l *Listener) Serve(ctx context.Context, handler http.Handler, log zerolog.
 	return server.Close()
 }
 
-// AddHealth serves /healthz, which says that the process runs, and /readyz.
-func AddHealth(mux *http.ServeMux, ready func() bool) {
+// AddHealth serves /healthz, which says that the process runs, and /readyz, which says what keeps it from its work.
+func AddHealth(mux *http.ServeMux, problem func() error) {
 	mux.HandleFunc("GET /healthz", func(w http.ResponseWriter, _ *http.Request) { fmt.Fprintln(w, "ok") })
 	mux.HandleFunc("GET /readyz", func(w http.ResponseWriter, _ *http.Request) {
-		if !ready() {
-			http.Error(w, "not connected to NATS", http.StatusServiceUnavailable)
+		if err := problem(); err != nil {
+			http.Error(w, err.Error(), http.StatusServiceUnavailable)
 			return
 		}
 		fmt.Fprintln(w, "ready")

@@ -1,0 +1,112 @@
+package backup
+
+import (
+	"archive/zip"
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"github.com/jointlot/jointlot/internal/service/folder"
+	"github.com/jointlot/jointlot/internal/testnet"
+)
+
+func expectError(t *testing.T, err error, want string) {
+	t.Helper()
+	if err == nil || !strings.Contains(err.Error(), want) {
+		t.Errorf("got %v, want %q", err, want)
+	}
+}
+
+func newNetwork(t *testing.T) (hub, shop *folder.Folder, target string) {
+	members := testnet.Must(folder.CreateNetwork(t.TempDir(), []string{"shop"}, []string{"mill"}, false))
+	return members[0], members[1], filepath.Join(t.TempDir(), "backup.zip")
+}
+
+func save(t *testing.T, member *folder.Folder, target string) error {
+	_, err := Save(t.Context(), Source{Folder: member}, target)
+	return err
+}
+
+func TestARestoredFolderIsTheSame(t *testing.T) {
+	_, shop, target := newNetwork(t)
+	testnet.Must(0, os.WriteFile(shop.Path(folder.StoreFile), []byte("records"), 0o600))
+	testnet.Must(shop.Revoke("mill"))
+	testnet.Must(0, save(t, shop, target))
+	restored := testnet.Must(Restore(target, t.TempDir()))
+	count := 0
+	testnet.Must(0, fs.WalkDir(os.DirFS(shop.Dir), ".", func(name string, entry fs.DirEntry, err error) error {
+		if err == nil && !entry.IsDir() && name != "lock" {
+			if count++; !bytes.Equal(testnet.Must(os.ReadFile(shop.Path(name))), testnet.Must(os.ReadFile(restored.Path(name)))) {
+				t.Errorf("%s differs", name)
+			}
+		}
+		return err
+	}))
+	if count != 7 {
+		t.Errorf("compared %d files", count)
+	}
+}
+
+func TestABackupWithAStoreIsNotReplacedByOneWithout(t *testing.T) {
+	_, shop, target := newNetwork(t)
+	testnet.Must(0, os.WriteFile(shop.Path(folder.StoreFile), []byte("records"), 0o600))
+	testnet.Must(0, save(t, shop, target))
+	good := testnet.Must(os.ReadFile(target))
+	testnet.Must(0, os.Remove(shop.Path(folder.StoreFile)))
+	expectError(t, save(t, shop, target), "holds a store")
+	if left := testnet.Must(os.ReadDir(filepath.Dir(target))); len(left) != 1 || !bytes.Equal(testnet.Must(os.ReadFile(target)), good) {
+		t.Errorf("the refusal left %v", left)
+	}
+}
+
+func writeZip(t *testing.T, comment string, files map[string]string) string {
+	var content bytes.Buffer
+	archive := zip.NewWriter(&content)
+	for name, text := range files {
+		testnet.Must(io.WriteString(testnet.Must(archive.Create(name)), text))
+	}
+	path := filepath.Join(t.TempDir(), "made.zip")
+	testnet.Must(0, errors.Join(archive.SetComment(comment), archive.Close(), os.WriteFile(path, content.Bytes(), 0o600)))
+	return path
+}
+
+func TestALedgerReplacesOnlyABackupThatItContains(t *testing.T) {
+	ledger := func(ids ...string) string {
+		var lines strings.Builder
+		for _, id := range ids {
+			fmt.Fprintf(&lines, `{"format":1,"negotiation":{"id":%q,"buyer":"shop","vendor":"mill"}}`+"\n", id)
+		}
+		return writeZip(t, label, map[string]string{folder.LedgerCopyFile: lines.String()})
+	}
+	testnet.Must(0, checkNothingIsLost(ledger("a", "b", "a"), ledger("b", "a"))) // a record can be exported twice
+	expectError(t, checkNothingIsLost(ledger("a", "b"), ledger()), "holds 2 negotiations")
+	expectError(t, checkNothingIsLost(ledger("a", "b"), ledger("a", "c", "d")), "holds 1 negotiation ")
+}
+
+func TestACoordinatorThatHasNeverRunHasNothingToSave(t *testing.T) {
+	hub, _, target := newNetwork(t)
+	expectError(t, save(t, hub, target), "has no ledger yet")
+	testnet.Must(0, os.WriteFile(hub.Path(folder.LedgerCopyFile), nil, 0o600))
+	expectError(t, save(t, hub, target), "has been restored but not started")
+}
+
+func TestWhatIsNoSoundBackupLeavesNothingBehind(t *testing.T) {
+	for want, path := range map[string]string{
+		"is not a backup in format 1": writeZip(t, "jointlot backup 2", map[string]string{folder.IdentityFile: "{}"}),
+		"is not a backup":             writeZip(t, label, map[string]string{"notes.txt": ""}),
+		"../outside":                  writeZip(t, label, map[string]string{folder.IdentityFile: "{}", "../outside": ""}),
+		"cannot be read as a backup":  "backup_test.go",
+	} {
+		parent := t.TempDir()
+		_, err := Restore(path, filepath.Join(parent, "new"))
+		if expectError(t, err, want); len(testnet.Must(os.ReadDir(parent))) > 0 {
+			t.Errorf("%s: something was written", want)
+		}
+	}
+}
