@@ -3,13 +3,15 @@ package jointlot_test
 import (
 	"os"
 	"os/exec"
+	"path"
 	"slices"
 	"strings"
 	"testing"
 )
 
 func TestVendorStaysAnOrdinaryPackage(t *testing.T) {
-	if content, err := os.ReadFile("vendor/modules.txt"); err != nil || strings.TrimSpace(string(content)) != "## workspace" {
+	if content, err := os.ReadFile("vendor/modules.txt"); err != nil ||
+		strings.TrimSpace(string(content)) != "## workspace" {
 		t.Errorf("vendor/modules.txt must hold only \"## workspace\": %q, %v", content, err)
 	}
 	if _, err := os.Stat("go.work"); err == nil {
@@ -19,6 +21,20 @@ func TestVendorStaysAnOrdinaryPackage(t *testing.T) {
 	for _, entry := range entries {
 		if entry.IsDir() {
 			t.Errorf("vendor/%s: module archives drop subfolders of vendor/", entry.Name())
+		}
+	}
+}
+
+// A newcomer should be able to guess where a thing lives, and look up what the names leave open.
+func TestTheArchitecturePageListsEveryPackage(t *testing.T) {
+	page, err := os.ReadFile("docs/architecture.md")
+	listed, listErr := exec.Command("go", "list", "./internal/...").Output()
+	if err != nil || listErr != nil {
+		t.Fatal(err, listErr)
+	}
+	for name := range strings.FieldsSeq(string(listed)) {
+		if !strings.Contains(string(page), " "+path.Base(name)+"/") {
+			t.Errorf("docs/architecture.md does not list %s", name)
 		}
 	}
 }
@@ -42,7 +58,8 @@ func TestImportsPointOneWay(t *testing.T) {
 			if ours, found := strings.CutPrefix(path, module); found && !slices.Contains(allowed, ours) {
 				t.Errorf("%s imports %s", name, ours)
 			}
-			if pure := name == "solver" || name == "protocol"; pure && (path == "os" || path == "net" || strings.Contains(path, "nats")) {
+			pure := name == "solver" || name == "protocol"
+			if pure && (path == "os" || path == "net" || strings.Contains(path, "nats")) {
 				t.Errorf("%s does no I/O, but imports %s", name, path)
 			}
 		}
