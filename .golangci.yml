@@ -9,6 +9,7 @@ linters:
     - errorlint
     - gocritic
     - gocyclo
+    - lll
     - misspell
     - modernize
     - nilerr
@@ -23,6 +24,9 @@ linters:
       exclude-functions:
         - (*bufio.Writer).WriteString
         - (*bufio.Writer).WriteByte
+    lll:
+      line-length: 120
+      tab-width: 4
     gocyclo:
       min-complexity: 22
   exclusions:

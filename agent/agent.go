@@ -198,7 +198,9 @@ func (a *Agent) Answer(ctx context.Context, id string, round int, move Move) (Ca
 		case c.Pending != nil:
 			return &protocol.Refusal{Code: protocol.OutOfTurn, Detail: "an earlier move is still on its way"}
 		case !c.Ended() && round != c.View.Round():
-			return &protocol.Refusal{Code: protocol.Late, Detail: fmt.Sprintf("the negotiation is at round %d", c.View.Round())}
+			return &protocol.Refusal{
+				Code: protocol.Late, Detail: fmt.Sprintf("the negotiation is at round %d", c.View.Round()),
+			}
 		}
 		m, err := a.seat(c).Answer(&c.View, move)
 		if err != nil {

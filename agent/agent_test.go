@@ -62,7 +62,9 @@ func (m *member) tap(net *testnet.Net, name string) {
 }
 
 func (m *member) open(partner, item string, timeout time.Duration) agent.Case {
-	return testnet.Must(m.Open(m.t.Context(), agent.Opening{Item: item, Partner: partner, Sheet: testnet.Sheet(m.role), Rules: testnet.Rules(timeout)}))
+	return testnet.Must(m.Open(m.t.Context(), agent.Opening{
+		Item: item, Partner: partner, Sheet: testnet.Sheet(m.role), Rules: testnet.Rules(timeout),
+	}))
 }
 
 func (m *member) await(what string, holds func(*agent.Case) bool) (c agent.Case) {
@@ -92,7 +94,8 @@ func TestEitherPartyOpensAndBothHoldTheSameAgreement(t *testing.T) {
 			mill.open("shop", "widget", time.Minute)
 		}
 		ours, theirs := shop.outcome().Agreement, mill.outcome().Agreement
-		if ours == nil || ours.SidePayment != 761 || !bytes.Equal(testnet.Must(json.Marshal(ours)), testnet.Must(json.Marshal(theirs))) {
+		if ours == nil || ours.SidePayment != 761 ||
+			!bytes.Equal(testnet.Must(json.Marshal(ours)), testnet.Must(json.Marshal(theirs))) {
 			t.Errorf("opened by the %s: %+v and %+v", opener, ours, theirs)
 		}
 	}
@@ -102,7 +105,8 @@ func TestDisclosureOnTheWire(t *testing.T) {
 	for _, disclosure := range []protocol.Disclosure{protocol.DiscloseToCoordinator, protocol.DiscloseOpenly} {
 		net := testnet.New(t)
 		net.Coordinator(coordinator.Config{})
-		shop, mill := join(net, "shop", agent.Policy{Disclosure: disclosure}), join(net, "mill", agent.Policy{Disclosure: disclosure})
+		shop, mill := join(net, "shop", agent.Policy{Disclosure: disclosure}), join(net, "mill",
+			agent.Policy{Disclosure: disclosure})
 		shop.tap(net, "shop")
 		mill.tap(net, "mill")
 		shop.open("mill", "widget", time.Minute)
@@ -152,7 +156,9 @@ func TestASilentPartnerMeansExpiry(t *testing.T) {
 	net.Coordinator(coordinator.Config{})
 	shop := join(net, "shop", agent.Policy{})
 	shop.open("mill", "widget", time.Second)
-	if got := shop.outcome(); got.Status != protocol.StatusExpired || got.Reason != "the vendor did not state its position before the deadline" {
+	got := shop.outcome()
+	if got.Status != protocol.StatusExpired ||
+		got.Reason != "the vendor did not state its position before the deadline" {
 		t.Errorf("got %+v", got)
 	}
 }
@@ -174,7 +180,9 @@ func TestAPersonMayCounterButNotSignALoss(t *testing.T) {
 	shop := join(net, "shop", agent.Policy{Manual: true})
 	join(net, "mill", agent.Policy{})
 	id := shop.open("mill", "widget", time.Minute).View.ID
-	view := shop.await("the proposal arrives", func(c *agent.Case) bool { return c.View.Round() == 0 && c.Pending == nil }).View
+	view := shop.await("the proposal arrives", func(c *agent.Case) bool {
+		return c.View.Round() == 0 && c.Pending == nil
+	}).View
 	terms := view.Offer()[0]
 
 	terms.SidePayment = 334
@@ -197,7 +205,9 @@ func TestACoordinatorCannotForgeAnAgreement(t *testing.T) {
 	shop := join(net, "shop", agent.Policy{})
 	join(net, "mill", agent.Policy{Manual: true})
 	shop.open("mill", "widget", time.Minute)
-	view := shop.await("the buyer has signed", func(c *agent.Case) bool { return c.View.SignedBy == protocol.Buyer }).View
+	view := shop.await("the buyer has signed", func(c *agent.Case) bool {
+		return c.View.SignedBy == protocol.Buyer
+	}).View
 
 	contract := view.Contract(0, view.Offer()[0])
 	view.Revision, view.Status = view.Revision+1, protocol.StatusAgreed
@@ -207,7 +217,8 @@ func TestACoordinatorCannotForgeAnAgreement(t *testing.T) {
 		VendorSignature: contract.Sign(protocol.Vendor, net.Identities["coordinator"].SigningKey()),
 	}}
 	testnet.Must(0, net.Connect("coordinator").Publish(protocol.NewsSubject("shop"), testnet.Must(json.Marshal(view))))
-	if got := shop.outcome(); got.Status != protocol.StatusInvalid || !strings.Contains(got.Reason, "vendor's signature") {
+	got := shop.outcome()
+	if got.Status != protocol.StatusInvalid || !strings.Contains(got.Reason, "vendor's signature") {
 		t.Errorf("got %+v", got)
 	}
 }

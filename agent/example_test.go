@@ -32,8 +32,12 @@ func ExampleStrategy() {
 		log.Fatal(err)
 	}
 	shop := &agent.Seat{
-		Side:   buyer.Side{},
-		Sheet:  protocol.Sheet{Buyer: &solver.Buyer{Demand: 1000, DemandSD: 5, OrderCost: 50, ShipmentCost: 25, HoldingCost: 5, BackorderCost: 15}},
+		Side: buyer.Side{},
+		Sheet: protocol.Sheet{
+			Buyer: &solver.Buyer{
+				Demand: 1000, DemandSD: 5, OrderCost: 50, ShipmentCost: 25, HoldingCost: 5, BackorderCost: 15,
+			},
+		},
 		Policy: agent.Policy{Strategy: sixtyPercent{}},
 	}
 	mill := &agent.Seat{
@@ -41,10 +45,13 @@ func ExampleStrategy() {
 		Sheet:  protocol.Sheet{Vendor: &solver.Vendor{ProductionRate: 3200, SetupCost: 400, HoldingCost: 4}},
 		Policy: agent.Policy{Strategy: boulware},
 	}
-	end, err := agent.Play("widget", shop, mill, protocol.Rules{Mode: protocol.Mediated, Rounds: 20, ValidDays: 365}, nil)
+	end, err := agent.Play("widget", shop, mill, protocol.Rules{
+		Mode: protocol.Mediated, Rounds: 20, ValidDays: 365,
+	}, nil)
 	if err != nil {
 		log.Fatal(err)
 	}
-	fmt.Println(end.Status(), "in round", end.Outcome.Agreement.Round, "on a payment of", end.Outcome.Agreement.SidePayment)
+	fmt.Println(end.Status(), "in round", end.Outcome.Agreement.Round, "on a payment of",
+		end.Outcome.Agreement.SidePayment)
 	// Output: agreed in round 17 on a payment of 8.47
 }

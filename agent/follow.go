@@ -94,7 +94,8 @@ func (g *group) adopt(c *Case, view *protocol.View) bool {
 	}
 	if err := g.checkOutcome(c, view); err != nil {
 		if !c.Ended() {
-			g.agent.config.Log.Error().Str("negotiation", view.ID).Err(err).Msg("the coordinator announced a false outcome")
+			g.agent.config.Log.Error().Str("negotiation", view.ID).Err(err).
+				Msg("the coordinator announced a false outcome")
 			g.end(c, protocol.StatusInvalid, "the coordinator announced an outcome that does not verify: "+err.Error())
 		}
 		return false
@@ -107,7 +108,8 @@ func (g *group) take(c *Case, view *protocol.View) {
 	c.View = *view
 	if c.Ended() {
 		c.Pending = nil
-		g.agent.config.Log.Info().Str("negotiation", view.ID).Str("item", view.Item).Str("status", string(view.Status)).Msg("negotiation ended")
+		g.agent.config.Log.Info().Str("negotiation", view.ID).Str("item", view.Item).Str("status", string(view.Status)).
+			Msg("negotiation ended")
 	}
 	g.keep(c)
 }
@@ -128,13 +130,15 @@ func (g *group) checkOutcome(c *Case, view *protocol.View) error {
 	switch {
 	case outcome == nil && view.Status == protocol.StatusOpen:
 		return nil
-	case outcome == nil || outcome.Status != view.Status || (outcome.Agreement != nil) != (view.Status == protocol.StatusAgreed):
+	case outcome == nil || outcome.Status != view.Status ||
+		(outcome.Agreement != nil) != (view.Status == protocol.StatusAgreed):
 		return errors.New("its status and its outcome disagree")
 	case outcome.Agreement == nil:
 		return nil
 	}
 	agreement := outcome.Agreement
-	if string(agreement.SigningBytes("")) != string(contract(*view, agreement.Round, agreement.Terms).SigningBytes("")) {
+	if string(agreement.SigningBytes("")) != string(contract(*view, agreement.Round,
+		agreement.Terms).SigningBytes("")) {
 		return errors.New("the agreement belongs to another negotiation")
 	}
 	return g.agent.verify(agreement, c)
@@ -143,7 +147,9 @@ func (g *group) checkOutcome(c *Case, view *protocol.View) error {
 // end closes a case for which the ledger has no outcome to give.
 func (g *group) end(c *Case, status protocol.Status, reason string) {
 	c.View.Status, c.View.Turn, c.Pending = status, "", nil
-	c.View.Outcome = &protocol.Outcome{Status: status, Reason: reason, EndedAt: g.agent.now().UTC().Truncate(time.Millisecond)}
+	c.View.Outcome = &protocol.Outcome{
+		Status: status, Reason: reason, EndedAt: g.agent.now().UTC().Truncate(time.Millisecond),
+	}
 	g.keep(c)
 }
 

@@ -112,7 +112,8 @@ func (g *group) keep(c *Case) {
 func (g *group) send(c *Case, m protocol.Message) {
 	m.Negotiation = wireID(c.View.ID)
 	for _, terms := range m.Terms {
-		m.Signatures = append(m.Signatures, contract(c.View, m.Round, terms).Sign(g.agent.side.Role(), g.agent.config.Key))
+		m.Signatures = append(m.Signatures,
+			contract(c.View, m.Round, terms).Sign(g.agent.side.Role(), g.agent.config.Key))
 	}
 	c.Pending, c.PendingRevision = &m, c.View.Revision
 	g.keep(c)

@@ -11,7 +11,9 @@ import (
 // same state machine as a coordinator, without a network or signatures, and time
 // stands still: the rules' deadline is ignored. record, unless it is nil, gets
 // each event.
-func Play(item string, buyer, vendor *Seat, rules protocol.Rules, record func(at time.Time, event protocol.Event)) (protocol.Negotiation, error) {
+func Play(
+	item string, buyer, vendor *Seat, rules protocol.Rules, record func(at time.Time, event protocol.Event),
+) (protocol.Negotiation, error) {
 	now := time.Unix(0, 0).UTC()
 	rules.Deadline = now.Add(time.Hour)
 	var (

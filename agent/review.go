@@ -37,7 +37,8 @@ func (g *group) eachOpen(ids []string, visit func(*Case)) (err error) {
 
 // act makes the party's next move, or leaves if what it has signed or would sign no longer holds.
 func (g *group) act(c *Case) {
-	if c.Ended() || c.Pending != nil && (c.Pending.Type == protocol.TypeWithdraw || c.Pending.Type == protocol.TypeReject) {
+	if c.Ended() || c.Pending != nil &&
+		(c.Pending.Type == protocol.TypeWithdraw || c.Pending.Type == protocol.TypeReject) {
 		return
 	}
 	var (

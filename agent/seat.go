@@ -219,7 +219,8 @@ func (s *Seat) checkProposal(view *protocol.View) error {
 	if view.Round() != 0 || len(view.Offer()) == 0 {
 		return nil
 	}
-	buyer, vendor := cmp.Or(s.shown().Buyer, view.PartnerSheet.Buyer), cmp.Or(s.shown().Vendor, view.PartnerSheet.Vendor)
+	buyer, vendor := cmp.Or(s.shown().Buyer, view.PartnerSheet.Buyer), cmp.Or(s.shown().Vendor,
+		view.PartnerSheet.Vendor)
 	if buyer == nil || vendor == nil {
 		return nil
 	}

@@ -46,7 +46,8 @@ func (p *simulatedParty) Save(cases []Case, cursor string) error {
 		return errors.New("not saved")
 	}
 	for _, c := range cases {
-		if before := p.disk[c.View.ID].Pending; before != nil && len(before.Terms) > 0 && c.Pending != nil && c.Pending.Type == protocol.TypeWithdraw {
+		before := p.disk[c.View.ID].Pending
+		if before != nil && len(before.Terms) > 0 && c.Pending != nil && c.Pending.Type == protocol.TypeWithdraw {
 			p.takenBack++
 		}
 		p.disk[c.View.ID] = c
@@ -101,7 +102,9 @@ func (p *simulatedParty) deliver(a *Agent, out outgoing) {
 	if why := p.objects(out.caseID, out.message.Terms); why != "" {
 		p.violate("the %s sent its signature on %s, %s", p.role, out.caseID, why)
 	}
-	event := protocol.Event{From: p.role, Name: p.config.Name, Message: &out.message, Key: p.config.Key.Public().(ed25519.PublicKey)}
+	event := protocol.Event{
+		From: p.role, Name: p.config.Name, Message: &out.message, Key: p.config.Key.Public().(ed25519.PublicKey),
+	}
 	p.log("the %s sends %s for round %d of %s", p.role, out.message.Type, out.message.Round, out.message.Negotiation)
 	p.toCoordinator(func(c *modelCoordinator) {
 		c.serve(out.message.Negotiation, event, func(reply protocol.Reply) {

@@ -58,7 +58,9 @@ type appointment struct {
 
 // after keeps the agenda sorted, and appointments of the same time in order.
 func (w *world) after(d time.Duration, do func()) {
-	i, _ := slices.BinarySearchFunc(w.agenda, w.elapsed+d+1, func(a appointment, at time.Duration) int { return cmp.Compare(a.at, at) })
+	i, _ := slices.BinarySearchFunc(w.agenda, w.elapsed+d+1, func(a appointment, at time.Duration) int {
+		return cmp.Compare(a.at, at)
+	})
 	w.agenda = slices.Insert(w.agenda, i, appointment{w.elapsed + d, do})
 }
 
@@ -95,7 +97,8 @@ func (w *world) tell(who, id string, outcome *protocol.Outcome) {
 	encoded, _ := json.Marshal(outcome)
 	stored, _ := json.Marshal(w.ledger[id].Outcome)
 	if earlier := cmp.Or(w.told[id], string(encoded)); earlier != string(encoded) || !bytes.Equal(stored, encoded) {
-		w.violate("%s holds %s for %s, but the ledger has %s, and the first outcome was %s", who, encoded, id, stored, earlier)
+		w.violate("%s holds %s for %s, but the ledger has %s, and the first outcome was %s",
+			who, encoded, id, stored, earlier)
 	}
 	w.told[id] = string(encoded)
 }

@@ -31,7 +31,8 @@ var Cast struct {
 func newWorld(seed int, flaw flaw) *world {
 	w := &world{
 		dice: rand.New(rand.NewPCG(uint64(seed), 7)), flaw: flaw, log: func(string, ...any) {},
-		ledger: map[string]protocol.Negotiation{}, parties: map[protocol.Role]*simulatedParty{}, told: map[string]string{},
+		ledger: map[string]protocol.Negotiation{}, parties: map[protocol.Role]*simulatedParty{},
+		told: map[string]string{},
 	}
 	w.lossRate, w.crashRate = 0.3*w.dice.Float64(), 0.15*w.dice.Float64()
 	skew := func() time.Duration { return w.upTo(4*time.Second) - 2*time.Second }
@@ -55,7 +56,8 @@ func newWorld(seed int, flaw flaw) *world {
 }
 
 var simulationKeys = map[protocol.Role]ed25519.PrivateKey{
-	protocol.Buyer: ed25519.NewKeyFromSeed(bytes.Repeat([]byte{1}, 32)), protocol.Vendor: ed25519.NewKeyFromSeed(bytes.Repeat([]byte{2}, 32)),
+	protocol.Buyer:  ed25519.NewKeyFromSeed(bytes.Repeat([]byte{1}, 32)),
+	protocol.Vendor: ed25519.NewKeyFromSeed(bytes.Repeat([]byte{2}, 32)),
 }
 
 // script has either party open, people accept right at the deadline, and some withdraw.
@@ -80,11 +82,15 @@ func (w *world) script(id string) {
 				w.successions = append(w.successions, [2]string{other, id})
 			}
 		}
-		_, _ = a.Open(ctx, Opening{ID: id, Item: "widget", Partner: string(opener.role.Other()), Sheet: opener.sheet, Rules: rules})
+		_, _ = a.Open(ctx, Opening{
+			ID: id, Item: "widget", Partner: string(opener.role.Other()), Sheet: opener.sheet, Rules: rules,
+		})
 	})
 	for _, role := range roles {
 		p := w.parties[role]
-		for _, at := range []time.Duration{begin + w.upTo(length+1), max(begin+length+w.coordinators[0].skew-w.upTo(40*time.Millisecond), 0)} {
+		for _, at := range []time.Duration{
+			begin + w.upTo(length+1), max(begin+length+w.coordinators[0].skew-w.upTo(40*time.Millisecond), 0),
+		} {
 			act(p, at, func(a *Agent, view protocol.View) {
 				if p.config.Policy.Manual && len(view.Offer()) > 0 {
 					_, _ = a.Answer(ctx, id, view.Round(), Accept(view.Offer()[0]))
@@ -99,7 +105,8 @@ func (w *world) script(id string) {
 
 func (w *world) sweepDeadlines() {
 	for _, id := range slices.Sorted(maps.Keys(w.ledger)) {
-		if c, n := w.coordinators[w.dice.IntN(2)], w.ledger[id]; n.Outcome == nil && !c.clock(c.skew).Before(n.Rules.Deadline) && !c.crashes() {
+		c, n := w.coordinators[w.dice.IntN(2)], w.ledger[id]
+		if n.Outcome == nil && !c.clock(c.skew).Before(n.Rules.Deadline) && !c.crashes() {
 			c.serve(id, protocol.Event{}, func(protocol.Reply) {})
 		}
 	}
@@ -131,7 +138,8 @@ func (w *world) run() error {
 		w.checkEnded(id)
 	}
 	for _, pair := range w.successions {
-		if earlier, later := w.ledger[pair[0]], w.ledger[pair[1]]; earlier.Revision > 0 && later.Revision > 0 && !later.OpenedAt.After(earlier.OpenedAt) {
+		earlier, later := w.ledger[pair[0]], w.ledger[pair[1]]
+		if earlier.Revision > 0 && later.Revision > 0 && !later.OpenedAt.After(earlier.OpenedAt) {
 			w.violate("%s was opened after %s, but is dated before it", later.ID, earlier.ID)
 		}
 	}
@@ -181,17 +189,21 @@ func TestOneOutcomeUnderEverySchedule(t *testing.T) {
 			if n.Status() == protocol.StatusAgreed && n.Rules.Mode == protocol.Direct {
 				direct++
 			}
-			if outcomes[n.Status()]++; n.Status() == protocol.StatusAgreed && n.Rules.Deadline.Sub(n.Outcome.EndedAt) < 40*time.Millisecond {
+			outcomes[n.Status()]++
+			if n.Status() == protocol.StatusAgreed && n.Rules.Deadline.Sub(n.Outcome.EndedAt) < 40*time.Millisecond {
 				photoFinishes++
 			}
 		}
 	}
 	t.Logf("%v; %d agreements came within 40 ms of their deadline", outcomes, photoFinishes)
-	t.Logf("%d direct agreements, %d undelivered signatures taken back, %d openings behind another", direct, takenBack, successions)
+	t.Logf("%d direct agreements, %d undelivered signatures taken back, %d openings behind another",
+		direct, takenBack, successions)
 	if min(direct, takenBack, successions) < *schedules/300 {
 		t.Error("the schedules leave a kind of event untried")
 	}
-	if least := *schedules / 10; min(outcomes[protocol.StatusAgreed], outcomes[protocol.StatusExpired], outcomes[protocol.StatusRejected]) < least || photoFinishes == 0 {
+	least := *schedules / 10
+	if min(outcomes[protocol.StatusAgreed], outcomes[protocol.StatusExpired],
+		outcomes[protocol.StatusRejected]) < least || photoFinishes == 0 {
 		t.Error("the schedules are too tame to prove anything")
 	}
 }
@@ -205,7 +217,8 @@ func TestTheSimulationCatchesEachFlawTheSameWayTwice(t *testing.T) {
 		for seed < 500 && newWorld(seed, flaw).run() == nil {
 			seed++
 		}
-		if first, second := newWorld(seed, flaw).run(), newWorld(seed, flaw).run(); first == nil || first.Error() != second.Error() || !strings.Contains(first.Error(), symptom) {
+		first, second := newWorld(seed, flaw).run(), newWorld(seed, flaw).run()
+		if first == nil || first.Error() != second.Error() || !strings.Contains(first.Error(), symptom) {
 			t.Errorf("a member that %s: %v, and then %v", flaw, first, second)
 		}
 	}

@@ -60,7 +60,8 @@ func (a *Agent) keepInSync(cursor string) {
 }
 
 func (a *Agent) fetchPage(cursor string) (protocol.SyncReply, error) {
-	data, err := request(a, protocol.SyncSubject(a.config.Name), protocol.SyncRequest{Version: protocol.Version, After: cursor})
+	data, err := request(a, protocol.SyncSubject(a.config.Name),
+		protocol.SyncRequest{Version: protocol.Version, After: cursor})
 	if err != nil {
 		return protocol.SyncReply{}, fmt.Errorf("no coordinator answers: %w", err)
 	}

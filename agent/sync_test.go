@@ -72,13 +72,15 @@ func TestARecordThatCannotBeReadIsPassedOverAndNotForgotten(t *testing.T) {
 	w.runUntil(3 * time.Second)
 	vendor.start()
 	w.runUntil(10 * time.Second)
-	if status := vendor.disk["good"].View.Status; status != protocol.StatusAgreed || vendor.agent.Health().Unreadable != 1 {
+	if status := vendor.disk["good"].View.Status; status != protocol.StatusAgreed ||
+		vendor.agent.Health().Unreadable != 1 {
 		t.Fatalf("the sound one is %q; %+v", status, vendor.agent.Health())
 	}
 	unreadable = ""
 	vendor.start()
 	w.runUntil(20 * time.Second)
-	if status := vendor.disk["bad"].View.Status; status != protocol.StatusAgreed || vendor.agent.Health().Unreadable != 0 {
+	if status := vendor.disk["bad"].View.Status; status != protocol.StatusAgreed ||
+		vendor.agent.Health().Unreadable != 0 {
 		t.Errorf("once it can be read it is %q; %+v", status, vendor.agent.Health())
 	}
 }
@@ -98,7 +100,8 @@ func TestAnAgreementWithAReplacedKeyCountsOnceTheKeyIsKnown(t *testing.T) {
 	w.runUntil(time.Second)
 	buyer.open(t, "n1", time.Hour)
 	w.runUntil(10 * time.Second)
-	if status := buyer.disk["n1"].View.Status; status != protocol.StatusInvalid || buyer.agent.Health().Unverified["vendor"] != 1 {
+	if status := buyer.disk["n1"].View.Status; status != protocol.StatusInvalid ||
+		buyer.agent.Health().Unverified["vendor"] != 1 {
 		t.Fatalf("it is %s; %+v", status, buyer.agent.Health())
 	}
 	known = simulationKeys[protocol.Vendor]

@@ -33,7 +33,9 @@ type outgoing struct {
 }
 
 func pendingOf(c *Case) outgoing {
-	return outgoing{caseID: c.View.ID, message: *c.Pending, revision: c.PendingRevision, deadline: c.View.Rules.Deadline}
+	return outgoing{
+		caseID: c.View.ID, message: *c.Pending, revision: c.PendingRevision, deadline: c.View.Rules.Deadline,
+	}
 }
 
 // deliver repeats a message until the coordinator's answer is in the journal.
@@ -83,13 +85,15 @@ func (a *Agent) attempt(out outgoing) (reply protocol.Reply, err error) {
 func (a *Agent) receive(out outgoing, reply *protocol.Reply) error {
 	refusal, view := reply.Refusal, reply.View
 	// A server that has just lost touch with its cluster may answer from an old ledger.
-	lagging := refusal != nil && (refusal.Code == protocol.Unknown || view != nil && view.Revision < out.revision && view.Outcome == nil)
+	lagging := refusal != nil &&
+		(refusal.Code == protocol.Unknown || view != nil && view.Revision < out.revision && view.Outcome == nil)
 	switch {
 	case refusal == nil && view == nil:
 		return errors.New("the reply is empty")
 	case refusal != nil && refusal.Code == protocol.Busy, lagging && a.coordinatorTime().Before(out.deadline):
 		return refusal
-	case refusal == nil && out.message.Type == protocol.TypeOpen && view.OpenedAt.Sub(out.message.OpensAfter) > time.Millisecond:
+	case refusal == nil && out.message.Type == protocol.TypeOpen &&
+		view.OpenedAt.Sub(out.message.OpensAfter) > time.Millisecond:
 		a.noteClock(view.OpenedAt) // it has just been stamped, and this may come before the first sync
 	}
 	return a.change(a.ctx, func(g *group) error { return g.settle(out, reply) })

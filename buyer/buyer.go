@@ -32,8 +32,10 @@ func (Side) Position(sheet protocol.Sheet, _ *protocol.View) (protocol.Position,
 	return protocol.Position{
 		Demand:       own.Demand,
 		ShipmentSize: q,
-		Shipping:     protocol.Shipping{PackSize: own.PackSize, MinShipment: own.MinShipment, MaxShipment: own.MaxShipment},
-		Cost:         own.Cost(q).Total(),
+		Shipping: protocol.Shipping{
+			PackSize: own.PackSize, MinShipment: own.MinShipment, MaxShipment: own.MaxShipment,
+		},
+		Cost: own.Cost(q).Total(),
 	}, nil
 }
 

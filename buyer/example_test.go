@@ -11,7 +11,11 @@ import (
 
 // The example of package coordinator runs a buyer over NATS.
 func ExampleSide() {
-	sheet := protocol.Sheet{Buyer: &solver.Buyer{Demand: 1000, DemandSD: 5, OrderCost: 50, ShipmentCost: 25, HoldingCost: 5, BackorderCost: 15, PackSize: 12}}
+	sheet := protocol.Sheet{
+		Buyer: &solver.Buyer{
+			Demand: 1000, DemandSD: 5, OrderCost: 50, ShipmentCost: 25, HoldingCost: 5, BackorderCost: 15, PackSize: 12,
+		},
+	}
 	alone, err := buyer.Side{}.Position(sheet, nil)
 	if err != nil {
 		log.Fatal(err)

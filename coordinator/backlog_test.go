@@ -103,7 +103,8 @@ func TestABacklogIsServedOverASlowLink(t *testing.T) {
 	}
 	page := mill.sync("")
 	if page.Refusal != nil || len(page.Views) == 0 || !page.More {
-		t.Fatalf("the first page has %d views, more is %v, and the refusal %v", len(page.Views), page.More, page.Refusal)
+		t.Fatalf("the first page has %d views, more is %v, and the refusal %v",
+			len(page.Views), page.More, page.Refusal)
 	}
 	if next := mill.sync(page.Cursor); len(next.Views) == 0 || next.Views[0].ID == page.Views[0].ID {
 		t.Errorf("the second page does not go on from the first: %+v", next)

@@ -75,7 +75,10 @@ func (c *Coordinator) serve(requests []request) {
 
 // attempt applies the requests once. If wary, it reads even a new negotiation's key from the ledger first.
 func (c *Coordinator) attempt(requests []request, wary bool) error {
-	b := &batch{coordinator: c, staged: map[key]*staged{}, opened: map[string]int{}, replies: make([]protocol.Reply, len(requests))}
+	b := &batch{
+		coordinator: c, staged: map[key]*staged{}, opened: map[string]int{},
+		replies: make([]protocol.Reply, len(requests)),
+	}
 	if err := b.load(requests, wary); err != nil {
 		return err
 	}
@@ -139,12 +142,16 @@ func (b *batch) admit(current *staged, r request) *protocol.Refusal {
 	}
 	m := r.event.Message
 	if partner, enrolled := b.coordinator.config.Members(m.Partner); !enrolled || partner.Role != r.event.From.Other() {
-		return &protocol.Refusal{Code: protocol.NotEnrolled, Detail: m.Partner + " is not enrolled as a " + string(r.event.From.Other())}
+		return &protocol.Refusal{
+			Code: protocol.NotEnrolled, Detail: m.Partner + " is not enrolled as a " + string(r.event.From.Other()),
+		}
 	}
 	// An opening that is overdue never counts as open, and its sender needs the outcome.
 	if limit := b.coordinator.config.MaxOpen; limit > 0 && m.Rules != nil && b.now.Before(m.Rules.Deadline) {
 		if b.coordinator.index.openedBy(r.event.Name)+b.opened[r.event.Name] >= limit {
-			return &protocol.Refusal{Code: protocol.Busy, Detail: fmt.Sprintf("the limit is %d open negotiations for each party", limit)}
+			return &protocol.Refusal{
+				Code: protocol.Busy, Detail: fmt.Sprintf("the limit is %d open negotiations for each party", limit),
+			}
 		}
 		b.opened[r.event.Name]++
 	}
@@ -215,9 +222,11 @@ func (b *batch) store() error {
 
 func (b *batch) announce(requests []request) {
 	for _, step := range b.steps {
-		b.coordinator.config.Log.Debug().Str("negotiation", step.After.ID).Int("revision", step.After.Revision).Msg("stored a step")
+		b.coordinator.config.Log.Debug().Str("negotiation", step.After.ID).Int("revision", step.After.Revision).
+			Msg("stored a step")
 		if outcome := step.After.Outcome; outcome != nil {
-			b.coordinator.config.Log.Info().Str("negotiation", step.After.ID).Str("status", string(outcome.Status)).Msg("negotiation ended")
+			b.coordinator.config.Log.Info().Str("negotiation", step.After.ID).Str("status", string(outcome.Status)).
+				Msg("negotiation ended")
 		}
 		if b.coordinator.config.OnStep != nil {
 			b.coordinator.config.OnStep(step)

@@ -40,19 +40,23 @@ func (p party) send(m protocol.Message) protocol.Reply {
 }
 
 func (p party) opening(id string, timeout time.Duration) protocol.Message {
-	return testnet.Must(p.seat().Open(protocol.Header{ID: id, Item: "widget", Buyer: p.name, Vendor: "mill", Rules: testnet.Rules(timeout)}))
+	return testnet.Must(p.seat().Open(protocol.Header{
+		ID: id, Item: "widget", Buyer: p.name, Vendor: "mill", Rules: testnet.Rules(timeout),
+	}))
 }
 
 func (p party) next(view *protocol.View) protocol.Message {
 	m, _ := p.seat().Next(view)
 	for _, terms := range m.Terms {
-		m.Signatures = append(m.Signatures, view.Contract(m.Round, terms).Sign(p.side.Role(), p.net.Identities[p.name].SigningKey()))
+		m.Signatures = append(m.Signatures,
+			view.Contract(m.Round, terms).Sign(p.side.Role(), p.net.Identities[p.name].SigningKey()))
 	}
 	return m
 }
 
 func (p party) sync(after string) protocol.SyncReply {
-	return testnet.Call[protocol.SyncReply](p.conn, protocol.SyncSubject(p.name), protocol.SyncRequest{Version: 1, After: after})
+	return testnet.Call[protocol.SyncReply](p.conn, protocol.SyncSubject(p.name),
+		protocol.SyncRequest{Version: 1, After: after})
 }
 
 // upToLastSignature leaves only the vendor's acceptance to be sent.
@@ -100,7 +104,8 @@ func TestAnAgreementThatCannotBeStoredIsNotAnnounced(t *testing.T) {
 
 	config.MaxMsgSize = -1
 	testnet.Must(js.UpdateStream(t.Context(), config))
-	if reply := mill.send(acceptance); reply.View.Status != protocol.StatusAgreed || storedStatus(net, ledger, "n1") != protocol.StatusAgreed {
+	if reply := mill.send(acceptance); reply.View.Status != protocol.StatusAgreed ||
+		storedStatus(net, ledger, "n1") != protocol.StatusAgreed {
 		t.Errorf("got %+v after the ledger came back", reply)
 	}
 	if pushed := testnet.Must(news.NextMsg(testnet.Patience)); !strings.Contains(string(pushed.Data), `"agreed"`) {
@@ -127,7 +132,8 @@ func TestRepeatedAndBrokenMessagesChangeNothing(t *testing.T) {
 		protocol.NotEnrolled: shop.send(stranger),
 		protocol.Malformed:   testnet.Call[protocol.Reply](shop.conn, protocol.SendSubject("shop"), []int{1}),
 	} {
-		if reply.Refusal == nil || reply.Refusal.Code != want || reply.View != nil && reply.View.Revision != agreed.Revision {
+		if reply.Refusal == nil || reply.Refusal.Code != want ||
+			reply.View != nil && reply.View.Revision != agreed.Revision {
 			t.Errorf("got %+v, want %s", reply, want)
 		}
 	}
@@ -145,7 +151,9 @@ func TestAnotherCoordinatorExpiresWhatEveryoneAbandoned(t *testing.T) {
 
 	net.Coordinator(coordinator.Config{})
 	_, ledger := openLedger(net)
-	testnet.Eventually(t, "the ledger says expired", func() bool { return storedStatus(net, ledger, "n1") == protocol.StatusExpired })
+	testnet.Eventually(t, "the ledger says expired", func() bool {
+		return storedStatus(net, ledger, "n1") == protocol.StatusExpired
+	})
 }
 
 func TestTwoCoordinatorsGiveARaceOneOutcome(t *testing.T) {
@@ -163,11 +171,14 @@ func TestTwoCoordinatorsGiveARaceOneOutcome(t *testing.T) {
 		)
 		racing.Go(func() { accepted = mill.send(acceptance) })
 		racing.Go(func() {
-			withdrawn = shop.send(protocol.Message{Version: 1, Type: protocol.TypeWithdraw, Negotiation: id, Partner: "mill"})
+			withdrawn = shop.send(protocol.Message{
+				Version: 1, Type: protocol.TypeWithdraw, Negotiation: id, Partner: "mill",
+			})
 		})
 		racing.Wait()
 		stored := storedStatus(net, ledger, id)
-		if (accepted.Refusal == nil) == (withdrawn.Refusal == nil) || accepted.View.Status != stored || withdrawn.View.Status != stored {
+		if (accepted.Refusal == nil) == (withdrawn.Refusal == nil) || accepted.View.Status != stored ||
+			withdrawn.View.Status != stored {
 			t.Fatalf("the ledger says %s, but the parties heard %+v and %+v", stored, accepted, withdrawn)
 		}
 	}

@@ -29,7 +29,9 @@ func must[T any](value T, err error) T {
 func Example() {
 	ctx, store := context.Background(), must(os.MkdirTemp("", "ledger"))
 	defer os.RemoveAll(store)
-	broker := must(server.NewServer(&server.Options{DontListen: true, JetStream: true, StoreDir: store, SyncAlways: true, NoSigs: true}))
+	broker := must(server.NewServer(&server.Options{
+		DontListen: true, JetStream: true, StoreDir: store, SyncAlways: true, NoSigs: true,
+	}))
 	broker.Start()
 	defer broker.Shutdown()
 	conn := must(nats.Connect("", nats.InProcessServer(broker)))
@@ -37,7 +39,9 @@ func Example() {
 
 	shopPublic, shopKey, _ := ed25519.GenerateKey(nil)
 	millPublic, millKey, _ := ed25519.GenerateKey(nil)
-	members := map[string]coordinator.Member{"shop": {Role: protocol.Buyer, Key: shopPublic}, "mill": {Role: protocol.Vendor, Key: millPublic}}
+	members := map[string]coordinator.Member{
+		"shop": {Role: protocol.Buyer, Key: shopPublic}, "mill": {Role: protocol.Vendor, Key: millPublic},
+	}
 	hub := must(coordinator.Start(ctx, conn, coordinator.Config{Members: func(name string) (coordinator.Member, bool) {
 		member, enrolled := members[name]
 		return member, enrolled
@@ -48,7 +52,9 @@ func Example() {
 		Name: "mill", Key: millKey,
 		Partners: func(name string) (ed25519.PublicKey, bool) { return shopPublic, name == "shop" },
 		Sheets: func(item, _ string) (protocol.Sheet, bool, error) {
-			return protocol.Sheet{Vendor: &solver.Vendor{ProductionRate: 3200, SetupCost: 400, HoldingCost: 4}}, item == "widget", nil
+			return protocol.Sheet{
+				Vendor: &solver.Vendor{ProductionRate: 3200, SetupCost: 400, HoldingCost: 4},
+			}, item == "widget", nil
 		},
 	}))
 	defer mill.Close()
@@ -67,10 +73,17 @@ func Example() {
 
 	must(shop.Open(ctx, agent.Opening{
 		Item: "widget", Partner: "mill",
-		Sheet: protocol.Sheet{Buyer: &solver.Buyer{Demand: 1000, DemandSD: 5, OrderCost: 50, ShipmentCost: 25, HoldingCost: 5, BackorderCost: 15}},
-		Rules: protocol.Rules{Mode: protocol.Mediated, Rounds: 20, ValidDays: 365, Deadline: time.Now().Add(time.Minute)},
+		Sheet: protocol.Sheet{
+			Buyer: &solver.Buyer{
+				Demand: 1000, DemandSD: 5, OrderCost: 50, ShipmentCost: 25, HoldingCost: 5, BackorderCost: 15,
+			},
+		},
+		Rules: protocol.Rules{
+			Mode: protocol.Mediated, Rounds: 20, ValidDays: 365, Deadline: time.Now().Add(time.Minute),
+		},
 	}))
 	agreement := (<-ended).View.Outcome.Agreement
-	fmt.Printf("shipments of %.2f, for which the vendor pays %v a year\n", agreement.ShipmentSize, agreement.SidePayment)
+	fmt.Printf("shipments of %.2f, for which the vendor pays %v a year\n",
+		agreement.ShipmentSize, agreement.SidePayment)
 	// Output: shipments of 187.80, for which the vendor pays 7.61 a year
 }

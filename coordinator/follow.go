@@ -62,6 +62,7 @@ func skipHistory(ctx context.Context, stream jetstream.Stream) jetstream.Ordered
 			return config
 		}
 	}
-	config.DeliverPolicy, config.OptStartTime = jetstream.DeliverByStartTimePolicy, new(state.LastTime.Add(-2*protocol.MaxDuration))
+	config.DeliverPolicy, config.OptStartTime = jetstream.DeliverByStartTimePolicy,
+		new(state.LastTime.Add(-2*protocol.MaxDuration))
 	return config
 }

@@ -56,7 +56,8 @@ func TestAMessageThatCannotBeStoredIsRefusedAlone(t *testing.T) {
 		rival := party{net, "rival", net.Connect("rival"), shop.side}
 		opening := rival.opening("odd", 0)
 		opening.Rules.Deadline = deadline
-		text := bytes.Replace(testnet.Must(json.Marshal(opening)), []byte(deadline.Format(time.RFC3339Nano)), []byte(odd), 1)
+		text := bytes.Replace(testnet.Must(json.Marshal(opening)),
+			[]byte(deadline.Format(time.RFC3339Nano)), []byte(odd), 1)
 		inOneBatch(net, append(soundOpenings(t, shop), func() {
 			reply := testnet.Call[protocol.Reply](rival.conn, protocol.SendSubject("rival"), json.RawMessage(text))
 			if r := reply.Refusal; r == nil || r.Code != protocol.Malformed || !strings.Contains(r.Detail, "deadline") {
@@ -73,7 +74,9 @@ func TestARecordOfANewerFormatStopsNothingElse(t *testing.T) {
 	testnet.Must(js.Publish(t.Context(), "jointlot.ledger.shop.mill.newer", []byte(`{"format":99}`)))
 	shop, mill := parties(net)
 	inOneBatch(net, append(soundOpenings(t, shop), func() {
-		reply := shop.send(protocol.Message{Version: 1, Type: protocol.TypeWithdraw, Negotiation: "newer", Partner: "mill"})
+		reply := shop.send(protocol.Message{
+			Version: 1, Type: protocol.TypeWithdraw, Negotiation: "newer", Partner: "mill",
+		})
 		if r := reply.Refusal; r == nil || r.Code != protocol.Busy || !strings.Contains(r.Detail, "newer jointlot") {
 			t.Errorf("got %+v", r)
 		}
@@ -92,7 +95,9 @@ func TestACoordinatorForgetsWhatAnotherHasEnded(t *testing.T) {
 	shop.openMany(count)
 	second := net.Coordinator(coordinator.Config{})
 	for i := range count { // each goes to either
-		shop.send(protocol.Message{Version: 1, Type: protocol.TypeWithdraw, Negotiation: fmt.Sprint("n", i), Partner: "mill"})
+		shop.send(protocol.Message{
+			Version: 1, Type: protocol.TypeWithdraw, Negotiation: fmt.Sprint("n", i), Partner: "mill",
+		})
 	}
 	testnet.Eventually(t, "neither holds a sheet", func() bool { return first.Cached()+second.Cached() == 0 })
 }

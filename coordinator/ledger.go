@@ -113,7 +113,8 @@ func (l *ledger) encode(n protocol.Negotiation) ([]byte, error) {
 func decode(data []byte) (protocol.Negotiation, error) {
 	var r record
 	if json.Unmarshal(data, &r) != nil || r.Format != ledgerFormat {
-		return protocol.Negotiation{}, fmt.Errorf("a ledger record is not in format %d; a newer jointlot may have written it", ledgerFormat)
+		return protocol.Negotiation{}, fmt.Errorf(
+			"a ledger record is not in format %d; a newer jointlot may have written it", ledgerFormat)
 	}
 	return r.Negotiation, nil
 }
@@ -169,7 +170,8 @@ func (l *ledger) publish(ctx context.Context, batch []*nats.Msg) (lastSequence u
 func isConflict(err error) bool {
 	const wrongSequenceInFlight = 10164 // what a cluster says while the rival write is being replicated
 	failure, fromServer := errors.AsType[*jetstream.APIError](err)
-	return fromServer && (failure.ErrorCode == jetstream.JSErrCodeStreamWrongLastSequence || failure.ErrorCode == wrongSequenceInFlight)
+	return fromServer && (failure.ErrorCode == jetstream.JSErrCodeStreamWrongLastSequence ||
+		failure.ErrorCode == wrongSequenceInFlight)
 }
 
 type page struct {

@@ -36,7 +36,8 @@ func TestAnExportDoesNotTakeAFailedReadForTheEnd(t *testing.T) {
 	if count, err := coordinator.Export(t.Context(), net.Connect("coordinator"), io.Discard); count != 5 || err != nil {
 		t.Fatalf("got %d, %v", count, err)
 	}
-	count, err := coordinator.Export(t.Context(), net.Connect("coordinator", nats.SetCustomDialer(failingReads{})), io.Discard)
+	count, err := coordinator.Export(t.Context(), net.Connect("coordinator", nats.SetCustomDialer(failingReads{})),
+		io.Discard)
 	if err == nil || !strings.Contains(err.Error(), "record 3") {
 		t.Errorf("got %d records, and %v", count, err)
 	}
@@ -45,7 +46,8 @@ func TestAnExportDoesNotTakeAFailedReadForTheEnd(t *testing.T) {
 // oldStream makes the ledger as NATS 2.9 would have kept it: without atomic batches or metadata.
 func oldStream(net *testnet.Net, change func(*jetstream.StreamConfig)) {
 	config := jetstream.StreamConfig{
-		Name: "JOINTLOT_LEDGER", Subjects: []string{"jointlot.ledger.*.*.*"}, MaxMsgsPerSubject: 1, DenyDelete: true, DenyPurge: true,
+		Name: "JOINTLOT_LEDGER", Subjects: []string{"jointlot.ledger.*.*.*"}, MaxMsgsPerSubject: 1,
+		DenyDelete: true, DenyPurge: true,
 	}
 	change(&config)
 	testnet.Must(testnet.Must(jetstream.New(net.Connect("coordinator"))).CreateStream(net.T.Context(), config))

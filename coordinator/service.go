@@ -24,8 +24,10 @@ func (c *Coordinator) listen() (err error) {
 		return err
 	}
 	return errors.Join(
-		c.service.AddEndpoint("send", micro.HandlerFunc(c.onSend), micro.WithEndpointSubject(protocol.SendSubject("*"))),
-		c.service.AddEndpoint("sync", micro.HandlerFunc(c.onSync), micro.WithEndpointSubject(protocol.SyncSubject("*"))),
+		c.service.AddEndpoint("send", micro.HandlerFunc(c.onSend),
+			micro.WithEndpointSubject(protocol.SendSubject("*"))),
+		c.service.AddEndpoint("sync", micro.HandlerFunc(c.onSync),
+			micro.WithEndpointSubject(protocol.SyncSubject("*"))),
 		c.conn.Flush(),
 	)
 }
@@ -35,14 +37,19 @@ func (c *Coordinator) sender(call micro.Request) (string, Member, *protocol.Refu
 	name := strings.Split(call.Subject(), ".")[2]
 	member, enrolled := c.config.Members(name)
 	if !enrolled {
-		// Not a final answer: NATS knows the sender, so another coordinator may too, and may have stored this very message.
+		// Not a final answer: NATS knows the sender, so another coordinator
+		// may too, and may have stored this very message.
 		c.seldom.Warn().Str("party", name).Msg("a party that NATS admits has no card here")
-		return name, member, &protocol.Refusal{Code: protocol.Busy, Detail: "this coordinator has no card for the sender"}
+		return name, member, &protocol.Refusal{
+			Code: protocol.Busy, Detail: "this coordinator has no card for the sender",
+		}
 	}
 	if limit := c.config.RequestsPerSecond; limit > 0 {
 		limiter, _ := c.rates.LoadOrStore(name, rate.NewLimiter(rate.Limit(limit), limit))
 		if !limiter.(*rate.Limiter).Allow() {
-			return name, member, &protocol.Refusal{Code: protocol.Busy, Detail: fmt.Sprintf("the limit is %d requests a second", limit)}
+			return name, member, &protocol.Refusal{
+				Code: protocol.Busy, Detail: fmt.Sprintf("the limit is %d requests a second", limit),
+			}
 		}
 	}
 	return name, member, nil
@@ -65,15 +72,21 @@ func (c *Coordinator) readMessage(call micro.Request) (request, *protocol.Refusa
 	}
 	const maxMessageBytes = 16 << 10 // several times the largest counter-offer
 	if len(call.Data()) > maxMessageBytes {
-		return request{}, &protocol.Refusal{Code: protocol.Malformed, Detail: "the message is larger than the limit of 16 KiB"}
+		return request{}, &protocol.Refusal{
+			Code: protocol.Malformed, Detail: "the message is larger than the limit of 16 KiB",
+		}
 	}
 	var m protocol.Message
 	if err := json.Unmarshal(call.Data(), &m); err != nil {
 		// The decoder's own error may quote a cost.
-		return request{}, &protocol.Refusal{Code: protocol.Malformed, Detail: "the message is not JSON of the documented shape"}
+		return request{}, &protocol.Refusal{
+			Code: protocol.Malformed, Detail: "the message is not JSON of the documented shape",
+		}
 	}
 	if protocol.CheckName(m.Negotiation) != nil || protocol.CheckName(m.Partner) != nil {
-		return request{}, &protocol.Refusal{Code: protocol.Malformed, Detail: "the negotiation or the partner is not a valid name"}
+		return request{}, &protocol.Refusal{
+			Code: protocol.Malformed, Detail: "the negotiation or the partner is not a valid name",
+		}
 	}
 	k := key{buyer: name, vendor: m.Partner, id: m.Negotiation}
 	if member.Role == protocol.Vendor {

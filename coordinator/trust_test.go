@@ -34,8 +34,11 @@ func TestAThirdPartyHearsNothingAndCannotSpeakForAnother(t *testing.T) {
 	withdrawal := protocol.Message{Version: 1, Type: protocol.TypeWithdraw, Negotiation: "n1", Partner: "mill"}
 	forged := testnet.Must(json.Marshal(withdrawal))
 	for _, speaker := range []party{rival, mill} {
-		for _, subject := range []string{protocol.SendSubject("shop"), protocol.SyncSubject("shop"), "jointlot.ledger.shop.mill.n1", "$SRV.STATS"} {
-			if _, err := speaker.conn.Request(subject, forged, testnet.Patience); !errors.Is(err, nats.ErrNoResponders) {
+		for _, subject := range []string{
+			protocol.SendSubject("shop"), protocol.SyncSubject("shop"), "jointlot.ledger.shop.mill.n1", "$SRV.STATS",
+		} {
+			if _, err := speaker.conn.Request(subject, forged, testnet.Patience); !errors.Is(err,
+				nats.ErrNoResponders) {
 				t.Errorf("%s reached %s: %v", speaker.name, subject, err)
 			}
 		}
@@ -50,7 +53,9 @@ func TestAThirdPartyHearsNothingAndCannotSpeakForAnother(t *testing.T) {
 	// A reply address must not make the coordinator write where the rival cannot.
 	news := testnet.Must(shop.conn.SubscribeSync(protocol.NewsSubject("shop")))
 	shop.sync("")
-	for _, target := range []string{protocol.NewsSubject("shop"), protocol.SendSubject("shop"), "jointlot.ledger.shop.mill.n1"} {
+	for _, target := range []string{
+		protocol.NewsSubject("shop"), protocol.SendSubject("shop"), "jointlot.ledger.shop.mill.n1",
+	} {
 		testnet.Must(0, rival.conn.PublishRequest(protocol.SendSubject("rival"), target, forged))
 	}
 	rival.send(withdrawal) // answered after those
@@ -72,7 +77,8 @@ func TestAReplayedAcceptanceDoesNothing(t *testing.T) {
 	old := upToLastSignature(shop, mill, "n1")
 	upToLastSignature(shop, mill, "n2")
 	old.Negotiation = "n2"
-	if reply := mill.send(old); reply.Refusal.Code != protocol.BadSignature || reply.View.Status != protocol.StatusOpen {
+	reply := mill.send(old)
+	if reply.Refusal.Code != protocol.BadSignature || reply.View.Status != protocol.StatusOpen {
 		t.Errorf("got %+v", reply)
 	}
 }

@@ -134,7 +134,8 @@ func (n *Negotiation) leave(e *Event, now time.Time) *Refusal {
 		}
 		cause, reason = CauseDeclined, fmt.Sprintf("the %s declined", e.From)
 		if round := view.Round(); round > 0 && round == n.Rules.Rounds {
-			cause, reason = CauseOutOfRounds, fmt.Sprintf("ran out of rounds: the %s declined offer %d, the last allowed", e.From, round)
+			cause, reason = CauseOutOfRounds,
+				fmt.Sprintf("ran out of rounds: the %s declined offer %d, the last allowed", e.From, round)
 		}
 	}
 	if m.Reason != "" {

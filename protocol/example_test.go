@@ -16,7 +16,8 @@ func ExampleStep() {
 		Version: protocol.Version, Type: protocol.TypeOpen, Negotiation: "n1", Partner: "shop", Item: "widget",
 		Rules: &protocol.Rules{Mode: protocol.Direct, Rounds: 20, ValidDays: 365, Deadline: now.Add(time.Hour)},
 	}
-	n, notices, err := protocol.Step(protocol.Negotiation{}, protocol.Event{From: protocol.Vendor, Name: "mill", Message: opening}, now)
+	n, notices, err := protocol.Step(protocol.Negotiation{},
+		protocol.Event{From: protocol.Vendor, Name: "mill", Message: opening}, now)
 	if err != nil {
 		log.Fatal(err)
 	}
@@ -40,7 +41,8 @@ func ExampleAgreement_Verify() {
 	}
 	agreement := protocol.Agreement{
 		Contract: contract, DiscountPerUnit: 0.005,
-		BuyerSignature: contract.Sign(protocol.Buyer, buyerKey), VendorSignature: contract.Sign(protocol.Vendor, vendorKey),
+		BuyerSignature:  contract.Sign(protocol.Buyer, buyerKey),
+		VendorSignature: contract.Sign(protocol.Vendor, vendorKey),
 	}
 	fmt.Println(agreement.Verify(buyerPublic, vendorPublic))
 	agreement.ShipmentSize++

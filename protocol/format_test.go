@@ -35,7 +35,8 @@ func holds(now, old any) bool {
 // These fixtures must never be remade: programs in other languages send and read them.
 func TestMessagesOfVersion1AreReadAndWrittenWhole(t *testing.T) {
 	for name, value := range map[string]any{
-		"messages": &[]protocol.Message{}, "reply": &protocol.Reply{}, "sync-request": &protocol.SyncRequest{}, "sync-reply": &protocol.SyncReply{},
+		"messages": &[]protocol.Message{}, "reply": &protocol.Reply{}, "sync-request": &protocol.SyncRequest{},
+		"sync-reply": &protocol.SyncReply{},
 	} {
 		stored := testnet.Must(os.ReadFile("testdata/format-1/" + name + ".json"))
 		testnet.Must(0, json.Unmarshal(stored, value))

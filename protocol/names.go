@@ -59,7 +59,8 @@ func CheckName(name string) error {
 		valid = valid && (c >= 'a' && c <= 'z' || c >= '0' && c <= '9' || c == '-' || c == '_')
 	}
 	if !valid {
-		return fmt.Errorf("%.70q must be 1 to 64 lower-case letters, digits, - or _, and start with a letter or digit", name)
+		return fmt.Errorf("%.70q must be 1 to 64 lower-case letters, digits, - or _, and start with a letter or digit",
+			name)
 	}
 	return nil
 }

@@ -24,7 +24,10 @@ func (n *Negotiation) open(e *Event, now time.Time) *Refusal {
 	if err := m.Rules.Validate(now); err != nil {
 		return refuse(Malformed, "%v", err)
 	}
-	n.Header = Header{ID: m.Negotiation, Item: m.Item, Buyer: e.Name, Vendor: m.Partner, OpenedBy: e.From, OpenedAt: now, Rules: *m.Rules}
+	n.Header = Header{
+		ID: m.Negotiation, Item: m.Item, Buyer: e.Name, Vendor: m.Partner, OpenedBy: e.From,
+		OpenedAt: now, Rules: *m.Rules,
+	}
 	if lead := m.OpensAfter.Sub(now); lead >= 0 && lead < MaxClockLead {
 		n.OpenedAt = now.Add(lead.Truncate(time.Millisecond) + time.Millisecond)
 	}
@@ -38,7 +41,9 @@ func (n *Negotiation) open(e *Event, now time.Time) *Refusal {
 	}
 	if !now.Before(n.Rules.Deadline) {
 		// Recorded, not refused, so that an opener that kept retrying gets an outcome.
-		n.Outcome = &Outcome{Status: StatusExpired, Reason: "the opening reached the coordinator after the deadline", EndedAt: now}
+		n.Outcome = &Outcome{
+			Status: StatusExpired, Reason: "the opening reached the coordinator after the deadline", EndedAt: now,
+		}
 	}
 	return nil
 }
@@ -141,7 +146,9 @@ func (n *Negotiation) propose(now time.Time) {
 	buyer, vendor := *n.BuyerPosition.Sheet.Buyer, *n.VendorPosition.Sheet.Vendor
 	solution, err := solver.Solve(buyer, vendor)
 	if err != nil {
-		n.Outcome = &Outcome{Status: StatusInvalid, Reason: "the costs are too large to settle in exact cents", EndedAt: now}
+		n.Outcome = &Outcome{
+			Status: StatusInvalid, Reason: "the costs are too large to settle in exact cents", EndedAt: now,
+		}
 		return
 	}
 	// The parties measure their gains from the size that the buyer named.

@@ -56,14 +56,16 @@ func schemaFor[T any](t *testing.T) *jsonschema.Schema {
 		reflect.TypeFor[protocol.Disclosure]():  words("coordinator open"),
 		reflect.TypeFor[protocol.Status]():      words("open agreed no_saving rejected expired invalid"),
 		reflect.TypeFor[protocol.Cause]():       words("declined withdrawn out_of_rounds"),
-		reflect.TypeFor[protocol.RefusalCode](): words("duplicate late out_of_turn malformed bad_signature not_enrolled unknown busy"),
-		reflect.TypeFor[solver.SplitRule]():     words("equal proportional buyer_share fixed_payment"),
+		reflect.TypeFor[protocol.RefusalCode](): words(
+			"duplicate late out_of_turn malformed bad_signature not_enrolled unknown busy"),
+		reflect.TypeFor[solver.SplitRule](): words("equal proportional buyer_share fixed_payment"),
 	}})
 	if err != nil {
 		t.Fatal(err)
 	}
 	allowNewFields(schema)
-	schema.Schema, schema.Title = "https://json-schema.org/draft/2020-12/schema", "jointlot "+reflect.TypeFor[T]().Name()+", version 1"
+	schema.Schema, schema.Title = "https://json-schema.org/draft/2020-12/schema", "jointlot "+
+		reflect.TypeFor[T]().Name()+", version 1"
 	return schema
 }
 
@@ -100,9 +102,12 @@ func TestSchemas(t *testing.T) {
 	expectFile(t, "agreement.json", schemaFor[protocol.Agreement](t))
 
 	tb := &table{now: start}
-	for _, line := range []string{"buyer open disclosure=open", "vendor position", "buyer counter pay=9", "vendor accept"} {
+	for _, line := range []string{
+		"buyer open disclosure=open", "vendor position", "buyer counter pay=9", "vendor accept",
+	} {
 		words := strings.Fields(line)
-		expectValid(t, *tb.event(protocol.Role(words[0]), protocol.MessageType(words[1]), newArguments(words[2:])).Message)
+		expectValid(t, *tb.event(protocol.Role(words[0]), protocol.MessageType(words[1]),
+			newArguments(words[2:])).Message)
 		tb.play(t, words)
 		expectValid(t, protocol.Reply{View: new(tb.state.View(protocol.Vendor))})
 	}
@@ -119,16 +124,21 @@ func TestSigningVectors(t *testing.T) {
 	}
 	plain := protocol.Contract{
 		Version: 1, ID: "n1", Item: "widget", Buyer: "shop", Vendor: "mill", Demand: 1000,
-		Terms: protocol.Terms{ShipmentSize: 187.5, SidePayment: 761}, ValidFrom: start, ValidUntil: start.AddDate(1, 0, 0),
+		Terms: protocol.Terms{ShipmentSize: 187.5, SidePayment: 761}, ValidFrom: start,
+		ValidUntil: start.AddDate(1, 0, 0),
 	}
 	awkward := plain
 	awkward.Item, awkward.Round, awkward.Demand = `Tür "A" = <1/2>`, 12, 0.0000005
-	awkward.Terms, awkward.ValidFrom = protocol.Terms{ShipmentSize: 187.80465481138495, SidePayment: 1000}, start.Add(120*time.Millisecond)
+	awkward.Terms, awkward.ValidFrom = protocol.Terms{ShipmentSize: 187.80465481138495, SidePayment: 1000},
+		start.Add(120*time.Millisecond)
 
 	var vectors []vector
 	for _, contract := range []protocol.Contract{plain, awkward} {
 		for _, signer := range []protocol.Role{protocol.Buyer, protocol.Vendor} {
-			vectors = append(vectors, vector{signer, keys[signer].Seed(), public(signer), contract, string(contract.SigningBytes(signer)), contract.Sign(signer, keys[signer])})
+			vectors = append(vectors, vector{
+				signer, keys[signer].Seed(), public(signer), contract, string(contract.SigningBytes(signer)),
+				contract.Sign(signer, keys[signer]),
+			})
 		}
 	}
 	expectFile(t, "signing-vectors.json", vectors)

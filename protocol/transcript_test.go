@@ -133,7 +133,8 @@ func (tb *table) event(from protocol.Role, kind protocol.MessageType, args argum
 	view := tb.state.View(from)
 	m := &protocol.Message{
 		Version: int(args.number("version", 1)), Type: kind, Negotiation: args.text("id", "n1"),
-		Partner: names[from.Other()], Reason: args["reason"], Round: int(args.number("round", float64(max(view.Round(), 0)))),
+		Partner: names[from.Other()], Reason: args["reason"],
+		Round: int(args.number("round", float64(max(view.Round(), 0)))),
 	}
 	switch kind {
 	case protocol.TypeOpen:
@@ -184,7 +185,10 @@ func position(from protocol.Role, mode protocol.Mode, view protocol.View, args a
 	}
 	p.Cost = args.number("cost", p.Cost)
 	if mode == protocol.Direct && args["cost"] == "" {
-		return &protocol.Position{Demand: p.Demand, ShipmentSize: p.ShipmentSize, Shipping: protocol.Shipping{PackSize: args.number("pack", 0)}}
+		return &protocol.Position{
+			Demand: p.Demand, ShipmentSize: p.ShipmentSize,
+			Shipping: protocol.Shipping{PackSize: args.number("pack", 0)},
+		}
 	}
 	return p
 }
@@ -219,10 +223,12 @@ func TestAnOpeningIsDatedAfterAnEarlierOneButNotFarAhead(t *testing.T) {
 		-time.Second: 0, 0: time.Millisecond, 5 * time.Second: 5001 * time.Millisecond, protocol.MaxClockLead: 0,
 	} {
 		m := protocol.Message{
-			Version: 1, Type: protocol.TypeOpen, Negotiation: "n1", Partner: "shop", Item: "widget", OpensAfter: now.Add(after),
-			Rules: &protocol.Rules{Mode: protocol.Mediated, ValidDays: 1, Deadline: now.Add(time.Hour)},
+			Version: 1, Type: protocol.TypeOpen, Negotiation: "n1", Partner: "shop", Item: "widget",
+			OpensAfter: now.Add(after),
+			Rules:      &protocol.Rules{Mode: protocol.Mediated, ValidDays: 1, Deadline: now.Add(time.Hour)},
 		}
-		n, _, err := protocol.Step(protocol.Negotiation{}, protocol.Event{From: protocol.Vendor, Name: "mill", Message: &m}, now)
+		n, _, err := protocol.Step(protocol.Negotiation{},
+			protocol.Event{From: protocol.Vendor, Name: "mill", Message: &m}, now)
 		if got := n.OpenedAt.Sub(now); err != nil || got != want {
 			t.Errorf("after %v: dated %v, %v", after, got, err)
 		}

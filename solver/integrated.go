@@ -20,7 +20,9 @@ type jointSearch struct {
 }
 
 func integratedPlan(buyer *buyerModel, vendor *vendorModel, own point, independent Plan) Plan {
-	s := jointSearch{buyer: buyer, vendor: vendor, within: buyer.bracket(independent.TotalCost), near: own, best: independent}
+	s := jointSearch{
+		buyer: buyer, vendor: vendor, within: buyer.bracket(independent.TotalCost), near: own, best: independent,
+	}
 	buyer.eachDip(buyer.ownCurve().plus(curve{holding: s.baseHolding()}), s.within, own, func(dip point) {
 		if s.near = dip; buyer.PackSize > 0 {
 			s.walkDown(dip.q)

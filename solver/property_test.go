@@ -26,7 +26,9 @@ func (d dice) sometimes(x float64) float64 {
 // as it is large, nearly free backorders, and lines that are almost full.
 func (d dice) item() (solver.Buyer, solver.Vendor) {
 	for {
-		b := solver.Buyer{Demand: d.between(0.5, 1e6), OrderCost: d.between(0.01, 500), HoldingCost: d.between(0.1, 100)}
+		b := solver.Buyer{
+			Demand: d.between(0.5, 1e6), OrderCost: d.between(0.01, 500), HoldingCost: d.between(0.1, 100),
+		}
 		b.DemandSD = b.Demand * d.between(0.003, 30)
 		b.ShipmentCost = d.sometimes(d.between(1, 1000))
 		b.BackorderCost = b.HoldingCost * d.between(0.02, 50)
@@ -51,7 +53,8 @@ func (d dice) item() (solver.Buyer, solver.Vendor) {
 func rivals(b solver.Buyer, q float64) []float64 {
 	sizes := []float64{b.MinShipment, b.MaxShipment, q * (1 - 1e-4), q * (1 + 1e-4)}
 	for step := -150; step <= 150; step++ {
-		sizes = append(sizes, q*math.Pow(1.07, float64(step)), q*math.Pow(1.002, float64(step)), q+float64(step)*b.PackSize)
+		sizes = append(sizes, q*math.Pow(1.07, float64(step)), q*math.Pow(1.002, float64(step)),
+			q+float64(step)*b.PackSize)
 	}
 	var allowed []float64
 	for _, size := range sizes {
@@ -146,7 +149,9 @@ func TestScalingAllCostsScalesTheResult(t *testing.T) {
 	for range 3000 {
 		b, v := d.item()
 		before, factor := mustSolve(t, b, v), d.between(1e-3, 100)
-		for _, cost := range []*float64{&b.OrderCost, &b.ShipmentCost, &b.HoldingCost, &b.BackorderCost, &v.SetupCost, &v.HoldingCost} {
+		for _, cost := range []*float64{
+			&b.OrderCost, &b.ShipmentCost, &b.HoldingCost, &b.BackorderCost, &v.SetupCost, &v.HoldingCost,
+		} {
 			*cost *= factor
 		}
 		after := mustSolve(t, b, v)
@@ -168,12 +173,15 @@ func TestExtremeInputGivesFiniteFiguresOrAnError(t *testing.T) {
 	solved := 0
 	for range 30000 {
 		b := solver.Buyer{
-			Demand: wild(), DemandSD: d.sometimes(wild()), OrderCost: d.sometimes(wild()), ShipmentCost: d.sometimes(wild()),
-			HoldingCost: wild(), BackorderCost: d.sometimes(wild()), LeadTimeDays: d.sometimes(wild()),
+			Demand: wild(), DemandSD: d.sometimes(wild()), OrderCost: d.sometimes(wild()),
+			ShipmentCost: d.sometimes(wild()),
+			HoldingCost:  wild(), BackorderCost: d.sometimes(wild()), LeadTimeDays: d.sometimes(wild()),
 			ServiceLevel: d.sometimes(1 - d.between(1e-16, 1)), PackSize: d.sometimes(wild()),
 			MinShipment: d.sometimes(wild()), MaxShipment: d.sometimes(wild()),
 		}
-		v := solver.Vendor{ProductionRate: b.Demand * (1 + d.between(1e-15, 1e6)), SetupCost: wild(), HoldingCost: wild()}
+		v := solver.Vendor{
+			ProductionRate: b.Demand * (1 + d.between(1e-15, 1e6)), SetupCost: wild(), HoldingCost: wild(),
+		}
 		s, err := solver.Solve(b, v)
 		if err != nil {
 			continue

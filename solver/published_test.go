@@ -15,7 +15,9 @@ import (
 )
 
 var (
-	baseBuyer  = solver.Buyer{Demand: 1000, DemandSD: 5, OrderCost: 50, ShipmentCost: 25, HoldingCost: 5, BackorderCost: 15}
+	baseBuyer = solver.Buyer{
+		Demand: 1000, DemandSD: 5, OrderCost: 50, ShipmentCost: 25, HoldingCost: 5, BackorderCost: 15,
+	}
 	baseVendor = solver.Vendor{ProductionRate: 3200, SetupCost: 400, HoldingCost: 4}
 )
 
@@ -30,8 +32,9 @@ func mustSolve(t interface{ Fatalf(string, ...any) }, b solver.Buyer, v solver.V
 func sheetsFrom(f map[string]float64) (solver.Buyer, solver.Vendor) {
 	b := solver.Buyer{
 		Demand: f["demand"], DemandSD: f["demand_sd"], OrderCost: f["order_cost"], ShipmentCost: f["shipment_cost"],
-		HoldingCost: f["buyer_holding_cost"], BackorderCost: f["backorder_cost"], ShipmentsPerOrder: int(f["shipments_per_order"]),
-		LeadTimeDays: f["lead_time_days"], ServiceLevel: f["service_level"], PackSize: f["pack_size"],
+		HoldingCost: f["buyer_holding_cost"], BackorderCost: f["backorder_cost"],
+		ShipmentsPerOrder: int(f["shipments_per_order"]),
+		LeadTimeDays:      f["lead_time_days"], ServiceLevel: f["service_level"], PackSize: f["pack_size"],
 		MinShipment: f["min_shipment"], MaxShipment: f["max_shipment"],
 	}
 	return b, solver.Vendor{
@@ -42,8 +45,9 @@ func sheetsFrom(f map[string]float64) (solver.Buyer, solver.Vendor) {
 
 func figures(p solver.Plan) map[string]float64 {
 	return map[string]float64{
-		"shipment_size": p.ShipmentSize, "safety_factor": p.SafetyFactor, "shipments_per_batch": float64(p.ShipmentsPerBatch),
-		"buyer_cost": p.BuyerCost, "vendor_cost": p.VendorCost, "total_cost": p.TotalCost,
+		"shipment_size": p.ShipmentSize, "safety_factor": p.SafetyFactor,
+		"shipments_per_batch": float64(p.ShipmentsPerBatch),
+		"buyer_cost":          p.BuyerCost, "vendor_cost": p.VendorCost, "total_cost": p.TotalCost,
 	}
 }
 
@@ -166,7 +170,8 @@ func TestSolveAnswersWhereThePaperCannot(t *testing.T) {
 	if _, err := solver.PaperProcedure(b, baseVendor, nil); !errors.Is(err, solver.ErrNoPaperAnswer) {
 		t.Errorf("got %v, want ErrNoPaperAnswer", err)
 	}
-	if plan := mustSolve(t, b, baseVendor).Integrated; !plan.SafetyFactorAtFloor || math.Signbit(plan.SafetyFactor) || plan.SafetyFactor != 0 {
+	plan := mustSolve(t, b, baseVendor).Integrated
+	if !plan.SafetyFactorAtFloor || math.Signbit(plan.SafetyFactor) || plan.SafetyFactor != 0 {
 		t.Errorf("got %+v, want a safety factor flagged as held at 0", plan)
 	}
 }

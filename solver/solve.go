@@ -33,7 +33,8 @@ func Solve(b Buyer, v Vendor) (Solution, error) {
 	own := buyer.optimum()
 	independent := newPlan(own.q, buyer.cost(own), vendor.cost(own.q))
 	if independent.TotalCost > maxYearlyCost {
-		problem := fmt.Sprintf("with these costs comes to %.3g a year, and cents are exact only up to %g; state all costs in thousands",
+		problem := fmt.Sprintf("with these costs comes to %.3g a year, and cents are exact only up to %g; "+
+			"state all costs in thousands",
 			independent.TotalCost, maxYearlyCost)
 		return Solution{}, FieldErrors{{Field: "buyer.demand", Problem: problem}}
 	}

@@ -20,14 +20,40 @@ func TestValidateNamesEveryBadField(t *testing.T) {
 			func(b *solver.Buyer, v *solver.Vendor) { b.Demand, b.DemandSD, v.HoldingCost = 0, -1, math.NaN() },
 			[]string{"buyer.demand", "buyer.demand_sd", "vendor.holding_cost"},
 		},
-		"infinite":        {func(b *solver.Buyer, _ *solver.Vendor) { b.OrderCost = math.Inf(-1) }, []string{"buyer.order_cost"}},
-		"slow line":       {func(_ *solver.Buyer, v *solver.Vendor) { v.ProductionRate = 1000 }, []string{"vendor.production_rate"}},
-		"free shipments":  {func(b *solver.Buyer, _ *solver.Vendor) { b.OrderCost, b.ShipmentCost = 0, 0 }, []string{"buyer.order_cost"}},
-		"percent":         {func(b *solver.Buyer, _ *solver.Vendor) { b.ServiceLevel = 95 }, []string{"buyer.service_level"}},
-		"crossed bounds":  {func(b *solver.Buyer, _ *solver.Vendor) { b.MinShipment, b.MaxShipment = 9, 8 }, []string{"buyer.max_shipment"}},
-		"no whole pack":   {func(b *solver.Buyer, _ *solver.Vendor) { b.PackSize, b.MinShipment, b.MaxShipment = 48, 50, 90 }, []string{"buyer.max_shipment"}},
-		"negative count":  {func(_ *solver.Buyer, v *solver.Vendor) { v.MaxShipmentsPerBatch = -1 }, []string{"vendor.max_shipments_per_batch"}},
-		"cents too large": {func(b *solver.Buyer, _ *solver.Vendor) { b.OrderCost, b.HoldingCost = 1e15, 1e15 }, []string{"buyer.demand"}},
+		"infinite": {
+			func(b *solver.Buyer, _ *solver.Vendor) { b.OrderCost = math.Inf(-1) }, []string{"buyer.order_cost"},
+		},
+		"slow line": {
+			func(_ *solver.Buyer, v *solver.Vendor) { v.ProductionRate = 1000 }, []string{"vendor.production_rate"},
+		},
+		"free shipments": {
+			func(b *solver.Buyer, _ *solver.Vendor) {
+				b.OrderCost, b.ShipmentCost = 0, 0
+			}, []string{"buyer.order_cost"},
+		},
+		"percent": {
+			func(b *solver.Buyer, _ *solver.Vendor) { b.ServiceLevel = 95 }, []string{"buyer.service_level"},
+		},
+		"crossed bounds": {
+			func(b *solver.Buyer, _ *solver.Vendor) {
+				b.MinShipment, b.MaxShipment = 9, 8
+			}, []string{"buyer.max_shipment"},
+		},
+		"no whole pack": {
+			func(b *solver.Buyer, _ *solver.Vendor) {
+				b.PackSize, b.MinShipment, b.MaxShipment = 48, 50, 90
+			}, []string{"buyer.max_shipment"},
+		},
+		"negative count": {
+			func(_ *solver.Buyer, v *solver.Vendor) {
+				v.MaxShipmentsPerBatch = -1
+			}, []string{"vendor.max_shipments_per_batch"},
+		},
+		"cents too large": {
+			func(b *solver.Buyer, _ *solver.Vendor) {
+				b.OrderCost, b.HoldingCost = 1e15, 1e15
+			}, []string{"buyer.demand"},
+		},
 	} {
 		b, v := baseBuyer, baseVendor
 		c.change(&b, &v)
@@ -46,7 +72,8 @@ func TestValidateNamesEveryBadField(t *testing.T) {
 func TestDecimalPacksMeetTheirBounds(t *testing.T) {
 	b := baseBuyer
 	b.PackSize, b.MinShipment, b.MaxShipment = 0.1, 0.3, 0.3
-	if q := mustSolve(t, b, baseVendor).Integrated.ShipmentSize; math.Abs(q-0.3) > 1e-15 || !b.Allows(q) || b.Allows(0.35) {
+	q := mustSolve(t, b, baseVendor).Integrated.ShipmentSize
+	if math.Abs(q-0.3) > 1e-15 || !b.Allows(q) || b.Allows(0.35) {
 		t.Errorf("got %v, want 0.3", q)
 	}
 }

@@ -68,7 +68,8 @@ func (s Solution) SidePayment(split Split) (Cents, error) {
 	switch split.Rule {
 	case SplitFixedPayment:
 		if split.Payment < least || split.Payment > most {
-			return 0, fmt.Errorf("a side payment of %s leaves one party worse off; it must be from %s to %s", split.Payment, least, most)
+			return 0, fmt.Errorf("a side payment of %s leaves one party worse off; it must be from %s to %s",
+				split.Payment, least, most)
 		}
 		return split.Payment, nil
 	case SplitProportional:

@@ -42,7 +42,8 @@ func Validate(b Buyer, v Vendor) error {
 	c.buyer(&b)
 	c.vendor(&v)
 	if inRange(v.ProductionRate) && inRange(b.Demand) && v.ProductionRate <= b.Demand {
-		c.fail("vendor.production_rate", "must be above the demand of %s a year, not %s", number(b.Demand), number(v.ProductionRate))
+		c.fail("vendor.production_rate", "must be above the demand of %s a year, not %s",
+			number(b.Demand), number(v.ProductionRate))
 	}
 	return c.err()
 }
@@ -84,7 +85,8 @@ func (c *checker) buyer(b *Buyer) {
 	c.count("buyer.shipments_per_order", b.ShipmentsPerOrder)
 	c.nonNegative("buyer.lead_time_days", b.LeadTimeDays)
 	if b.ServiceLevel >= 1 {
-		c.fail("buyer.service_level", "must be below 1, not %s; write a percentage as a fraction", number(b.ServiceLevel))
+		c.fail("buyer.service_level", "must be below 1, not %s; write a percentage as a fraction",
+			number(b.ServiceLevel))
 	} else {
 		c.nonNegative("buyer.service_level", b.ServiceLevel)
 	}
@@ -102,12 +104,14 @@ func (c *checker) shipmentTerms(b *Buyer) {
 	smallest, largest := b.shipmentRange()
 	switch {
 	case b.MaxShipment > 0 && b.MaxShipment < b.MinShipment:
-		c.fail("buyer.max_shipment", "must be at least the min_shipment of %s, not %s", number(b.MinShipment), number(b.MaxShipment))
+		c.fail("buyer.max_shipment", "must be at least the min_shipment of %s, not %s",
+			number(b.MinShipment), number(b.MaxShipment))
 	case smallest > largest:
 		c.fail("buyer.max_shipment", "must be at least %s, the smallest allowed shipment in whole packs of %s, not %s",
 			number(smallest), number(b.PackSize), number(b.MaxShipment))
 	case smallest == 0 && b.OrderCost == 0 && b.ShipmentCost == 0:
-		c.fail("buyer.order_cost", "and shipment_cost are both 0, so ever smaller shipments would be ever cheaper; give one of them, a min_shipment or a pack_size")
+		c.fail("buyer.order_cost", "and shipment_cost are both 0, so ever smaller shipments would be ever cheaper; "+
+			"give one of them, a min_shipment or a pack_size")
 	}
 }
 

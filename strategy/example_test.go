@@ -15,7 +15,9 @@ import (
 // The slower a buyer gives way, the more a conceding vendor pays it.
 func ExampleParse() {
 	shop := &agent.Seat{Side: buyer.Side{}, Sheet: protocol.Sheet{
-		Buyer: &solver.Buyer{Demand: 1000, DemandSD: 5, OrderCost: 50, ShipmentCost: 25, HoldingCost: 5, BackorderCost: 15},
+		Buyer: &solver.Buyer{
+			Demand: 1000, DemandSD: 5, OrderCost: 50, ShipmentCost: 25, HoldingCost: 5, BackorderCost: 15,
+		},
 	}}
 	mill := &agent.Seat{Side: vendor.Side{}, Sheet: protocol.Sheet{
 		Vendor: &solver.Vendor{ProductionRate: 3200, SetupCost: 400, HoldingCost: 4},
@@ -28,7 +30,9 @@ func ExampleParse() {
 		if mill.Policy.Strategy, err = strategy.Parse("conceder", 0); err != nil {
 			log.Fatal(err)
 		}
-		end, err := agent.Play("widget", shop, mill, protocol.Rules{Mode: protocol.Mediated, Rounds: 20, ValidDays: 365}, nil)
+		end, err := agent.Play("widget", shop, mill, protocol.Rules{
+			Mode: protocol.Mediated, Rounds: 20, ValidDays: 365,
+		}, nil)
 		if err != nil {
 			log.Fatal(err)
 		}

@@ -25,8 +25,10 @@ func Parse(spec string, seed uint64) (agent.Strategy, error) {
 	exponent, timed := map[string]float64{"boulware": 4, "linear": 1, "conceder": 0.25, "menu": 2}[name]
 	if adjusted {
 		var err error
-		if exponent, err = strconv.ParseFloat(parameter, 64); !timed || err != nil || !(exponent >= 0.01 && exponent <= 100) {
-			return nil, fmt.Errorf("%q: only boulware, linear, conceder and menu take an exponent, from 0.01 to 100", spec)
+		exponent, err = strconv.ParseFloat(parameter, 64)
+		if !timed || err != nil || !(exponent >= 0.01 && exponent <= 100) {
+			return nil, fmt.Errorf("%q: only boulware, linear, conceder and menu take an exponent, from 0.01 to 100",
+				spec)
 		}
 	}
 	overTime := func(s *agent.Situation, stake float64) float64 {
@@ -44,7 +46,9 @@ func Parse(spec string, seed uint64) (agent.Strategy, error) {
 	case name == "hardliner":
 		return bargainer{demand: func(_ *agent.Situation, stake float64) float64 { return stake }, packages: 1}, nil
 	case name == "random":
-		return bargainer{demand: func(s *agent.Situation, stake float64) float64 { return stake * chance(seed, s) }, packages: 1}, nil
+		return bargainer{
+			demand: func(s *agent.Situation, stake float64) float64 { return stake * chance(seed, s) }, packages: 1,
+		}, nil
 	}
 	return nil, fmt.Errorf("%.40q is not a strategy; use one of %s", name, strings.Join(Names(), ", "))
 }
@@ -64,7 +68,9 @@ type accept struct{}
 
 func (accept) Decide(s *agent.Situation) agent.Move {
 	if s.View.Rules.Mode == protocol.Direct {
-		return bargainer{demand: func(*agent.Situation, float64) float64 { return 0 }, packages: protocol.MaxPackages}.Decide(s)
+		return bargainer{
+			demand: func(*agent.Situation, float64) float64 { return 0 }, packages: protocol.MaxPackages,
+		}.Decide(s)
 	}
 	offer, _, _ := s.BestOffer()
 	return agent.Accept(offer) // the seat turns this into a rejection if it is too little

@@ -20,7 +20,9 @@ func newAgreements() *cobra.Command {
 	client := &clientFlags{}
 	client.register(command)
 	brief := slices.DeleteFunc(sidecar.AgreementColumns(), func(c report.Column[sidecar.Agreement]) bool {
-		return !slices.Contains([]string{"id", "item", "buyer", "vendor", "shipment_size", "side_payment", "valid_until", "status"}, c.Name)
+		return !slices.Contains([]string{
+			"id", "item", "buyer", "vendor", "shipment_size", "side_payment", "valid_until", "status",
+		}, c.Name)
 	})
 	addListing(command, client, report.Layout[sidecar.Agreement]{
 		Title: "Agreements", Columns: sidecar.AgreementColumns(), XLSX: sidecar.NewAgreementsXLSX,

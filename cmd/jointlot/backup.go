@@ -18,7 +18,8 @@ func newBackup() *cobra.Command {
 	command := &cobra.Command{
 		Use:   "backup FILE.zip --dir DIR",
 		Short: "Save a member's keys, settings and records, running or not",
-		Long:  "Save everything that a party or a coordinator needs. The file holds keys and cost sheets, and is not encrypted.",
+		Long: "Save everything that a party or a coordinator needs. The file holds keys and cost sheets, " +
+			"and is not encrypted.",
 		Example: `  jointlot backup shop.zip --dir net/shop
   jointlot backup hub.zip --dir net/coordinator`,
 		Args: cobra.ExactArgs(1),
@@ -42,7 +43,8 @@ func newBackup() *cobra.Command {
 	}
 	flags := command.Flags()
 	flags.StringVar(&dir, "dir", "", "the member's `folder`")
-	flags.StringVar(&source.Address, "address", "", "the sidecar's URL or the `address` of NATS, if not the one noted in the folder")
+	flags.StringVar(&source.Address, "address", "",
+		"the sidecar's URL or the `address` of NATS, if not the one noted in the folder")
 	addClientTLS(flags, &source.Security)
 	return command
 }

@@ -15,11 +15,13 @@ import (
 	"github.com/jointlot/jointlot/strategy"
 )
 
-const strategyHelp = "accept, boulware, linear, conceder, tit-for-tat, hardliner, random or menu; boulware:6 sets the exponent"
+const strategyHelp = "accept, boulware, linear, conceder, tit-for-tat, hardliner, random or menu; " +
+	"boulware:6 sets the exponent"
 
 func addRules(command *cobra.Command, rules *protocol.Rules) {
 	rules.Mode = protocol.Mediated
-	addChoice(command, &rules.Mode, "protocol", "whether the coordinator proposes terms, or no cost sheet is sent at all", "mediated", "direct")
+	addChoice(command, &rules.Mode, "protocol",
+		"whether the coordinator proposes terms, or no cost sheet is sent at all", "mediated", "direct")
 	command.Flags().IntVar(&rules.Rounds, "rounds", 20, "the most counter-offers in a negotiation")
 }
 
@@ -32,7 +34,8 @@ func checkRounds(rules protocol.Rules) error {
 
 func completeStrategies(command *cobra.Command, flag string, extra ...string) {
 	// This fails only for a flag that does not exist.
-	_ = command.RegisterFlagCompletionFunc(flag, cobra.FixedCompletions(append(strategy.Names(), extra...), cobra.ShellCompDirectiveNoFileComp))
+	_ = command.RegisterFlagCompletionFunc(flag,
+		cobra.FixedCompletions(append(strategy.Names(), extra...), cobra.ShellCompDirectiveNoFileComp))
 }
 
 // bargainingFlags describe a negotiation for study, apart from the strategies' names.
@@ -59,7 +62,8 @@ const oneLieUsage = "have a party report a figure multiplied by a factor: `FIELD
 // registerStrategies adds the flags for one strategy a side.
 func (f *bargainingFlags) registerStrategies(command *cobra.Command, extra ...string) {
 	usage := " bargains, by `name`: " + strings.Join(append([]string{strategyHelp}, extra...), "; or ")
-	command.Flags().StringVar(&f.setup.Buyer.Strategy, "buyer-strategy", "", "how the buyer"+usage+" (default accept, or menu under --protocol direct)")
+	command.Flags().StringVar(&f.setup.Buyer.Strategy, "buyer-strategy", "",
+		"how the buyer"+usage+" (default accept, or menu under --protocol direct)")
 	command.Flags().StringVar(&f.setup.Vendor.Strategy, "vendor-strategy", "", "how the vendor bargains, by `name`")
 	completeStrategies(command, "buyer-strategy", extra...)
 	completeStrategies(command, "vendor-strategy", extra...)
@@ -71,14 +75,16 @@ func (f *bargainingFlags) complete(split solver.Split, allowHuman bool) (game.Se
 	setup.Rules.Split = split
 	failures := []error{checkRounds(setup.Rules)}
 	if setup.Rules.Mode == protocol.Direct && split != (solver.Split{Rule: solver.SplitEqual}) {
-		failures = append(failures, badFlag("--protocol direct", "has no coordinator to split the saving; drop --split, --buyer-share and --side-payment"))
+		failures = append(failures, badFlag("--protocol direct",
+			"has no coordinator to split the saving; drop --split, --buyer-share and --side-payment"))
 	}
 	for _, side := range []struct {
 		flag   string
 		stance *game.Stance
 	}{{"--buyer-strategy", &setup.Buyer}, {"--vendor-strategy", &setup.Vendor}} {
 		stance := side.stance
-		stance.Strategy, stance.Seed, stance.DelayCost = cmp.Or(stance.Strategy, game.DefaultStrategy(setup.Rules.Mode)), f.seed, f.delayCost
+		stance.Strategy, stance.Seed, stance.DelayCost = cmp.Or(stance.Strategy,
+			game.DefaultStrategy(setup.Rules.Mode)), f.seed, f.delayCost
 		if stance.Strategy != game.Human || !allowHuman {
 			failures = append(failures, checkStrategy(side.flag, stance.Strategy))
 		}

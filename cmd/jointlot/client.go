@@ -40,7 +40,10 @@ func (f *clientFlags) connect(command *cobra.Command) (*sidecar.Client, error) {
 }
 
 // addQuery makes a command write the rows that it gets from a sidecar.
-func addQuery[T any](command *cobra.Command, client *clientFlags, layout report.Layout[T], fetch func(*sidecar.Client, []string) ([]T, error)) {
+func addQuery[T any](
+	command *cobra.Command, client *clientFlags, layout report.Layout[T],
+	fetch func(*sidecar.Client, []string) ([]T, error),
+) {
 	var output outputFlags
 	output.register(command)
 	command.RunE = func(command *cobra.Command, args []string) error {

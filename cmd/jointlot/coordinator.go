@@ -32,12 +32,16 @@ func newCoordinator() *cobra.Command {
 	f.register(command, "the coordinator's `folder`")
 	flags := command.Flags()
 	flags.StringVar(&f.listen, "listen", "127.0.0.1:4222", "the `address` of the embedded NATS server")
-	flags.StringVar(&f.hub.NATS, "nats", "", "use the outside NATS server at this `address`, or a cluster's, with commas")
-	flags.BoolVar(&f.printAccounts, "print-accounts", false, "print the configuration that an outside server needs, and exit")
+	flags.StringVar(&f.hub.NATS, "nats", "",
+		"use the outside NATS server at this `address`, or a cluster's, with commas")
+	flags.BoolVar(&f.printAccounts, "print-accounts", false,
+		"print the configuration that an outside server needs, and exit")
 	flags.StringVar(&f.hub.HTTP, "http", "", "serve /healthz, /readyz and /metrics at this `address`")
 	addCount(command, &f.hub.Limits.Replicas, "replicas", 1, 5, "how many servers of a cluster keep a new ledger")
-	addCount(command, &f.hub.Limits.MaxOpen, "max-open", 10_000, 1e7, "how many open negotiations one party may have opened")
-	addCount(command, &f.hub.Limits.RequestsPerSecond, "rate-limit", 5000, 1e7, "how many requests one party may make a second")
+	addCount(command, &f.hub.Limits.MaxOpen, "max-open", 10_000, 1e7,
+		"how many open negotiations one party may have opened")
+	addCount(command, &f.hub.Limits.RequestsPerSecond, "rate-limit", 5000, 1e7,
+		"how many requests one party may make a second")
 	command.MarkFlagsMutuallyExclusive("listen", "nats")
 	return command
 }
@@ -60,7 +64,8 @@ func (f *coordinatorFlags) run(command *cobra.Command, _ []string) error {
 		}
 		return err
 	}
-	f.hub.MembersDir, f.hub.Folder, f.hub.Security, f.hub.Log = own.RosterDir(), own, f.security, f.log.logger(command.ErrOrStderr())
+	f.hub.MembersDir, f.hub.Folder, f.hub.Security, f.hub.Log = own.RosterDir(), own, f.security,
+		f.log.logger(command.ErrOrStderr())
 	if f.hub.NATS == "" {
 		if f.hub.Limits.Replicas > 1 {
 			return badFlag("--replicas", "needs a cluster; name its servers with --nats")

@@ -35,11 +35,13 @@ says otherwise, so that solve and negotiate can read it.`,
 	f.table.register(command)
 	f.output.register(command)
 	flags := command.Flags()
-	flags.StringArrayVar(&f.options.Quantities, "quantity", nil, "the `column` with the quantities; repeat it if each item has its own")
+	flags.StringArrayVar(&f.options.Quantities, "quantity", nil,
+		"the `column` with the quantities; repeat it if each item has its own")
 	flags.StringVar(&f.options.Item, "item", "", "the `column` with the items")
 	flags.StringVar(&f.options.Date, "date", "", "the `column` with the dates")
 	addChoice(command, &f.options.Order, "date-order", "whether 03/04 has the day or the month first", "dmy", "mdy")
-	addChoice(command, &f.options.Period, "period", "add sales up by this period, not the file's own", "day", "week", "month")
+	addChoice(command, &f.options.Period, "period", "add sales up by this period, not the file's own",
+		"day", "week", "month")
 	return command
 }
 
@@ -52,7 +54,8 @@ func (f *demandFlags) run(command *cobra.Command, args []string) error {
 	if !command.Flags().Changed("format") && !report.IsTerminal(command.OutOrStdout()) {
 		f.output.format = "csv"
 	}
-	out, err := openOutput(command, &f.output, report.Layout[sales.Estimate]{Title: "Demand", Columns: report.DemandColumns()}, []*read.File{file})
+	out, err := openOutput(command, &f.output,
+		report.Layout[sales.Estimate]{Title: "Demand", Columns: report.DemandColumns()}, []*read.File{file})
 	if err != nil {
 		return err
 	}

@@ -35,7 +35,8 @@ Compare a card's fingerprint with its owner over a channel that you trust.`,
 	flags := command.Flags()
 	flags.StringVar(&f.dir, "dir", "", "the `folder` of the coordinator or of a party")
 	flags.StringSliceVar(&f.revoke, "revoke", nil, "remove the party with this `name`")
-	flags.StringArrayVar(&f.retired, "retired", nil, "keep this `file`, a card that you or a partner had before, to verify old agreements")
+	flags.StringArrayVar(&f.retired, "retired", nil,
+		"keep this `file`, a card that you or a partner had before, to verify old agreements")
 	return command
 }
 

@@ -151,7 +151,8 @@ func (f *logFlag) logger(out io.Writer) zerolog.Logger {
 }
 
 func newLogger(out io.Writer) zerolog.Logger {
-	return zerolog.New(zerolog.SyncWriter(out)).Hook(zerolog.HookFunc(func(e *zerolog.Event, _ zerolog.Level, _ string) {
-		e.Str("time", time.Now().UTC().Format("2006-01-02T15:04:05.000Z"))
-	}))
+	return zerolog.New(zerolog.SyncWriter(out)).
+		Hook(zerolog.HookFunc(func(e *zerolog.Event, _ zerolog.Level, _ string) {
+			e.Str("time", time.Now().UTC().Format("2006-01-02T15:04:05.000Z"))
+		}))
 }

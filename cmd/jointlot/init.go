@@ -67,7 +67,8 @@ func (f *initFlags) initMember(command *cobra.Command, dir string) error {
 		fmt.Fprintf(out, "Enrol each party's card with: jointlot enrol --dir %s CARD\n", dir)
 		return nil
 	}
-	fmt.Fprintf(out, "Send %s to the coordinator's operator and to each partner. Keep all else to yourself.\n", member.Path(folder.CardFile))
+	fmt.Fprintf(out, "Send %s to the coordinator's operator and to each partner. Keep all else to yourself.\n",
+		member.Path(folder.CardFile))
 	fmt.Fprintf(out, "Name each partner with: jointlot enrol --dir %s CARD\n", dir)
 	return nil
 }
@@ -78,7 +79,8 @@ func (f *initFlags) initNetwork(command *cobra.Command, dir string) error {
 		return err
 	}
 	out := command.OutOrStdout()
-	fmt.Fprintf(out, "The network is in %s. Run each of these in a terminal of its own:\n\n  jointlot coordinator --dir %s\n", dir, members[0].Dir)
+	fmt.Fprintf(out, "The network is in %s. Run each of these in a terminal of its own:\n\n"+
+		"  jointlot coordinator --dir %s\n", dir, members[0].Dir)
 	for i, party := range members[1:] {
 		fmt.Fprintf(out, "  jointlot %s --dir %s --http 127.0.0.1:%d\n", party.Card.Role, party.Dir, 8081+i)
 	}

@@ -21,7 +21,8 @@ type tableFlags struct {
 
 func (f *tableFlags) register(command *cobra.Command) {
 	command.Flags().StringVar(&f.sheet, "sheet", "", "the workbook's sheet to read, by `name` or number")
-	command.Flags().StringVar(&f.encoding, "encoding", "", "the `name` of a text file's encoding, if it is neither Unicode nor Windows-1252")
+	command.Flags().StringVar(&f.encoding, "encoding", "",
+		"the `name` of a text file's encoding, if it is neither Unicode nor Windows-1252")
 	addChoice(command, &f.decimal, "decimal", "the decimal mark, if the file does not show it", "point", "comma")
 }
 
@@ -40,8 +41,10 @@ func (f *readingFlags) register(command *cobra.Command) {
 	f.table.register(command)
 	flags := command.Flags()
 	flags.StringArrayVar(&f.settings, "set", nil, "set a field for every item: `FIELD=VALUE`, per year")
-	flags.StringArrayVar(&f.columns, "column", nil, "say what a column holds: `FIELD=HEADER`, item=HEADER or ignore=HEADER")
-	flags.StringArrayVar(&f.units, "unit", nil, "say a column's unit: `FIELD=UNIT`, with day, week, month, quarter, year, percent or fraction")
+	flags.StringArrayVar(&f.columns, "column", nil,
+		"say what a column holds: `FIELD=HEADER`, item=HEADER or ignore=HEADER")
+	flags.StringArrayVar(&f.units, "unit", nil,
+		"say a column's unit: `FIELD=UNIT`, with day, week, month, quarter, year, percent or fraction")
 }
 
 func (f *readingFlags) options() (items.Options, error) {
@@ -74,7 +77,8 @@ func (f *itemFlags) register(command *cobra.Command) {
 	flags := command.Flags()
 	flags.StringVar(&f.buyer, "buyer", "", "the buyer's `file`, to join with --vendor on item, in place of FILE")
 	flags.StringVar(&f.vendor, "vendor", "", "the vendor's `file`")
-	flags.StringVar(&f.demand, "demand", "", "take demand and demand_sd from this `file`, as the demand command writes it")
+	flags.StringVar(&f.demand, "demand", "",
+		"take demand and demand_sd from this `file`, as the demand command writes it")
 	command.MarkFlagsRequiredTogether("buyer", "vendor")
 	command.Args = func(_ *cobra.Command, args []string) error {
 		switch {
@@ -83,7 +87,8 @@ func (f *itemFlags) register(command *cobra.Command) {
 		case len(args) == 1 && f.buyer+f.vendor != "":
 			return errors.New("give either FILE, or --buyer and --vendor")
 		case len(args) == 0 && f.buyer+f.vendor == "" && !f.builtIn:
-			return errors.New("give a FILE (a scenario in YAML or JSON, or a table in CSV or XLSX), or --buyer and --vendor")
+			return errors.New("give a FILE (a scenario in YAML or JSON, or a table in CSV or XLSX), " +
+				"or --buyer and --vendor")
 		}
 		return nil
 	}
@@ -110,7 +115,9 @@ func (f *itemFlags) read(command *cobra.Command, args []string, extra ...items.S
 		}
 		return file
 	}
-	files := items.Files{Items: open(strings.Join(args, "")), Buyer: open(f.buyer), Vendor: open(f.vendor), Demand: open(f.demand)}
+	files := items.Files{
+		Items: open(strings.Join(args, "")), Buyer: open(f.buyer), Vendor: open(f.vendor), Demand: open(f.demand),
+	}
 	if len(args) == 0 && f.buyer == "" {
 		files.Items = read.FromBytes("lot-for-lot.yaml", examples.LotForLot)
 	} else if len(args) == 1 && args[0] == "" || f.buyer != "" && f.vendor == "" {

@@ -33,7 +33,8 @@ func newLab() *cobra.Command {
 	f.log.register(command, "warn")
 	addServingTLS(command, &f.security)
 	command.Flags().StringVar(&f.address, "http", "127.0.0.1:8080", "the `address` to serve at")
-	command.Flags().StringVar(&f.dir, "dir", "", "the `folder` in which to keep rooms and games (default: jointlot/lab in your configuration folder)")
+	command.Flags().StringVar(&f.dir, "dir", "",
+		"the `folder` in which to keep rooms and games (default: jointlot/lab in your configuration folder)")
 	return command
 }
 

@@ -49,7 +49,8 @@ func run(ctx context.Context, args []string, stdout, stderr io.Writer) int {
 	case err == nil:
 		return exitRan
 	case !started:
-		fmt.Fprintf(stderr, "jointlot: %s\nRun '%s --help' for usage.\n", strings.TrimSpace(err.Error()), command.CommandPath())
+		fmt.Fprintf(stderr, "jointlot: %s\nRun '%s --help' for usage.\n",
+			strings.TrimSpace(err.Error()), command.CommandPath())
 		return exitBadInput
 	case isBadInput(err):
 		fmt.Fprintln(stderr, err)
@@ -104,8 +105,10 @@ payment that leaves each better off.`,
 	root.SetVersionTemplate("jointlot {{.Version}}\n")
 	addGroup(root, "Plan and negotiate:", newNegotiate(), newSolve(), newSweep(), newDemand())
 	addGroup(root, "Study and teach:", newLab(), newTournament(), newMisreport(), newSimulate(), newReplay())
-	addGroup(root, "Deploy:", newInit(), newEnrol(), newCoordinator(), newSidecar(buyer.Side{}, "127.0.0.1:8081"), newSidecar(vendor.Side{}, "127.0.0.1:8082"),
-		newNegotiations(), newAgreements(), newWebhooks(), newVerify(), newBackup(), newRestore(), newNATS(), newProbe())
+	addGroup(root, "Deploy:", newInit(), newEnrol(), newCoordinator(), newSidecar(buyer.Side{}, "127.0.0.1:8081"),
+		newSidecar(vendor.Side{}, "127.0.0.1:8082"),
+		newNegotiations(), newAgreements(), newWebhooks(), newVerify(), newBackup(), newRestore(),
+		newNATS(), newProbe())
 	root.AddCommand(newChild())
 	root.InitDefaultHelpCmd()
 	root.InitDefaultCompletionCmd()

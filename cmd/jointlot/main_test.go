@@ -50,7 +50,8 @@ func TestEveryHelpHasAnExampleWithRealFlagsAndFiles(t *testing.T) {
 			used, _, _ := root.Find(words)
 			for _, word := range words {
 				_, missing := os.Stat("../../" + word)
-				if name, isFlag := strings.CutPrefix(word, "--"); isFlag && used.Flag(name) == nil || strings.HasPrefix(word, "examples/") && missing != nil {
+				name, isFlag := strings.CutPrefix(word, "--")
+				if isFlag && used.Flag(name) == nil || strings.HasPrefix(word, "examples/") && missing != nil {
 					t.Errorf("%s does not exist, in: %s", word, line[1])
 				}
 			}

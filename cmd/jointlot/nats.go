@@ -25,10 +25,12 @@ func newNATS() *cobra.Command {
 			if service.dir == "" || config.MembersDir == "" {
 				return badFlag("--dir and --members", "are both needed")
 			}
-			if c := config.Server.Cluster; (c.Name == "") != (c.Listen == "") || (c.Listen == "") != (len(c.Routes) == 0) {
+			c := config.Server.Cluster
+			if (c.Name == "") != (c.Listen == "") || (c.Listen == "") != (len(c.Routes) == 0) {
 				return badFlag("--name, --cluster-listen and --routes", "go together")
 			}
-			config.Server.StoreDir, config.Security, config.Log = service.dir, service.security, service.log.logger(command.ErrOrStderr())
+			config.Server.StoreDir, config.Security, config.Log = service.dir, service.security,
+				service.log.logger(command.ErrOrStderr())
 			return hub.Run(command.Context(), config)
 		},
 	}

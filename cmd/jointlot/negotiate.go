@@ -46,12 +46,15 @@ FILE is a scenario or a table, as for solve. Without one, a built-in example run
 	f.bargaining.registerStrategies(command, game.Human)
 	f.log.register(command, "off")
 	addChoice(command, &f.disclosure, "disclosure", "who sees a party's cost sheet", "open", "coordinator")
-	addTimeout(command, &f.timeout, 30*time.Second, "how long each negotiation may take before it expires; with a human, an hour")
+	addTimeout(command, &f.timeout, 30*time.Second,
+		"how long each negotiation may take before it expires; with a human, an hour")
 	command.Flags().StringVar(&f.transcript, "transcript", "", "save every message to this `file`, for jointlot replay")
 	return command
 }
 
-func (f *negotiateFlags) configure(command *cobra.Command, args []string, in *itemInput, split solver.Split) (localrun.Config, error) {
+func (f *negotiateFlags) configure(
+	command *cobra.Command, args []string, in *itemInput, split solver.Split,
+) (localrun.Config, error) {
 	setup, setupErr := f.bargaining.complete(split, true)
 	var liesErr error
 	setup.Lies, liesErr = f.bargaining.fixedLies()
@@ -83,7 +86,8 @@ func (f *negotiateFlags) run(command *cobra.Command, args []string) (err error) 
 		return err
 	}
 	var run *localrun.Run
-	sink, err := openResults(command, &f.output, f.layout(in, false, func(r *result.Result) string { return narrate(run, r) }), in, in.Len())
+	sink, err := openResults(command, &f.output,
+		f.layout(in, false, func(r *result.Result) string { return narrate(run, r) }), in, in.Len())
 	if err != nil {
 		return err
 	}

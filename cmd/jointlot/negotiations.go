@@ -36,7 +36,8 @@ func newNegotiations() *cobra.Command {
 	command.AddCommand(newListNegotiations(client), show, open,
 		newMove(client, protocol.TypeAccept, "Sign the offer on the table", "ID --round 0"),
 		newMove(client, protocol.TypeCounter, "Sign and offer other terms", "ID --side-payment 800"),
-		newMove(client, protocol.TypeReject, "Decline the offer, and end the negotiation", "ID --reason 'no room in the warehouse'"),
+		newMove(client, protocol.TypeReject, "Decline the offer, and end the negotiation",
+			"ID --reason 'no room in the warehouse'"),
 		newMove(client, protocol.TypeWithdraw, "Leave a negotiation, whoever's turn it is", "ID"))
 	return command
 }
@@ -67,19 +68,20 @@ func newMove(client *clientFlags, kind protocol.MessageType, short, example stri
 		payment float64
 		command *cobra.Command
 	)
-	command = negotiationCommand(client, string(kind)+" ID", short, example, func(ctx context.Context, c *sidecar.Client, id string) (sidecar.Negotiation, error) {
-		if command.Flags().Changed("round") {
-			answer.Round = &round
-		}
-		if command.Flags().Changed("side-payment") {
-			cents, err := solver.ToCents(payment)
-			if err != nil {
-				return sidecar.Negotiation{}, badFlag("--side-payment", "%v", err)
+	command = negotiationCommand(client, string(kind)+" ID", short,
+		example, func(ctx context.Context, c *sidecar.Client, id string) (sidecar.Negotiation, error) {
+			if command.Flags().Changed("round") {
+				answer.Round = &round
 			}
-			answer.SidePayment = &cents
-		}
-		return c.Move(ctx, id, kind, answer)
-	})
+			if command.Flags().Changed("side-payment") {
+				cents, err := solver.ToCents(payment)
+				if err != nil {
+					return sidecar.Negotiation{}, badFlag("--side-payment", "%v", err)
+				}
+				answer.SidePayment = &cents
+			}
+			return c.Move(ctx, id, kind, answer)
+		})
 	flags := command.Flags()
 	if kind != protocol.TypeWithdraw {
 		flags.IntVar(&round, "round", 0, "the round that you saw; if there has been another, nothing is sent")
@@ -94,8 +96,13 @@ func newMove(client *clientFlags, kind protocol.MessageType, short, example stri
 }
 
 func newListNegotiations(client *clientFlags) *cobra.Command {
-	command := &cobra.Command{Use: "list", Short: "List negotiations, oldest first", Example: "  jointlot negotiations list --dir net/shop --status awaiting_approval"}
-	addListing(command, client, report.Layout[sidecar.Negotiation]{Title: "Negotiations", Columns: sidecar.NegotiationColumns()}, (*sidecar.Client).Negotiations,
+	command := &cobra.Command{
+		Use: "list", Short: "List negotiations, oldest first",
+		Example: "  jointlot negotiations list --dir net/shop --status awaiting_approval",
+	}
+	addListing(command, client, report.Layout[sidecar.Negotiation]{
+		Title: "Negotiations", Columns: sidecar.NegotiationColumns(),
+	}, (*sidecar.Client).Negotiations,
 		"open", "awaiting_approval", "agreed", "no_saving", "rejected", "expired", "invalid")
 	return command
 }

@@ -15,12 +15,15 @@ import (
 // outputFlags say where results go, and in what format.
 type outputFlags struct{ format, path string }
 
-var formatsByExtension = map[string]string{".csv": "csv", ".json": "json", ".xlsx": "xlsx", ".html": "html", ".htm": "html", ".txt": "table"}
+var formatsByExtension = map[string]string{
+	".csv": "csv", ".json": "json", ".xlsx": "xlsx", ".html": "html", ".htm": "html", ".txt": "table",
+}
 
 func (f *outputFlags) register(command *cobra.Command) {
 	f.format = "table"
 	addChoice(command, &f.format, "format", "how to write the results", "table", "json", "csv")
-	command.Flags().StringVarP(&f.path, "output", "o", "", "write to this `file`, as its extension says: .csv, .json, .xlsx, .html or .txt")
+	command.Flags().StringVarP(&f.path, "output", "o", "",
+		"write to this `file`, as its extension says: .csv, .json, .xlsx, .html or .txt")
 }
 
 // output is results on their way to standard output or a file.
@@ -59,7 +62,9 @@ func refuseOverwrite(flag, path string, inputs []*read.File) error {
 }
 
 // openOutput fails early, before any long work, if the file cannot be written. Defer discard.
-func openOutput[T any](command *cobra.Command, f *outputFlags, l report.Layout[T], inputs []*read.File) (*output[T], error) {
+func openOutput[T any](
+	command *cobra.Command, f *outputFlags, l report.Layout[T], inputs []*read.File,
+) (*output[T], error) {
 	format, err := f.chosenFormat(command, inputs)
 	if err != nil {
 		return nil, err

@@ -99,7 +99,10 @@ func TestStoppingTheParentLeavesNothingBehind(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			r := startLiveRun(t)
-			if distinct := map[int]bool{r.Process.Pid: true, r.pids["buyer"]: true, r.pids["vendor"]: true, r.pids["coordinator"]: true}; len(distinct) != 4 {
+			distinct := map[int]bool{
+				r.Process.Pid: true, r.pids["buyer"]: true, r.pids["vendor"]: true, r.pids["coordinator"]: true,
+			}
+			if len(distinct) != 4 {
 				t.Errorf("the roles share a process: %v", r.pids)
 			}
 			testnet.Must(0, stop(r.Process.Pid))

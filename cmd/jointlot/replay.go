@@ -25,7 +25,8 @@ func newReplay() *cobra.Command {
 			}
 			defer file.Close()
 			return transcript.Replay(file, func(lines []transcript.Line, end protocol.Negotiation) error {
-				_, err := fmt.Fprintf(command.OutOrStdout(), "%s\n%s: %s, as recorded\n\n", report.Conversation(lines), read.Printable(end.Item), end.Status())
+				_, err := fmt.Fprintf(command.OutOrStdout(), "%s\n%s: %s, as recorded\n\n",
+					report.Conversation(lines), read.Printable(end.Item), end.Status())
 				return err
 			})
 		},

@@ -52,7 +52,9 @@ func (in *itemInput) checkScenario(split solver.Split) (err error) {
 }
 
 // layout describes each item if there is one or inFull is set, and else summarises.
-func (f *resultFlags) layout(in *itemInput, inFull bool, describe func(*result.Result) string) report.Layout[result.Result] {
+func (f *resultFlags) layout(
+	in *itemInput, inFull bool, describe func(*result.Result) string,
+) report.Layout[result.Result] {
 	return report.Layout[result.Result]{
 		Columns: report.ResultColumns(),
 		XLSX:    report.NewCatalogueXLSX,
@@ -73,7 +75,9 @@ type resultSink struct {
 	invalid  result.Tally
 }
 
-func openResults(command *cobra.Command, f *outputFlags, l report.Layout[result.Result], in *itemInput, total int) (*resultSink, error) {
+func openResults(
+	command *cobra.Command, f *outputFlags, l report.Layout[result.Result], in *itemInput, total int,
+) (*resultSink, error) {
 	out, err := openOutput(command, f, l, in.files)
 	if err != nil {
 		return nil, err

@@ -34,7 +34,8 @@ func newSidecar(side agent.Side, defaultHTTP string) *cobra.Command {
 	command := &cobra.Command{
 		Use:   role + " --dir DIR",
 		Short: "Run a " + role + "'s sidecar",
-		Long:  "Negotiate for one " + role + ", with an HTTP API, a watched item file and webhooks for its own systems.",
+		Long: "Negotiate for one " + role +
+			", with an HTTP API, a watched item file and webhooks for its own systems.",
 		Example: fmt.Sprintf(`  jointlot %s --dir net/NAME --nats 127.0.0.1:4222 --http %s
   jointlot %[1]s --dir net/NAME --watch export/items.csv --renegotiate --approval manual`, role, defaultHTTP),
 		RunE: f.run,
@@ -50,14 +51,16 @@ func newSidecar(side agent.Side, defaultHTTP string) *cobra.Command {
 	c.Policy.Disclosure = protocol.DiscloseToCoordinator
 	addChoice(command, &c.Policy.Disclosure, "disclosure", "who sees this party's cost sheet", "coordinator", "open")
 	addTimeout(command, &c.Timeout, 72*time.Hour, "how long a negotiation that this party opens may take")
-	addCount(command, &c.Rules.ValidDays, "valid-days", 365, protocol.MaxValidDays, "how long an agreement holds; a partner may not ask for longer")
+	addCount(command, &c.Rules.ValidDays, "valid-days", 365, protocol.MaxValidDays,
+		"how long an agreement holds; a partner may not ask for longer")
 	flags.StringVar(&c.Watch, "watch", "", "take cost sheets from this `file` whenever it changes")
 	flags.BoolVar(&c.Renegotiate, "renegotiate", false, "open a negotiation whenever a sheet is new or changed")
 	flags.StringArrayVar(&c.Webhooks, "webhook", nil, "post proposals and outcomes to this `URL`; may be repeated")
 	addCount(command, &c.MaxOpen, "max-open", 1000, 1e7, "how many open negotiations this party may have opened")
 	addCount(command, &c.RateLimit, "rate-limit", 2000, 1e7, "how many API requests are taken a second")
 	addRules(command, &c.Rules)
-	flags.StringVar(&f.strategy, "strategy", "", "how the agent bargains, by `name`: "+strategyHelp+" (default accept, or menu under the direct protocol)")
+	flags.StringVar(&f.strategy, "strategy", "",
+		"how the agent bargains, by `name`: "+strategyHelp+" (default accept, or menu under the direct protocol)")
 	completeStrategies(command, "strategy")
 	flags.Uint64Var(&f.seed, "seed", 0, "the seed of the random strategy (default: one that nobody can guess)")
 	return command
@@ -73,7 +76,8 @@ func (f *sidecarFlags) run(command *cobra.Command, _ []string) error {
 	c.Rules.Split, splitErr = f.splits.split()
 	c.Reading, readingErr = f.reading.options()
 	named := cmp.Or(f.strategy, game.DefaultStrategy(c.Rules.Mode))
-	if err := errors.Join(folderErr, splitErr, readingErr, checkRounds(c.Rules), checkStrategy("--strategy", named)); err != nil {
+	if err := errors.Join(folderErr, splitErr, readingErr, checkRounds(c.Rules),
+		checkStrategy("--strategy", named)); err != nil {
 		return err
 	}
 	if !command.Flags().Changed("seed") {

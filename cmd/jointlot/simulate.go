@@ -50,7 +50,8 @@ func (f *simulateFlags) run(command *cobra.Command, args []string) error {
 		return err
 	}
 	e := f.experiment
-	experiment := fmt.Sprintf("%s of %s, seed %d, with 95%% intervals", number.Plural(e.Runs, "run"), number.Plural(e.Years, "year"), e.Seed)
+	experiment := fmt.Sprintf("%s of %s, seed %d, with 95%% intervals",
+		number.Plural(e.Runs, "run"), number.Plural(e.Years, "year"), e.Seed)
 	out, err := openOutput(command, &f.output, report.Layout[simulate.Row]{
 		Title: "Simulation", Columns: report.SimulationColumns(),
 		Table: func(out io.Writer) report.Writer[simulate.Row] {

@@ -26,7 +26,8 @@ FILE is a scenario in YAML or JSON, a table in CSV, TSV or XLSX, or - for standa
 		RunE: f.run,
 	}
 	f.register(command)
-	command.Flags().BoolVar(&f.explain, "explain", false, "show each cost component and the paper's procedure step by step")
+	command.Flags().BoolVar(&f.explain, "explain", false,
+		"show each cost component and the paper's procedure step by step")
 	return command
 }
 

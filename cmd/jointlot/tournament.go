@@ -87,7 +87,8 @@ func (f *tournamentFlags) chooseItems(command *cobra.Command, in *itemInput) (in
 		notify(command, []string{"left out, for having no saving: " + number.Plural(idle, "item")})
 	}
 	if len(f.Items) == 0 {
-		return invalid, errors.Join(in.Err(), invalid.Err(), badFlag(in.source(), "has no item with a saving to bargain over"))
+		return invalid, errors.Join(in.Err(), invalid.Err(),
+			badFlag(in.source(), "has no item with a saving to bargain over"))
 	}
 	return invalid, in.Err()
 }
@@ -132,16 +133,20 @@ func (f *tournamentFlags) run(command *cobra.Command, args []string) error {
 	return errors.Join(record.Add(example.Transcript), record.Commit(), writeRows(out, rows), invalid.Err())
 }
 
-func (f *tournamentFlags) layout(source string, example *result.Result, played game.Setup) report.Layout[tournament.Row] {
+func (f *tournamentFlags) layout(
+	source string, example *result.Result, played game.Setup,
+) report.Layout[tournament.Row] {
 	subtitle := fmt.Sprintf("%s, %s protocol, up to %s, %s, seed %d.", source, f.Setup.Rules.Mode,
 		number.Plural(f.Setup.Rules.Rounds, "round"), number.Plural(f.Runs, "run"), f.Seed)
 	return report.Layout[tournament.Row]{
 		Title: "Tournament", Columns: report.TournamentColumns(),
 		Table: report.AsText(func(rows []tournament.Row) string {
-			return fmt.Sprintf("%s\n\n%s\n%s", subtitle, report.Tabulate(report.TournamentColumns(), rows), report.Paragraph(report.TournamentKey))
+			return fmt.Sprintf("%s\n\n%s\n%s", subtitle, report.Tabulate(report.TournamentColumns(), rows),
+				report.Paragraph(report.TournamentKey))
 		}),
 		HTML: report.AsPage(func(rows []tournament.Row) report.Page {
-			return report.TournamentPage(rows, subtitle, example, played.Buyer.Strategy+" buyer against "+played.Vendor.Strategy+" vendor")
+			return report.TournamentPage(rows, subtitle, example,
+				played.Buyer.Strategy+" buyer against "+played.Vendor.Strategy+" vendor")
 		}),
 	}
 }

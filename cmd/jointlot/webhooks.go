@@ -31,11 +31,13 @@ func newWebhooks() *cobra.Command {
 			}),
 		webhookCommand(client, "resume WEBHOOK", "Try a failing or disabled webhook again now",
 			func(ctx context.Context, c *sidecar.Client, args []string) (sidecar.WebhookList, error) {
-				return sidecar.Send[sidecar.WebhookList](ctx, c, http.MethodPost, sidecar.WebhookRoute(args[0], "resume"), struct{}{})
+				return sidecar.Send[sidecar.WebhookList](ctx, c, http.MethodPost,
+					sidecar.WebhookRoute(args[0], "resume"), struct{}{})
 			}),
 		webhookCommand(client, "skip WEBHOOK EVENT", "Give up on the next event, which the receiver does not take",
 			func(ctx context.Context, c *sidecar.Client, args []string) (sidecar.WebhookList, error) {
-				return sidecar.Send[sidecar.WebhookList](ctx, c, http.MethodPost, sidecar.WebhookRoute(args[0], "skip"), sidecar.Skip{Event: args[1]})
+				return sidecar.Send[sidecar.WebhookList](ctx, c, http.MethodPost, sidecar.WebhookRoute(args[0], "skip"),
+					sidecar.Skip{Event: args[1]})
 			}),
 		newRotate(client))
 	return command
@@ -69,7 +71,8 @@ func newRotate(client *clientFlags) *cobra.Command {
 			if err != nil {
 				return err
 			}
-			route, rotation := sidecar.WebhookRoute(args[0], "rotate"), sidecar.Rotation{OverlapSeconds: new(overlap.Seconds())}
+			route, rotation := sidecar.WebhookRoute(args[0], "rotate"),
+				sidecar.Rotation{OverlapSeconds: new(overlap.Seconds())}
 			fresh, err := sidecar.Send[sidecar.NewSecret](command.Context(), c, http.MethodPost, route, rotation)
 			if err == nil {
 				_, err = fmt.Fprintln(command.OutOrStdout(), fresh.Secret)
@@ -77,6 +80,7 @@ func newRotate(client *clientFlags) *cobra.Command {
 			return err
 		},
 	}
-	command.Flags().DurationVar(&overlap, "overlap", sidecar.DefaultOverlap, "how long events are signed with the old secret too")
+	command.Flags().DurationVar(&overlap, "overlap", sidecar.DefaultOverlap,
+		"how long events are signed with the old secret too")
 	return command
 }

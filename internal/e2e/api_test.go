@@ -25,7 +25,8 @@ func TestItemsThroughTheAPI(t *testing.T) {
 	shop.expect(401, "GET /metrics", "", "Authorization", "")
 	shop.expect(404, "GET /v1/nothing", "")
 	shop.expect(405, "PATCH /v1/items/widget", "")
-	expectAll(t, shop.expect(200, "GET /openapi.json", "", "Authorization", ""), `"/v1/negotiations/{id}/counter"`, `"BuyerItem"`, `"webhooks"`, "Idempotency-Key")
+	expectAll(t, shop.expect(200, "GET /openapi.json", "", "Authorization", ""), `"/v1/negotiations/{id}/counter"`,
+		`"BuyerItem"`, `"webhooks"`, "Idempotency-Key")
 
 	odd := "/v1/items/" + url.PathEscape("a.b/*> é")
 	shop.expect(200, "PUT "+odd, buyerSheet)
@@ -33,7 +34,8 @@ func TestItemsThroughTheAPI(t *testing.T) {
 	shop.expect(204, "DELETE "+odd, "")
 	shop.expect(404, "GET "+odd, "")
 
-	refusal := shop.expect(422, "PUT /v1/items/w", `{"demand":1000,"oder_cost":77777,"holding_cost":-88888,"vendor":"nobody"}`)
+	refusal := shop.expect(422, "PUT /v1/items/w",
+		`{"demand":1000,"oder_cost":77777,"holding_cost":-88888,"vendor":"nobody"}`)
 	expectAll(t, refusal, "did you mean order_cost", "demand_sd", "must be above 0", "partners: mill")
 	if strings.Contains(refusal, "77777") || strings.Contains(refusal, "88888") {
 		t.Errorf("the error quotes the sheet: %s", refusal)
@@ -43,10 +45,12 @@ func TestItemsThroughTheAPI(t *testing.T) {
 
 	const header = "SKU;Demand;demand_sd;Ordering Cost;Holding Cost\n"
 	shop.expect(422, "PUT /v1/items", header+"a;1000;0;75;5\nb;none;0;75;5\n")
-	expectAll(t, shop.expect(200, "PUT /v1/items", header+"a;1000;0;75;5\nb;900;0;75;5,5\nc;800;0;75;5\n"), `"created":3`)
+	expectAll(t, shop.expect(200, "PUT /v1/items", header+"a;1000;0;75;5\nb;900;0;75;5,5\nc;800;0;75;5\n"),
+		`"created":3`)
 	first := shop.expect(200, "GET /v1/items?limit=2", "")
 	expectAll(t, shop.expect(200, "PUT /v1/items", first), `"unchanged":2`)
-	rest := shop.expect(200, "GET /v1/items?limit=2&after="+*decode[sidecar.ItemPage[sidecar.BuyerItem]](first).Next, "")
+	rest := shop.expect(200, "GET /v1/items?limit=2&after="+*decode[sidecar.ItemPage[sidecar.BuyerItem]](first).Next,
+		"")
 	expectAll(t, rest, `{"items":[{"item":"c"`, `"next":null`)
 	shop.expect(422, "GET /v1/items?after=nonsense", "")
 	shop.stop()
@@ -71,19 +75,24 @@ func TestNegotiationsThroughTheAPI(t *testing.T) {
 
 	second := mill.open("widget")
 	for _, p := range []*party{shop, mill} {
-		if all := p.awaitAgreements(2); all[0].Status != "superseded" || all[0].SupersededBy != second || all[1].Status != "active" || all[1].Supersedes != first {
+		all := p.awaitAgreements(2)
+		if all[0].Status != "superseded" || all[0].SupersededBy != second || all[1].Status != "active" ||
+			all[1].Supersedes != first {
 			t.Errorf("got %+v", all)
 		}
 	}
 	page := decode[sidecar.AgreementPage](shop.expect(200, "GET /v1/agreements?limit=1", ""))
 	expectAll(t, shop.expect(200, "GET /v1/agreements?limit=1&after="+*page.Next, ""), `"id":"`+second, `"next":null`)
 
-	tooLong := decode[sidecar.Negotiation](shop.expect(202, "POST /v1/negotiations", `{"item":"widget","valid_days":3000}`)).ID
+	tooLong := decode[sidecar.Negotiation](shop.expect(202, "POST /v1/negotiations",
+		`{"item":"widget","valid_days":3000}`)).ID
 	expectAll(t, shop.awaitStatus(tooLong, protocol.StatusRejected).Reason, "at most 365 days")
-	if listed := decode[sidecar.NegotiationPage](shop.expect(200, "GET /v1/negotiations?status=rejected", "")).Negotiations; len(listed) != 1 {
+	listed := decode[sidecar.NegotiationPage](shop.expect(200, "GET /v1/negotiations?status=rejected", "")).Negotiations
+	if len(listed) != 1 {
 		t.Errorf("got %+v", listed)
 	}
-	expectAll(t, shop.expect(200, "GET /metrics", ""), `jointlot_negotiations_ended_total{status="agreed"} 2`, "jointlot_nats_connected 1", "jointlot_items 1")
+	expectAll(t, shop.expect(200, "GET /metrics", ""), `jointlot_negotiations_ended_total{status="agreed"} 2`,
+		"jointlot_nats_connected 1", "jointlot_items 1")
 	for _, p := range []*process{mill.process, shop.process, coordinator} {
 		p.stop()
 		expectAll(t, p.log.String(), `"negotiation":"`+first)
@@ -106,7 +115,8 @@ func TestManualApprovalSurvivesRestarts(t *testing.T) {
 	n.mustRun("negotiations", "accept", standing, "--dir", "shop", "--round", "0")
 	shop.awaitStatus(standing, protocol.StatusAgreed)
 
-	id := decode[sidecar.Negotiation](shop.expect(202, "POST /v1/negotiations", `{"item":"widget","split":{"rule":"proportional"}}`)).ID
+	id := decode[sidecar.Negotiation](shop.expect(202, "POST /v1/negotiations",
+		`{"item":"widget","split":{"rule":"proportional"}}`)).ID
 	shop.awaitStatus(id, sidecar.AwaitingApproval)
 	shop.kill()
 	coordinator.kill()
@@ -120,7 +130,9 @@ func TestManualApprovalSurvivesRestarts(t *testing.T) {
 	expectAll(t, shop.expect(422, counter, `{"side_payment":3}`), "worse than no deal")
 	shop.expect(422, counter, `{"side_payment":10.001}`)
 	shop.expect(202, counter, `{"side_payment":10}`, "Idempotency-Key", "c1")
-	testnet.Eventually(t, "the counter arrives", func() bool { return *mill.awaitStatus(id, sidecar.AwaitingApproval).Round == 1 })
+	testnet.Eventually(t, "the counter arrives", func() bool {
+		return *mill.awaitStatus(id, sidecar.AwaitingApproval).Round == 1
+	})
 	mill.expect(409, "POST /v1/negotiations/"+id+"/accept", `{"round":0}`)
 	n.mustRun("negotiations", "counter", id, "--dir", "mill", "--side-payment", "9")
 	shop.awaitStatus(id, sidecar.AwaitingApproval)
@@ -139,7 +151,8 @@ func TestManualApprovalSurvivesRestarts(t *testing.T) {
 		n.mustRun("negotiations", move, id, "--dir", "mill", "--reason", "<no room>")
 		expectAll(t, shop.awaitStatus(id, protocol.StatusRejected).Reason, "<no room>")
 	}
-	brief := decode[sidecar.Negotiation](shop.expect(202, "POST /v1/negotiations", `{"item":"widget","timeout_seconds":1}`)).ID
+	brief := decode[sidecar.Negotiation](shop.expect(202, "POST /v1/negotiations",
+		`{"item":"widget","timeout_seconds":1}`)).ID
 	mill.awaitStatus(brief, protocol.StatusExpired)
 	mill.expect(409, "POST /v1/negotiations/"+brief+"/accept", "")
 }
@@ -184,7 +197,9 @@ func TestVerifyFailsOnAnyChange(t *testing.T) {
 	for _, name := range []string{"all.csv", "all.xlsx", "all.json"} {
 		n.mustRun("agreements", "--dir", "shop", "-o", name)
 	}
-	for _, name := range []string{"signed.json", "page.json", "api.csv", "api.xlsx", "all.csv", "all.xlsx", "all.json"} {
+	for _, name := range []string{
+		"signed.json", "page.json", "api.csv", "api.xlsx", "all.csv", "all.xlsx", "all.json",
+	} {
 		expectAll(t, n.mustRun("verify", name, "--card", "shop/card.json", "--card", "mill/card.json"), "valid: "+id)
 	}
 	expectAll(t, n.read("all.csv"), "'=1+1")
@@ -192,14 +207,17 @@ func TestVerifyFailsOnAnyChange(t *testing.T) {
 	signature := strings.Index(signed, `"vendor_signature":"`) + len(`"vendor_signature":"`)
 	changes := []string{signed[:signature] + "AAAAAAAA" + signed[signature+8:]}
 	for old, changed := range map[string]string{
-		`:7.61`: `:7.62`, `:187.8`: `:187.9`, `0.00761`: `0.00762`, `"demand":1000`: `"demand":1001`, `"round":0`: `"round":1`, `"version":1`: `"version":2`,
-		item: "=1+2", id: "x" + id, `"valid_until":"2`: `"valid_until":"3`, `Z","valid_until`: `+01:00","valid_until`, `"shop"`: `"mill"`,
+		`:7.61`: `:7.62`, `:187.8`: `:187.9`, `0.00761`: `0.00762`, `"demand":1000`: `"demand":1001`,
+		`"round":0`: `"round":1`, `"version":1`: `"version":2`,
+		item: "=1+2", id: "x" + id, `"valid_until":"2`: `"valid_until":"3`,
+		`Z","valid_until`: `+01:00","valid_until`, `"shop"`: `"mill"`,
 		`"round":0,`: ``, `{`: `{"bonus":5,`, `"side_payment"`: `"side_payment":1,"side_payment"`, `"item"`: `"Item"`,
 	} {
 		changes = append(changes, strings.Replace(signed, old, changed, 1))
 	}
 	n.write("changed.json", "["+strings.Join(changes, ",")+"]")
-	n.refuses(1, fmt.Sprintf("%d of %[1]d agreements did not verify", len(changes)), "verify", "changed.json", "--dir", "mill")
+	n.refuses(1, fmt.Sprintf("%d of %[1]d agreements did not verify", len(changes)), "verify",
+		"changed.json", "--dir", "mill")
 	n.write("changed.csv", strings.Replace(n.read("all.csv"), ",7.61,", ",8.61,", 1))
 	n.refuses(1, "signature does not match", "verify", "changed.csv", "--dir", "mill")
 	n.mustRun("init", "impostor", "--role", "vendor", "--name", "mill")
@@ -214,10 +232,13 @@ func TestAProgramPlaysTheDirectProtocolAgainstAStrategy(t *testing.T) {
 	expectAll(t, shop.awaitStatus(shop.open("widget"), protocol.StatusRejected).Reason, "direct protocol only")
 	mill.expect(422, "POST /v1/negotiations", `{"item":"widget","protocol":"mediated"}`)
 
-	id := decode[sidecar.Negotiation](shop.expect(202, "POST /v1/negotiations", `{"item":"widget","protocol":"direct","rounds":6}`)).ID
+	id := decode[sidecar.Negotiation](shop.expect(202, "POST /v1/negotiations",
+		`{"item":"widget","protocol":"direct","rounds":6}`)).ID
 	shop.awaitStatus(id, sidecar.AwaitingApproval)
-	shop.expect(202, "POST /v1/negotiations/"+id+"/counter", `{"packages":[{"shipment_size":180,"side_payment":20},{"shipment_size":190,"side_payment":23}]}`)
-	if answer := shop.awaitStatus(id, sidecar.AwaitingApproval); *answer.Round != 2 || answer.ShipmentSize != 190 || answer.Saving != 0 || *answer.Own.Gain <= 0 {
+	shop.expect(202, "POST /v1/negotiations/"+id+"/counter",
+		`{"packages":[{"shipment_size":180,"side_payment":20},{"shipment_size":190,"side_payment":23}]}`)
+	answer := shop.awaitStatus(id, sidecar.AwaitingApproval)
+	if *answer.Round != 2 || answer.ShipmentSize != 190 || answer.Saving != 0 || *answer.Own.Gain <= 0 {
 		t.Fatalf("got %+v", answer)
 	}
 	shop.expect(202, "POST /v1/negotiations/"+id+"/accept", "")

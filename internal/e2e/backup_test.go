@@ -36,7 +36,9 @@ func TestBackupAndRestore(t *testing.T) {
 	}
 	n.mustRun("backup", "mill.zip", "--dir", "mill")
 	n.mustRun("backup", "coordinator.zip", "--dir", "coordinator")
-	if running, stopped := readLedger(filepath.Join(n.dir, "running.zip")), readLedger(filepath.Join(n.dir, "coordinator.zip")); len(running) != 3 || len(stopped) != 3 {
+	running, stopped := readLedger(filepath.Join(n.dir, "running.zip")),
+		readLedger(filepath.Join(n.dir, "coordinator.zip"))
+	if len(running) != 3 || len(stopped) != 3 {
 		t.Errorf("the backups hold %d and %d negotiations", len(running), len(stopped))
 	}
 
@@ -63,7 +65,8 @@ func TestBackupAndRestoreLoseNoFile(t *testing.T) {
 	n.write("shop/ca.pem", "an authority")
 	n.write("notes.zip", "not a backup")
 	for range 2 { // the second replaces the first
-		expectAll(t, n.mustRun("backup", "shop.zip", "--dir", "shop"), "left out ../export.csv (watch)", "the store of shop")
+		expectAll(t, n.mustRun("backup", "shop.zip", "--dir", "shop"), "left out ../export.csv (watch)",
+			"the store of shop")
 	}
 	n.refuses(2, "is not a backup of mill", "backup", "shop.zip", "--dir", "mill")
 	n.refuses(2, "is not a backup of mill", "backup", "notes.zip", "--dir", "mill")
@@ -94,7 +97,8 @@ func TestALedgerMovesToAnOutsideServerAndIsNeverLeftBehind(t *testing.T) {
 	coordinator.await("the coordinator is ready")
 	shop.awaitStatus(shop.open("widget"), protocol.StatusAgreed)
 	coordinator.stop()
-	n.refuses(2, "has its ledger on the NATS server at "+n.nats, "coordinator", "--dir", "moved", "--listen", "127.0.0.1:0")
+	n.refuses(2, "has its ledger on the NATS server at "+n.nats, "coordinator", "--dir", "moved",
+		"--listen", "127.0.0.1:0")
 	expectAll(t, n.mustRun("backup", "hub.zip", "--dir", "moved"), n.nats+" (records: 2)")
 }
 

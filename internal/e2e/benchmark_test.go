@@ -26,8 +26,9 @@ import (
 // writeItems writes random items as shop.csv, mill.csv and both.csv.
 func (n *network) writeItems(count int) {
 	var files [3]*bufio.Writer
-	const buyerColumns, vendorColumns = "demand,demand_sd,order_cost,shipment_cost,buyer_holding_cost,backorder_cost,lead_time_days,pack_size",
-		"production_rate,setup_cost,vendor_holding_cost,max_shipments_per_batch"
+	const buyerColumns = "demand,demand_sd,order_cost,shipment_cost,buyer_holding_cost,backorder_cost," +
+		"lead_time_days,pack_size"
+	const vendorColumns = "production_rate,setup_cost,vendor_holding_cost,max_shipments_per_batch"
 	write := func(name, buyer, vendor string) {
 		for i, figures := range []string{buyer, vendor, buyer + "," + vendor} {
 			fmt.Fprintf(files[i], "%s,%s\n", name, figures)
@@ -44,7 +45,8 @@ func (n *network) writeItems(count int) {
 		item := game.RandomItem(source, number)
 		b, v := item.Buyer, item.Vendor
 		write(fmt.Sprintf("SKU-%07d", number),
-			fmt.Sprintf("%.0f,%.2f,%.2f,%.2f,%.2f,%.2f,%v,%v", b.Demand, b.DemandSD, b.OrderCost, b.ShipmentCost, b.HoldingCost, b.BackorderCost, b.LeadTimeDays, b.PackSize),
+			fmt.Sprintf("%.0f,%.2f,%.2f,%.2f,%.2f,%.2f,%v,%v", b.Demand, b.DemandSD, b.OrderCost, b.ShipmentCost,
+				b.HoldingCost, b.BackorderCost, b.LeadTimeDays, b.PackSize),
 			fmt.Sprintf("%.0f,%.2f,%.2f,%d", v.ProductionRate, v.SetupCost, v.HoldingCost, v.MaxShipmentsPerBatch))
 	}
 }
@@ -182,10 +184,13 @@ func BenchmarkSidecars(b *testing.B) {
 			}
 			slices.Sort(times)
 			for unit, value := range map[string]float64{
-				"ns/op": 0, "catalogue-items/s": rate, "catch-up-s": catchingUp.Seconds(), "sidecar-busy-MB": busiest, "sidecar-heap-MB": heap, "sidecar-restarted-MB": statusMB(shop.process, "VmHWM"),
+				"ns/op": 0, "catalogue-items/s": rate, "catch-up-s": catchingUp.Seconds(), "sidecar-busy-MB": busiest,
+				"sidecar-heap-MB": heap, "sidecar-restarted-MB": statusMB(shop.process, "VmHWM"),
 				"coordinator-restarted-MB": statusMB(coordinator, "VmHWM"),
-				"coordinator-start-ms":     1000 * coordinatorStart.Seconds(), "sidecar-start-ms": 1000 * sidecarStart.Seconds(),
-				"median-ms": 1000 * times[len(times)/2].Seconds(), "p95-ms": 1000 * times[len(times)*95/100].Seconds(),
+				"coordinator-start-ms":     1000 * coordinatorStart.Seconds(),
+				"sidecar-start-ms":         1000 * sidecarStart.Seconds(),
+				"median-ms":                1000 * times[len(times)/2].Seconds(),
+				"p95-ms":                   1000 * times[len(times)*95/100].Seconds(),
 			} {
 				b.ReportMetric(value, unit)
 			}

@@ -28,7 +28,8 @@ type tab struct {
 
 func newBrowser(t testing.TB) context.Context {
 	need(t, "chromium")
-	options := append(chromedp.DefaultExecAllocatorOptions[:], chromedp.ExecPath("chromium"), chromedp.NoSandbox, chromedp.WSURLReadTimeout(testnet.Patience))
+	options := append(chromedp.DefaultExecAllocatorOptions[:], chromedp.ExecPath("chromium"), chromedp.NoSandbox,
+		chromedp.WSURLReadTimeout(testnet.Patience))
 	allocator, stopAllocator := chromedp.NewExecAllocator(context.Background(), options...)
 	browser, stop := chromedp.NewContext(allocator)
 	t.Cleanup(func() { stop(); stopAllocator() })
@@ -73,7 +74,8 @@ func (tb *tab) eval(expression string) string {
 func (tb *tab) visit(path string) { tb.t.Helper(); tb.do(chromedp.Navigate(tb.url + path)) }
 
 func (tb *tab) text(selector string) string {
-	return tb.eval(fmt.Sprintf(`document.readyState === "complete" && document.querySelector(%q)?.textContent || ""`, selector))
+	return tb.eval(fmt.Sprintf(`document.readyState === "complete" && document.querySelector(%q)?.textContent || ""`,
+		selector))
 }
 
 func (tb *tab) await(selector, want string) {
@@ -96,7 +98,9 @@ func (tb *tab) press(selector string) {
 	tb.await(selector, "")
 	tb.eval("window.left = window.confirm = () => true")
 	tb.do(chromedp.Click(chromedp.CSS(selector)))
-	testnet.Eventually(tb.t, selector+" leads to a page", func() bool { return tb.eval(`!window.left && document.readyState`) == "complete" })
+	testnet.Eventually(tb.t, selector+" leads to a page", func() bool {
+		return tb.eval(`!window.left && document.readyState`) == "complete"
+	})
 }
 
 // fill types over a field's content.
@@ -123,7 +127,8 @@ func (tb *tab) inspect(name string) {
 			testnet.Must(0, os.WriteFile(filepath.Join(*screenshots, name+"-"+screen.name+".png"), image, 0o644))
 		}
 	}
-	const unlabelled = `[...document.querySelectorAll("input:not([type=hidden]), select")].filter(e => !e.labels.length && !e.ariaLabel).length`
+	const unlabelled = `[...document.querySelectorAll("input:not([type=hidden]), select")]
+	.filter(e => !e.labels.length && !e.ariaLabel).length`
 	const foreign = `performance.getEntriesByType("resource").filter(r => !r.name.startsWith(location.origin)).length`
 	if got := tb.eval(unlabelled + "+" + foreign); got != "0" {
 		tb.t.Errorf("%s has %s fields without a label or resources from outside", name, got)
@@ -141,12 +146,15 @@ func TestExploreAndLearnInABrowser(t *testing.T) {
 	tb.fill("#max_shipments_per_batch", "4")
 	tb.await("#panel .lead", "7.61")
 	tb.do(chromedp.Focus(chromedp.CSS("[data-for=setup_cost]")), chromedp.KeyEvent("\u0303")) // the right arrow
-	testnet.Eventually(t, "the address holds the slider's value", func() bool { return strings.Contains(tb.eval("location.search"), "setup_cost=420") })
+	testnet.Eventually(t, "the address holds the slider's value", func() bool {
+		return strings.Contains(tb.eval("location.search"), "setup_cost=420")
+	})
 	shown := tb.text("#panel .lead")
 	tb.do(chromedp.Reload())
 	tb.await("#panel .lead", shown)
 
-	n.write("scenario.yaml", newVisitor(t, url).get(200, tb.eval(`document.querySelector("a[data-carries]").getAttribute("href").replace(location.origin, "")`)))
+	n.write("scenario.yaml", newVisitor(t, url).get(200,
+		tb.eval(`document.querySelector("a[data-carries]").getAttribute("href").replace(location.origin, "")`)))
 	expectAll(t, n.mustRun("solve", "scenario.yaml"), "the vendor pays the buyer "+strings.Fields(shown)[6])
 
 	tb.fill("#production_rate", "900")
@@ -161,7 +169,9 @@ func TestExploreAndLearnInABrowser(t *testing.T) {
 	for lesson, value := range []string{"388", "700", "1", "200", "0.5", "172"} {
 		before := tb.text("#panel .totals")
 		tb.fill(".control input", value)
-		testnet.Eventually(t, "the lesson answers", func() bool { return tb.text("#panel .totals") != before && tb.eval("location.search") != "" })
+		testnet.Eventually(t, "the lesson answers", func() bool {
+			return tb.text("#panel .totals") != before && tb.eval("location.search") != ""
+		})
 		tb.click(".shows summary")
 		tb.inspect(fmt.Sprint("lesson-", lesson+1))
 		if lesson == 5 && strings.Count(tb.text("#panel"), "misprinted") != 2 {
@@ -192,7 +202,8 @@ func TestPlayingTheBotInABrowser(t *testing.T) {
 		tb.press("#send")
 	}
 	tb.await("#outcome", "Deal: shipments of")
-	expectAll(t, tb.text("main"), "Left on the table", "The best possible deal was shipments of", "The vendor's figures", "417.25")
+	expectAll(t, tb.text("main"), "Left on the table", "The best possible deal was shipments of",
+		"The vendor's figures", "417.25")
 	tb.inspect("debrief")
 }
 

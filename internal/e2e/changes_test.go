@@ -18,7 +18,9 @@ func lotForLot(setupCost string) string {
 
 func TestNobodySignsALossByTheCurrentSheet(t *testing.T) {
 	// waiting returns a proposal that the buyer has not answered, after the vendor's setup cost has changed from 400.
-	waiting := func(t *testing.T, vendorArgs []string, before func(mill *party, id string), setupCost string) (shop, mill *party, id string) {
+	waiting := func(
+		t *testing.T, vendorArgs []string, before func(mill *party, id string), setupCost string,
+	) (shop, mill *party, id string) {
 		t.Parallel()
 		n := newNetwork(t)
 		n.coordinator()
@@ -113,8 +115,12 @@ func TestASlipOfSyntaxQuotesNoFigure(t *testing.T) {
 	n := newNetwork(t)
 	n.nats = testnet.FreeAddress()
 	mill := n.sidecar("vendor", "mill")
-	for _, sheet := range []string{"{production_rate: 3200, setup_cost:411.17, holding_cost: 4}", "{production_rate: 3200, setup_cost: 1,411.17, holding_cost: 4}"} {
-		if refusal := mill.expect(422, "PUT /v1/items", "item: w\nvendor: "+sheet+"\n"); strings.Contains(refusal, "411") {
+	for _, sheet := range []string{
+		"{production_rate: 3200, setup_cost:411.17, holding_cost: 4}",
+		"{production_rate: 3200, setup_cost: 1,411.17, holding_cost: 4}",
+	} {
+		refusal := mill.expect(422, "PUT /v1/items", "item: w\nvendor: "+sheet+"\n")
+		if strings.Contains(refusal, "411") {
 			t.Errorf("the error quotes the sheet: %s", refusal)
 		}
 	}

@@ -34,9 +34,9 @@ func (r release) testOldNATS(t *testing.T) {
 			}
 			printed := n.mustRun("coordinator", "--dir", "coordinator", "--print-accounts")
 			// 2.9 does not know sync_interval.
-			old := serve(installNATS(t, version), printed[strings.Index(printed, "accounts {"):])
+			old := serve(installNATS(t, version), strings.Replace(printed, "  sync_interval: always\n", "", 1))
 			coordinate := []string{"coordinator", "--dir", "coordinator", "--nats", n.nats}
-			n.exits(2, "needs 2.12 or later", coordinate...)
+			n.refusesToServe("needs 2.12 or later", coordinate...)
 
 			n.program = r.program
 			released := n.start(coordinate...)

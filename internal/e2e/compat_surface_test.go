@@ -48,7 +48,8 @@ func (s surface) addSchema(path string, value any) {
 	switch value := value.(type) {
 	case map[string]any:
 		for name, field := range value {
-			if _, isText := field.(string); !isText || !slices.Contains([]string{"description", "summary", "version"}, name) {
+			_, isText := field.(string)
+			if !isText || !slices.Contains([]string{"description", "summary", "version"}, name) {
 				s.addSchema(path+"."+name, field)
 			}
 		}
@@ -134,7 +135,8 @@ func (s surface) addFlags(n *network, command ...string) {
 		}
 	}
 	if strings.Contains(help, "[command]") {
-		for _, sub := range helpCommand.FindAllStringSubmatch(n.mustRun(slices.Concat([]string{"__complete"}, command, []string{""})...), -1) {
+		for _, sub := range helpCommand.FindAllStringSubmatch(
+			n.mustRun(slices.Concat([]string{"__complete"}, command, []string{""})...), -1) {
 			s.addFlags(n, append(slices.Clone(command), sub[1])...)
 		}
 	}
@@ -147,7 +149,8 @@ func (r release) testFlags(t *testing.T) {
 func (r release) testOutput(t *testing.T) {
 	r.compare(t, 1000, func(s surface, n *network) {
 		testnet.Must(0, os.Symlink(filepath.Join(r.source, "examples"), filepath.Join(n.dir, "examples")))
-		n.write("bad.csv", "item,demand,demand_sd,order_cost,buyer_holding_cost,P,K,hv\na,1000,0,75,5,3200,400,4\nb,-1,0,75,5,3200,400,4\n")
+		n.write("bad.csv", "item,demand,demand_sd,order_cost,buyer_holding_cost,P,K,hv\na,1000,0,75,5,3200,400,4\n"+
+			"b,-1,0,75,5,3200,400,4\n")
 		for _, command := range []string{
 			"solve examples/catalogue.csv --set current_shipment_size=350",
 			"solve examples/paper.yaml --set backorder_cost=0.1",
@@ -183,8 +186,11 @@ func (r release) testServices(t *testing.T) {
 		}
 		for name, p := range map[string]*party{"shop": shop, "mill": mill} {
 			s.addSchema(name+" OpenAPI", decode[any](p.expect(200, "GET /openapi.json", "")))
-			for _, route := range []string{"status", "items", "items/widget", "negotiations", "negotiations/ID", "agreements", "agreements/ID"} {
-				s.addJSON(name+" "+route, decode[any](p.expect(200, "GET /v1/"+strings.Replace(route, "ID", id, 1), "")))
+			for _, route := range []string{
+				"status", "items", "items/widget", "negotiations", "negotiations/ID", "agreements", "agreements/ID",
+			} {
+				s.addJSON(name+" "+route,
+					decode[any](p.expect(200, "GET /v1/"+strings.Replace(route, "ID", id, 1), "")))
 			}
 			s.addOutput(n, "agreements --dir "+name)
 			s.addOutput(n, "negotiations list --dir "+name)

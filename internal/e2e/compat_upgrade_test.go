@@ -15,7 +15,9 @@ import (
 // testUpgrade replaces a running network's members one at a time. Between them, the
 // orders pass through every mix of an old or new coordinator, buyer and vendor.
 func (r release) testUpgrade(t *testing.T) {
-	for _, order := range []string{"nats coordinator shop mill", "shop mill nats coordinator", "mill coordinator shop nats"} {
+	for _, order := range []string{
+		"nats coordinator shop mill", "shop mill nats coordinator", "mill coordinator shop nats",
+	} {
 		t.Run(order, func(t *testing.T) {
 			n := &network{t: t, dir: t.TempDir(), program: r.program}
 			n.mustRun("init", ".", "--buyer", "shop", "--vendor", "mill")
@@ -38,7 +40,8 @@ func (r release) testUpgrade(t *testing.T) {
 func expectSameStanding(t *testing.T, parties []*party) {
 	var standing []string
 	for _, p := range parties {
-		for _, a := range decode[sidecar.AgreementPage](p.expect(200, "GET /v1/agreements?status=active", "")).Agreements {
+		for _, a := range decode[sidecar.AgreementPage](p.expect(200,
+			"GET /v1/agreements?status=active", "")).Agreements {
 			standing = append(standing, a.ID)
 		}
 	}

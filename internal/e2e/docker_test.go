@@ -25,7 +25,8 @@ func importBuilder(t *testing.T, image string) {
 		cp -RL "$(go env GOROOT)" "$ROOT/usr/local/go" && chmod -R u+w "$ROOT"
 		go mod download
 		GOPROXY="file://$(go env GOMODCACHE)/cache/download" GOMODCACHE="$ROOT/modules" go mod download -modcacherw
-		tar -C "$ROOT" -c . | docker import --change 'ENV PATH=/usr/local/go/bin GOMODCACHE=/modules GOCACHE=/tmp/cache GOPROXY=off' - "$IMAGE"`)
+		tar -C "$ROOT" -c . | docker import \
+			--change 'ENV PATH=/usr/local/go/bin GOMODCACHE=/modules GOCACHE=/tmp/cache GOPROXY=off' - "$IMAGE"`)
 	t.Cleanup(func() { shell(t, nil, "docker rmi "+image) })
 }
 
@@ -63,7 +64,9 @@ func (p *project) inspect(service, format string) string {
 
 func (p *project) awaitHealthy(services ...string) {
 	for _, service := range services {
-		testnet.Eventually(p.t, service+" is healthy", func() bool { return p.inspect(service, "{{.State.Health.Status}}") == "healthy" })
+		testnet.Eventually(p.t, service+" is healthy", func() bool {
+			return p.inspect(service, "{{.State.Health.Status}}") == "healthy"
+		})
 	}
 }
 
@@ -76,7 +79,8 @@ func TestDocker(t *testing.T) {
 	importBuilder(t, "jointlot-test-builder:"+tag)
 	t.Cleanup(func() {
 		// The build stage is left without a name; this filter finds only ours.
-		shell(t, nil, "docker rmi jointlot-test:"+tag+" $(docker images -q --filter dangling=true --filter label=jointlot.builder=jointlot-test-builder:"+tag+") || true")
+		shell(t, nil, "docker rmi jointlot-test:"+tag+" $(docker images -q --filter dangling=true --filter "+
+			"label=jointlot.builder=jointlot-test-builder:"+tag+") || true")
 	})
 	t.Run("compose", func(t *testing.T) { testCompose(t, env) })
 	t.Run("cluster", func(t *testing.T) { testCluster(t, env) })
@@ -103,7 +107,8 @@ func testCompose(t *testing.T, env []string) {
 		"buyer": "/export /net/shop", "vendor": "/export /net/mill",
 	} {
 		p.awaitHealthy(service)
-		mounts := shell(t, nil, "echo "+p.inspect(service, "{{range .Mounts}}{{.Destination}} {{end}}")+" | xargs -n1 | sort | xargs")
+		mounts := shell(t, nil, "echo "+p.inspect(service, "{{range .Mounts}}{{.Destination}} {{end}}")+
+			" | xargs -n1 | sort | xargs")
 		if user := p.inspect(service, "{{.Config.User}}"); user != "65532:65532" || mounts != want {
 			t.Errorf("%s runs as %q with %s", service, user, mounts)
 		}
@@ -115,13 +120,17 @@ func testCompose(t *testing.T, env []string) {
 	if after := agreements("buyer", "/net/shop"); after != before {
 		t.Errorf("before: %s\nafter: %s", before, after)
 	}
-	expectAll(t, p.run("exec -T vendor jointlot negotiations open widget --dir /net/mill"), "Under the standing agreement")
+	expectAll(t, p.run("exec -T vendor jointlot negotiations open widget --dir /net/mill"),
+		"Under the standing agreement")
 }
 
 // party reaches a sidecar on its published loopback port.
 func (p *project) party(service, dir string) *party {
 	token := shell(p.t, nil, fmt.Sprintf("docker cp %s:%s/api-token - | tar -xO", p.run("ps -q "+service), dir))
-	return &party{process: &process{t: p.t}, url: "http://" + p.run("port "+service+" 8080"), token: token, client: &http.Client{Timeout: 5 * time.Second}}
+	return &party{
+		process: &process{t: p.t}, url: "http://" + p.run("port "+service+" 8080"), token: token,
+		client: &http.Client{Timeout: 5 * time.Second},
+	}
 }
 
 func testCluster(t *testing.T, env []string) {
@@ -134,7 +143,9 @@ func testCluster(t *testing.T, env []string) {
 	goesOn := func(what string) {
 		t.Helper()
 		began, wanted := time.Now(), load.opened()+40
-		testnet.Eventually(t, "work goes on "+what, func() bool { return load.opened() >= wanted && load.hasEnded(wanted-1) })
+		testnet.Eventually(t, "work goes on "+what, func() bool {
+			return load.opened() >= wanted && load.hasEnded(wanted-1)
+		})
 		t.Logf("%s, new negotiations had ended after %.1f s", what, time.Since(began).Seconds())
 	}
 	goesOn("with everything up")
@@ -160,7 +171,8 @@ func testCluster(t *testing.T, env []string) {
 		shell(t, nil, fmt.Sprintf("docker network connect --alias route%d %s_routes %s", i+1, p.name, container))
 		// NATS 2.15.3 undoes a former leader's unconfirmed writes one at a time, and can stall for 2 s on each.
 		testnet.Within(t, 3*time.Minute, server+" has caught up", func() bool {
-			return exec.Command("docker", "exec", container, "jointlot", "probe", "http://127.0.0.1:8080/readyz").Run() == nil
+			return exec.Command("docker", "exec", container, "jointlot", "probe",
+				"http://127.0.0.1:8080/readyz").Run() == nil
 		})
 	}
 	container := p.run("ps -q coordinator1")

@@ -19,7 +19,8 @@ import (
 var (
 	kills        = flag.Int("kills", 16, "how many times the fault test kills a process, at least")
 	negotiations = flag.Int("negotiations", 300, "how many negotiations it opens, at least")
-	outage       = flag.Duration("outage", time.Second, "how long it keeps NATS down once; a default NATS client gives up after 2m")
+	outage       = flag.Duration("outage", time.Second,
+		"how long it keeps NATS down once; a default NATS client gives up after 2m")
 )
 
 // deployment is NATS, a coordinator and two sidecars, each a process that can be replaced.
@@ -92,7 +93,9 @@ func (d *deployment) check(load *stream) {
 func (d *deployment) awaitProgress(load *stream) {
 	d.t.Helper()
 	wanted := load.opened() + 10
-	testnet.Eventually(d.t, "new negotiations end", func() bool { return load.opened() >= wanted && load.hasEnded(wanted-1) })
+	testnet.Eventually(d.t, "new negotiations end", func() bool {
+		return load.opened() >= wanted && load.hasEnded(wanted-1)
+	})
 }
 
 func TestKillsAndOutages(t *testing.T) {
@@ -126,7 +129,8 @@ func smallDisk(t *testing.T, dir string) (fill, free func()) {
 	testnet.Must(0, os.MkdirAll(dir, 0o700))
 	kept := filepath.Join(t.TempDir(), "kept")
 	testnet.Must(exec.Command("cp", "-a", dir, kept).Output())
-	if output, err := exec.Command("mount", "-t", "tmpfs", "-o", "size=24m,mode=0700", "tmpfs", dir).CombinedOutput(); err != nil {
+	if output, err := exec.Command("mount", "-t", "tmpfs", "-o", "size=24m,mode=0700", "tmpfs",
+		dir).CombinedOutput(); err != nil {
 		t.Skipf("skipped, because a small disk cannot be mounted: %s", output)
 	}
 	t.Cleanup(func() { testnet.Must(exec.Command("umount", dir).Output()) })

@@ -41,11 +41,13 @@ func TestFoldersAndBackupsOfFormat1Open(t *testing.T) {
 			n.coordinator()
 			shop := n.sidecar("buyer", "shop")
 			held := listAll(shop)
-			if len(held) != 4 || held[0].Status != protocol.StatusAgreed || held[1].Item != "Schraube Ø6" || !strings.Contains(held[2].Reason, "not this year") {
+			if len(held) != 4 || held[0].Status != protocol.StatusAgreed || held[1].Item != "Schraube Ø6" ||
+				!strings.Contains(held[2].Reason, "not this year") {
 				t.Fatalf("the buyer holds %+v", held)
 			}
 			testnet.Must(0, held[0].Agreement.Verify(cardKey(n, "shop"), cardKey(n, "mill")))
-			if repeated := shop.expect(202, "POST /v1/negotiations", `{"item":"widget"}`, "Idempotency-Key", "1"); decode[sidecar.Negotiation](repeated).ID != held[0].ID {
+			repeated := shop.expect(202, "POST /v1/negotiations", `{"item":"widget"}`, "Idempotency-Key", "1")
+			if decode[sidecar.Negotiation](repeated).ID != held[0].ID {
 				t.Errorf("a stored idempotency key was forgotten: %s", repeated)
 			}
 
@@ -55,7 +57,8 @@ func TestFoldersAndBackupsOfFormat1Open(t *testing.T) {
 			mill.awaitStatus(held[0].ID, protocol.StatusAgreed)
 			mill.awaitStatus(held[2].ID, protocol.StatusRejected)
 			mill.expect(200, "PUT /v1/items/widget", vendorSheet)
-			if again := shop.awaitStatus(shop.open("widget"), protocol.StatusAgreed); again.Agreement.SidePayment != 761 {
+			again := shop.awaitStatus(shop.open("widget"), protocol.StatusAgreed)
+			if again.Agreement.SidePayment != 761 {
 				t.Errorf("the stored sheet gave %+v", again.Agreement)
 			}
 		})
@@ -73,7 +76,8 @@ func TestExportsAndTranscriptsOfFormat1Open(t *testing.T) {
 	n := &network{t: t, dir: t.TempDir()}
 	unpackFolders(n)
 	for _, kind := range []string{"json", "csv", "xlsx"} {
-		expectAll(t, n.mustRun("verify", format1("agreements."+kind), "--dir", "shop"), "shop and mill agreed on shipments of 187.80")
+		expectAll(t, n.mustRun("verify", format1("agreements."+kind), "--dir", "shop"),
+			"shop and mill agreed on shipments of 187.80")
 	}
 	for _, mode := range []string{"mediated", "direct"} {
 		expectAll(t, n.mustRun("replay", format1(mode+".jsonl")), "The agreement is in the ledger")

@@ -58,7 +58,8 @@ func TestMain(m *testing.M) {
 }
 
 const (
-	buyerSheet  = `{"demand":1000,"demand_sd":5,"order_cost":50,"shipment_cost":25,"holding_cost":5,"backorder_cost":15,"vendor":"mill"}`
+	buyerSheet = `{"demand":1000,"demand_sd":5,"order_cost":50,"shipment_cost":25,` +
+		`"holding_cost":5,"backorder_cost":15,"vendor":"mill"}`
 	vendorSheet = `{"production_rate":3200,"setup_cost":400,"holding_cost":4}`
 )
 
@@ -262,7 +263,8 @@ func (p *party) expect(want int, route, content string, headers ...string) strin
 	if status != want || err != nil {
 		p.t.Fatalf("%s: got %d, %v, want %d: %s", route, status, err, want, answer)
 	}
-	if kind := header.Get("Content-Type"); status >= 400 && strings.Contains(route, "/v1") && kind != "application/problem+json" {
+	kind := header.Get("Content-Type")
+	if status >= 400 && strings.Contains(route, "/v1") && kind != "application/problem+json" {
 		p.t.Errorf("%s: the error is %s", route, kind)
 	}
 	return answer
@@ -323,13 +325,12 @@ func expectAll(t testing.TB, text string, wanted ...string) {
 	}
 }
 
-func (p *party) awaitText(route string, wanted ...string) (answer string) {
+func (p *party) awaitText(route string, wanted ...string) {
 	p.t.Helper()
 	testnet.Eventually(p.t, fmt.Sprintf("%s has %q", route, wanted), func() bool {
-		_, answer, _, _ = p.try("GET "+route, "")
+		_, answer, _, _ := p.try("GET "+route, "")
 		return !slices.ContainsFunc(wanted, func(want string) bool { return !strings.Contains(answer, want) })
 	})
-	return answer
 }
 
 func (p *party) negotiations(query string) []sidecar.Negotiation {
@@ -347,8 +348,9 @@ func (n *network) addBuyer(name string) {
 
 func (n *network) path(name string) string { return filepath.Join(n.dir, name) }
 
-// exits starts a service that must refuse to run.
-func (n *network) exits(status int, want string, args ...string) {
+// refusesToServe starts a service that must exit as for bad input.
+func (n *network) refusesToServe(want string, args ...string) {
+	const status = 2
 	n.t.Helper()
 	p := n.start(args...)
 	testnet.Eventually(n.t, "it exits or serves", func() bool {

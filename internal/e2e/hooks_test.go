@@ -82,7 +82,9 @@ func TestAReceiverThatWasDownMissesNothing(t *testing.T) {
 
 	flaky.down.Store(false)
 	shop = n.sidecar("buyer", "shop", hooks...)
-	testnet.Eventually(t, "the outbox is empty", func() bool { return decode[sidecar.Status](shop.expect(200, "GET /v1/status", "")).WebhookBacklog == 0 })
+	testnet.Eventually(t, "the outbox is empty", func() bool {
+		return decode[sidecar.Status](shop.expect(200, "GET /v1/status", "")).WebhookBacklog == 0
+	})
 	for _, r := range []*receiver{steady, flaky} {
 		var got []string
 		for _, e := range r.received() {
@@ -98,7 +100,8 @@ func TestAWatchedFileRenegotiatesAndABadOneChangesNothing(t *testing.T) {
 	t.Parallel()
 	n := newNetwork(t)
 	n.coordinator()
-	const buyerHeader, vendorHeader = "SKU,Supplier,demand,demand_sd,order_cost,Holding Cost\n", "item;P;K;Holding Cost\n"
+	const buyerHeader = "SKU,Supplier,demand,demand_sd,order_cost,Holding Cost\n"
+	const vendorHeader = "item;P;K;Holding Cost\n"
 	n.write("shop.csv", buyerHeader+"a,Mill,1000,0,75,5\nb,Mill,1000,0,75,5\n")
 	n.write("mill.csv", vendorHeader+"a;3200;400;4\nb;3200;400;4\n")
 	n.sidecar("vendor", "mill", "--watch", "mill.csv", "--renegotiate")
@@ -114,7 +117,9 @@ func TestAWatchedFileRenegotiatesAndABadOneChangesNothing(t *testing.T) {
 	} {
 		n.write("shop.csv", content)
 		shop.await(problem)
-		testnet.Eventually(t, "the status tells of it", func() bool { return strings.Contains(shop.expect(200, "GET /v1/status", ""), problem) })
+		testnet.Eventually(t, "the status tells of it", func() bool {
+			return strings.Contains(shop.expect(200, "GET /v1/status", ""), problem)
+		})
 		expectAll(t, shop.expect(200, "GET /v1/items/a", ""), `"demand":1000`)
 	}
 	if strings.Contains(shop.log.String(), "98765") {

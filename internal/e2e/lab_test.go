@@ -18,8 +18,8 @@ import (
 )
 
 // knownFigures has costs that no other number on a page could be mistaken for.
-const knownFigures = "demand=1000&demand_sd=5&order_cost=51.75&shipment_cost=25&buyer_holding_cost=5&backorder_cost=15" +
-	"&production_rate=3200&setup_cost=417.25&vendor_holding_cost=4&max_shipments_per_batch=1"
+const knownFigures = "demand=1000&demand_sd=5&order_cost=51.75&shipment_cost=25&buyer_holding_cost=5" +
+	"&backorder_cost=15&production_rate=3200&setup_cost=417.25&vendor_holding_cost=4&max_shipments_per_batch=1"
 
 // lab starts the site, at the same address every time.
 func (n *network) lab() (*process, string) {
@@ -60,7 +60,8 @@ func (v *visitor) request(want int, method, path, form string, headers ...string
 	defer response.Body.Close()
 	content := string(testnet.Must(io.ReadAll(response.Body)))
 	if v.heard.WriteString(content); response.StatusCode != want {
-		v.t.Errorf("%s %s: got %d, want %d: %s", method, path, response.StatusCode, want, find(`role="alert">([^<]*)`, content))
+		v.t.Errorf("%s %s: got %d, want %d: %s", method, path, response.StatusCode, want,
+			find(`role="alert">([^<]*)`, content))
 	}
 	return content
 }
@@ -154,9 +155,11 @@ func TestAStudentSeesAndDoesOnlyWhatIsTheirs(t *testing.T) {
 	buyer.listen(game, "Deal: ")
 	vendor.listen(game, "Deal: ")
 	for v, secrets := range map[*visitor][]string{
-		buyer: {"417.25", "Setup cost", "2,533.", "best possible"}, vendor: {"51.75", "Order cost", "896.", "best possible"},
+		buyer:  {"417.25", "Setup cost", "2,533.", "best possible"},
+		vendor: {"51.75", "Order cost", "896.", "best possible"},
 	} {
-		page := regexp.MustCompile(`(?s)<svg.*?</svg>|\\u003csvg.*?/svg\\u003e`).ReplaceAllString(v.heard.String(), "") // coordinates can be any number
+		// coordinates can be any number
+		page := regexp.MustCompile(`(?s)<svg.*?</svg>|\\u003csvg.*?/svg\\u003e`).ReplaceAllString(v.heard.String(), "")
 		for _, secret := range secrets {
 			if strings.Contains(page, secret) {
 				t.Errorf("a student was sent %q before the debrief", secret)
@@ -168,7 +171,8 @@ func TestAStudentSeesAndDoesOnlyWhatIsTheirs(t *testing.T) {
 	instructor.post(200, room, "action=reveal")
 	expectAll(t, buyer.get(200, game), "417.25", "best possible")
 	stranger.post(422, "/join", "code="+code+"&name=Late")
-	expectAll(t, instructor.get(200, room+"/results.csv"), "'=1+1", ",agreed,1,380,700,", "the bot (accept)", ",expired,")
+	expectAll(t, instructor.get(200, room+"/results.csv"), "'=1+1", ",agreed,1,380,700,",
+		"the bot (accept)", ",expired,")
 	instructor.post(200, room, "action=delete")
 	buyer.get(404, game)
 }
@@ -201,7 +205,8 @@ func TestAClassOfTwoHundred(t *testing.T) {
 	before := instructor.get(200, "/room/"+code+"/results.csv")
 	server.stop()
 	n.lab()
-	if rows := testnet.Must(csv.NewReader(strings.NewReader(before)).ReadAll()); len(rows) != 101 || instructor.get(200, "/room/"+code+"/results.csv") != before {
+	rows := testnet.Must(csv.NewReader(strings.NewReader(before)).ReadAll())
+	if len(rows) != 101 || instructor.get(200, "/room/"+code+"/results.csv") != before {
 		t.Errorf("got %d rows, or others after a restart", len(rows))
 	}
 }
@@ -211,11 +216,14 @@ func TestAnyFiguresInAnAddressGiveAPage(t *testing.T) {
 	_, url := newNetwork(t).lab()
 	v := newVisitor(t, url)
 	for _, odd := range []string{
-		"demand=1e-12", "demand=1e17&production_rate=1e18", "demand_sd=1e12", "production_rate=1000.0000001&max_shipments_per_batch=", "lead_time_days=1e15",
-		"pack_size=1e9", "setup_cost=0", "order_cost=0&shipment_cost=0", "demand=NaN", "min_shipment=5&max_shipment=5", "backorder_cost=",
+		"demand=1e-12", "demand=1e17&production_rate=1e18", "demand_sd=1e12",
+		"production_rate=1000.0000001&max_shipments_per_batch=", "lead_time_days=1e15",
+		"pack_size=1e9", "setup_cost=0", "order_cost=0&shipment_cost=0", "demand=NaN",
+		"min_shipment=5&max_shipment=5", "backorder_cost=",
 	} {
 		for _, path := range []string{"/?", "/panel?", "/learn/3?", "/learn/4/panel?"} {
-			if page := v.get(200, path+odd+"&"+knownFigures); regexp.MustCompile(`[ ,>(]-?(NaN|\+Inf|Inf\b)`).MatchString(page) {
+			page := v.get(200, path+odd+"&"+knownFigures)
+			if regexp.MustCompile(`[ ,>(]-?(NaN|\+Inf|Inf\b)`).MatchString(page) {
 				t.Errorf("%s%s shows NaN or infinity", path, odd)
 			}
 		}

@@ -113,7 +113,8 @@ func TestTwoBuyersMayUseTheSameID(t *testing.T) {
 	mill.expect(200, "PUT /v1/items/widget", vendorSheet)
 	for _, name := range []string{"shop", "kiosk"} {
 		testnet.Must(embedBuyer(n, name).Open(t.Context(), agent.Opening{
-			ID: "n1", Item: "widget", Partner: "mill", Sheet: testnet.Sheet(protocol.Buyer), Rules: testnet.Rules(time.Hour),
+			ID: "n1", Item: "widget", Partner: "mill", Sheet: testnet.Sheet(protocol.Buyer),
+			Rules: testnet.Rules(time.Hour),
 		}))
 		mill.awaitText("/v1/negotiations?status=awaiting_approval", `"buyer":"`+name)
 	}
@@ -149,11 +150,11 @@ func TestACoordinatorKnowsItsLedger(t *testing.T) {
 	n.mustRun("init", "second", "--role", "coordinator")
 	n.mustRun("enrol", "--dir", "coordinator", "second")
 	n.start("nats", "--dir", "other", "--members", "coordinator/members", "--listen", other).await("NATS is listening")
-	n.exits(2, "has no ledger", "coordinator", "--dir", "coordinator", "--nats", other)
+	n.refusesToServe("has no ledger", "coordinator", "--dir", "coordinator", "--nats", other)
 
 	// Nor will somebody else's ledger do, to serve from or to back up.
 	n.start("coordinator", "--dir", "second", "--nats", other).await("the coordinator is ready")
-	n.exits(2, "has another ledger", "coordinator", "--dir", "coordinator", "--nats", other)
+	n.refusesToServe("has another ledger", "coordinator", "--dir", "coordinator", "--nats", other)
 	n.refuses(2, "has another ledger", "backup", "new.zip", "--dir", "coordinator", "--address", other)
 	expectAll(t, n.mustRun("backup", "hub.zip", "--dir", "coordinator"), "(records: 1)")
 
@@ -179,13 +180,13 @@ func TestACoordinatorDoesNotReplaceALostLedger(t *testing.T) {
 		n := newNetwork(t)
 		n.coordinator().stop()
 		testnet.Must(0, os.RemoveAll(n.path("coordinator/ledger")))
-		n.exits(2, "has no ledger", "coordinator", "--dir", "coordinator", "--listen", n.nats)
+		n.refusesToServe("has no ledger", "coordinator", "--dir", "coordinator", "--listen", n.nats)
 	})
 	t.Run("that a release noted only by its address", func(t *testing.T) {
 		n, address := newNetwork(t), testnet.FreeAddress()
 		n.write("coordinator/ledger-address", "127.0.0.1:1")
 		n.start("nats", "--dir", "nats", "--members", "coordinator/members", "--listen", address)
-		n.exits(2, "has no ledger", "coordinator", "--dir", "coordinator", "--nats", address)
+		n.refusesToServe("has no ledger", "coordinator", "--dir", "coordinator", "--nats", address)
 	})
 	t.Run("while it runs", func(t *testing.T) {
 		d := newDeployment(newNetwork(t))

@@ -92,7 +92,8 @@ func TestFlagThenEnvironmentThenFile(t *testing.T) {
 	}
 	mill.expect(200, "GET /v1/items/other", "")
 	n.write("mill/config.yaml", "webhok: x\nvalid-days: 0\n")
-	n.refuses(2, "config.yaml:1: webhok: is not a setting; did you mean webhook?\nmill/config.yaml:2: valid-days:", "vendor", "--dir", "mill")
+	n.refuses(2, "config.yaml:1: webhok: is not a setting; did you mean webhook?\nmill/config.yaml:2: valid-days:",
+		"vendor", "--dir", "mill")
 }
 
 func TestOffLoopbackNeedsTLS(t *testing.T) {
@@ -101,7 +102,8 @@ func TestOffLoopbackNeedsTLS(t *testing.T) {
 	// Each is refused before anything is bound or dialled.
 	n.refuses(2, "needs --tls-cert", "coordinator", "--dir", "coordinator", "--listen", "0.0.0.0:0")
 	n.refuses(2, "needs --tls-cert", "buyer", "--dir", "shop", "--http", ":0", "--nats", testnet.FreeAddress())
-	n.refuses(2, "needs https", "buyer", "--dir", "shop", "--webhook", "http://erp.invalid/hook", "--nats", testnet.FreeAddress())
+	n.refuses(2, "needs https", "buyer", "--dir", "shop", "--webhook", "http://erp.invalid/hook", "--nats",
+		testnet.FreeAddress())
 
 	// httptest has a certificate for 127.0.0.1, and a client that trusts it.
 	lender := httptest.NewTLSServer(http.NotFoundHandler())
@@ -148,23 +150,28 @@ func TestFoldersArePrivateLockedAndVersioned(t *testing.T) {
 	public := hub.expect(200, "GET /metrics", "") + coordinator.log.String()
 	expectAll(t, public, `jointlot_negotiations_ended_total{status="agreed"} 1`)
 	for _, p := range []*party{shop, mill} {
-		public += p.log.String() + p.expect(200, "GET /metrics", "") + p.expect(200, "GET /v1/negotiations", "") + p.expect(200, "GET /v1/agreements", "")
+		public += p.log.String() + p.expect(200, "GET /metrics", "") + p.expect(200, "GET /v1/negotiations", "") +
+			p.expect(200, "GET /v1/agreements", "")
 	}
 	keys := decode[map[string]any](n.read("shop/identity.json"))
-	for _, secret := range []string{"50.313131", "400.272727", "setup_cost", shop.token, keys["signing_seed"].(string), keys["nats_seed"].(string)} {
+	for _, secret := range []string{
+		"50.313131", "400.272727", "setup_cost", shop.token, keys["signing_seed"].(string), keys["nats_seed"].(string),
+	} {
 		if strings.Contains(public, secret) {
 			t.Errorf("%s is in a log, a metric or an answer", secret)
 		}
 	}
 
 	for _, member := range []string{"coordinator", "shop"} {
-		testnet.Must(0, filepath.WalkDir(filepath.Join(n.dir, member), func(path string, entry fs.DirEntry, _ error) error {
-			isCard := entry.Name() == "card.json" || strings.Contains(path, "members/") || strings.Contains(path, "partners/")
-			if info, err := entry.Info(); err == nil && info.Mode().Perm()&0o077 != 0 && !isCard {
-				t.Errorf("%s has mode %v", path, info.Mode())
-			}
-			return nil
-		}))
+		testnet.Must(0, filepath.WalkDir(filepath.Join(n.dir, member),
+			func(path string, entry fs.DirEntry, _ error) error {
+				isCard := entry.Name() == "card.json" || strings.Contains(path, "members/") ||
+					strings.Contains(path, "partners/")
+				if info, err := entry.Info(); err == nil && info.Mode().Perm()&0o077 != 0 && !isCard {
+					t.Errorf("%s has mode %v", path, info.Mode())
+				}
+				return nil
+			}))
 	}
 	n.refuses(1, "in use by another", "buyer", "--dir", "shop", "--http", "127.0.0.1:0", "--nats", n.nats)
 	n.refuses(1, "in use by another", "coordinator", "--dir", "coordinator", "--listen", "127.0.0.1:0")

@@ -70,7 +70,9 @@ func TestAHalfWrittenCardRevokesNobody(t *testing.T) {
 	shop, mill := n.pair(nil, manual)
 	id := shop.open("widget")
 	mill.awaitStatus(id, sidecar.AwaitingApproval)
-	for name, reader := range map[string]*process{"mill/partners/shop.json": mill.process, "coordinator/members/shop.json": coordinator} {
+	for name, reader := range map[string]*process{
+		"mill/partners/shop.json": mill.process, "coordinator/members/shop.json": coordinator,
+	} {
 		testnet.Must(0, os.Truncate(n.path(name), 40))
 		reader.await("is not a card")
 	}

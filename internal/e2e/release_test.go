@@ -30,7 +30,9 @@ func TestReleaseArchives(t *testing.T) {
 	shell(t, []string{"DIST=" + dist}, "scripts/release.sh v9.8.7 "+runtime.GOOS+"/"+runtime.GOARCH+` windows/amd64
 		cd "$DIST" && sha256sum -c *_checksums.txt && test -s *windows_amd64.zip && tar -xzf *.tar.gz`)
 	program := filepath.Join(dist, name, "jointlot")
-	if file, err := elf.Open(program); runtime.GOOS == "linux" && (err != nil || slices.ContainsFunc(file.Progs, func(p *elf.Prog) bool { return p.Type == elf.PT_INTERP })) {
+	file, err := elf.Open(program)
+	if runtime.GOOS == "linux" &&
+		(err != nil || slices.ContainsFunc(file.Progs, func(p *elf.Prog) bool { return p.Type == elf.PT_INTERP })) {
 		t.Errorf("the binary is not static: %v", err)
 	}
 	expectWorking(t, program, "v9.8.7")
@@ -46,10 +48,13 @@ func TestReleaseByGoInstall(t *testing.T) {
 		git ls-files -z | tar --null -T - -c | tar -xC "$DIR/source"
 		go mod download
 		cache=$(go env GOMODCACHE)/cache/download
-		cd "$DIR/source" && git init -q && git add --force . && git -c user.name=test -c user.email=test@example.invalid commit -qm test && git tag v0.8.7
+		cd "$DIR/source" && git init -q && git add --force .
+		git -c user.name=test -c user.email=test@example.invalid commit -qm test && git tag v0.8.7
 		cd "$DIR"
-		export GIT_CONFIG_COUNT=1 GIT_CONFIG_KEY_0="url.file://$DIR/source.insteadOf" GIT_CONFIG_VALUE_0=https://github.com/jointlot/jointlot GIT_ALLOW_PROTOCOL=file
-		GOPRIVATE=github.com/jointlot GONOPROXY=github.com/jointlot GOSUMDB=off GOPROXY="file://$cache" GOMODCACHE="$DIR/modules" GOBIN="$DIR/bin" \
+		export GIT_CONFIG_COUNT=1 GIT_CONFIG_KEY_0="url.file://$DIR/source.insteadOf"
+		export GIT_CONFIG_VALUE_0=https://github.com/jointlot/jointlot GIT_ALLOW_PROTOCOL=file
+		GOPRIVATE=github.com/jointlot GONOPROXY=github.com/jointlot GOSUMDB=off GOPROXY="file://$cache" \
+			GOMODCACHE="$DIR/modules" GOBIN="$DIR/bin" \
 			go install -modcacherw -trimpath github.com/jointlot/jointlot/cmd/jointlot@v0.8.7`)
 	expectWorking(t, filepath.Join(dir, "bin", "jointlot"), "v0.8.7")
 }

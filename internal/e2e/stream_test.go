@@ -40,7 +40,8 @@ func startStream(t testing.TB, interval time.Duration, parties func() []*party) 
 			defer ticker.Stop()
 			for number := opener; number < most && s.going(ticker.C); {
 				// A request whose answer is lost is repeated with the same key.
-				status, answer, _, _ := parties()[opener%2].try("POST /v1/negotiations", `{"item":"widget"}`, "Idempotency-Key", fmt.Sprint(number))
+				status, answer, _, _ := parties()[opener%2].try("POST /v1/negotiations", `{"item":"widget"}`,
+					"Idempotency-Key", fmt.Sprint(number))
 				if status == 202 {
 					s.mu.Lock()
 					s.ids, number = append(s.ids, decode[sidecar.Negotiation](answer).ID), number+openers
@@ -120,7 +121,8 @@ func (s *stream) finish() {
 	s.halt()
 	testnet.Eventually(s.t, "both parties have every outcome", func() bool {
 		for _, p := range s.parties() {
-			if status, answer, _, _ := p.try("GET /v1/status", ""); status != 200 || decode[sidecar.Status](answer).OpenNegotiations > 0 {
+			status, answer, _, _ := p.try("GET /v1/status", "")
+			if status != 200 || decode[sidecar.Status](answer).OpenNegotiations > 0 {
 				return false
 			}
 		}
@@ -156,8 +158,10 @@ func (s *stream) check(ledger map[string]protocol.Negotiation) {
 		}
 	}
 	// One opening for each opener may have been saved with its answer lost as the stream stopped.
-	if lost := slices.DeleteFunc(slices.Clone(s.ids), func(id string) bool { return ledger[id].ID != "" }); len(lost) > 0 || len(s.told) != len(ledger) || len(ledger) > len(s.ids)+4 {
-		s.t.Errorf("%d were opened and %d told of, the ledger has %d, and it lacks %q", len(s.ids), len(s.told), len(ledger), lost)
+	lost := slices.DeleteFunc(slices.Clone(s.ids), func(id string) bool { return ledger[id].ID != "" })
+	if len(lost) > 0 || len(s.told) != len(ledger) || len(ledger) > len(s.ids)+4 {
+		s.t.Errorf("%d were opened and %d told of, the ledger has %d, and it lacks %q",
+			len(s.ids), len(s.told), len(ledger), lost)
 	}
 	if s.t.Logf("%d negotiations: %v", len(ledger), counts); counts[protocol.StatusAgreed] != len(ledger) {
 		s.t.Error("with days to their deadline, all should have agreed")

@@ -32,25 +32,33 @@ func costSheet(sheet protocol.Sheet) report.Sheet {
 }
 
 func bothSheets(r *result.Result) report.Section {
-	return report.Section{Title: "Both sides, revealed", Sheets: []report.Sheet{costSheet(r.Input.Sheet(protocol.Buyer)), costSheet(r.Input.Sheet(protocol.Vendor))}}
+	return report.Section{
+		Title:  "Both sides, revealed",
+		Sheets: []report.Sheet{costSheet(r.Input.Sheet(protocol.Buyer)), costSheet(r.Input.Sheet(protocol.Vendor))},
+	}
 }
 
 func bestDeal(r *result.Result) string {
 	least, most := r.PaymentRange()
-	return fmt.Sprintf("The best possible deal was shipments of %s, which saves %s a year, with a payment from %s to %s.",
-		number.Quantity(r.Integrated.ShipmentSize), number.Money(r.Saving), number.Money(least.Amount()), number.Money(most.Amount()))
+	return fmt.Sprintf("The best possible deal was shipments of %s, which saves %s a year, "+
+		"with a payment from %s to %s.",
+		number.Quantity(r.Integrated.ShipmentSize), number.Money(r.Saving), number.Money(least.Amount()),
+		number.Money(most.Amount()))
 }
 
 func gameDebrief(g *classroom.Game) []report.Section {
 	r := &g.Result
 	costs := report.CostChart(r)
 	if r.IsDeal() {
-		costs.Marks = append(costs.Marks, chart.Mark{X: r.ShipmentSize, Label: "Your deal: " + number.Quantity(r.ShipmentSize)})
+		costs.Marks = append(costs.Marks, chart.Mark{
+			X: r.ShipmentSize, Label: "Your deal: " + number.Quantity(r.ShipmentSize),
+		})
 	}
 	section := report.Section{
 		Title: "Debrief", Lead: []string{bestDeal(r)}, Figures: draw(costs),
 		Totals: []report.Total{
-			total("Buyer gains", r.BuyerGain), total("Vendor gains", r.VendorGain), total("Left on the table", g.LeftOnTable()),
+			total("Buyer gains", r.BuyerGain), total("Vendor gains", r.VendorGain),
+			total("Left on the table", g.LeftOnTable()),
 			{Label: "Of the saving found", Value: g.Efficiency(), Style: report.Percent},
 		},
 	}
@@ -71,19 +79,29 @@ func classDebrief(o *classroom.Overview) []report.Section {
 		if found, left = found+g.Efficiency(), left+g.LeftOnTable(); g.Result.IsDeal() {
 			r := &g.Result
 			deals.Points = append(deals.Points, chart.Point{X: r.BuyerGain, Y: r.VendorGain})
-			sizes.Points = append(sizes.Points, chart.Point{X: r.ShipmentSize, Y: solver.PlanAt(r.Input.Buyer, r.Input.Vendor, r.ShipmentSize).TotalCost})
+			sizes.Points = append(sizes.Points, chart.Point{
+				X: r.ShipmentSize, Y: solver.PlanAt(r.Input.Buyer, r.Input.Vendor, r.ShipmentSize).TotalCost,
+			})
 		}
 	}
-	costs.Title, costs.Caption, costs.Series = "The sizes that they chose", "Each green dot is one deal's total cost.", append(costs.Series, sizes)
+	costs.Title, costs.Caption, costs.Series = "The sizes that they chose", "Each green dot is one deal's total cost.",
+		append(costs.Series, sizes)
 	pairs := float64(len(o.Games))
 	failed := len(o.Games) - len(deals.Points)
 	gains := &chart.Lines{
-		Title: "Every deal against the optimum", XLabel: "The buyer's gain (a year)", YLabel: "The vendor's gain (a year)", FromZero: true,
+		Title: "Every deal against the optimum", XLabel: "The buyer's gain (a year)",
+		YLabel: "The vendor's gain (a year)", FromZero: true,
 		Caption: "A deal on the line found the whole saving. Its distance from the line is money left on the table.",
-		Series:  []chart.Series{{Name: "The best possible", Color: chart.Total, Points: []chart.Point{{Y: best.Saving}, {X: best.Saving}}}, deals},
+		Series: []chart.Series{
+			{Name: "The best possible", Color: chart.Total, Points: []chart.Point{{Y: best.Saving}, {X: best.Saving}}},
+			deals,
+		},
 	}
 	if failed > 0 {
-		gains.Series = append(gains.Series, chart.Series{Name: "No deal: " + number.Plural(failed, "pair"), Color: chart.Muted, Points: []chart.Point{{}}, Dots: true, NoLine: true})
+		gains.Series = append(gains.Series, chart.Series{
+			Name: "No deal: " + number.Plural(failed, "pair"), Color: chart.Muted, Points: []chart.Point{{}},
+			Dots: true, NoLine: true,
+		})
 	}
 	ranked := slices.Clone(o.Games)
 	slices.SortStableFunc(ranked, func(a, b classroom.Game) int { return cmp.Compare(b.Efficiency(), a.Efficiency()) })
@@ -92,7 +110,8 @@ func classDebrief(o *classroom.Overview) []report.Section {
 			Title: "Debrief", Lead: []string{bestDeal(best)}, Figures: append(draw(gains), draw(costs)...),
 			Totals: []report.Total{
 				{Label: "Pairs with a deal", Value: float64(len(deals.Points)) / pairs, Style: report.Percent},
-				{Label: "Of the saving found", Value: found / pairs, Style: report.Percent}, total("Left on the table, per pair", left/pairs),
+				{Label: "Of the saving found", Value: found / pairs, Style: report.Percent},
+				total("Left on the table, per pair", left/pairs),
 			},
 		},
 		{Title: "The pairs", Sheets: []report.Sheet{report.Tabulate(gameColumns, ranked)}},
@@ -100,8 +119,12 @@ func classDebrief(o *classroom.Overview) []report.Section {
 	}
 }
 
-func gameNumber(name, title string, style report.Style, of func(*classroom.Game) float64) report.Column[classroom.Game] {
-	return report.Column[classroom.Game]{Name: name, Title: title, Style: style, Number: func(g *classroom.Game) (float64, bool) { return of(g), true }}
+func gameNumber(
+	name, title string, style report.Style, of func(*classroom.Game) float64,
+) report.Column[classroom.Game] {
+	return report.Column[classroom.Game]{
+		Name: name, Title: title, Style: style, Number: func(g *classroom.Game) (float64, bool) { return of(g), true },
+	}
 }
 
 var gameColumns = []report.Column[classroom.Game]{
@@ -110,10 +133,18 @@ var gameColumns = []report.Column[classroom.Game]{
 	{Name: "vendor", Title: "Vendor", Text: func(g *classroom.Game) string { return g.Vendor }},
 	{Name: "status", Title: "Outcome", Text: func(g *classroom.Game) string { return string(g.Result.Status) }},
 	gameNumber("rounds", "Offers", report.Count, func(g *classroom.Game) float64 { return float64(*g.Result.Rounds) }),
-	gameNumber("shipment_size", "Shipment", report.Quantity, func(g *classroom.Game) float64 { return g.Result.ShipmentSize }),
-	gameNumber("side_payment", "Vendor pays", report.Money, func(g *classroom.Game) float64 { return g.Result.SidePayment.Amount() }),
-	gameNumber("buyer_gain", "Buyer gains", report.Money, func(g *classroom.Game) float64 { return g.Result.BuyerGain }),
-	gameNumber("vendor_gain", "Vendor gains", report.Money, func(g *classroom.Game) float64 { return g.Result.VendorGain }),
+	gameNumber("shipment_size", "Shipment", report.Quantity, func(g *classroom.Game) float64 {
+		return g.Result.ShipmentSize
+	}),
+	gameNumber("side_payment", "Vendor pays", report.Money, func(g *classroom.Game) float64 {
+		return g.Result.SidePayment.Amount()
+	}),
+	gameNumber("buyer_gain", "Buyer gains", report.Money, func(g *classroom.Game) float64 {
+		return g.Result.BuyerGain
+	}),
+	gameNumber("vendor_gain", "Vendor gains", report.Money, func(g *classroom.Game) float64 {
+		return g.Result.VendorGain
+	}),
 	gameNumber("left_on_table", "Left on the table", report.Money, (*classroom.Game).LeftOnTable),
 	gameNumber("efficiency", "Found", report.Percent, (*classroom.Game).Efficiency),
 }

@@ -24,7 +24,10 @@ func exploreSections(r *result.Result) []report.Section {
 	if r.Figures == nil {
 		return nil
 	}
-	main := report.Section{Lead: []string{whoPays(r)}, Totals: report.Headlines(r), Figures: []chart.Figure{report.CostChart(r).Draw(chart.Responsive)}}
+	main := report.Section{
+		Lead: []string{whoPays(r)}, Totals: report.Headlines(r),
+		Figures: []chart.Figure{report.CostChart(r).Draw(chart.Responsive)},
+	}
 	if report.HasRange(r) {
 		main.Figures = append(main.Figures, report.SplitChart(r).Draw(chart.Responsive))
 	}
@@ -45,14 +48,17 @@ func whoPays(r *result.Result) string {
 	if r.Integrated.ShipmentSize < r.Independent.ShipmentSize {
 		direction = "smaller"
 	}
-	return fmt.Sprintf("The vendor should pay the buyer %s a year to take %s shipments, because they save the vendor %s and cost the buyer only %s.",
+	return fmt.Sprintf("The vendor should pay the buyer %s a year to take %s shipments, because they save the vendor "+
+		"%s and cost the buyer only %s.",
 		number.Money(r.SidePayment.Amount()), direction,
-		number.Money(r.Independent.VendorCost-r.Integrated.VendorCost), number.Money(r.Integrated.BuyerCost-r.Independent.BuyerCost))
+		number.Money(r.Independent.VendorCost-r.Integrated.VendorCost),
+		number.Money(r.Integrated.BuyerCost-r.Independent.BuyerCost))
 }
 
 func (l *lab) explore(w http.ResponseWriter, r *http.Request) error {
 	s := readScenario(r.URL.Query())
-	return show(l, w, frame{Title: "Explore", Tab: "explore"}, "explore", explorePage{s, presets, exploreSections(&s.Result)}, nil)
+	return show(l, w, frame{Title: "Explore", Tab: "explore"}, "explore",
+		explorePage{s, presets, exploreSections(&s.Result)}, nil)
 }
 
 func (l *lab) explorePanel(w http.ResponseWriter, r *http.Request) error {

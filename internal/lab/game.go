@@ -60,7 +60,9 @@ func newGamePage(student classroom.Student, typed url.Values) (page gamePage, er
 	best, _, _ := page.Situation.BestOffer()
 	for i, terms := range view.Offer() {
 		gain, allowed := page.Situation.Gain(terms)
-		page.Packages = append(page.Packages, offered{terms, i, gain, allowed && gain >= 0, terms == best && len(view.Offer()) > 1})
+		page.Packages = append(page.Packages, offered{
+			terms, i, gain, allowed && gain >= 0, terms == best && len(view.Offer()) > 1,
+		})
 	}
 	slices.SortFunc(page.Packages, func(a, b offered) int { return cmp.Compare(a.ShipmentSize, b.ShipmentSize) })
 	page.Messages, page.Costs = messages(page.Situation), costSheet(student.Seat.Sheet)
@@ -77,13 +79,15 @@ func newGamePage(student classroom.Student, typed url.Values) (page gamePage, er
 }
 
 func describeTerms(s *agent.Situation, terms protocol.Terms) string {
-	return fmt.Sprintf("shipments of %s, and the vendor pays %s a year. %s", number.Quantity(terms.ShipmentSize), number.Money(terms.SidePayment.Amount()), worth(s, terms))
+	return fmt.Sprintf("shipments of %s, and the vendor pays %s a year. %s",
+		number.Quantity(terms.ShipmentSize), number.Money(terms.SidePayment.Amount()), worth(s, terms))
 }
 
 func worth(s *agent.Situation, terms protocol.Terms) string {
 	switch gain, allowed := s.Gain(terms); {
 	case !allowed:
-		return "That size is not allowed; the nearest is " + number.Quantity(s.View.Shipping.Nearest(terms.ShipmentSize)) + "."
+		return "That size is not allowed; the nearest is " +
+			number.Quantity(s.View.Shipping.Nearest(terms.ShipmentSize)) + "."
 	case gain < 0:
 		return "You would lose " + number.Money(-gain) + " a year."
 	default:
@@ -94,15 +98,17 @@ func worth(s *agent.Situation, terms protocol.Terms) string {
 // messages tells the game so far, newest first.
 func messages(s *agent.Situation) []transcript.Line {
 	view := s.View
-	lines := []transcript.Line{{From: "buyer", To: "vendor", Text: fmt.Sprintf("I need %s units a year. On my own I would take shipments of %s.",
-		number.Quantity(view.Demand), number.Quantity(view.IndependentShipmentSize))}}
+	lines := []transcript.Line{{From: "buyer", To: "vendor",
+		Text: fmt.Sprintf("I need %s units a year. On my own I would take shipments of %s.",
+			number.Quantity(view.Demand), number.Quantity(view.IndependentShipmentSize))}}
 	for i, round := range view.Rounds {
 		line := transcript.Line{From: string(round.By), To: string(round.By.Other())}
 		switch {
 		case len(round.Terms) == 0:
 			continue
 		case round.By == protocol.Coordinator:
-			line.To, line.Text = "both", fmt.Sprintf("Together you can save %s a year. I propose %s", number.Money(view.Saving), describeTerms(s, round.Terms[0]))
+			line.To, line.Text = "both", fmt.Sprintf("Together you can save %s a year. I propose %s",
+				number.Money(view.Saving), describeTerms(s, round.Terms[0]))
 		case len(round.Terms) == 1:
 			line.Text = fmt.Sprintf("Offer %d: %s", i, describeTerms(s, round.Terms[0]))
 		default:
@@ -111,12 +117,15 @@ func messages(s *agent.Situation) []transcript.Line {
 				second, _ := s.Gain(b)
 				return cmp.Compare(first, second)
 			})
-			line.Text = fmt.Sprintf("Offer %d: any of %d packages. Your best: %s", i, len(round.Terms), describeTerms(s, best))
+			line.Text = fmt.Sprintf("Offer %d: any of %d packages. Your best: %s",
+				i, len(round.Terms), describeTerms(s, best))
 		}
 		lines = append(lines, line)
 	}
 	if view.Round() == 0 && view.SignedBy != "" {
-		lines = append(lines, transcript.Line{From: string(view.SignedBy), To: string(view.SignedBy.Other()), Text: "I accept the proposal."})
+		lines = append(lines, transcript.Line{
+			From: string(view.SignedBy), To: string(view.SignedBy.Other()), Text: "I accept the proposal.",
+		})
 	}
 	slices.Reverse(lines)
 	return lines
@@ -124,7 +133,8 @@ func messages(s *agent.Situation) []transcript.Line {
 
 func ownCurve(s *agent.Situation) *chart.Lines {
 	own := s.View.IndependentShipmentSize
-	series, marks := chart.Series{Name: "Your cost", Color: chart.Buyer}, []chart.Mark{{X: own, Label: "Without a deal"}}
+	series, marks := chart.Series{Name: "Your cost", Color: chart.Buyer},
+		[]chart.Mark{{X: own, Label: "Without a deal"}}
 	if s.Role == protocol.Vendor {
 		series.Color = chart.Vendor
 	}
@@ -139,8 +149,8 @@ func ownCurve(s *agent.Situation) *chart.Lines {
 		series.Points = append(series.Points, chart.Point{X: size, Y: cost})
 	}
 	return &chart.Lines{
-		Title: "Your cost against shipment size", XLabel: "Shipment size (units)", YLabel: "Cost (a year)", Caption: "Before any payment.",
-		Series: []chart.Series{series}, Marks: marks, FromZero: true,
+		Title: "Your cost against shipment size", XLabel: "Shipment size (units)", YLabel: "Cost (a year)",
+		Caption: "Before any payment.", Series: []chart.Series{series}, Marks: marks, FromZero: true,
 	}
 }
 

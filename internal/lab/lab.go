@@ -84,13 +84,15 @@ func New(school *classroom.School, loopbackOnly bool, closing <-chan struct{}, l
 func guard(next http.Handler, loopbackOnly bool) http.Handler {
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		// Another site can point its own name at 127.0.0.1, and so pass for the same origin.
-		if host, _, err := net.SplitHostPort(r.Host); loopbackOnly && !web.IsLoopback(host) && (err == nil || !web.IsLoopback(r.Host)) {
+		host, _, err := net.SplitHostPort(r.Host)
+		if loopbackOnly && !web.IsLoopback(host) && (err == nil || !web.IsLoopback(r.Host)) {
 			http.Error(w, "This lab answers only to localhost.", http.StatusForbidden)
 			return
 		}
 		header := w.Header()
 		// The charts carry their colours in style attributes.
-		header.Set("Content-Security-Policy", "default-src 'self'; style-src 'self' 'unsafe-inline'; base-uri 'none'; form-action 'self'; frame-ancestors 'none'")
+		header.Set("Content-Security-Policy", "default-src 'self'; style-src 'self' 'unsafe-inline'; "+
+			"base-uri 'none'; form-action 'self'; frame-ancestors 'none'")
 		header.Set("X-Content-Type-Options", "nosniff")
 		header.Set("Referrer-Policy", "same-origin")
 		header.Set("Cache-Control", "no-store")
@@ -152,6 +154,7 @@ func statusOf(refusal classroom.Refusal) int {
 func (l *lab) fail(w http.ResponseWriter, err error) {
 	if err := show(l, w, frame{Title: "Sorry"}, "sorry", "", err); err != nil {
 		l.log.Error().Err(err).Msg("a request failed")
-		http.Error(w, "The lab could not do that, and nothing has changed. Its log says why.", http.StatusInternalServerError)
+		http.Error(w, "The lab could not do that, and nothing has changed. Its log says why.",
+			http.StatusInternalServerError)
 	}
 }

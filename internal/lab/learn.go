@@ -47,7 +47,9 @@ func openLesson(r *http.Request) (page lessonPage, err error) {
 	if number < 1 || number > len(lessons) {
 		return page, errNoPage
 	}
-	page = lessonPage{lesson: lessons[number-1], Number: number, Previous: number - 1, Next: (number + 1) % (len(lessons) + 1)}
+	page = lessonPage{
+		lesson: lessons[number-1], Number: number, Previous: number - 1, Next: (number + 1) % (len(lessons) + 1),
+	}
 	values, asked := preset{Query: page.scenario}.values(), r.URL.Query()
 	for _, name := range page.fields {
 		if asked.Has(name) {

@@ -32,7 +32,9 @@ type pairCard struct {
 
 func newRoomPage(o classroom.Overview, r *http.Request) roomPage {
 	host, _, err := net.SplitHostPort(r.Host)
-	page := roomPage{Overview: o, Address: r.Host + "/join", Local: web.IsLoopback(host) || err != nil && web.IsLoopback(r.Host)}
+	page := roomPage{
+		Overview: o, Address: r.Host + "/join", Local: web.IsLoopback(host) || err != nil && web.IsLoopback(r.Host),
+	}
 	for i := range o.Games {
 		g := &o.Games[i]
 		card := pairCard{g, "no deal", *g.Result.Rounds}

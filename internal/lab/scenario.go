@@ -29,7 +29,10 @@ type control struct {
 }
 
 func fieldControl(f items.Field, label, unit string, low, high, step float64) control {
-	return control{Name: f.String(), Label: label, Unit: unit, Min: low, Max: high, Step: step, Side: f.Side(), Term: f >= items.ShipmentsPerOrder && f <= items.MaxShipment}
+	return control{
+		Name: f.String(), Label: label, Unit: unit, Min: low, Max: high, Step: step, Side: f.Side(),
+		Term: f >= items.ShipmentsPerOrder && f <= items.MaxShipment,
+	}
 }
 
 var fieldControls = []control{
@@ -60,10 +63,12 @@ const paperQuery = "demand=1000&demand_sd=5&order_cost=50&shipment_cost=25&buyer
 var presets = []preset{
 	{"lot-for-lot", "A setup for every shipment", paperQuery + "&max_shipments_per_batch=1"},
 	{"paper", "The paper's case", paperQuery},
-	{"overseas", "A distant vendor", "demand=2400&demand_sd=150&order_cost=40&shipment_cost=120&buyer_holding_cost=6&backorder_cost=25" +
-		"&lead_time_days=35&production_rate=9000&setup_cost=1600&vendor_holding_cost=3&max_shipments_per_batch=2"},
-	{"pallets", "Whole pallets", "demand=1800&demand_sd=60&order_cost=30&shipment_cost=30&buyer_holding_cost=8&backorder_cost=20" +
-		"&pack_size=48&production_rate=8000&setup_cost=900&vendor_holding_cost=12"},
+	{"overseas", "A distant vendor",
+		"demand=2400&demand_sd=150&order_cost=40&shipment_cost=120&buyer_holding_cost=6&backorder_cost=25" +
+			"&lead_time_days=35&production_rate=9000&setup_cost=1600&vendor_holding_cost=3&max_shipments_per_batch=2"},
+	{"pallets", "Whole pallets",
+		"demand=1800&demand_sd=60&order_cost=30&shipment_cost=30&buyer_holding_cost=8&backorder_cost=20" +
+			"&pack_size=48&production_rate=8000&setup_cost=900&vendor_holding_cost=12"},
 }
 
 func (p preset) values() url.Values {
@@ -132,7 +137,9 @@ func (s *scenario) control(name string) *control {
 
 // Of returns one side's controls: its costs, or its contract terms.
 func (s scenario) Of(side protocol.Role, terms bool) []control {
-	return slices.DeleteFunc(slices.Clone(s.Controls), func(c control) bool { return c.Side != side || c.Term != terms })
+	return slices.DeleteFunc(slices.Clone(s.Controls), func(c control) bool {
+		return c.Side != side || c.Term != terms
+	})
 }
 
 // HasTerms reports whether any contract term is filled in.
@@ -184,7 +191,9 @@ func disguised(p preset) scenario {
 			}
 		}
 		s := readScenario(values)
-		if r := &s.Result; r.IsDeal() && r.Saving/r.Independent.TotalCost >= worthPlaying*original.Saving/original.Independent.TotalCost {
+		r := &s.Result
+		if r.IsDeal() &&
+			r.Saving/r.Independent.TotalCost >= worthPlaying*original.Saving/original.Independent.TotalCost {
 			return s
 		}
 	}

@@ -13,7 +13,8 @@ import (
 )
 
 var opponents = map[string]string{
-	"accept": "takes anything that is no loss", "boulware": "holds out, and gives way late", "linear": "gives way steadily",
+	"accept": "takes anything that is no loss", "boulware": "holds out, and gives way late",
+	"linear":   "gives way steadily",
 	"conceder": "gives way early", "tit-for-tat": "gives as much as you do", "hardliner": "never gives way",
 	"random": "is unpredictable", "menu": "offers several packages at once",
 }
@@ -34,8 +35,13 @@ type setupForm struct {
 }
 
 func newSetupForm(values url.Values) setupForm {
-	f := setupForm{Values: url.Values{}, MaxRounds: classroom.MaxRounds, MaxMinutes: classroom.MaxMinutes, MaxSeats: classroom.MaxSeats}
-	for name, usual := range map[string]string{"role": "buyer", "protocol": "direct", "rounds": "12", "minutes": "10", "bot": "menu"} {
+	f := setupForm{
+		Values: url.Values{}, MaxRounds: classroom.MaxRounds, MaxMinutes: classroom.MaxMinutes,
+		MaxSeats: classroom.MaxSeats,
+	}
+	for name, usual := range map[string]string{
+		"role": "buyer", "protocol": "direct", "rounds": "12", "minutes": "10", "bot": "menu",
+	} {
 		f.Values.Set(name, cmp.Or(values.Get(name), usual))
 	}
 	if values.Has("demand") {
@@ -60,7 +66,8 @@ func readSettings(r *http.Request) (classroom.Settings, error) {
 		return classroom.Settings{}, errBadFigures
 	}
 	settings := classroom.Settings{
-		Buyer: s.Result.Input.Buyer, Vendor: s.Result.Input.Vendor, Mode: protocol.Mode(form.Get("protocol")), Bot: form.Get("bot"), Seed: rand.Uint64(),
+		Buyer: s.Result.Input.Buyer, Vendor: s.Result.Input.Vendor, Mode: protocol.Mode(form.Get("protocol")),
+		Bot: form.Get("bot"), Seed: rand.Uint64(),
 	}
 	// What is no number becomes 0, which the room refuses with the range.
 	settings.Rounds, _ = strconv.Atoi(form.Get("rounds"))

@@ -24,16 +24,25 @@ func ordersOf(n int) items.Setting {
 
 var papersTables = lesson{
 	Question: "Can you trust the paper's tables?",
-	Try: fmt.Sprintf("The first row of Table 3 says that the buyer, on its own, takes shipments of %v and pays %v a year. Check it. Which size really gives that cost?",
+	Try: fmt.Sprintf("The first row of Table 3 says that the buyer, on its own, takes shipments of %v and pays %v a "+
+		"year. Check it. Which size really gives that cost?",
 		printedTable3[0][0], printedTable3[0][1]),
 	scenario: paperQuery,
 	dial:     control{Name: "size", Label: "Shipment size", Unit: "units", Min: 80, Max: 260, Step: 1, Value: "110"},
 	draw: func(r *result.Result, size float64) []report.Section {
 		plan := solver.PlanAt(r.Input.Buyer, r.Input.Vendor, size)
 		return []report.Section{
-			{Totals: []report.Total{total("Buyer's cost at this size", plan.BuyerCost), total("The paper prints", printedTable3[0][1]), total("Vendor's cost at this size", plan.VendorCost)}},
+			{
+				Totals: []report.Total{
+					total("Buyer's cost at this size", plan.BuyerCost), total("The paper prints", printedTable3[0][1]),
+					total("Vendor's cost at this size", plan.VendorCost),
+				},
+			},
 			{Title: "Table 3: each on its own against together", Sheets: []report.Sheet{table3(r)}},
-			{Title: "Table 1: the deviation of demand", Sheets: []report.Sheet{table1(r)}, Notes: []string{"The paper does not say that this table has 2 shipments per order."}},
+			{
+				Title: "Table 1: the deviation of demand", Sheets: []report.Sheet{table1(r)},
+				Notes: []string{"The paper does not say that this table has 2 shipments per order."},
+			},
 			{Title: "Table 2: the other figures", Sheets: []report.Sheet{table2(r)}},
 		}
 	},
@@ -44,9 +53,11 @@ var papersTables = lesson{
 		}
 		rows := float64(len(printedTable3))
 		return []string{
-			fmt.Sprintf("Nearly. Two rows print a size that cannot give the cost beside it: the first should be %s, not %v. The wrong size inflates the vendor's cost, and with it the saving.",
+			fmt.Sprintf("Nearly. Two rows print a size that cannot give the cost beside it: the first should be %s, "+
+				"not %v. The wrong size inflates the vendor's cost, and with it the saving.",
 				number.Quantity(r.Independent.ShipmentSize), printedTable3[0][0]),
-			fmt.Sprintf("Those two rows make the paper's headline: a mean saving of %s, where the model gives %s. When one row looks far better than its neighbours, recompute it.",
+			fmt.Sprintf("Those two rows make the paper's headline: a mean saving of %s, where the model gives %s. "+
+				"When one row looks far better than its neighbours, recompute it.",
 				report.FinePercent.Format(printed/rows), report.FinePercent.Format(correct/rows)),
 		}
 	},
@@ -67,7 +78,9 @@ func table3(base *result.Result) report.Sheet {
 	return report.Sheet{Align: "rrrrrl", Rows: rows}
 }
 
-var jointTitles = []string{"Shipments per batch", "Safety factor", "Shipment size", "Buyer's cost", "Vendor's cost", "Total"}
+var jointTitles = []string{
+	"Shipments per batch", "Safety factor", "Shipment size", "Buyer's cost", "Vendor's cost", "Total",
+}
 
 func jointCells(r result.Result, lead ...string) []string {
 	p := r.Integrated
@@ -78,7 +91,8 @@ func jointCells(r result.Result, lead ...string) []string {
 func table1(base *result.Result) report.Sheet {
 	rows := [][]string{append([]string{"Deviation"}, jointTitles...)}
 	for _, sd := range []float64{0, 5, 10, 20, 30, 40} {
-		rows = append(rows, jointCells(with(base, ordersOf(2), items.Setting{Field: items.DemandSD, Value: sd}), number.Quantity(sd)))
+		rows = append(rows, jointCells(with(base, ordersOf(2), items.Setting{Field: items.DemandSD, Value: sd}),
+			number.Quantity(sd)))
 	}
 	return report.Sheet{Align: "rrrrrrr", Rows: rows}
 }
@@ -91,7 +105,8 @@ func table2(base *result.Result) report.Sheet {
 		low, high float64
 	}{
 		{items.OrderCost, "Order cost", 50, 100}, {items.ShipmentCost, "Shipment cost", 25, 50},
-		{items.BuyerHoldingCost, "Buyer's holding cost", 5, 10}, {items.VendorHoldingCost, "Vendor's holding cost", 2, 4},
+		{items.BuyerHoldingCost, "Buyer's holding cost", 5, 10},
+		{items.VendorHoldingCost, "Vendor's holding cost", 2, 4},
 		{items.SetupCost, "Setup cost", 300, 600}, {items.ProductionRate, "Production rate", 1600, 4800},
 	} {
 		for _, value := range []float64{varied.low, varied.high} {

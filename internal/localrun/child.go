@@ -95,7 +95,8 @@ func (c *child) report(r report) {
 func (c *child) play(ctx context.Context, s *setup) error {
 	c.setup = s
 	c.log = c.log.Level(s.LogLevel).With().Str("role", string(s.Identity.Role)).Int("pid", os.Getpid()).Logger()
-	conn, err := broker.Connect(s.Address, s.Identity, c.log, nats.NoReconnect(), nats.RetryOnFailedConnect(false), nats.Timeout(time.Minute))
+	conn, err := broker.Connect(s.Address, s.Identity, c.log, nats.NoReconnect(), nats.RetryOnFailedConnect(false),
+		nats.Timeout(time.Minute))
 	if err != nil {
 		return err
 	}

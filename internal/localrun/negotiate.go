@@ -102,12 +102,15 @@ func (r *Run) open(solved *result.Result) *negotiation {
 		return n
 	}
 	n.id, n.deadline = strings.ToLower(rand.Text()), time.Now().Add(r.config.Timeout)
-	n.heard, n.outcomes, n.gains = map[protocol.Role]bool{}, map[protocol.Role]*protocol.Outcome{}, map[signature]float64{}
+	n.heard, n.outcomes, n.gains = map[protocol.Role]bool{}, map[protocol.Role]*protocol.Outcome{},
+		map[signature]float64{}
 	r.byID[n.id] = n
 	rules := r.config.Setup.Rules
 	rules.Deadline = n.deadline
 	for _, role := range []protocol.Role{protocol.Vendor, protocol.Buyer} {
-		r.processes[role].orders <- order{Task: &task{ID: n.id, Item: solved.Item, Sheet: solved.Input.Sheet(role), Rules: rules}}
+		r.processes[role].orders <- order{
+			Task: &task{ID: n.id, Item: solved.Item, Sheet: solved.Input.Sheet(role), Rules: rules},
+		}
 	}
 	return n
 }

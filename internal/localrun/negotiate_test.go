@@ -7,7 +7,9 @@ import (
 
 func TestTheWindowSettlesWhereWaitingLeavesTimeToSpare(t *testing.T) {
 	const timeout = 32 * time.Second
-	for each, want := range map[time.Duration]int{time.Millisecond: maxWindow, 20 * time.Millisecond: 200, 3 * time.Second: minWindow} {
+	for each, want := range map[time.Duration]int{
+		time.Millisecond: maxWindow, 20 * time.Millisecond: 200, 3 * time.Second: minWindow,
+	} {
 		window := firstWindow
 		for range 2 * maxWindow {
 			window = adjustWindow(window, timeout-time.Duration(window)*each, timeout)

@@ -64,7 +64,9 @@ func (c *child) perform(ctx context.Context, a *agent.Agent, t *task) {
 		_, _ = a.Answer(ctx, t.ID, t.Choice.Round, t.Choice.Move())
 		return
 	}
-	_, err := a.Open(ctx, agent.Opening{ID: t.ID, Item: t.Item, Partner: string(protocol.Vendor), Sheet: t.Sheet, Rules: t.Rules})
+	_, err := a.Open(ctx, agent.Opening{
+		ID: t.ID, Item: t.Item, Partner: string(protocol.Vendor), Sheet: t.Sheet, Rules: t.Rules,
+	})
 	if err != nil && ctx.Err() == nil {
 		c.report(report{ID: t.ID, Outcome: &protocol.Outcome{Status: protocol.StatusInvalid, Reason: err.Error()}})
 	}
@@ -72,7 +74,8 @@ func (c *child) perform(ctx context.Context, a *agent.Agent, t *task) {
 
 func (c *child) reportCase(side agent.Side, changed agent.Case) {
 	r := report{ID: changed.View.ID, Outcome: changed.View.Outcome, Rounds: changed.View.Round()}
-	if view := &changed.View; c.Stance.Strategy == game.Human && changed.Pending == nil && view.Turn == side.Role() && len(view.Rounds) > 0 {
+	view := &changed.View
+	if c.Stance.Strategy == game.Human && changed.Pending == nil && view.Turn == side.Role() && len(view.Rounds) > 0 {
 		r.Question = view
 	}
 	if m := changed.Pending; c.Trace && m != nil && len(m.Terms) > 0 {

@@ -99,7 +99,9 @@ func (r *Run) start() error {
 		return fmt.Errorf("make a temporary folder for the ledger: %w", err)
 	}
 	var err error
-	r.server, err = broker.Start(broker.Config{Listen: "127.0.0.1:0", StoreDir: r.scratch, Members: cards, Log: r.config.Log})
+	r.server, err = broker.Start(broker.Config{
+		Listen: "127.0.0.1:0", StoreDir: r.scratch, Members: cards, Log: r.config.Log,
+	})
 	if err != nil {
 		return err
 	}

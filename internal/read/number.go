@@ -86,7 +86,9 @@ func ParseNumber(text string) (Number, error) {
 	if money && digits == "-" { // the accounting format's zero
 		return Number{Money: true}, nil
 	}
-	n := Number{Money: money, Point: readAs(digits, pointForm, ","), Comma: readAs(digits, commaForm, "."), Percent: percent}
+	n := Number{
+		Money: money, Point: readAs(digits, pointForm, ","), Comma: readAs(digits, commaForm, "."), Percent: percent,
+	}
 	if math.IsNaN(n.Point) && math.IsNaN(n.Comma) {
 		return Number{}, ErrNotNumber
 	}
@@ -127,12 +129,14 @@ var (
 	commaForm = regexp.MustCompile(`^(\d*|[1-9]\d{0,2}([. ]\d{3})+)(,\d*)?([eE][-+]?\d+)?$`)
 
 	currencyCode = regexp.MustCompile(`(?i)^(` + CurrencyWords + `|[A-Z]{1,2}\$)\.?|(` + CurrencyWords + `)\.?$`)
-	separators   = strings.NewReplacer("\u00a0", " ", "\u202f", " ", "\u2009", " ", "'", " ", "’", " ", "_", " ", "\u2212", "-", "\u2013", "-")
+	separators   = strings.NewReplacer("\u00a0", " ", "\u202f", " ", "\u2009", " ", "'", " ", "’", " ", "_", " ",
+		"\u2212", "-", "\u2013", "-")
 )
 
 // CurrencyWords is a pattern for the currency names that may stand beside a
 // number or in a header. Currency signs need no list.
-const CurrencyWords = `usd|euros?|eur|gbp|chf|jpy|cny|rmb|inr|idr|cad|aud|nzd|sek|nok|dkk|pln|czk|huf|brl|mxn|zar|sgd|hkd|krw|myr|thb|aed|rp|rs|kr|zł|kč`
+const CurrencyWords = `usd|euros?|eur|gbp|chf|jpy|cny|rmb|inr|idr|cad|aud|nzd|sek|nok|dkk|pln|czk|` +
+	`huf|brl|mxn|zar|sgd|hkd|krw|myr|thb|aed|rp|rs|kr|zł|kč`
 
 // isCurrencySign leaves out the cent, which is no whole unit of any currency.
 func isCurrencySign(r rune) bool { return unicode.Is(unicode.Sc, r) && r != '¢' && r != '￠' }
@@ -142,7 +146,9 @@ func undress(text string) (digits string, negative, percent bool) {
 	text = separators.Replace(width.Fold.String(text))
 	for previous := ""; text != previous; {
 		previous = text
-		text = strings.TrimFunc(currencyCode.ReplaceAllString(text, ""), func(r rune) bool { return unicode.IsSpace(r) || isCurrencySign(r) })
+		text = strings.TrimFunc(currencyCode.ReplaceAllString(text, ""), func(r rune) bool {
+			return unicode.IsSpace(r) || isCurrencySign(r)
+		})
 		switch last := len(text) - 1; {
 		case last < 1:
 		case text[last] == '%' && !percent:

@@ -53,7 +53,8 @@ const numeral = `-?\d+(?:[.,]\d+)*(?:e[-+]?\d+)?`
 
 var (
 	numerals = regexp.MustCompile(numeral)
-	figures  = regexp.MustCompile(`"(?:[^"\\]|\\.)*"|has \d+ cells, but the header has \d+|(?:line |UTF-|limit of )?` + numeral)
+	figures  = regexp.MustCompile(`"(?:[^"\\]|\\.)*"|has \d+ cells, but the header has \d+|(?:line |UTF-|limit of )?` +
+		numeral)
 )
 
 // Discreet returns the problem without the figures and the text that it quotes,
@@ -99,7 +100,8 @@ func (list Problems) Err() error {
 // reverse the text around them.
 func Printable(text string) string {
 	unsafe := func(r rune) bool {
-		return unicode.IsControl(r) || r > unicode.MaxLatin1 && unicode.In(r, unicode.Bidi_Control, unicode.Zl, unicode.Zp)
+		return unicode.IsControl(r) || r > unicode.MaxLatin1 &&
+			unicode.In(r, unicode.Bidi_Control, unicode.Zl, unicode.Zp)
 	}
 	if !strings.ContainsFunc(text, unsafe) {
 		return text
@@ -123,7 +125,8 @@ func Closest(typed string, known []string) string {
 	}
 	best, least := "", max(2, len(typed)/3)+1
 	for _, word := range known {
-		if distance := levenshtein.ComputeDistance(strings.ToLower(typed), word); distance < least && distance < len(word) {
+		distance := levenshtein.ComputeDistance(strings.ToLower(typed), word)
+		if distance < least && distance < len(word) {
 			best, least = word, distance
 		}
 	}

@@ -17,11 +17,14 @@ var numberCases = map[string][2]float64{ // with a decimal point, and with a dec
 	"0,125": {none, 0.125}, "1234.567": {1234.567, none}, "1,234.5": {1234.5, none}, "1.234.567,8": {none, 1234567.8},
 	"1\u00a0234,5": {none, 1234.5}, "1'234.50": {1234.5, none}, "12,34,567": {1234567, none}, "１２": {12, 12},
 	"$1,000.00": {1000, none}, "12,50 €": {none, 12.5}, "EUR 7": {7, 7}, "Rp 25.000": {25, 25000}, "US$5": {5, 5},
-	"(12)": {-12, -12}, "12-": {-12, -12}, "-$3.5": {-3.5, none}, "−4": {-4, -4}, "+4": {4, 4}, "1.5E+3": {1500, none}, "95 %": {95, 95},
+	"(12)": {-12, -12}, "12-": {-12, -12}, "-$3.5": {-3.5, none}, "−4": {-4, -4}, "+4": {4, 4},
+	"1.5E+3": {1500, none}, "95 %": {95, 95},
 
 	"$ -": {0, 0}, "50¢": {none, none}, "-": {none, none},
-	"": {none, none}, ".": {none, none}, "1,2,3": {none, none}, "12 pcs": {none, none}, "5k": {none, none}, "1 2": {none, none},
-	"NaN": {none, none}, "inf": {none, none}, "1e999": {none, none}, "0x10": {none, none}, "--5": {none, none}, "12,-": {none, none},
+	"": {none, none}, ".": {none, none}, "1,2,3": {none, none}, "12 pcs": {none, none},
+	"5k": {none, none}, "1 2": {none, none},
+	"NaN": {none, none}, "inf": {none, none}, "1e999": {none, none}, "0x10": {none, none},
+	"--5": {none, none}, "12,-": {none, none},
 }
 
 func TestParseNumber(t *testing.T) {
@@ -43,7 +46,8 @@ func FuzzParseNumber(f *testing.F) {
 	}
 	f.Fuzz(func(t *testing.T, text string) {
 		n, err := read.ParseNumber(text)
-		if err == nil && (math.IsNaN(n.Point) && math.IsNaN(n.Comma) || math.IsInf(n.Point, 0) || math.IsInf(n.Comma, 0)) {
+		if err == nil && (math.IsNaN(n.Point) && math.IsNaN(n.Comma) || math.IsInf(n.Point, 0) ||
+			math.IsInf(n.Comma, 0)) {
 			t.Errorf("%q gave %+v", text, n)
 		}
 	})
@@ -84,7 +88,8 @@ func FuzzText(f *testing.F) {
 	f.Add("\xff\xfea\x00\r\x00")
 	f.Add("caf\xe9\r\n")
 	f.Fuzz(func(t *testing.T, data string) {
-		if text, err := decode(data, ""); err == nil && (strings.ContainsAny(text, "\r\x00") || !utf8.ValidString(text)) {
+		text, err := decode(data, "")
+		if err == nil && (strings.ContainsAny(text, "\r\x00") || !utf8.ValidString(text)) {
 			t.Errorf("%q gave %q", data, text)
 		}
 	})

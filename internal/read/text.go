@@ -55,7 +55,8 @@ func (f *File) AsText(named string) (*Text, error) {
 	case named != "":
 		var err error
 		if t.encoding, err = htmlindex.Get(named); err != nil {
-			return nil, Place{Field: "--encoding"}.Errorf("%.40q is not a known encoding; try windows-1250, windows-1251, shift_jis or gbk", named)
+			return nil, Place{Field: "--encoding"}.
+				Errorf("%.40q is not a known encoding; try windows-1250, windows-1251, shift_jis or gbk", named)
 		}
 	default:
 		t.encoding = unmarkedUTF16(head)
@@ -68,10 +69,12 @@ func (f *File) AsText(named string) (*Text, error) {
 	case err != nil:
 		return nil, Place{File: f.Name}.Errorf("cannot be read: %v", cause(err))
 	case line > 0 && t.skip > 0:
-		return nil, Place{File: f.Name, Line: line}.Errorf("is not UTF-8, though the file is marked as UTF-8; save it again")
+		return nil, Place{File: f.Name, Line: line}.
+			Errorf("is not UTF-8, though the file is marked as UTF-8; save it again")
 	case line > 0:
 		t.encoding = windowsFallback{}
-		t.Notice = fmt.Sprintf("line %d is not UTF-8, so such text is read as Windows-1252; if names look wrong, give --encoding", line)
+		t.Notice = fmt.Sprintf("line %d is not UTF-8, so such text is read as Windows-1252; "+
+			"if names look wrong, give --encoding", line)
 	}
 	return t, nil
 }

@@ -29,7 +29,8 @@ func OffersChart(r *result.Result, end *protocol.Negotiation) *chart.Lines {
 	direct := end.Rules.Mode == protocol.Direct
 	if direct {
 		lines.YLabel, lines.Band.From, lines.Band.To = "The buyer's gain (a year)", 0, r.Saving
-		lines.Caption = "Sizes differ, so each round shows what its best package would give the buyer. The band reaches to the whole possible saving."
+		lines.Caption = "Sizes differ, so each round shows what its best package would give the buyer. " +
+			"The band reaches to the whole possible saving."
 	}
 	for number, round := range end.Rounds {
 		if len(round.Terms) == 0 {
@@ -56,7 +57,8 @@ func OffersChart(r *result.Result, end *protocol.Negotiation) *chart.Lines {
 func buyerGainFromBest(r *result.Result, packages []protocol.Terms) (gain float64) {
 	var best solver.Plan
 	for i, terms := range packages {
-		if plan := solver.PlanAt(r.Input.Buyer, r.Input.Vendor, terms.ShipmentSize); i == 0 || plan.TotalCost < best.TotalCost {
+		plan := solver.PlanAt(r.Input.Buyer, r.Input.Vendor, terms.ShipmentSize)
+		if i == 0 || plan.TotalCost < best.TotalCost {
 			best, gain = plan, terms.SidePayment.Amount()-(plan.BuyerCost-r.Independent.BuyerCost)
 		}
 	}
@@ -66,10 +68,12 @@ func buyerGainFromBest(r *result.Result, packages []protocol.Terms) (gain float6
 // describeBargaining adds to a verdict what hard bargaining, delay or lies cost.
 func describeBargaining(r *result.Result) (sentences []string) {
 	if realised := r.BuyerGain + r.VendorGain; r.Status == protocol.StatusAgreed && r.Saving-realised >= 0.01 {
-		sentences = append(sentences, fmt.Sprintf("The deal saves %s, which is %s of what was possible.", number.Money(realised), number.Percent(realised/r.Saving)))
+		sentences = append(sentences, fmt.Sprintf("The deal saves %s, which is %s of what was possible.",
+			number.Money(realised), number.Percent(realised/r.Saving)))
 	}
 	if r.DelayCost > 0 {
-		sentences = append(sentences, fmt.Sprintf("Bargaining for %s cost the two %s, once.", number.Plural(*r.Rounds, "round"), number.Money(r.DelayCost)))
+		sentences = append(sentences, fmt.Sprintf("Bargaining for %s cost the two %s, once.",
+			number.Plural(*r.Rounds, "round"), number.Money(r.DelayCost)))
 	}
 	m := r.Misreport
 	if m == nil {
@@ -89,8 +93,10 @@ func describeBargaining(r *result.Result) (sentences []string) {
 	if m.Liar == result.BothLie {
 		liar = "The parties"
 	}
-	return append(sentences, fmt.Sprintf("%s reported %s. All figures here are by the true costs.", liar, strings.Join(lies, " and ")),
-		fmt.Sprintf("Against honest reports, %s a year, %s, and %s.", change("the buyer", m.BuyerChange), change("the vendor", m.VendorChange), change("the chain", -m.ChainLoss)))
+	return append(sentences, fmt.Sprintf("%s reported %s. All figures here are by the true costs.",
+		liar, strings.Join(lies, " and ")),
+		fmt.Sprintf("Against honest reports, %s a year, %s, and %s.", change("the buyer", m.BuyerChange),
+			change("the vendor", m.VendorChange), change("the chain", -m.ChainLoss)))
 }
 
 func misreportColumn(name, title string, of func(*result.Misreport) float64) resultColumn {
@@ -103,17 +109,27 @@ func misreportColumn(name, title string, of func(*result.Misreport) float64) res
 }
 
 var (
-	roundsColumn = resultColumn{Name: "rounds", Title: "Rounds", Style: Count, Number: func(r *result.Result) (float64, bool) {
-		if r.Rounds == nil {
-			return 0, false
-		}
-		return float64(*r.Rounds), true
-	}}
-	causeColumn        = resultColumn{Name: "cause", Title: "Cause", Text: func(r *result.Result) string { return string(r.Cause) }}
-	delayColumn        = figureColumn("delay_cost", "Delay", Money, func(f *result.Figures) float64 { return f.DelayCost })
-	buyerChangeColumn  = misreportColumn("misreport_buyer_change", "Buyer's change", func(m *result.Misreport) float64 { return m.BuyerChange })
-	vendorChangeColumn = misreportColumn("misreport_vendor_change", "Vendor's change", func(m *result.Misreport) float64 { return m.VendorChange })
-	chainLossColumn    = misreportColumn("misreport_chain_loss", "Chain's loss", func(m *result.Misreport) float64 { return m.ChainLoss })
+	roundsColumn = resultColumn{Name: "rounds", Title: "Rounds", Style: Count,
+		Number: func(r *result.Result) (float64, bool) {
+			if r.Rounds == nil {
+				return 0, false
+			}
+			return float64(*r.Rounds), true
+		}}
+	causeColumn = resultColumn{
+		Name: "cause", Title: "Cause", Text: func(r *result.Result) string { return string(r.Cause) },
+	}
+	delayColumn = figureColumn("delay_cost", "Delay", Money, func(f *result.Figures) float64 {
+		return f.DelayCost
+	})
+	buyerChangeColumn = misreportColumn("misreport_buyer_change", "Buyer's change", func(m *result.Misreport) float64 {
+		return m.BuyerChange
+	})
+	vendorChangeColumn = misreportColumn("misreport_vendor_change",
+		"Vendor's change", func(m *result.Misreport) float64 { return m.VendorChange })
+	chainLossColumn = misreportColumn("misreport_chain_loss", "Chain's loss", func(m *result.Misreport) float64 {
+		return m.ChainLoss
+	})
 )
 
 // Lies is the results of one party misreporting one field by each of several factors.
@@ -129,10 +145,11 @@ func (l Lies) columns() (factor, liarGain, partnerLoss resultColumn) {
 		liarGain, partner = partner, liarGain
 	}
 	liarGain.Name, liarGain.Title = "liar_gain", "Liar's extra"
-	partnerLoss = resultColumn{Name: "partner_loss", Title: "Partner's loss", Number: func(r *result.Result) (float64, bool) {
-		change, present := partner.Number(r)
-		return 0 - change, present
-	}}
+	partnerLoss = resultColumn{Name: "partner_loss", Title: "Partner's loss",
+		Number: func(r *result.Result) (float64, bool) {
+			change, present := partner.Number(r)
+			return 0 - change, present
+		}}
 	return titled("Reports ×", variedColumns([]string{"factor"})[0]), liarGain, partnerLoss
 }
 
@@ -141,11 +158,15 @@ func (l Lies) Columns() []Column[result.Result] {
 	factor, liarGain, partnerLoss := l.columns()
 	chainLoss := chainLossColumn
 	chainLoss.Name = "chain_loss"
-	return []resultColumn{itemColumn, factor, statusColumn, sizeColumn, paymentColumn, buyerGainColumn, vendorGainColumn, liarGain, partnerLoss, chainLoss}
+	return []resultColumn{
+		itemColumn, factor, statusColumn, sizeColumn, paymentColumn, buyerGainColumn, vendorGainColumn,
+		liarGain, partnerLoss, chainLoss,
+	}
 }
 
 func (l Lies) key() string {
-	return fmt.Sprintf("The %s reports %s times the factor. Amounts are per year, by true costs; the last three are against honest reports.", l.Liar, l.Field)
+	return fmt.Sprintf("The %s reports %s times the factor. Amounts are per year, by true costs; "+
+		"the last three are against honest reports.", l.Liar, l.Field)
 }
 
 // String returns the results for a terminal.
@@ -160,12 +181,15 @@ func (l Lies) String() string {
 func (l Lies) Chart() *chart.Lines {
 	first := Sweep{Fields: []string{"factor"}, Results: l.Results}.groups()[0]
 	return &chart.Lines{
-		Title: "What the lie changes for " + l.Results[0].Item, XLabel: "Reported " + l.Field + " ÷ true", YLabel: "Change from honesty (a year)",
-		Caption: "A cliff is where the lie wrecks the deal.", Marks: []chart.Mark{{X: 1, Label: "The truth"}}, FromZero: true,
+		Title: "What the lie changes for " + l.Results[0].Item, XLabel: "Reported " + l.Field + " ÷ true",
+		YLabel:  "Change from honesty (a year)",
+		Caption: "A cliff is where the lie wrecks the deal.",
+		Marks:   []chart.Mark{{X: 1, Label: "The truth"}}, FromZero: true,
 		Series: []chart.Series{
 			first.series("factor", buyerChangeColumn, chart.Series{Name: "Buyer", Color: chart.Buyer}),
 			first.series("factor", vendorChangeColumn, chart.Series{Name: "Vendor", Color: chart.Vendor}),
-			first.series("factor", misreportColumn("", "", func(m *result.Misreport) float64 { return -m.ChainLoss }), chart.Series{Name: "Total", Color: chart.Total}),
+			first.series("factor", misreportColumn("", "", func(m *result.Misreport) float64 { return -m.ChainLoss }),
+				chart.Series{Name: "Total", Color: chart.Total}),
 		},
 	}
 }
@@ -173,6 +197,7 @@ func (l Lies) Chart() *chart.Lines {
 // Page returns the results with their chart.
 func (l Lies) Page(source string) Page {
 	return Page{Title: "Misreporting " + l.Field, Subtitle: "From " + source + ".", Sections: []Section{{
-		Lead: []string{l.key()}, Figures: []chart.Figure{l.Chart().Draw(chart.Wide)}, Sheets: []Sheet{Tabulate(l.Columns(), l.Results)},
+		Lead: []string{l.key()}, Figures: []chart.Figure{l.Chart().Draw(chart.Wide)},
+		Sheets: []Sheet{Tabulate(l.Columns(), l.Results)},
 	}}}
 }

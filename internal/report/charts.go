@@ -17,7 +17,9 @@ func CostChart(r *result.Result) *chart.Lines {
 		{X: r.Integrated.ShipmentSize, Label: "Together: " + number.Quantity(r.Integrated.ShipmentSize)},
 	}
 	if r.Current != nil {
-		marks = append(marks, chart.Mark{X: r.Current.ShipmentSize, Label: "Today: " + number.Quantity(r.Current.ShipmentSize)})
+		marks = append(marks, chart.Mark{
+			X: r.Current.ShipmentSize, Label: "Today: " + number.Quantity(r.Current.ShipmentSize),
+		})
 	}
 	from, to := marks[0].X, marks[0].X
 	for _, mark := range marks {
@@ -25,7 +27,9 @@ func CostChart(r *result.Result) *chart.Lines {
 	}
 	from, to = from*0.55, to*1.6
 
-	curves := []chart.Series{{Name: "Buyer", Color: chart.Buyer}, {Name: "Vendor", Color: chart.Vendor}, {Name: "Total", Color: chart.Total}}
+	curves := []chart.Series{
+		{Name: "Buyer", Color: chart.Buyer}, {Name: "Vendor", Color: chart.Vendor}, {Name: "Total", Color: chart.Total},
+	}
 	dots := make([]chart.Series, len(curves))
 	addTo := func(series []chart.Series, plan solver.Plan) {
 		for i, cost := range []float64{plan.BuyerCost, plan.VendorCost, plan.TotalCost} {
@@ -68,7 +72,9 @@ func SplitChart(r *result.Result) *chart.Lines {
 		Band:   &chart.Band{Name: "Both gain", From: least.Amount(), To: most.Amount()},
 	}
 	if r.IsDeal() && r.ShipmentSize == r.Integrated.ShipmentSize {
-		lines.Marks = []chart.Mark{{X: r.SidePayment.Amount(), Label: "Payment: " + number.Money(r.SidePayment.Amount())}}
+		lines.Marks = []chart.Mark{
+			{X: r.SidePayment.Amount(), Label: "Payment: " + number.Money(r.SidePayment.Amount())},
+		}
 	}
 	return lines
 }

@@ -12,11 +12,23 @@ func DemandColumns() []Column[sales.Estimate] {
 	type estimate = sales.Estimate
 	return []Column[estimate]{
 		{Name: "item", Title: "Item", Text: func(e *estimate) string { return e.Item }},
-		{Name: "demand", Title: "Demand a year", Style: Quantity, Number: func(e *estimate) (float64, bool) { return optional(e.Demand) }},
-		{Name: "demand_sd", Title: "Its deviation", Style: Quantity, Number: func(e *estimate) (float64, bool) { return optional(e.DemandSD) }},
+		{
+			Name: "demand", Title: "Demand a year", Style: Quantity,
+			Number: func(e *estimate) (float64, bool) { return optional(e.Demand) },
+		},
+		{
+			Name: "demand_sd", Title: "Its deviation", Style: Quantity,
+			Number: func(e *estimate) (float64, bool) { return optional(e.DemandSD) },
+		},
 		{Name: "period", Title: "Period", Text: func(e *estimate) string { return string(e.Period) }},
-		{Name: "periods", Title: "Known", Style: Count, Number: func(e *estimate) (float64, bool) { return float64(e.Periods), true }},
-		{Name: "unknown_periods", Title: "Unknown", Style: Count, Number: func(e *estimate) (float64, bool) { return float64(e.UnknownPeriods), true }},
+		{
+			Name: "periods", Title: "Known", Style: Count,
+			Number: func(e *estimate) (float64, bool) { return float64(e.Periods), true },
+		},
+		{
+			Name: "unknown_periods", Title: "Unknown", Style: Count,
+			Number: func(e *estimate) (float64, bool) { return float64(e.UnknownPeriods), true },
+		},
 		{Name: "warnings", Title: "Warnings", Text: func(e *estimate) string { return strings.Join(e.Warnings, "; ") }},
 	}
 }
@@ -40,7 +52,8 @@ func DemandWarnings(estimates []sales.Estimate) []string {
 		}
 	}
 	if len(warnings) > listed {
-		return append(warnings[:listed], fmt.Sprintf("warning: %d more are in the warnings column", len(warnings)-listed))
+		return append(warnings[:listed], fmt.Sprintf("warning: %d more are in the warnings column",
+			len(warnings)-listed))
 	}
 	return warnings
 }

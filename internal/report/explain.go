@@ -46,7 +46,9 @@ func components(r *result.Result) Sheet {
 	for _, plan := range []solver.Plan{r.Independent, r.Integrated} {
 		b := r.Input.Buyer.Cost(plan.ShipmentSize)
 		v := r.Input.Vendor.Cost(r.Input.Buyer.Demand, plan.ShipmentSize)
-		for i, x := range []float64{b.Ordering, b.Transport, b.CycleStock, b.SafetyStock, b.Backorders, v.Holding, v.Setups, plan.TotalCost} {
+		for i, x := range []float64{
+			b.Ordering, b.Transport, b.CycleStock, b.SafetyStock, b.Backorders, v.Holding, v.Setups, plan.TotalCost,
+		} {
 			rows[i+1] = append(rows[i+1], number.Money(x))
 		}
 	}
@@ -55,12 +57,16 @@ func components(r *result.Result) Sheet {
 
 func explainProcedure(out *strings.Builder, r *result.Result) {
 	const head, tail = 30, 15
-	paragraph(out, "  ", "For m = 1, 2, … it starts from the q of certain demand, takes k from equation (12) and a new q from "+
-		"equation (13), and repeats until q settles. It stops at the first m that costs more than the one before.")
+	paragraph(out, "  ",
+		"For m = 1, 2, … it starts from the q of certain demand, takes k from equation (12) and a new q from "+
+			"equation (13), and repeats until q settles. It stops at the first m that costs more than the one before.")
 	var rows [][]string
 	skipped := 0
 	plan, err := solver.PaperProcedure(r.Input.Buyer, r.Input.Vendor, func(step solver.PaperStep) {
-		row := []string{strconv.Itoa(step.ShipmentsPerBatch), number.Fixed(step.Start, 4), number.Fixed(step.SafetyFactor, 4), number.Fixed(step.Next, 4)}
+		row := []string{
+			strconv.Itoa(step.ShipmentsPerBatch), number.Fixed(step.Start, 4), number.Fixed(step.SafetyFactor, 4),
+			number.Fixed(step.Next, 4),
+		}
 		if len(rows) > 0 && slices.Equal(rows[len(rows)-1], row) {
 			rows = rows[:len(rows)-1] // passes that differ beyond the digits shown
 		}
@@ -87,15 +93,19 @@ func compareWithPaper(r *result.Result, paper solver.Plan, err error) string {
 		return "Here " + err.Error() + ". jointlot keeps k at or above its floor, and so finds the plan above."
 	}
 	answer := fmt.Sprintf("It ends at m = %d, q = %s and k = %s, for %s a year",
-		paper.ShipmentsPerBatch, number.Quantity(paper.ShipmentSize), number.Money(paper.SafetyFactor), number.Money(paper.TotalCost))
+		paper.ShipmentsPerBatch, number.Quantity(paper.ShipmentSize), number.Money(paper.SafetyFactor),
+		number.Money(paper.TotalCost))
 	b := r.Input.Buyer
 	switch {
 	case math.Abs(paper.TotalCost/r.Integrated.TotalCost-1) < 1e-9:
 		return answer + ": the plan above."
-	case b.LeadTimeDays+b.ServiceLevel+b.PackSize+b.MinShipment+b.MaxShipment > 0 || r.Input.Vendor.MaxShipmentsPerBatch > 0:
-		return answer + ". The plan above differs because it keeps to this item's contract terms, which the paper's model does not have."
+	case b.LeadTimeDays+b.ServiceLevel+b.PackSize+b.MinShipment+b.MaxShipment > 0 ||
+		r.Input.Vendor.MaxShipmentsPerBatch > 0:
+		return answer + ". The plan above differs because it keeps to this item's contract terms, " +
+			"which the paper's model does not have."
 	case paper.SafetyFactor < 0:
-		return answer + ". The plan above differs because jointlot allows no negative safety stock, which the formula would count as income."
+		return answer + ". The plan above differs because jointlot allows no negative safety stock, " +
+			"which the formula would count as income."
 	}
 	return answer + ". That is a local optimum; the plan above is the global one."
 }
@@ -108,5 +118,6 @@ func explainSplit(out *strings.Builder, r *result.Result) {
 		{"The buyer's share of it, α", number.Percent(r.BuyerGain / r.Saving)},
 		{"The payment, e + α·S in whole cents", number.Money(r.SidePayment.Amount())},
 	})
-	fmt.Fprintf(out, "\n  Any payment from %s to %s leaves neither worse off.\n", number.Money(least.Amount()), number.Money(most.Amount()))
+	fmt.Fprintf(out, "\n  Any payment from %s to %s leaves neither worse off.\n",
+		number.Money(least.Amount()), number.Money(most.Amount()))
 }

@@ -30,7 +30,9 @@ func ItemPage(r *result.Result, source string) (Page, error) {
 	page := Page{Title: "Shipment plan for " + r.Item, Subtitle: fmt.Sprintf("Status: %s. From %s.", r.Status, source)}
 	page.Sections = []Section{itemSection(r, "")}
 	if r.Figures != nil {
-		page.Sections = append(page.Sections, Section{Title: "Where the cost comes from, a year", Sheets: []Sheet{components(r)}})
+		page.Sections = append(page.Sections, Section{
+			Title: "Where the cost comes from, a year", Sheets: []Sheet{components(r)},
+		})
 	}
 	lines, end, err := transcript.Tell(r.Transcript)
 	if len(lines) > 0 {
@@ -58,7 +60,10 @@ func itemSection(r *result.Result, title string) Section {
 	if r.Figures == nil {
 		return Section{Title: title, Lead: []string{r.Reason}}
 	}
-	s := Section{Title: title, Lead: Verdict(r), Figures: []chart.Figure{CostChart(r).Draw(chart.Wide)}, Sheets: []Sheet{Plans(r)}}
+	s := Section{
+		Title: title, Lead: Verdict(r), Figures: []chart.Figure{CostChart(r).Draw(chart.Wide)},
+		Sheets: []Sheet{Plans(r)},
+	}
 	if HasRange(r) {
 		s.Figures = append(s.Figures, SplitChart(r).Draw(chart.Wide))
 	}
@@ -95,11 +100,17 @@ func cataloguePage(s *result.Summary, source string) Page {
 	}
 	sections := []Section{overview}
 	if len(unsettled) > 0 {
-		sections = append(sections, Section{Title: "Items that need attention", Sheets: []Sheet{Tabulate([]resultColumn{itemColumn, statusColumn, reasonColumn}, unsettled)}})
+		sections = append(sections, Section{
+			Title:  "Items that need attention",
+			Sheets: []Sheet{Tabulate([]resultColumn{itemColumn, statusColumn, reasonColumn}, unsettled)},
+		})
 	}
 	list := Section{Title: "All items, ranked by saving", Sheets: []Sheet{rankingSheet(s)}}
 	if hidden := s.Items - len(ranking); hidden > 0 {
-		list.Notes = []string{fmt.Sprintf("The totals include %s that this page does not list. CSV and XLSX list all.", number.Plural(hidden, "more item"))}
+		list.Notes = []string{
+			fmt.Sprintf("The totals include %s that this page does not list. CSV and XLSX list all.",
+				number.Plural(hidden, "more item")),
+		}
 	}
 	return Page{
 		Title: "Shipment plans", Subtitle: fmt.Sprintf("%s. From %s.", countStatuses(s), source),
@@ -120,7 +131,8 @@ func concentrationChart(s *result.Summary) *chart.Lines {
 		}
 	}
 	return &chart.Lines{
-		Title: "How many items are worth the trouble", XLabel: "Items, largest saving first", YLabel: "Saving so far (a year)",
+		Title: "How many items are worth the trouble", XLabel: "Items, largest saving first",
+		YLabel:  "Saving so far (a year)",
 		Caption: "Where the curve flattens, further items add little.", Series: []chart.Series{series}, WholeX: true,
 	}
 }

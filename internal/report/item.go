@@ -62,7 +62,9 @@ func Plans(r *result.Result) Sheet {
 		titles,
 		row("Units in a shipment", Quantity, func(p solver.Plan) float64 { return p.ShipmentSize }),
 		row("Shipments a year", Quantity, func(p solver.Plan) float64 { return demand / p.ShipmentSize }),
-		row("Shipments per production batch", Count, func(p solver.Plan) float64 { return float64(p.ShipmentsPerBatch) }),
+		row("Shipments per production batch", Count, func(p solver.Plan) float64 {
+			return float64(p.ShipmentsPerBatch)
+		}),
 		row("Safety factor", Quantity, func(p solver.Plan) float64 { return p.SafetyFactor }),
 		row("Buyer's cost a year", Money, func(p solver.Plan) float64 { return p.BuyerCost }),
 		row("Vendor's cost a year", Money, func(p solver.Plan) float64 { return p.VendorCost }),
@@ -97,7 +99,8 @@ func describeOutcome(r *result.Result) []string {
 	if !r.IsDeal() {
 		sentences := []string{
 			transcript.NoDeal(r.Reason),
-			fmt.Sprintf("The buyer's own choice of %s units a shipment stands, and nobody pays.", number.Quantity(r.ShipmentSize)),
+			fmt.Sprintf("The buyer's own choice of %s units a shipment stands, and nobody pays.",
+				number.Quantity(r.ShipmentSize)),
 		}
 		if r.Saving >= 0.01 {
 			sentences = append(sentences, "Planning together would have saved "+saving+".")
@@ -113,6 +116,7 @@ func describeOutcome(r *result.Result) []string {
 		"Planning together " + verb + saving + ".",
 		fmt.Sprintf("Shipments of %s cost the buyer %s more a year and the vendor %s less,",
 			number.Quantity(r.ShipmentSize), number.Money(payment-r.BuyerGain), number.Money(payment+r.VendorGain)),
-		fmt.Sprintf("so the vendor pays the buyer %s a year, or %s off each unit.", number.Money(payment), Precise.Format(r.DiscountPerUnit)),
+		fmt.Sprintf("so the vendor pays the buyer %s a year, or %s off each unit.",
+			number.Money(payment), Precise.Format(r.DiscountPerUnit)),
 	}
 }

@@ -48,11 +48,13 @@ func TestNamesStayTextAndFiguresStayNumbersInXLSX(t *testing.T) {
 	book := testnet.Must(excelize.OpenReader(&out))
 	defer book.Close()
 	for sheet, cell := range map[string]string{"Results": "A2", "Summary": "A12"} {
-		if testnet.Must(book.GetCellValue(sheet, cell)) != "=1+1" || testnet.Must(book.GetCellFormula(sheet, cell)) != "" {
+		if testnet.Must(book.GetCellValue(sheet, cell)) != "=1+1" ||
+			testnet.Must(book.GetCellFormula(sheet, cell)) != "" {
 			t.Errorf("%s!%s is not the plain text =1+1", sheet, cell)
 		}
 	}
-	shown, stored := testnet.Must(book.GetCellValue("Results", "C2")), testnet.Must(book.GetCellValue("Results", "C2", excelize.Options{RawCellValue: true}))
+	shown, stored := testnet.Must(book.GetCellValue("Results", "C2")),
+		testnet.Must(book.GetCellValue("Results", "C2", excelize.Options{RawCellValue: true}))
 	if shown != "7.74" || !strings.HasPrefix(stored, "7.7399") {
 		t.Errorf("the saving is shown as %s and stored as %s", shown, stored)
 	}

@@ -12,23 +12,42 @@ type resultColumn = Column[result.Result]
 
 var (
 	itemColumn   = resultColumn{Name: "item", Title: "Item", Text: func(r *result.Result) string { return r.Item }}
-	statusColumn = resultColumn{Name: "status", Title: "Status", Text: func(r *result.Result) string { return string(r.Status) }}
-	reasonColumn = resultColumn{Name: "reason", Title: "Reason", Text: func(r *result.Result) string { return r.Reason }}
-	notesColumn  = resultColumn{Name: "notes", Title: "Notes", Text: func(r *result.Result) string { return strings.Join(r.Notes, "; ") }}
+	statusColumn = resultColumn{
+		Name: "status", Title: "Status", Text: func(r *result.Result) string { return string(r.Status) },
+	}
+	reasonColumn = resultColumn{
+		Name: "reason", Title: "Reason", Text: func(r *result.Result) string { return r.Reason },
+	}
+	notesColumn = resultColumn{
+		Name: "notes", Title: "Notes", Text: func(r *result.Result) string { return strings.Join(r.Notes, "; ") },
+	}
 
-	savingColumn     = figureColumn("saving", "Saving", Money, func(f *result.Figures) float64 { return f.Saving })
-	shareColumn      = figureColumn("saving_share", "Of cost", Percent, func(f *result.Figures) float64 { return f.Saving / f.Independent.TotalCost })
-	sizeColumn       = figureColumn("shipment_size", "Shipment", Quantity, func(f *result.Figures) float64 { return f.ShipmentSize })
-	paymentColumn    = figureColumn("side_payment", "Vendor pays", Money, func(f *result.Figures) float64 { return f.SidePayment.Amount() })
-	discountColumn   = figureColumn("discount_per_unit", "Per unit", Precise, func(f *result.Figures) float64 { return f.DiscountPerUnit })
-	buyerGainColumn  = figureColumn("buyer_gain", "Buyer gains", Money, func(f *result.Figures) float64 { return f.BuyerGain })
-	vendorGainColumn = figureColumn("vendor_gain", "Vendor gains", Money, func(f *result.Figures) float64 { return f.VendorGain })
-	vsCurrentColumn  = resultColumn{Name: "saving_vs_current", Title: "Saving on today", Number: func(r *result.Result) (float64, bool) {
-		if r.Figures == nil || r.SavingVsCurrent == nil {
-			return 0, false
-		}
-		return *r.SavingVsCurrent, true
-	}}
+	savingColumn = figureColumn("saving", "Saving", Money, func(f *result.Figures) float64 { return f.Saving })
+	shareColumn  = figureColumn("saving_share", "Of cost", Percent, func(f *result.Figures) float64 {
+		return f.Saving / f.Independent.TotalCost
+	})
+	sizeColumn = figureColumn("shipment_size", "Shipment", Quantity, func(f *result.Figures) float64 {
+		return f.ShipmentSize
+	})
+	paymentColumn = figureColumn("side_payment", "Vendor pays", Money, func(f *result.Figures) float64 {
+		return f.SidePayment.Amount()
+	})
+	discountColumn = figureColumn("discount_per_unit", "Per unit", Precise, func(f *result.Figures) float64 {
+		return f.DiscountPerUnit
+	})
+	buyerGainColumn = figureColumn("buyer_gain", "Buyer gains", Money, func(f *result.Figures) float64 {
+		return f.BuyerGain
+	})
+	vendorGainColumn = figureColumn("vendor_gain", "Vendor gains", Money, func(f *result.Figures) float64 {
+		return f.VendorGain
+	})
+	vsCurrentColumn = resultColumn{Name: "saving_vs_current", Title: "Saving on today",
+		Number: func(r *result.Result) (float64, bool) {
+			if r.Figures == nil || r.SavingVsCurrent == nil {
+				return 0, false
+			}
+			return *r.SavingVsCurrent, true
+		}}
 
 	independentColumns = planColumns("independent", func(f *result.Figures) *solver.Plan { return &f.Independent })
 	integratedColumns  = planColumns("integrated", func(f *result.Figures) *solver.Plan { return &f.Integrated })
@@ -49,7 +68,10 @@ const (
 func ResultColumns(varied ...string) []Column[result.Result] {
 	return slices.Concat(
 		[]resultColumn{itemColumn}, variedColumns(varied),
-		[]resultColumn{statusColumn, savingColumn, shareColumn, sizeColumn, paymentColumn, discountColumn, buyerGainColumn, vendorGainColumn},
+		[]resultColumn{
+			statusColumn, savingColumn, shareColumn, sizeColumn, paymentColumn, discountColumn,
+			buyerGainColumn, vendorGainColumn,
+		},
 		independentColumns, integratedColumns,
 		[]resultColumn{currentColumns[planSize], currentColumns[planTotal], vsCurrentColumn, reasonColumn, notesColumn},
 		[]resultColumn{causeColumn, roundsColumn, delayColumn, buyerChangeColumn, vendorChangeColumn, chainLossColumn},
@@ -59,7 +81,10 @@ func ResultColumns(varied ...string) []Column[result.Result] {
 func variedColumns(fields []string) []resultColumn {
 	columns := make([]resultColumn, len(fields))
 	for i, field := range fields {
-		columns[i] = resultColumn{Name: field, Title: field, Style: AsGiven, Number: func(r *result.Result) (float64, bool) { return r.Varied[field], true }}
+		columns[i] = resultColumn{
+			Name: field, Title: field, Style: AsGiven,
+			Number: func(r *result.Result) (float64, bool) { return r.Varied[field], true },
+		}
 	}
 	return columns
 }
@@ -80,12 +105,13 @@ func figureColumn(name, title string, style Style, of func(*result.Figures) floa
 
 func planColumns(prefix string, plan func(*result.Figures) *solver.Plan) []resultColumn {
 	column := func(name, title string, style Style, of func(*solver.Plan) float64) resultColumn {
-		return resultColumn{Name: prefix + "_" + name, Title: title, Style: style, Number: func(r *result.Result) (float64, bool) {
-			if r.Figures == nil || plan(r.Figures) == nil {
-				return 0, false
-			}
-			return of(plan(r.Figures)), true
-		}}
+		return resultColumn{Name: prefix + "_" + name, Title: title, Style: style,
+			Number: func(r *result.Result) (float64, bool) {
+				if r.Figures == nil || plan(r.Figures) == nil {
+					return 0, false
+				}
+				return of(plan(r.Figures)), true
+			}}
 	}
 	return []resultColumn{
 		column("shipment_size", "q", Quantity, func(p *solver.Plan) float64 { return p.ShipmentSize }),

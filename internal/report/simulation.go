@@ -21,9 +21,21 @@ var simulatedMeasures = []struct {
 }{
 	{"ordering", "Buyer: ordering", Money, func(p *simulate.Plan) simulate.Measure { return p.Components.Ordering }},
 	{"transport", "Buyer: transport", Money, func(p *simulate.Plan) simulate.Measure { return p.Components.Transport }},
-	{"buyer_holding", "Buyer: holding", Money, func(p *simulate.Plan) simulate.Measure { return p.Components.BuyerHolding }},
-	{"backorders", "Buyer: backorders", Money, func(p *simulate.Plan) simulate.Measure { return p.Components.Backorders }},
-	{"vendor_holding", "Vendor: holding", Money, func(p *simulate.Plan) simulate.Measure { return p.Components.VendorHolding }},
+	{
+		"buyer_holding", "Buyer: holding", Money, func(p *simulate.Plan) simulate.Measure {
+			return p.Components.BuyerHolding
+		},
+	},
+	{
+		"backorders", "Buyer: backorders", Money, func(p *simulate.Plan) simulate.Measure {
+			return p.Components.Backorders
+		},
+	},
+	{
+		"vendor_holding", "Vendor: holding", Money, func(p *simulate.Plan) simulate.Measure {
+			return p.Components.VendorHolding
+		},
+	},
 	{"setups", "Vendor: setups", Money, func(p *simulate.Plan) simulate.Measure { return p.Components.Setups }},
 	{"total_cost", "Total", Money, func(p *simulate.Plan) simulate.Measure {
 		return simulate.Measure{Mean: p.TotalCost, CI95: p.CI95, Expected: p.ExpectedTotalCost}
@@ -54,11 +66,16 @@ func SimulationColumns() []Column[simulate.Row] {
 		for _, m := range simulatedMeasures {
 			columns = append(columns,
 				number(prefix+m.name, m.style, func(o *simulate.Outcome) *float64 { return new(m.of(plan(o)).Mean) }),
-				number(strings.Replace(prefix+m.name+"_ci95", "total_cost_", "", 1), m.style, func(o *simulate.Outcome) *float64 { return m.of(plan(o)).CI95 }),
-				number(prefix+"expected_"+m.name, m.style, func(o *simulate.Outcome) *float64 { return new(m.of(plan(o)).Expected) }))
+				number(strings.Replace(prefix+m.name+"_ci95", "total_cost_", "", 1),
+					m.style, func(o *simulate.Outcome) *float64 { return m.of(plan(o)).CI95 }),
+				number(prefix+"expected_"+m.name, m.style, func(o *simulate.Outcome) *float64 {
+					return new(m.of(plan(o)).Expected)
+				}))
 		}
 		columns = append(columns,
-			number(prefix+"shipment_mean", Quantity, func(o *simulate.Outcome) *float64 { return &plan(o).Shipments.Mean }),
+			number(prefix+"shipment_mean", Quantity, func(o *simulate.Outcome) *float64 {
+				return &plan(o).Shipments.Mean
+			}),
 			number(prefix+"shipment_sd", Quantity, func(o *simulate.Outcome) *float64 { return &plan(o).Shipments.SD }))
 	}
 	return append(columns, Column[row]{Name: "reason", Text: func(r *row) string { return r.Reason }},
@@ -84,13 +101,17 @@ func simulationSheet(o *simulate.Outcome) Sheet {
 	}
 	for _, m := range simulatedMeasures {
 		addRow(m.title, func(p *simulate.Plan) []string {
-			return []string{m.style.Format(m.of(p).Mean), plusOrMinus(m.style, m.of(p).CI95), m.style.Format(m.of(p).Expected)}
+			return []string{
+				m.style.Format(m.of(p).Mean), plusOrMinus(m.style, m.of(p).CI95), m.style.Format(m.of(p).Expected),
+			}
 		})
 	}
 	addRow("Shipment: mean", func(p *simulate.Plan) []string {
 		return []string{number.Money(p.Shipments.Mean), "", number.Money(p.Shipments.Planned)}
 	})
-	addRow("Shipment: deviation", func(p *simulate.Plan) []string { return []string{number.Money(p.Shipments.SD), "", ""} })
+	addRow("Shipment: deviation", func(p *simulate.Plan) []string {
+		return []string{number.Money(p.Shipments.SD), "", ""}
+	})
 	addRow("Shipment: range", func(p *simulate.Plan) []string {
 		return []string{number.Fixed(p.Shipments.Min, 0) + " to " + number.Fixed(p.Shipments.Max, 0), "", ""}
 	})
@@ -123,7 +144,8 @@ func SimulationPage(rows []simulate.Row, subtitle string, seed uint64) Page {
 	for i, row := range rows {
 		section := Section{Title: row.Item, Lead: []string{row.Reason}}
 		if row.Outcome != nil {
-			section.Lead, section.Sheets = []string{simulationVerdict(row.Outcome)}, []Sheet{simulationSheet(row.Outcome)}
+			section.Lead, section.Sheets = []string{simulationVerdict(row.Outcome)},
+				[]Sheet{simulationSheet(row.Outcome)}
 			for _, warning := range row.Warnings {
 				section.Lead = append(section.Lead, "Warning: "+warning+".")
 			}
@@ -150,7 +172,9 @@ func StockCharts(r *result.Result, seed uint64, size chart.Size) []chart.Figure 
 		for i, m := range moments {
 			if m.Time > years && i > 0 { // cut the last stretch at the edge
 				before := moments[i-1]
-				m = simulate.Moment{Time: years, Stock: before.Stock + (m.Stock-before.Stock)*(years-before.Time)/(m.Time-before.Time)}
+				m = simulate.Moment{
+					Time: years, Stock: before.Stock + (m.Stock-before.Stock)*(years-before.Time)/(m.Time-before.Time),
+				}
 			}
 			s.Points = append(s.Points, chart.Point{X: m.Time * solver.DaysPerYear, Y: m.Stock})
 			frame.Points[0].Y, frame.Points[1].Y = min(frame.Points[0].Y, m.Stock), max(frame.Points[1].Y, m.Stock)
@@ -161,11 +185,19 @@ func StockCharts(r *result.Result, seed uint64, size chart.Size) []chart.Figure 
 		return s
 	}
 	charts := []chart.Lines{
-		{Title: "Stock over time: each on its own", Caption: "The vendor builds up a batch and ships it; the buyer sells each shipment down."},
-		{Title: "Stock over time: together", Caption: "The same random demand. Below zero, the buyer owes its customers."},
+		{
+			Title:   "Stock over time: each on its own",
+			Caption: "The vendor builds up a batch and ships it; the buyer sells each shipment down.",
+		},
+		{
+			Title:   "Stock over time: together",
+			Caption: "The same random demand. Below zero, the buyer owes its customers.",
+		},
 	}
 	for i, trace := range traces {
-		charts[i].Series = []chart.Series{series("Buyer", chart.Buyer, trace.Buyer), series("Vendor", chart.Vendor, trace.Vendor)}
+		charts[i].Series = []chart.Series{
+			series("Buyer", chart.Buyer, trace.Buyer), series("Vendor", chart.Vendor, trace.Vendor),
+		}
 	}
 	var figures []chart.Figure
 	for _, lines := range charts {

@@ -32,7 +32,8 @@ func NewSummary(out io.Writer, top int) Writer[result.Result] {
 		ranking := s.Ranking()
 		fmt.Fprintf(&text, "%s, ranked by saving. Amounts are per year.\n\n%s", countStatuses(s), rankingSheet(s))
 		if hidden := s.Items - len(ranking); hidden > 0 {
-			fmt.Fprintf(&text, "  … and %s; --top 0 lists all, and -o writes a file.\n", number.Plural(hidden, "more item"))
+			fmt.Fprintf(&text, "  … and %s; --top 0 lists all, and -o writes a file.\n",
+				number.Plural(hidden, "more item"))
 		}
 		text.WriteByte('\n')
 		var rows [][]string
@@ -60,14 +61,16 @@ func describeNoDeals(out *strings.Builder, ranking []result.Result) {
 func countStatuses(s *result.Summary) string {
 	var counts []string
 	for _, status := range slices.Sorted(maps.Keys(s.ByStatus)) {
-		counts = append(counts, number.Fixed(float64(s.ByStatus[status]), 0)+" "+strings.ReplaceAll(string(status), "_", " "))
+		counts = append(counts, number.Fixed(float64(s.ByStatus[status]), 0)+" "+
+			strings.ReplaceAll(string(status), "_", " "))
 	}
 	return fmt.Sprintf("%s (%s)", number.Plural(s.Items, "item"), strings.Join(counts, ", "))
 }
 
 func rankingSheet(s *result.Summary) Sheet {
 	columns := []resultColumn{
-		itemColumn, statusColumn, titled("Own size", independentColumns[planSize]), titled("Joint size", integratedColumns[planSize]),
+		itemColumn, statusColumn, titled("Own size", independentColumns[planSize]),
+		titled("Joint size", integratedColumns[planSize]),
 		savingColumn, shareColumn, paymentColumn, discountColumn, buyerGainColumn, vendorGainColumn,
 	}
 	if s.CurrentItems > 0 {
@@ -97,10 +100,12 @@ func totals(s *result.Summary) []Total {
 	if missed := s.Possible - s.Saving(); missed >= 0.01*float64(s.Items) {
 		list = append(list, Total{"Saving left on the table", missed, Money})
 	}
-	list = append(list, Total{"Vendor pays the buyer", s.Payments.Amount(), Money}, Total{"Buyer gains", s.BuyerGain, Money}, Total{"Vendor gains", s.VendorGain, Money})
+	list = append(list, Total{"Vendor pays the buyer", s.Payments.Amount(), Money},
+		Total{"Buyer gains", s.BuyerGain, Money}, Total{"Vendor gains", s.VendorGain, Money})
 	if s.CurrentItems > 0 {
 		items := " (" + number.Plural(s.CurrentItems, "item") + ")"
-		list = append(list, Total{"Cost today" + items, s.CurrentCost, Money}, Total{"Saving on today" + items, s.SavingVsCurrent, Money})
+		list = append(list, Total{"Cost today" + items, s.CurrentCost, Money},
+			Total{"Saving on today" + items, s.SavingVsCurrent, Money})
 	}
 	return list
 }

@@ -31,8 +31,8 @@ func (s Sweep) sheet() Sheet {
 	own, joint := independentColumns, integratedColumns
 	columns = slices.Concat(columns, variedColumns(s.Fields), []resultColumn{
 		titled("Alone: q", own[planSize]), own[planBatch], own[planBuyer], own[planVendor], own[planTotal],
-		titled("Together: q", joint[planSize]), joint[planBatch], joint[planSafety], joint[planBuyer], joint[planVendor], joint[planTotal],
-		savingColumn, shareColumn, titled("Payment", paymentColumn),
+		titled("Together: q", joint[planSize]), joint[planBatch], joint[planSafety], joint[planBuyer],
+		joint[planVendor], joint[planTotal], savingColumn, shareColumn, titled("Payment", paymentColumn),
 	})
 	if slices.ContainsFunc(s.Results, func(r result.Result) bool { return !r.IsDeal() }) {
 		columns = append(columns, statusColumn)
@@ -48,7 +48,8 @@ func (s Sweep) Page(source string) Page {
 	section := Section{Sheets: []Sheet{s.sheet()}, Notes: []string{sweepKey}}
 	groups := s.groups()
 	if len(groups) > len(chart.Palette) {
-		section.Notes = append(section.Notes, fmt.Sprintf("The charts show the first %d of %d lines.", len(chart.Palette), len(groups)))
+		section.Notes = append(section.Notes, fmt.Sprintf("The charts show the first %d of %d lines.",
+			len(chart.Palette), len(groups)))
 		groups = groups[:len(chart.Palette)]
 	}
 	field, _ := items.FieldNamed(s.Fields[0])
@@ -61,18 +62,25 @@ func (s Sweep) Page(source string) Page {
 		{"Shipment size", "Units", independentColumns[planSize], integratedColumns[planSize]},
 		{title: "Side payment", yLabel: "The vendor pays (a year)", joint: paymentColumn},
 	} {
-		lines := chart.Lines{Title: view.title, XLabel: s.Fields[0], YLabel: view.yLabel, FromZero: view.alone.Number == nil}
+		lines := chart.Lines{
+			Title: view.title, XLabel: s.Fields[0], YLabel: view.yLabel, FromZero: view.alone.Number == nil,
+		}
 		for i, g := range groups {
-			lines.Series = append(lines.Series, g.series(s.Fields[0], view.joint, chart.Series{Name: g.name, Color: chart.Palette[i], Dots: len(g.results) <= 30}))
+			lines.Series = append(lines.Series, g.series(s.Fields[0], view.joint,
+				chart.Series{Name: g.name, Color: chart.Palette[i], Dots: len(g.results) <= 30}))
 			if view.alone.Number != nil {
 				lines.Caption = "Solid: together. Dashed: each on its own."
-				lines.Series = append(lines.Series, g.series(s.Fields[0], view.alone, chart.Series{Color: chart.Palette[i], Dashed: true}))
+				lines.Series = append(lines.Series,
+					g.series(s.Fields[0], view.alone, chart.Series{Color: chart.Palette[i], Dashed: true}))
 			}
 		}
 		section.Figures = append(section.Figures, lines.Draw(chart.Wide))
 	}
 	section.Lead = []string{fmt.Sprintf("Along each chart runs %s: %s.", field, field.Meaning())}
-	return Page{Title: "Sensitivity to " + strings.Join(s.Fields, " and "), Subtitle: "From " + source + ".", Sections: []Section{section}}
+	return Page{
+		Title: "Sensitivity to " + strings.Join(s.Fields, " and "), Subtitle: "From " + source + ".",
+		Sections: []Section{section},
+	}
 }
 
 // group is the results that make one line: one item at one value of the second field.

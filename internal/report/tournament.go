@@ -16,7 +16,9 @@ import (
 func TournamentColumns() []Column[tournament.Row] {
 	type row = tournament.Row
 	number := func(name, title string, style Style, of func(*row) *float64) Column[row] {
-		return Column[row]{Name: name, Title: title, Style: style, Number: func(r *row) (float64, bool) { return optional(of(r)) }}
+		return Column[row]{
+			Name: name, Title: title, Style: style, Number: func(r *row) (float64, bool) { return optional(of(r)) },
+		}
 	}
 	return []Column[row]{
 		{Name: "buyer_strategy", Title: "Buyer", Text: func(r *row) string { return r.BuyerStrategy }},
@@ -35,12 +37,16 @@ func TournamentColumns() []Column[tournament.Row] {
 }
 
 // TournamentKey explains the columns.
-const TournamentKey = "Efficiency is the saving realised ÷ the saving possible, with no deal as 0. Shares are of the deals made. ± is the 95% interval over runs."
+const TournamentKey = "Efficiency is the saving realised ÷ the saving possible, with no deal as 0. " +
+	"Shares are of the deals made. ± is the 95% interval over runs."
 
 // TournamentPage shows the pairs as heat maps, and one negotiation offer by offer.
 func TournamentPage(rows []tournament.Row, subtitle string, example *result.Result, exampleTitle string) Page {
 	efficiency := chart.Heat{Title: "How much of the possible saving is realised", Caption: "No deal counts as 0."}
-	shares := chart.Heat{Title: "The buyer's share of the gains", Caption: "Blue favours the buyer and orange the vendor. A dash means that they never agree."}
+	shares := chart.Heat{
+		Title:   "The buyer's share of the gains",
+		Caption: "Blue favours the buyer and orange the vendor. A dash means that they never agree.",
+	}
 	var buyers, vendors []string
 	for _, row := range rows {
 		if !slices.Contains(buyers, row.BuyerStrategy) {
@@ -51,7 +57,9 @@ func TournamentPage(rows []tournament.Row, subtitle string, example *result.Resu
 		}
 		percent := func(x float64) string { return number.Fixed(100*x, 0) + "%" }
 		realised, _ := optional(row.Efficiency)
-		efficiency.Tiles = append(efficiency.Tiles, chart.Tile{Label: percent(realised), Color: chart.Tint(chart.Palette[1], 0.05+0.55*max(realised, 0))})
+		efficiency.Tiles = append(efficiency.Tiles, chart.Tile{
+			Label: percent(realised), Color: chart.Tint(chart.Palette[1], 0.05+0.55*max(realised, 0)),
+		})
 		tile := chart.Tile{Label: "–", Color: chart.Tint(chart.Muted, 0.15)}
 		if share, known := optional(row.BuyerShare); known {
 			favoured := chart.Buyer
@@ -64,7 +72,8 @@ func TournamentPage(rows []tournament.Row, subtitle string, example *result.Resu
 	}
 	overview := Section{}
 	for _, heat := range []*chart.Heat{&efficiency, &shares} {
-		heat.Rows, heat.Columns, heat.XLabel, heat.YLabel = buyers, vendors, "The vendor's strategy", "The buyer's strategy"
+		heat.Rows, heat.Columns, heat.XLabel, heat.YLabel = buyers, vendors, "The vendor's strategy",
+			"The buyer's strategy"
 		overview.Figures = append(overview.Figures, heat.Draw(chart.Wide))
 	}
 	page := Page{Title: "Tournament", Subtitle: subtitle, Sections: []Section{overview}}
@@ -74,6 +83,8 @@ func TournamentPage(rows []tournament.Row, subtitle string, example *result.Resu
 			Figures: []chart.Figure{OffersChart(example, &end).Draw(chart.Wide)},
 		})
 	}
-	page.Sections = append(page.Sections, Section{Title: "Every pair", Sheets: []Sheet{Tabulate(TournamentColumns(), rows)}, Notes: []string{TournamentKey}})
+	page.Sections = append(page.Sections, Section{
+		Title: "Every pair", Sheets: []Sheet{Tabulate(TournamentColumns(), rows)}, Notes: []string{TournamentKey},
+	})
 	return page
 }

@@ -10,7 +10,10 @@ import (
 	"github.com/jointlot/jointlot/internal/report/result"
 )
 
-var numberFormats = map[Style]string{Money: "#,##0.00", Quantity: "#,##0.00", Count: "#,##0", Percent: "0.00%", FinePercent: "0.00%", Precise: "0.00####", AsGiven: "General"}
+var numberFormats = map[Style]string{
+	Money: "#,##0.00", Quantity: "#,##0.00", Count: "#,##0", Percent: "0.00%", FinePercent: "0.00%",
+	Precise: "0.00####", AsGiven: "General",
+}
 
 // workbook is an XLSX file being written. Text goes in as inline strings, which
 // a spreadsheet never runs as formulas.
@@ -65,7 +68,11 @@ func newSheetWriter[T any](out io.Writer, sheet string, columns []Column[T]) (*s
 	if w.stream, err = book.file.NewStreamWriter(sheet); err != nil {
 		return nil, err
 	}
-	failures := []error{w.stream.SetPanes(&excelize.Panes{Freeze: true, XSplit: 1, YSplit: 1, TopLeftCell: "B2", ActivePane: "bottomRight"})}
+	failures := []error{
+		w.stream.SetPanes(&excelize.Panes{
+			Freeze: true, XSplit: 1, YSplit: 1, TopLeftCell: "B2", ActivePane: "bottomRight",
+		}),
+	}
 	header := make([]any, len(columns))
 	for i, column := range columns {
 		width := max(len(column.Name)+5, 14)
@@ -155,7 +162,10 @@ func (w *catalogueWorkbook) addSummary() error {
 	for _, total := range totals(&w.summary) {
 		rows = append(rows, []any{total.Label, excelize.Cell{StyleID: w.numbers[total.Style], Value: total.Value}})
 	}
-	columns := []resultColumn{titled("Largest savings", itemColumn), statusColumn, savingColumn, shareColumn, sizeColumn, paymentColumn, buyerGainColumn, vendorGainColumn}
+	columns := []resultColumn{
+		titled("Largest savings", itemColumn), statusColumn, savingColumn, shareColumn, sizeColumn, paymentColumn,
+		buyerGainColumn, vendorGainColumn,
+	}
 	var titles []any
 	for _, column := range columns {
 		titles = append(titles, heading(column.Title))

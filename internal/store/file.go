@@ -29,7 +29,8 @@ func Replace(path string, mode fs.FileMode) (*Replacement, error) {
 	if err == nil {
 		mode = existing.Mode().Perm()
 	}
-	temp, err := os.OpenFile(filepath.Join(filepath.Dir(path), ".jointlot-"+rand.Text()), os.O_WRONLY|os.O_CREATE|os.O_EXCL, mode)
+	temp, err := os.OpenFile(filepath.Join(filepath.Dir(path), ".jointlot-"+rand.Text()),
+		os.O_WRONLY|os.O_CREATE|os.O_EXCL, mode)
 	if err != nil {
 		return nil, &fs.PathError{Op: "write", Path: path, Err: errors.Unwrap(err)}
 	}

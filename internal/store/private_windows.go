@@ -14,7 +14,8 @@ func restrict(path string) error {
 		return err
 	}
 	const allow = "(A;OICI;FA;;;" // full access, inherited by files and folders
-	descriptor, err := windows.SecurityDescriptorFromString("D:P" + allow + user.User.Sid.String() + ")" + allow + "SY)" + allow + "BA)")
+	descriptor, err := windows.SecurityDescriptorFromString("D:P" + allow + user.User.Sid.String() + ")" + allow +
+		"SY)" + allow + "BA)")
 	if err != nil {
 		return err
 	}

@@ -32,7 +32,9 @@ type envelope[T any] struct {
 // Open opens or makes a store that only its owner can read. It refuses one that
 // is in use, or that was made for another owner.
 func Open(path, owner string, buckets ...string) (*bolt.DB, error) {
-	db, err := bolt.Open(path, 0o600, &bolt.Options{Timeout: 200 * time.Millisecond, FreelistType: bolt.FreelistMapType})
+	db, err := bolt.Open(path, 0o600, &bolt.Options{
+		Timeout: 200 * time.Millisecond, FreelistType: bolt.FreelistMapType,
+	})
 	if errors.Is(err, berrors.ErrTimeout) {
 		return nil, fmt.Errorf("%s is in use by another jointlot process", path)
 	} else if err != nil {
@@ -116,7 +118,9 @@ func (b Bucket[T]) Scan(tx *bolt.Tx, after string, visit func(key string, value 
 }
 
 // ScanPast is Scan, but goes on to the next key after any error, visit's too, that excuse turns into nil.
-func (b Bucket[T]) ScanPast(tx *bolt.Tx, after string, excuse func(error) error, visit func(key string, value T) (bool, error)) error {
+func (b Bucket[T]) ScanPast(
+	tx *bolt.Tx, after string, excuse func(error) error, visit func(key string, value T) (bool, error),
+) error {
 	cursor := b.In(tx).Cursor()
 	for key, data := cursor.Seek([]byte(after + "\x00")); key != nil; key, data = cursor.Next() {
 		value, err := b.decode(data)

@@ -75,7 +75,8 @@ func Within(t testing.TB, patience time.Duration, what string, holds func() bool
 
 // Connect logs in as a member.
 func (n *Net) Connect(name string, options ...nats.Option) *nats.Conn {
-	conn := Must(broker.Connect(n.Server.Address(), n.Identities[name], zerolog.Nop(), append(options, nats.RetryOnFailedConnect(false))...))
+	conn := Must(broker.Connect(n.Server.Address(), n.Identities[name], zerolog.Nop(),
+		append(options, nats.RetryOnFailedConnect(false))...))
 	n.T.Cleanup(conn.Close)
 	return conn.Conn
 }
@@ -109,7 +110,11 @@ func Sheet(side protocol.Role) protocol.Sheet {
 	if side == protocol.Vendor {
 		return protocol.Sheet{Vendor: &solver.Vendor{ProductionRate: 3200, SetupCost: 400, HoldingCost: 4}}
 	}
-	return protocol.Sheet{Buyer: &solver.Buyer{Demand: 1000, DemandSD: 5, OrderCost: 50, ShipmentCost: 25, HoldingCost: 5, BackorderCost: 15}}
+	return protocol.Sheet{
+		Buyer: &solver.Buyer{
+			Demand: 1000, DemandSD: 5, OrderCost: 50, ShipmentCost: 25, HoldingCost: 5, BackorderCost: 15,
+		},
+	}
 }
 
 // Rules returns the usual rules with a deadline after the given time.

@@ -14,7 +14,8 @@ import (
 func TestAStoreOfFormat1Opens(t *testing.T) {
 	dir, packed := t.TempDir(), testnet.Must(os.Open("testdata/format-1.db.gz"))
 	defer packed.Close()
-	testnet.Must(0, os.WriteFile(filepath.Join(dir, "lab.db"), testnet.Must(io.ReadAll(testnet.Must(gzip.NewReader(packed)))), 0o600))
+	testnet.Must(0, os.WriteFile(filepath.Join(dir, "lab.db"),
+		testnet.Must(io.ReadAll(testnet.Must(gzip.NewReader(packed)))), 0o600))
 	s := testnet.Must(Open(dir))
 	defer s.Close()
 	room := testnet.Must(s.Find("372R3S"))

@@ -78,7 +78,9 @@ func (p *pair) nameOf(role protocol.Role) string {
 }
 
 func (p *pair) seat(settings Settings, role protocol.Role) *agent.Seat {
-	seat := &agent.Seat{Side: game.Side(role), Sheet: settings.item().Sheet(role), Policy: agent.Policy{Manual: p.nameOf(role) != ""}}
+	seat := &agent.Seat{
+		Side: game.Side(role), Sheet: settings.item().Sheet(role), Policy: agent.Policy{Manual: p.nameOf(role) != ""},
+	}
 	seat.Policy.Strategy, _ = strategy.Parse(settings.Bot, settings.Seed) // checked when the room was opened
 	return seat
 }
@@ -86,7 +88,9 @@ func (p *pair) seat(settings Settings, role protocol.Role) *agent.Seat {
 func (p *pair) open(settings Settings, deadline time.Time) error {
 	opening, err := p.seat(settings, protocol.Buyer).Open(protocol.Header{
 		ID: "game", Item: settings.item().Name, Buyer: "buyer", Vendor: "vendor",
-		Rules: protocol.Rules{Mode: settings.Mode, Rounds: settings.Rounds, ValidDays: 365, Deadline: deadline.Truncate(time.Millisecond)},
+		Rules: protocol.Rules{
+			Mode: settings.Mode, Rounds: settings.Rounds, ValidDays: 365, Deadline: deadline.Truncate(time.Millisecond),
+		},
 	})
 	if err != nil {
 		return err

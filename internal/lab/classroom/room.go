@@ -56,7 +56,10 @@ type seat struct {
 }
 
 func (s *School) newRoom(record roomRecord) *Room {
-	return &Room{Code: record.Code, db: s.db, solo: record.SoloRole != "", created: record.Created, record: record, changed: make(chan struct{})}
+	return &Room{
+		Code: record.Code, db: s.db, solo: record.SoloRole != "", created: record.Created, record: record,
+		changed: make(chan struct{}),
+	}
 }
 
 func (r *Room) pairKey(number int) string { return r.Code + store.NumberKey(uint64(number)) }
@@ -122,7 +125,8 @@ func (r *Room) join(name string) (string, error) {
 	defer r.mu.Unlock()
 	record := r.record
 	switch {
-	case name == "" || !utf8.ValidString(name) || utf8.RuneCountInString(name) > MaxNameRunes || read.Printable(name) != name:
+	case name == "" || !utf8.ValidString(name) || utf8.RuneCountInString(name) > MaxNameRunes ||
+		read.Printable(name) != name:
 		return "", Refusal(fmt.Sprintf("Give a name of 1 to %d ordinary characters.", MaxNameRunes))
 	case slices.ContainsFunc(record.Seats, func(s seat) bool { return strings.EqualFold(s.Name, name) }):
 		return "", Refusal("Somebody in this room has that name. Add an initial.")

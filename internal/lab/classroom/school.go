@@ -117,12 +117,17 @@ func (s *School) add(record roomRecord) (*Room, error) {
 	}
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	alike := slices.DeleteFunc(slices.Collect(maps.Values(s.rooms)), func(r *Room) bool { return r.solo != (record.SoloRole != "") })
+	alike := slices.DeleteFunc(slices.Collect(maps.Values(s.rooms)), func(r *Room) bool {
+		return r.solo != (record.SoloRole != "")
+	})
 	if record.SoloRole == "" && len(alike) >= MaxRooms {
-		return nil, Refusal(fmt.Sprintf("This lab holds %d rooms, and all are taken. Delete one that you no longer need.", MaxRooms))
+		return nil, Refusal(
+			fmt.Sprintf("This lab holds %d rooms, and all are taken. Delete one that you no longer need.", MaxRooms))
 	}
 	if len(alike) >= MaxSoloGames {
-		if err := s.remove(slices.MinFunc(alike, func(a, b *Room) int { return a.created.Compare(b.created) })); err != nil {
+		if err := s.remove(slices.MinFunc(alike, func(a, b *Room) int {
+			return a.created.Compare(b.created)
+		})); err != nil {
 			return nil, err
 		}
 	}

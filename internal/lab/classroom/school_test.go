@@ -16,7 +16,8 @@ func openSchool(t *testing.T) (*School, Settings) {
 	s.db.NoSync = true
 	t.Cleanup(func() { s.Close() })
 	return s, Settings{
-		Buyer: *testnet.Sheet(protocol.Buyer).Buyer, Vendor: *testnet.Sheet(protocol.Vendor).Vendor, Mode: protocol.Direct, Rounds: 10, Minutes: 5, Bot: "linear",
+		Buyer: *testnet.Sheet(protocol.Buyer).Buyer, Vendor: *testnet.Sheet(protocol.Vendor).Vendor,
+		Mode: protocol.Direct, Rounds: 10, Minutes: 5, Bot: "linear",
 	}
 }
 
@@ -25,11 +26,13 @@ func TestTimeEndsGamesButOnlyTheInstructorReveals(t *testing.T) {
 	room, host, _ := s.OpenRoom(settings)
 	early := testnet.Must(room.Join("Early"))
 	testnet.Must(0, room.Start(host))
-	if late := testnet.Must(room.Student(testnet.Must(room.Join("Late")))); !strings.HasPrefix(late.Partner, "the bot") || late.View.Turn != late.Role {
+	late := testnet.Must(room.Student(testnet.Must(room.Join("Late"))))
+	if !strings.HasPrefix(late.Partner, "the bot") || late.View.Turn != late.Role {
 		t.Errorf("a latecomer got %+v", late)
 	}
 	testnet.Must(0, s.tick(time.Now().Add(6*time.Minute)))
-	if student := testnet.Must(room.Student(early)); student.View.Status != protocol.StatusExpired || student.Debrief != nil {
+	student := testnet.Must(room.Student(early))
+	if student.View.Status != protocol.StatusExpired || student.Debrief != nil {
 		t.Errorf("got %+v", student)
 	}
 	testnet.Must(0, s.tick(time.Now().AddDate(0, 0, KeepDays+1)))

@@ -54,7 +54,10 @@ func (g *Game) LeftOnTable() float64 {
 
 func (r *Room) game(number int) Game {
 	p, bot := &r.pairs[number], r.botName()
-	return Game{Number: number + 1, Buyer: cmp.Or(p.BuyerName, bot), Vendor: cmp.Or(p.VendorName, bot), Result: p.judged(r.record.Settings), State: p.State}
+	return Game{
+		Number: number + 1, Buyer: cmp.Or(p.BuyerName, bot), Vendor: cmp.Or(p.VendorName, bot),
+		Result: p.judged(r.record.Settings), State: p.State,
+	}
 }
 
 func (r *Room) botName() string { return "the bot (" + r.record.Settings.Bot + ")" }
@@ -64,7 +67,10 @@ func (r *Room) Student(secret string) (Student, error) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	s, err := r.seatOf(secret)
-	view := Student{Live: Live{"waiting", r.changed}, Code: r.Code, Name: s.Name, Solo: r.solo, Role: s.Role, Deadline: r.record.Deadline}
+	view := Student{
+		Live: Live{"waiting", r.changed}, Code: r.Code, Name: s.Name, Solo: r.solo, Role: s.Role,
+		Deadline: r.record.Deadline,
+	}
 	if err != nil || s.Role == "" {
 		return view, err
 	}

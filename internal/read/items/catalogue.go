@@ -97,11 +97,13 @@ func Read(files Files, options Options) (*Catalogue, error) {
 	}
 	for _, m := range options.Mappings {
 		if !r.usedMappings[m] {
-			r.problems = append(r.problems, read.Place{Field: "--column " + m.meaning}.Problemf("no table has a column %q", m.header))
+			r.problems = append(r.problems,
+				read.Place{Field: "--column " + m.meaning}.Problemf("no table has a column %q", m.header))
 		}
 	}
 	if options.Units.given && !r.hasTable {
-		r.problems = append(r.problems, read.Place{Field: "--unit"}.Problemf("applies to tables; a scenario's figures are per year"))
+		r.problems = append(r.problems,
+			read.Place{Field: "--unit"}.Problemf("applies to tables; a scenario's figures are per year"))
 	}
 	c.Notices = r.notices
 	return c, r.problems.Err()

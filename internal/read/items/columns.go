@@ -150,11 +150,13 @@ func (t *tableSource) assignMapped(m Mapping, i int) {
 func (t *tableSource) assign(f Field, c *column) {
 	switch rival := t.columns[f]; {
 	case !t.takes(f):
-		t.remarks = append(t.remarks, fmt.Sprintf("%s looks like %s, which this file does not supply", t.table.Title(c.index), f))
+		t.remarks = append(t.remarks, fmt.Sprintf("%s looks like %s, which this file does not supply",
+			t.table.Title(c.index), f))
 	case rival == nil || rival.rank < c.rank:
 		t.columns[f] = c
 	case rival.rank == c.rank && !t.isSet(f):
-		t.complain(c.index, "could be %s, and so could %q; choose with --column '%[1]s=%[3]s'", f, t.table.Title(rival.index), t.table.Title(c.index))
+		t.complain(c.index, "could be %s, and so could %q; choose with --column '%[1]s=%[3]s'",
+			f, t.table.Title(rival.index), t.table.Title(c.index))
 	}
 }
 
@@ -164,9 +166,11 @@ func (t *tableSource) checkSpelling(i int) {
 	typed := table.Squeeze(t.table.Header.Cell(i))
 	for f := range fieldCount {
 		name := table.Squeeze(f.String())
-		if t.takes(f) && t.columns[f] == nil && !t.isSet(f) && len(name) >= shortest && levenshtein.ComputeDistance(typed, name) <= tolerance {
+		if t.takes(f) && t.columns[f] == nil && !t.isSet(f) && len(name) >= shortest &&
+			levenshtein.ComputeDistance(typed, name) <= tolerance {
 			t.misspelt[f] = true
-			t.complain(i, "is not a known column; did you mean %s? If not, give --column 'ignore=%s'", f, t.table.Title(i))
+			t.complain(i, "is not a known column; did you mean %s? If not, give --column 'ignore=%s'",
+				f, t.table.Title(i))
 			return
 		}
 	}
@@ -176,7 +180,8 @@ func (t *tableSource) checkSpelling(i int) {
 func (t *tableSource) settlePeriods() {
 	for f, c := range t.eachColumn {
 		if c.doubtful && t.options.Units.periods[f] == "" {
-			t.complain(c.index, "may not be in plain %ss; say what it is with --unit %s=year, month, week or day", c.period, f)
+			t.complain(c.index, "may not be in plain %ss; say what it is with --unit %s=year, month, week or day",
+				c.period, f)
 		}
 		c.period = cmp.Or(t.options.Units.periods[f], c.period)
 	}
@@ -195,7 +200,8 @@ func (t *tableSource) settlePeriods() {
 		case f == LeadTimeDays:
 			t.complain(c.index, "does not say whether it counts days or weeks; give --unit %s=day, or week or month", f)
 		case (f == DemandSD || f == ProductionRate) && t.demandPeriod != "" && t.demandPeriod != Year:
-			t.complain(c.index, "could be per %s like the demand, or per year; give --unit %s=%[1]s or --unit %[2]s=year", t.demandPeriod, f)
+			t.complain(c.index, "could be per %s like the demand, or per year; "+
+				"give --unit %s=%[1]s or --unit %[2]s=year", t.demandPeriod, f)
 		case c.rank != rankOwnName:
 			c.notes = append(c.notes, "per year, unless --unit says otherwise")
 		}
@@ -237,15 +243,19 @@ func (t *tableSource) settleShares() {
 		case c.scale != "":
 			c.notes = append(c.notes, "as a "+string(c.scale))
 		case s.large > 0 && s.small > 0 && f != ServiceLevel && !t.isSet(f):
-			t.complain(c.index, "has %v on line %d and %v on line %d, so it could hold fractions or percentages; give --unit %s=fraction or --unit %[5]s=percent",
+			t.complain(c.index, "has %v on line %d and %v on line %d, so it could hold fractions or percentages; "+
+				"give --unit %s=fraction or --unit %[5]s=percent",
 				s.smallAs, s.small, s.largeAs, s.large, f)
 		case s.small > 0 && c.titledPercent && c.period != "" && c.period != Year && !t.isSet(f):
-			t.complain(c.index, "has %v on line %d, which for a %s could well be %[1]v%%; give --unit %[4]s=percent or --unit %[4]s=fraction", s.smallAs, s.small, c.period, f)
+			t.complain(c.index, "has %v on line %d, which for a %s could well be %[1]v%%; "+
+				"give --unit %[4]s=percent or --unit %[4]s=fraction", s.smallAs, s.small, c.period, f)
 		case s.large > 0 && s.small == 0:
 			c.scale = Percent
-			c.notes = append(c.notes, fmt.Sprintf("percentages: %v is %[1]v%%; --unit %s=fraction says otherwise", s.largeAs, f))
+			c.notes = append(c.notes, fmt.Sprintf("percentages: %v is %[1]v%%; --unit %s=fraction says otherwise",
+				s.largeAs, f))
 		case s.small > 0 && c.rank != rankOwnName:
-			c.notes = append(c.notes, fmt.Sprintf("fractions: %v is %.4g%%; --unit %s=percent says otherwise", s.smallAs, 100*s.smallAs, f))
+			c.notes = append(c.notes, fmt.Sprintf("fractions: %v is %.4g%%; --unit %s=percent says otherwise",
+				s.smallAs, 100*s.smallAs, f))
 		}
 	}
 }

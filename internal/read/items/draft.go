@@ -120,7 +120,8 @@ func (d *draft) apply(s Setting) {
 	d.fromFlag |= 1 << s.Field
 	// A rate from a flag is meant to be used, even where the file has a holding cost.
 	for _, holding := range []Field{BuyerHoldingCost, VendorHoldingCost} {
-		if _, rate, _ := holding.holdingParts(); s.Field == rate && d.fromFlag&(1<<holding) == 0 && d.states[holding] == given {
+		_, rate, _ := holding.holdingParts()
+		if s.Field == rate && d.fromFlag&(1<<holding) == 0 && d.states[holding] == given {
 			d.states[holding] = absent
 		}
 	}
@@ -154,14 +155,15 @@ func (d *draft) finish(settings []Setting) Item {
 		}
 	}
 	if x[DemandSD] > 0 && d.states[BackorderCost] == absent && d.states[ServiceLevel] == absent {
-		c.fail(BackorderCost, "is missing; with a demand_sd above 0, give backorder_cost (%s) or service_level", BackorderCost.Meaning())
+		c.fail(BackorderCost, "is missing; with a demand_sd above 0, give backorder_cost (%s) or service_level",
+			BackorderCost.Meaning())
 	}
 	item := Item{
 		Name: d.name, Partner: d.partner, Place: d.place, draft: d, CurrentShipmentSize: x[CurrentShipmentSize],
 		Buyer: solver.Buyer{
 			Demand: x[Demand], DemandSD: x[DemandSD], OrderCost: x[OrderCost], ShipmentCost: x[ShipmentCost],
-			HoldingCost: x[BuyerHoldingCost], BackorderCost: x[BackorderCost], ShipmentsPerOrder: int(x[ShipmentsPerOrder]),
-			LeadTimeDays: x[LeadTimeDays], ServiceLevel: x[ServiceLevel],
+			HoldingCost: x[BuyerHoldingCost], BackorderCost: x[BackorderCost],
+			ShipmentsPerOrder: int(x[ShipmentsPerOrder]), LeadTimeDays: x[LeadTimeDays], ServiceLevel: x[ServiceLevel],
 			PackSize: x[PackSize], MinShipment: x[MinShipment], MaxShipment: x[MaxShipment],
 		},
 		Vendor: solver.Vendor{

@@ -56,27 +56,57 @@ var fields = [fieldCount]struct {
 	traits      trait
 	meaning     string
 }{
-	Demand:               {protocol.Buyer, "demand", "demand", required, "units a year"},
-	DemandSD:             {protocol.Buyer, "demand_sd", "demand_sd", required, "standard deviation of a year's demand; 0 if demand is certain"},
-	OrderCost:            {protocol.Buyer, "order_cost", "order_cost", required, "cost of placing one order"},
-	ShipmentCost:         {protocol.Buyer, "shipment_cost", "shipment_cost", 0, "cost of one shipment"},
-	BuyerHoldingCost:     {protocol.Buyer, "holding_cost", "buyer_holding_cost", required, "the buyer's cost of holding one unit for a year"},
-	BackorderCost:        {protocol.Buyer, "backorder_cost", "backorder_cost", 0, "cost of each unit delivered late"},
-	ShipmentsPerOrder:    {protocol.Buyer, "shipments_per_order", "shipments_per_order", whole, "shipments that one order covers"},
-	LeadTimeDays:         {protocol.Buyer, "lead_time_days", "lead_time_days", 0, "days that a shipment takes"},
-	ServiceLevel:         {protocol.Buyer, "service_level", "service_level", positive | fraction, "least chance of no stock-out between shipments"},
-	PackSize:             {protocol.Buyer, "pack_size", "pack_size", positive, "units in a pack"},
-	MinShipment:          {protocol.Buyer, "min_shipment", "min_shipment", 0, "smallest shipment"},
-	MaxShipment:          {protocol.Buyer, "max_shipment", "max_shipment", positive, "largest shipment"},
-	ProductionRate:       {protocol.Vendor, "production_rate", "production_rate", required, "units a year while the line runs"},
-	SetupCost:            {protocol.Vendor, "setup_cost", "setup_cost", required, "cost of starting one production batch"},
-	VendorHoldingCost:    {protocol.Vendor, "holding_cost", "vendor_holding_cost", required, "the vendor's cost of holding one unit for a year"},
-	MaxShipmentsPerBatch: {protocol.Vendor, "max_shipments_per_batch", "max_shipments_per_batch", whole, "most shipments from one batch"},
-	CurrentShipmentSize:  {protocol.Buyer, "current_shipment_size", "current_shipment_size", positive, "units in a shipment today"},
-	BuyerUnitCost:        {protocol.Buyer, "unit_cost", "buyer_unit_cost", positive, "what one unit costs the buyer"},
-	BuyerHoldingRate:     {protocol.Buyer, "holding_rate", "buyer_holding_rate", positive | fraction, "the buyer's yearly holding cost as a share of the unit cost"},
-	VendorUnitCost:       {protocol.Vendor, "unit_cost", "vendor_unit_cost", positive, "what one unit costs the vendor"},
-	VendorHoldingRate:    {protocol.Vendor, "holding_rate", "vendor_holding_rate", positive | fraction, "the vendor's yearly holding cost as a share of the unit cost"},
+	Demand: {protocol.Buyer, "demand", "demand", required, "units a year"},
+	DemandSD: {
+		protocol.Buyer, "demand_sd", "demand_sd", required,
+		"standard deviation of a year's demand; 0 if demand is certain",
+	},
+	OrderCost:    {protocol.Buyer, "order_cost", "order_cost", required, "cost of placing one order"},
+	ShipmentCost: {protocol.Buyer, "shipment_cost", "shipment_cost", 0, "cost of one shipment"},
+	BuyerHoldingCost: {
+		protocol.Buyer, "holding_cost", "buyer_holding_cost", required,
+		"the buyer's cost of holding one unit for a year",
+	},
+	BackorderCost: {protocol.Buyer, "backorder_cost", "backorder_cost", 0, "cost of each unit delivered late"},
+	ShipmentsPerOrder: {
+		protocol.Buyer, "shipments_per_order", "shipments_per_order", whole, "shipments that one order covers",
+	},
+	LeadTimeDays: {protocol.Buyer, "lead_time_days", "lead_time_days", 0, "days that a shipment takes"},
+	ServiceLevel: {
+		protocol.Buyer, "service_level", "service_level", positive | fraction,
+		"least chance of no stock-out between shipments",
+	},
+	PackSize:    {protocol.Buyer, "pack_size", "pack_size", positive, "units in a pack"},
+	MinShipment: {protocol.Buyer, "min_shipment", "min_shipment", 0, "smallest shipment"},
+	MaxShipment: {protocol.Buyer, "max_shipment", "max_shipment", positive, "largest shipment"},
+	ProductionRate: {
+		protocol.Vendor, "production_rate", "production_rate", required, "units a year while the line runs",
+	},
+	SetupCost: {
+		protocol.Vendor, "setup_cost", "setup_cost", required, "cost of starting one production batch",
+	},
+	VendorHoldingCost: {
+		protocol.Vendor, "holding_cost", "vendor_holding_cost", required,
+		"the vendor's cost of holding one unit for a year",
+	},
+	MaxShipmentsPerBatch: {
+		protocol.Vendor, "max_shipments_per_batch", "max_shipments_per_batch", whole, "most shipments from one batch",
+	},
+	CurrentShipmentSize: {
+		protocol.Buyer, "current_shipment_size", "current_shipment_size", positive, "units in a shipment today",
+	},
+	BuyerUnitCost: {protocol.Buyer, "unit_cost", "buyer_unit_cost", positive, "what one unit costs the buyer"},
+	BuyerHoldingRate: {
+		protocol.Buyer, "holding_rate", "buyer_holding_rate", positive | fraction,
+		"the buyer's yearly holding cost as a share of the unit cost",
+	},
+	VendorUnitCost: {
+		protocol.Vendor, "unit_cost", "vendor_unit_cost", positive, "what one unit costs the vendor",
+	},
+	VendorHoldingRate: {
+		protocol.Vendor, "holding_rate", "vendor_holding_rate", positive | fraction,
+		"the vendor's yearly holding cost as a share of the unit cost",
+	},
 }
 
 // String returns the field's column name.

@@ -17,10 +17,13 @@ var aliases = map[Field]string{
 	Demand: "demand d demandrate usage consumption meandemand averagedemand avgdemand demandmean expecteddemand " +
 		"demandquantity demandqty sold | forecast sales salesvolume volume",
 	DemandSD: "demandsd σ sigma sd std stdev stddev standarddeviation demandstd demandstdev demandstddev demandsigma " +
-		"demandstandarddeviation demanddeviation sddemand stddemand stdevdemand stddevdemand standarddeviationdemand sigmademand",
-	OrderCost:    "ordercost a orderingcost costperorder fixedordercost fixedorderingcost pocost reordercost",
-	ShipmentCost: "shipmentcost f shippingcost transportcost transportationcost freight freightcost deliverycost costpershipment",
-	BuyerHoldingCost: "holdingcost hb h carryingcost carrycost storagecost inventoryholdingcost inventorycarryingcost " +
+		"demandstandarddeviation demanddeviation sddemand stddemand stdevdemand stddevdemand standarddeviationdemand " +
+		"sigmademand",
+	OrderCost: "ordercost a orderingcost costperorder fixedordercost fixedorderingcost pocost reordercost",
+	ShipmentCost: "shipmentcost f shippingcost transportcost transportationcost freight freightcost " +
+		"deliverycost costpershipment",
+	BuyerHoldingCost: "holdingcost hb h carryingcost carrycost storagecost inventoryholdingcost " +
+		"inventorycarryingcost " +
 		"unitholdingcost holding",
 	BackorderCost:     "backordercost π pi backorderingcost shortagecost stockoutcost backorderpenalty penaltycost",
 	ShipmentsPerOrder: "shipmentsperorder n deliveriesperorder",
@@ -36,8 +39,10 @@ var aliases = map[Field]string{
 	VendorHoldingCost:    "hv",
 	MaxShipmentsPerBatch: "maxshipmentsperbatch maximumshipmentsperbatch",
 	CurrentShipmentSize:  "currentshipmentsize currentshipment currentorderquantity currentorderqty currentlotsize",
-	BuyerUnitCost:        "unitcost costperunit purchaseprice purchasecost standardcost itemcost | unitprice price cost",
-	BuyerHoldingRate:     "holdingrate carryingrate carryrate holdingcostrate carryingcostrate carryingcharge inventorycarryingrate",
+	BuyerUnitCost: "unitcost costperunit purchaseprice purchasecost standardcost itemcost | " +
+		"unitprice price cost",
+	BuyerHoldingRate: "holdingrate carryingrate carryrate holdingcostrate carryingcostrate carryingcharge " +
+		"inventorycarryingrate",
 }
 
 type alias struct {
@@ -62,7 +67,8 @@ var aliasOf = func() map[string]alias {
 var (
 	sideWords = map[string]protocol.Role{
 		"buyer": protocol.Buyer, "buyers": protocol.Buyer, "retailer": protocol.Buyer,
-		"vendor": protocol.Vendor, "vendors": protocol.Vendor, "supplier": protocol.Vendor, "manufacturer": protocol.Vendor,
+		"vendor": protocol.Vendor, "vendors": protocol.Vendor, "supplier": protocol.Vendor,
+		"manufacturer": protocol.Vendor,
 	}
 	percentWords = []string{"percent", "percentage", "pct"}
 	fillerWords  = regexp.MustCompile(`^(of|in|the|units|pcs|pieces|20\d\d)$`)
@@ -142,10 +148,12 @@ func matchAlias(words []string) (alias, bool) {
 			continue
 		}
 		rest := strings.Join(slices.DeleteFunc(slices.Clone(words[length:]), func(word string) bool {
-			return word == "per" && length < len(words)-1 || slices.Contains(strings.Fields(perWords[match.field]), word)
+			return word == "per" && length < len(words)-1 ||
+				slices.Contains(strings.Fields(perWords[match.field]), word)
 		}), "")
 		symbol, isSymbol := aliasOf[rest]
-		return match, rest == "" || rest == "s" && match.field == OrderCost || isSymbol && len(rest) <= 2 && symbol.field.forVendor() == match.field.forVendor()
+		return match, rest == "" || rest == "s" && match.field == OrderCost ||
+			isSymbol && len(rest) <= 2 && symbol.field.forVendor() == match.field.forVendor()
 	}
 	return alias{}, false
 }
@@ -159,7 +167,9 @@ func (h *heading) matchRunTogether(name string) bool {
 	}
 	match, known := aliasOf[name]
 	for word, period := range periodWords {
-		for _, rest := range []string{strings.TrimPrefix(name, word), strings.TrimSuffix(strings.TrimSuffix(name, word), "per")} {
+		for _, rest := range []string{
+			strings.TrimPrefix(name, word), strings.TrimSuffix(strings.TrimSuffix(name, word), "per"),
+		} {
 			// A remainder as short as a symbol would match by chance.
 			if a, found := aliasOf[rest]; found && !known && len(rest) > 2 {
 				match, known, h.period = a, true, period

@@ -40,14 +40,16 @@ func (c *Catalogue) addJoins(r *reading, files Files) error {
 			return err
 		}
 		if len(j.unmatched) > 0 {
-			r.notices = append(r.notices, fmt.Sprintf("%s: has nothing on these, which keep their own demand: %s", j.file, read.Abridge(j.unmatched)))
+			r.notices = append(r.notices, fmt.Sprintf("%s: has nothing on these, which keep their own demand: %s",
+				j.file, read.Abridge(j.unmatched)))
 		}
 		var names []string
 		for _, d := range j.orphans {
 			names = append(names, d.name)
 		}
 		if j.orphans = nil; len(names) > 0 {
-			r.notices = append(r.notices, fmt.Sprintf("%s: not among the items, so unused: %s", j.file, read.Abridge(names)))
+			r.notices = append(r.notices, fmt.Sprintf("%s: not among the items, so unused: %s",
+				j.file, read.Abridge(names)))
 		}
 	}
 	return nil

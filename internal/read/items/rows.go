@@ -39,7 +39,8 @@ func (r *reading) openTable(file *read.File, only protocol.Role, takes func(Fiel
 	t.assignColumns()
 	if t.columns == [fieldCount]*column{} && len(t.problems) == 0 && t.item < 0 {
 		return nil, read.Place{File: file.Name, Line: t.table.Header.Line}.Errorf(
-			"has no column that is known, among %s; add a header row, or map its headers with --column FIELD=HEADER", read.Abridge(t.table.Titles()))
+			"has no column that is known, among %s; add a header row, or map its headers with --column FIELD=HEADER",
+			read.Abridge(t.table.Titles()))
 	}
 	if err := t.survey(); err != nil {
 		return nil, err
@@ -50,7 +51,8 @@ func (r *reading) openTable(file *read.File, only protocol.Role, takes func(Fiel
 		t.complain(-1, "has a header but no items below it")
 	}
 	if t.item < 0 {
-		t.remarks = append(t.remarks, "no column names the item, so items are named by their row; --column item=HEADER picks one")
+		t.remarks = append(t.remarks,
+			"no column names the item, so items are named by their row; --column item=HEADER picks one")
 	}
 	return t, nil
 }
@@ -128,7 +130,8 @@ func (t *tableSource) requireColumns() {
 		switch {
 		case !f.has(required) || !t.takes(f) || supplied(f) || isHolding && supplied(unitCost) && supplied(rate):
 		case isHolding:
-			t.complain(-1, "has no column for %s (%s); give --set %[1]s=VALUE or --column %[1]s=HEADER, or both %[3]s and %[4]s", f, f.Meaning(), unitCost, rate)
+			t.complain(-1, "has no column for %s (%s); give --set %[1]s=VALUE or --column %[1]s=HEADER, "+
+				"or both %[3]s and %[4]s", f, f.Meaning(), unitCost, rate)
 		default:
 			t.complain(-1, "has no column for %s (%s); give --set %[1]s=VALUE or --column %[1]s=HEADER", f, f.Meaning())
 		}

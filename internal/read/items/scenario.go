@@ -33,7 +33,8 @@ func readScenarios(text *read.Text, isJSON bool, only protocol.Role) ([]*draft, 
 	for i, node := range nodes {
 		place := read.Place{File: text.Name, Line: node.Line}
 		if resolve(node).Kind != yaml.MappingNode {
-			return nil, place.Errorf("is not a scenario; write the keys item, buyer and vendor, each followed by a colon and a space")
+			return nil, place.Errorf(
+				"is not a scenario; write the keys item, buyer and vendor, each followed by a colon and a space")
 		}
 		s := &scenario{draft: &draft{place: place, only: only}, sections: map[protocol.Role]int{}}
 		s.locate = s.placeInFile
@@ -130,11 +131,13 @@ func (s *scenario) readTop(key, value *yaml.Node) {
 		} else if s.only != "" {
 			s.report(s.at(key, ""), "is not a field; %s", read.Suggest(name, keysOf(s.only)))
 			s.excuse(string(s.only) + "." + read.Closest(name, keysOf(s.only)))
-		} else if word := read.Closest(name, append([]string{"item", "buyer", "vendor"}, columnNames()...)); word != "" {
+		} else if word := read.Closest(name,
+			append([]string{"item", "buyer", "vendor"}, columnNames()...)); word != "" {
 			s.report(s.at(key, ""), "is not a known key; did you mean %s?", word)
 			s.excuse(word)
 		} else {
-			s.report(s.at(key, ""), "is not a known key; a scenario has item, buyer and vendor, with the figures indented under the last two")
+			s.report(s.at(key, ""), "is not a known key; a scenario has item, buyer and vendor, "+
+				"with the figures indented under the last two")
 		}
 	}
 }
@@ -183,7 +186,8 @@ func (s *scenario) readSection(side protocol.Role, key, section *yaml.Node) {
 			s.report(s.at(key, prefix), "is the %s's figure; move it there", side.Other())
 			s.excuse(string(side.Other()) + "." + name)
 		case name != "" && strings.Trim(name, "0123456789.") == "":
-			s.report(s.at(key, prefix), "looks like the rest of a number; write numbers with a decimal point and no comma")
+			s.report(s.at(key, prefix),
+				"looks like the rest of a number; write numbers with a decimal point and no comma")
 		default:
 			s.report(s.at(key, prefix), "is not a field; %s", read.Suggest(name, keysOf(side)))
 			s.excuse(prefix + read.Closest(name, keysOf(side)))
@@ -193,7 +197,8 @@ func (s *scenario) readSection(side protocol.Role, key, section *yaml.Node) {
 
 func (s *scenario) readField(f Field, key, value *yaml.Node) {
 	if first := s.lines[f]; first > 0 {
-		s.report(read.Place{File: s.place.File, Line: key.Line, Field: f.path()}, "is given twice, first on line %d; keep one", first)
+		s.report(read.Place{File: s.place.File, Line: key.Line, Field: f.path()},
+			"is given twice, first on line %d; keep one", first)
 		return
 	}
 	s.lines[f] = key.Line

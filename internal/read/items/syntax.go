@@ -35,7 +35,8 @@ func ParseJSON(file *read.File) ([]*yaml.Node, error) {
 func parseDocuments(text *read.Text, isJSON bool) ([]*yaml.Node, error) {
 	place := read.Place{File: text.Name}
 	if text.Size > maxDocumentBytes {
-		return nil, place.Errorf("is larger than the limit of %d MiB for YAML and JSON; use a CSV table", maxDocumentBytes>>20)
+		return nil, place.Errorf("is larger than the limit of %d MiB for YAML and JSON; use a CSV table",
+			maxDocumentBytes>>20)
 	}
 	data, err := io.ReadAll(text.Reader())
 	if err != nil {
@@ -98,7 +99,8 @@ func yamlProblem(place read.Place, data []byte, err error) error {
 	}
 	line, _ := strconv.Atoi(parts[1]) // the parser leaves out line 1
 	place.Line = max(line, 1)
-	return place.Errorf("is not valid YAML: %s; check the colons, brackets and indentation here and on the next line", parts[2])
+	return place.Errorf("is not valid YAML: %s; check the colons, brackets and indentation here and on the next line",
+		parts[2])
 }
 
 // jsonParser builds the same tree as the YAML parser, which cannot stand in for
@@ -131,7 +133,8 @@ func (p *jsonParser) token() (json.Token, error) {
 	p.place.Line += bytes.Count(p.data[p.counted:offset], []byte{'\n'})
 	p.counted = offset
 	if errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF) {
-		return nil, p.place.Errorf("is not valid JSON: the file ends too early; check that every bracket and quote is closed")
+		return nil, p.place.Errorf("is not valid JSON: the file ends too early; " +
+			"check that every bracket and quote is closed")
 	} else if err != nil {
 		return nil, p.place.Errorf("is not valid JSON: %v", err)
 	}

@@ -49,7 +49,8 @@ func (u Unit) PerYear() float64 {
 
 func (f Field) takesPeriod() bool {
 	switch f {
-	case Demand, DemandSD, ProductionRate, LeadTimeDays, BuyerHoldingCost, VendorHoldingCost, BuyerHoldingRate, VendorHoldingRate:
+	case Demand, DemandSD, ProductionRate, LeadTimeDays, BuyerHoldingCost, VendorHoldingCost,
+		BuyerHoldingRate, VendorHoldingRate:
 		return true
 	}
 	return false
@@ -63,7 +64,8 @@ func (f Field) conversion(period Unit) (float64, string) {
 	case period == "" || f == LeadTimeDays && period == Day || f != LeadTimeDays && period == Year:
 		return 1, ""
 	case f == LeadTimeDays:
-		return solver.DaysPerYear / count, fmt.Sprintf("in %ss, so × %s", period, number.Quantity(solver.DaysPerYear/count))
+		return solver.DaysPerYear / count, fmt.Sprintf("in %ss, so × %s",
+			period, number.Quantity(solver.DaysPerYear/count))
 	case f == DemandSD: // variances add up over independent periods; deviations do not
 		return math.Sqrt(count), fmt.Sprintf("per %s, so × √%s", period, number.Quantity(count))
 	}

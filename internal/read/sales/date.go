@@ -76,7 +76,8 @@ func parseDate(text string) (date, error) {
 	if len(text) > longest {
 		return date{}, errNotDate
 	}
-	text = ordinal.ReplaceAllString(weekday.ReplaceAllString(timeOfDay.ReplaceAllString(strings.ToLower(text), ""), ""), "$1")
+	text = ordinal.ReplaceAllString(weekday.ReplaceAllString(timeOfDay.ReplaceAllString(strings.ToLower(text), ""), ""),
+		"$1")
 	var d date
 	if week := isoWeek.FindStringSubmatch(text); week != nil {
 		d = fixed(mondayOfWeek(integer(week[1]), integer(week[2])), items.Week)
@@ -186,7 +187,8 @@ func (c *calendar) settleOrder() error {
 	case c.onlyMonthFirst != "":
 		c.order = MonthFirst
 	case c.onlyDayFirst == "" && c.eitherWay != "":
-		return fmt.Errorf("%q could have the day or the month first, and no date settles it; give --date-order dmy or --date-order mdy", c.eitherWay)
+		return fmt.Errorf("%q could have the day or the month first, and no date settles it; "+
+			"give --date-order dmy or --date-order mdy", c.eitherWay)
 	default:
 		c.order = DayFirst
 	}

@@ -46,7 +46,8 @@ func (s *series) estimate(over *span) (e Estimate, problem string) {
 		return e, ""
 	}
 	if len(sales) < 2 {
-		problem = fmt.Sprintf("has %s with a known quantity, and a deviation needs at least 2", number.Plural(len(sales), string(over.period)))
+		problem = fmt.Sprintf("has %s with a known quantity, and a deviation needs at least 2",
+			number.Plural(len(sales), string(over.period)))
 		e.Warnings = []string{"no estimate: it " + problem}
 		return e, problem
 	}
@@ -71,7 +72,8 @@ func warnings(times, sales []float64, mean float64, period items.Unit) (found []
 		return []string{"no net sales, so there is no demand to plan for"}
 	}
 	if len(sales) < fewPeriods {
-		found = append(found, fmt.Sprintf("few periods: only %s, so the deviation is a rough guess", number.Plural(len(sales), string(period))))
+		found = append(found, fmt.Sprintf("few periods: only %s, so the deviation is a rough guess",
+			number.Plural(len(sales), string(period))))
 	}
 	selling := 0.0
 	for _, x := range sales {
@@ -80,12 +82,14 @@ func warnings(times, sales []float64, mean float64, period items.Unit) (found []
 		}
 	}
 	if count/selling > intermittentInterval {
-		found = append(found, fmt.Sprintf("intermittent: no sales in %.0f%% of %ss, which the normal model fits badly", 100*(1-selling/count), period))
+		found = append(found, fmt.Sprintf("intermittent: no sales in %.0f%% of %ss, which the normal model fits badly",
+			100*(1-selling/count), period))
 	}
 	_, slope := stat.LinearRegression(times, sales, nil, false)
 	change, r := slope*(times[len(times)-1]-times[0])/mean, stat.Correlation(times, sales, nil)
 	if math.Abs(change) > strongChange && r*r*(count-2) > clearTrend*clearTrend*(1-r*r) {
-		found = append(found, fmt.Sprintf("strong trend: sales change by %+.0f%% of their mean over the history, so the mean lags and the deviation is overstated", 100*change))
+		found = append(found, fmt.Sprintf("strong trend: sales change by %+.0f%% of their mean over the history, "+
+			"so the mean lags and the deviation is overstated", 100*change))
 	}
 	return found
 }

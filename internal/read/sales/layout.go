@@ -12,9 +12,11 @@ import (
 
 // The usual headers, best first.
 var (
-	dateHeaders = strings.Fields(`date salesdate saledate orderdate invoicedate transactiondate postingdate shipdate deliverydate
+	dateHeaders = strings.Fields(
+		`date salesdate saledate orderdate invoicedate transactiondate postingdate shipdate deliverydate
 		datum fecha ds timestamp datetime weekstart weekstarting weekending yearmonth period day week month`)
-	quantityHeaders = strings.Fields(`quantity qty unitssold quantitysold qtysold soldqty salesquantity salesqty salesunits
+	quantityHeaders = strings.Fields(
+		`quantity qty unitssold quantitysold qtysold soldqty salesquantity salesqty salesunits
 		orderquantity orderqty unitsshipped shippedqty units demand usage sold menge sales volume`)
 )
 
@@ -87,7 +89,8 @@ func findLayout(t *table.Table, o *Options) (layout, error) {
 		}
 		column := header.Find(name)
 		if column < 0 {
-			problems = append(problems, t.Place(header, -1).Problemf("has no column %q for %s; it has %s", name, flag, read.Abridge(t.Titles())))
+			problems = append(problems, t.Place(header, -1).Problemf("has no column %q for %s; it has %s",
+				name, flag, read.Abridge(t.Titles())))
 		}
 		return column
 	}
@@ -119,9 +122,11 @@ func (l *layout) completeByDate(t *table.Table) error {
 		l.date = slices.IndexFunc(kinds, func(k kind) bool { return k.dates > k.others+k.numbers })
 	}
 	if l.date < 0 {
-		return t.Place(header, -1).Errorf("has no column of dates and no dates as headers, among %s; give --date HEADER", read.Abridge(t.Titles()))
+		return t.Place(header, -1).Errorf(
+			"has no column of dates and no dates as headers, among %s; give --date HEADER", read.Abridge(t.Titles()))
 	}
-	if table.Squeeze(header.Cell(l.date)) == "month" && kinds[l.date].longest <= len("september") && kinds[l.date].joined == 0 {
+	if table.Squeeze(header.Cell(l.date)) == "month" && kinds[l.date].longest <= len("september") &&
+		kinds[l.date].joined == 0 {
 		l.year = header.Find("year")
 	}
 	if usual := findAny(header, quantityHeaders); len(l.quantities) == 0 && usual >= 0 {
@@ -132,13 +137,15 @@ func (l *layout) completeByDate(t *table.Table) error {
 	}
 	if len(l.quantities) == 0 {
 		for i, k := range kinds {
-			if i != l.date && i != l.item && i != header.Find("year") && k.numbers > k.others+k.dates && header.Cell(i) != "" && !table.IsTotal(header.Cell(i)) {
+			if i != l.date && i != l.item && i != header.Find("year") && k.numbers > k.others+k.dates &&
+				header.Cell(i) != "" && !table.IsTotal(header.Cell(i)) {
 				l.quantities = append(l.quantities, i)
 			}
 		}
 	}
 	if len(l.quantities) == 0 || l.item >= 0 && len(l.quantities) > 1 {
-		return t.Place(header, -1).Errorf("does not show which one column holds the quantity, among %s; give --quantity HEADER", read.Abridge(t.Titles()))
+		return t.Place(header, -1).Errorf("does not show which one column holds the quantity, among %s; "+
+			"give --quantity HEADER", read.Abridge(t.Titles()))
 	}
 	return nil
 }
@@ -199,11 +206,14 @@ func (l *layout) describe(t *table.Table) []string {
 	var lines []string
 	switch {
 	case l.date < 0:
-		lines = append(lines, fmt.Sprintf("items from %s; a column for each period, %s to %s", t.Title(l.item), titles[0], titles[len(titles)-1]))
+		lines = append(lines, fmt.Sprintf("items from %s; a column for each period, %s to %s",
+			t.Title(l.item), titles[0], titles[len(titles)-1]))
 	case l.item < 0:
-		lines = append(lines, fmt.Sprintf("dates from %s; a column for each item (--quantity chooses): %s", t.Title(l.date), read.Abridge(titles)))
+		lines = append(lines, fmt.Sprintf("dates from %s; a column for each item (--quantity chooses): %s",
+			t.Title(l.date), read.Abridge(titles)))
 	default:
-		lines = append(lines, fmt.Sprintf("dates from %s, items from %s, quantities from %s", t.Title(l.date), t.Title(l.item), titles[0]))
+		lines = append(lines, fmt.Sprintf("dates from %s, items from %s, quantities from %s",
+			t.Title(l.date), t.Title(l.item), titles[0]))
 	}
 	if len(ignored) > 0 {
 		lines = append(lines, "ignored: "+read.Abridge(ignored))

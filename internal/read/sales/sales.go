@@ -78,10 +78,13 @@ func Read(file *read.File, options Options) (*Report, error) {
 		}
 	}
 	if r.blanks > 0 {
-		remarks = append(remarks, fmt.Sprintf("%s unknown, not zero; those %ss are left out for the item", blankCells(r.blanks), r.span.period))
+		remarks = append(remarks, fmt.Sprintf("%s unknown, not zero; those %ss are left out for the item",
+			blankCells(r.blanks), r.span.period))
 	}
-	r.Notices = []string{fmt.Sprintf("%s: %s, %s; %s from %s to %s", t.File, number.Plural(len(r.series), "item"), t.Source,
-		number.Plural(r.span.length(), string(r.span.period)), r.span.from.Format(time.DateOnly), r.span.to.Format(time.DateOnly))}
+	r.Notices = []string{fmt.Sprintf("%s: %s, %s; %s from %s to %s",
+		t.File, number.Plural(len(r.series), "item"), t.Source,
+		number.Plural(r.span.length(), string(r.span.period)), r.span.from.Format(time.DateOnly),
+		r.span.to.Format(time.DateOnly))}
 	for _, remark := range slices.Concat(r.describe(t), t.Notices, remarks) {
 		r.Notices = append(r.Notices, "  "+remark)
 	}
@@ -186,12 +189,15 @@ func (r *reader) readHeadings() {
 func (r *reader) checkLayout(entries int) error {
 	header := &r.table.Header
 	if r.possibleItem >= 0 && r.possibleItem != r.date && entries > len(r.calendar.dates) {
-		return r.table.Place(header, r.possibleItem).Errorf("may name the item, since dates repeat; give --item %q, or --quantity %q to add all lines up as one item",
+		return r.table.Place(header, r.possibleItem).Errorf(
+			"may name the item, since dates repeat; give --item %q, or --quantity %q to add all lines up as one item",
 			r.table.Title(r.possibleItem), r.table.Title(r.quantities[0]))
 	}
-	for column := r.quantities[0]; r.date < 0 && r.span.length() > len(r.quantities) && column < slices.Max(r.quantities); column++ {
+	for column := r.quantities[0]; r.date < 0 && r.span.length() > len(r.quantities) &&
+		column < slices.Max(r.quantities); column++ {
 		if !slices.Contains(r.quantities, column) {
-			return r.table.Place(header, column).Errorf("stands among the periods but is not a date; write it like its neighbours")
+			return r.table.Place(header,
+				column).Errorf("stands among the periods but is not a date; write it like its neighbours")
 		}
 	}
 	return nil
@@ -237,9 +243,11 @@ func (r *reader) addTo(s *series, row *table.Row, quantity int) (read.Problem, b
 	}
 	period := r.span.numberOf(when)
 	if _, repeated := s.sums[period]; r.date < 0 && s.line != 0 && s.line != row.Line {
-		return r.table.Place(row, r.item).Problemf("%.60q is listed already on line %d; keep one row for each item", s.name, s.line), true
+		return r.table.Place(row, r.item).Problemf("%.60q is listed already on line %d; keep one row for each item",
+			s.name, s.line), true
 	} else if repeated && d.yearless {
-		return r.table.Place(row, r.date).Problemf("%q comes twice for this item and has no year; write it as 2026-03", text), true
+		return r.table.Place(row, r.date).Problemf("%q comes twice for this item and has no year; write it as 2026-03",
+			text), true
 	}
 	s.line = row.Line
 	if period < r.span.first || period > r.span.last {

@@ -27,7 +27,8 @@ func expectTenAndTen(t *testing.T, content string, options sales.Options, perYea
 		t.Fatalf("%q: %v, %v", content, err, report)
 	}
 	e := report.Estimates[0]
-	if e.Item != "a" || e.Periods != 3 || math.Abs(*e.Demand-10*perYear) > 1e-9 || math.Abs(*e.DemandSD-10*math.Sqrt(perYear)) > 1e-9 {
+	if e.Item != "a" || e.Periods != 3 || math.Abs(*e.Demand-10*perYear) > 1e-9 ||
+		math.Abs(*e.DemandSD-10*math.Sqrt(perYear)) > 1e-9 {
 		t.Errorf("%q: got %+v, demand %v, deviation %v", content, e, *e.Demand, *e.DemandSD)
 	}
 	return report
@@ -57,7 +58,8 @@ func TestDateSpellings(t *testing.T) {
 		"2006-01-02", "2006/1/2", "20060102", "02/01/2006", "1/2/2006", "1/2/06 3:04 PM", "2.1.06", "02-Jan-06",
 		"January 2, 2006", "2th Jan 2006", "Mon, 02 Jan 2006", time.RFC3339, time.DateTime,
 	} {
-		content := fmt.Sprintf("date;item;quantity\n%s;a;10\n%s;a;20\n", first.Format(layout), first.AddDate(0, 0, 2).Format(layout))
+		content := fmt.Sprintf("date;item;quantity\n%s;a;10\n%s;a;20\n",
+			first.Format(layout), first.AddDate(0, 0, 2).Format(layout))
 		expectTenAndTen(t, content, sales.Options{}, 365)
 	}
 }
@@ -73,8 +75,10 @@ func TestWorkbookDates(t *testing.T) {
 }
 
 func TestABlankIsUnknownNotZero(t *testing.T) {
-	report := expectTenAndTen(t, "date,a\n2026-03-01,10\n2026-03-02,\n2026-03-04,20\n2026-03-05,NA\n", sales.Options{}, 365)
-	if notices := strings.Join(report.Notices, "\n"); report.Estimates[0].UnknownPeriods != 2 || !strings.Contains(notices, "2 blank cells") {
+	report := expectTenAndTen(t, "date,a\n2026-03-01,10\n2026-03-02,\n2026-03-04,20\n2026-03-05,NA\n",
+		sales.Options{}, 365)
+	notices := strings.Join(report.Notices, "\n")
+	if report.Estimates[0].UnknownPeriods != 2 || !strings.Contains(notices, "2 blank cells") {
 		t.Errorf("got %+v", report)
 	}
 }
@@ -87,14 +91,15 @@ func TestLongerPeriodsLeaveOutPartialEnds(t *testing.T) {
 func TestDoubtIsNamedWithItsFlag(t *testing.T) {
 	const eitherOrder = "date,a\n01/03/2026,10\n03/03/2026,20\n"
 	for want, content := range map[string]string{
-		"--date-order dmy":                   eitherOrder,
-		"write them alike":                   "date,a\n13/03/2026,1\n03/14/2026,2\n",
-		"give --quantity":                    "date,item,x,y\n2026-03-01,a,1,2\n",
-		"give --date":                        "item,quantity\na,1\n",
-		"give --decimal":                     "date;a\n2026-03-01;1.200\n",
-		"dates of one kind":                  "date,a\n2026-03,1\n2026-04-02,2\n",
-		"a table needs a header":             "",
-		"give --item \"Style\"":              "Date,Style,Quantity\n2025-01-01,A1,10\n2025-01-01,B2,500\n2025-02-01,A1,10\n",
+		"--date-order dmy":       eitherOrder,
+		"write them alike":       "date,a\n13/03/2026,1\n03/14/2026,2\n",
+		"give --quantity":        "date,item,x,y\n2026-03-01,a,1,2\n",
+		"give --date":            "item,quantity\na,1\n",
+		"give --decimal":         "date;a\n2026-03-01;1.200\n",
+		"dates of one kind":      "date,a\n2026-03,1\n2026-04-02,2\n",
+		"a table needs a header": "",
+		"give --item \"Style\"": "Date,Style,Quantity\n2025-01-01,A1,10\n2025-01-01,B2,500\n" +
+			"2025-02-01,A1,10\n",
 		"Mai 2025: stands among the periods": "SKU,Mar 2025,Apr 2025,Mai 2025,Jun 2025\nA,1,1,1,1\n",
 		"only every 2 weeks":                 "date,a\n2025-01-06,1\n2025-01-20,1\n2025-02-03,1\n",
 		"reads as only 5 dates":              "SKU,Jan 06,Jan 13,Jan 20,Jan 27,Feb 03\nA,1,1,1,1,1\n",
@@ -108,7 +113,8 @@ func TestDoubtIsNamedWithItsFlag(t *testing.T) {
 }
 
 func TestABadLineSpoilsOnlyItsItem(t *testing.T) {
-	report, err := load("date,item,qty\n2026-03-01,a,1\n2026-02-30,a,2\n2026-03-01,b,1\n2026-03-02,b,x\n2026-03-02,c,3\n", sales.Options{})
+	report, err := load("date,item,qty\n2026-03-01,a,1\n2026-02-30,a,2\n2026-03-01,b,1\n2026-03-02,b,x\n"+
+		"2026-03-02,c,3\n", sales.Options{})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -124,7 +130,8 @@ func TestWhatWouldBeMiscountedIsRefused(t *testing.T) {
 		"listed already on line 2":  "SKU,Measure,Jan 2025,Feb 2025\nA,Forecast,1,1\nA,Actual,1,1\n",
 		"has no year":               "FY,Month,Item,Qty\n2024,Jan,A,1\n2024,Feb,A,1\n2025,Jan,A,1\n",
 	} {
-		if report, err := load(content, sales.Options{}); err != nil || report.Estimates[0].Demand != nil || !strings.Contains(report.Problems.Error(), want) {
+		report, err := load(content, sales.Options{})
+		if err != nil || report.Estimates[0].Demand != nil || !strings.Contains(report.Problems.Error(), want) {
 			t.Errorf("got %+v, %v; want %q", report, err, want)
 		}
 	}
@@ -145,7 +152,8 @@ func TestWarnings(t *testing.T) {
 			t.Errorf("%s: %q", e.Item, e.Warnings)
 		}
 	}
-	if few := expectTenAndTen(t, "Item,Jan,Feb,Mar\na,10,0,20\n", sales.Options{}, 12); !strings.HasPrefix(few.Estimates[0].Warnings[0], "few periods") {
+	few := expectTenAndTen(t, "Item,Jan,Feb,Mar\na,10,0,20\n", sales.Options{}, 12)
+	if !strings.HasPrefix(few.Estimates[0].Warnings[0], "few periods") {
 		t.Errorf("got %q", few.Estimates[0].Warnings)
 	}
 }

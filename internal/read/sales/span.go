@@ -43,7 +43,8 @@ func newSpan(c *calendar, asked items.Unit) (s span, notices []string, err error
 		}
 	}
 	if len(days) == 0 {
-		return s, nil, errors.New("has no dates below it; write them as 2026-03-31, or name the right column with --date")
+		return s, nil, errors.New("has no dates below it; write them as 2026-03-31, " +
+			"or name the right column with --date")
 	}
 	if len(named) > 1 {
 		return s, nil, errors.New("needs dates of one kind: all days, all weeks or all months")
@@ -54,7 +55,8 @@ func newSpan(c *calendar, asked items.Unit) (s span, notices []string, err error
 	s = span{period: own, from: days[0], to: days[len(days)-1], weekStart: dayNumber(days[0])}
 	if asked != "" && asked != own {
 		if !named[items.Day] {
-			return s, nil, fmt.Errorf("names whole %ss, which cannot be divided into %ss; leave out --period", own, asked)
+			return s, nil, fmt.Errorf("names whole %ss, which cannot be divided into %ss; leave out --period",
+				own, asked)
 		}
 		s.period = asked
 	}
@@ -112,10 +114,12 @@ func evenStep(days []time.Time, s *span) int {
 func (s *span) checkPlausible(days []time.Time) error {
 	const sparse, years = 20, 2
 	if step := evenStep(days, s); step > 1 && s.period != items.Day {
-		return fmt.Errorf("has a date only every %d %ss; if nothing was sold in those between, give --period %[2]s", step, s.period)
+		return fmt.Errorf("has a date only every %d %ss; if nothing was sold in those between, give --period %[2]s",
+			step, s.period)
 	}
 	if s.length() > sparse*len(days) && s.to.After(s.from.AddDate(years, 0, 0)) {
-		return fmt.Errorf("reads as only %d dates from %s to %s; write them as 2026-03-31, or give --period if that is right",
+		return fmt.Errorf("reads as only %d dates from %s to %s; write them as 2026-03-31, "+
+			"or give --period if that is right",
 			len(days), s.from.Format(time.DateOnly), s.to.Format(time.DateOnly))
 	}
 	return nil
@@ -146,6 +150,7 @@ func (s *span) describeGaps(days []time.Time) []string {
 	if empty == 0 {
 		return nil
 	}
-	return []string{fmt.Sprintf("%d of the %d %ss have no line at all, and count as zero; the longest such run is %d, after %s",
+	return []string{fmt.Sprintf("%d of the %d %ss have no line at all, and count as zero; "+
+		"the longest such run is %d, after %s",
 		empty, s.length(), s.period, longest, after.Format(time.DateOnly))}
 }

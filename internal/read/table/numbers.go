@@ -86,17 +86,20 @@ func (n *Numbers) Conclude() (notice string, err error) {
 		return "", n.ambiguous.place.Errorf("%s", twoReadings(n.ambiguous.text))
 	case n.ambiguous != nil && evidence == 0:
 		number, _ := read.ParseNumber(n.ambiguous.text)
-		return fmt.Sprintf("%q on line %d is read as %v, as is usual in a comma-separated file; --decimal comma would make it %v",
+		return fmt.Sprintf("%q on line %d is read as %v, as is usual in a comma-separated file; "+
+			"--decimal comma would make it %v",
 			n.ambiguous.text, n.ambiguous.place.Line, number.Point, number.Comma), nil
 	case n.convention() == read.DecimalComma:
-		return fmt.Sprintf("numbers have a decimal comma, as %q on line %d shows", n.commas.first.text, n.commas.first.place.Line), nil
+		return fmt.Sprintf("numbers have a decimal comma, as %q on line %d shows",
+			n.commas.first.text, n.commas.first.place.Line), nil
 	}
 	return "", nil
 }
 
 func twoReadings(text string) string {
 	number, _ := read.ParseNumber(text)
-	return fmt.Sprintf("%q is %v with a decimal point and %v with a decimal comma, and the file does not settle which; give --decimal point or --decimal comma",
+	return fmt.Sprintf("%q is %v with a decimal point and %v with a decimal comma, and the file does not settle "+
+		"which; give --decimal point or --decimal comma",
 		text, number.Point, number.Comma)
 }
 
@@ -106,7 +109,8 @@ type Cell struct {
 	Percent, Money bool
 }
 
-var shownAsDate = regexp.MustCompile(`(?i)^\d+[-/]\d|^\d\d?\.\d\d?\.|\d:\d\d|\b(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)`)
+var shownAsDate = regexp.MustCompile(
+	`(?i)^\d+[-/]\d|^\d\d?\.\d\d?\.|\d:\d\d|\b(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)`)
 
 // Read returns a cell's number. For text that is no number at all the error is [read.ErrNotNumber].
 func (n *Numbers) Read(row *Row, column int) (Cell, error) {
@@ -114,7 +118,8 @@ func (n *Numbers) Read(row *Row, column int) (Cell, error) {
 		displayed, err := read.ParseNumber(strings.TrimSpace(shown))
 		switch {
 		case err != nil && shownAsDate.MatchString(shown):
-			return Cell{}, fmt.Errorf("holds the date %.40q, as when a spreadsheet mistakes 3.4 or 3/4 for one; type the number again", shown)
+			return Cell{}, fmt.Errorf(
+				"holds the date %.40q, as when a spreadsheet mistakes 3.4 or 3/4 for one; type the number again", shown)
 		case strings.HasSuffix(strings.TrimSpace(shown), "%"):
 			return Cell{Value: x * 100, Percent: true}, nil
 		}
@@ -135,7 +140,8 @@ func (n *Numbers) Read(row *Row, column int) (Cell, error) {
 		err = fmt.Errorf("%.40q is not a number with a decimal %s, which --decimal asks for", text, convention)
 	default:
 		usual := n.witnessesFor(convention).first
-		err = fmt.Errorf("%.40q has a decimal %s, but %q on line %d has a decimal %s; write them alike", text, number.Shows(), usual.text, usual.place.Line, convention)
+		err = fmt.Errorf("%.40q has a decimal %s, but %q on line %d has a decimal %s; write them alike",
+			text, number.Shows(), usual.text, usual.place.Line, convention)
 	}
 	return Cell{x, number.Percent, number.Money}, err
 }

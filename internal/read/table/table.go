@@ -75,7 +75,8 @@ func (r *Row) Name(column int) string {
 	// A no-break space looks like a space, and would make a second item of the same name.
 	text := strings.ReplaceAll(r.Cell(column), "\u00a0", " ")
 	// These are the two ways in which exports keep a spreadsheet from changing text.
-	if quoted, found := strings.CutPrefix(text, `="`); found && strings.Index(quoted, `"`) == len(quoted)-1 && quoted != "" {
+	quoted, found := strings.CutPrefix(text, `="`)
+	if found && strings.Index(quoted, `"`) == len(quoted)-1 && quoted != "" {
 		return quoted[:len(quoted)-1]
 	}
 	if r.shown == nil && strings.HasPrefix(text, "'") && LooksLikeFormula(text) {
@@ -233,12 +234,14 @@ func (t *Table) Overflow(row *Row) (read.Problem, bool) {
 
 // IsTotal reports whether a name is that of a row or column that adds the others up.
 func IsTotal(name string) bool {
-	return len(name) <= len("grand total:") && slices.Contains([]string{"total", "totals", "grandtotal", "subtotal", "sum"}, Squeeze(name))
+	return len(name) <= len("grand total:") &&
+		slices.Contains([]string{"total", "totals", "grandtotal", "subtotal", "sum"}, Squeeze(name))
 }
 
 // IsUnknown reports whether a cell says that it has no value.
 func IsUnknown(text string) bool {
-	return text == "" || len(text) <= 4 && text[0] > '9' && slices.Contains([]string{"na", "n/a", "null", "none"}, strings.ToLower(text))
+	return text == "" || len(text) <= 4 && text[0] > '9' &&
+		slices.Contains([]string{"na", "n/a", "null", "none"}, strings.ToLower(text))
 }
 
 func checkSize(file string, row *Row) error {
@@ -248,7 +251,8 @@ func checkSize(file string, row *Row) error {
 	}
 	for i, cell := range row.cells {
 		if len(cell) > MaxCellBytes {
-			return place.Errorf("column %d holds more than the limit of %d bytes a cell; check for a quote that is never closed", i+1, MaxCellBytes)
+			return place.Errorf("column %d holds more than the limit of %d bytes a cell; "+
+				"check for a quote that is never closed", i+1, MaxCellBytes)
 		}
 	}
 	return nil

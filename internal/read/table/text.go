@@ -32,7 +32,9 @@ func openText(file *read.File, options Options, score Scorer) (*Table, error) {
 		firstError error
 	)
 	for _, delimiter := range delimiters {
-		t := &Table{File: file.Name, options: options, delimiter: delimiter, Source: delimiterNames[delimiter] + "-separated"}
+		t := &Table{
+			File: file.Name, options: options, delimiter: delimiter, Source: delimiterNames[delimiter] + "-separated",
+		}
 		t.rows = func(visit func(*Row) error) error { return t.readText(text, declared != nil, visit) }
 		if err := t.findHeader(score); err != nil && firstError == nil {
 			firstError = err
@@ -86,7 +88,8 @@ func (t *Table) checkQuotes(row *Row) error {
 	for i, cell := range row.cells {
 		_, later, spansLines := strings.Cut(cell, "\n")
 		if spansLines && strings.Count(later, string(t.delimiter)) >= t.Header.Len()-1 {
-			return t.Place(row, i).Errorf("opens a quote that is not closed, and so takes in the rows below; close or remove it")
+			return t.Place(row,
+				i).Errorf("opens a quote that is not closed, and so takes in the rows below; close or remove it")
 		}
 	}
 	return nil

@@ -58,8 +58,8 @@ func (r *Row) Find(header string) int {
 
 // itemHeaders are the usual headers of an item's code, and after them of its name.
 var itemHeaders = strings.Fields(`item sku skuid skucode itemcode itemid itemno itemnumber partnumber partno partid part
-	productid productcode productno productnumber stockcode materialnumber material articlenumber articleno article artikel
-	code product itemname productname id name description`)
+	productid productcode productno productnumber stockcode materialnumber material articlenumber articleno
+	article artikel code product itemname productname id name description`)
 
 // ItemColumn returns the column that most likely names the item, or −1.
 func (r *Row) ItemColumn() int {

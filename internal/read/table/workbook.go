@@ -42,7 +42,9 @@ func openWorkbook(file *read.File, options Options, score Scorer) (*Table, error
 	}
 	var err error
 	// Unpacking in memory keeps cost figures out of temporary files.
-	w.File, err = excelize.OpenReader(file.Bytes(), excelize.Options{UnzipSizeLimit: maxUnpackedBytes, UnzipXMLSizeLimit: maxUnpackedBytes})
+	w.File, err = excelize.OpenReader(file.Bytes(), excelize.Options{
+		UnzipSizeLimit: maxUnpackedBytes, UnzipXMLSizeLimit: maxUnpackedBytes,
+	})
 	if err != nil {
 		return nil, w.damaged(err)
 	}
@@ -82,12 +84,14 @@ func (w *workbook) inspect(file *read.File) error {
 	var unpacked uint64
 	for _, part := range archive.File {
 		if unpacked += min(part.UncompressedSize64, maxUnpackedBytes+1); unpacked > maxUnpackedBytes {
-			return w.place.Errorf("unpacks to more than the limit of %d MiB; save the sheet as CSV", maxUnpackedBytes>>20)
+			return w.place.Errorf("unpacks to more than the limit of %d MiB; save the sheet as CSV",
+				maxUnpackedBytes>>20)
 		}
 	}
 	for _, part := range archive.File {
 		name := strings.ToLower(part.Name)
-		if strings.HasSuffix(name, ".xml") && (strings.Contains(name, "worksheets") || strings.Contains(name, "sharedstrings")) {
+		if strings.HasSuffix(name, ".xml") &&
+			(strings.Contains(name, "worksheets") || strings.Contains(name, "sharedstrings")) {
 			if err := w.inspectPart(part); err != nil {
 				return w.damaged(err)
 			}
@@ -146,7 +150,8 @@ func (w *workbook) chooseSheet(options Options, score Scorer) (*Table, string, e
 	for i, sheet := range sheets {
 		byNumber := options.Sheet == strconv.Itoa(i+1) && !slices.Contains(sheets, options.Sheet)
 		visible, _ := w.GetSheetVisible(sheet) // fails only for a name that is not in the list
-		if options.Sheet == "" && !visible || options.Sheet != "" && !strings.EqualFold(sheet, options.Sheet) && !byNumber {
+		if options.Sheet == "" && !visible || options.Sheet != "" &&
+			!strings.EqualFold(sheet, options.Sheet) && !byNumber {
 			continue
 		}
 		t := &Table{File: w.place.File, options: options, Source: fmt.Sprintf("sheet %q", sheet)}
@@ -166,7 +171,8 @@ func (w *workbook) chooseSheet(options Options, score Scorer) (*Table, string, e
 	case len(tied) > 1:
 		return nil, "", w.place.Errorf("has several sheets that could be meant; give --sheet one of %q", tied)
 	case options.Sheet == "" && len(sheets) > 1:
-		best.Notices = append(best.Notices, fmt.Sprintf("the workbook has the sheets %q; --sheet picks another", sheets))
+		best.Notices = append(best.Notices,
+			fmt.Sprintf("the workbook has the sheets %q; --sheet picks another", sheets))
 	}
 	return best, tied[0], nil
 }

@@ -60,6 +60,8 @@ func (s *Shares) Plot(c draw.Canvas, p *plot.Plot) {
 		c.SetColor(Buyer)
 		c.Fill(vg.Rectangle{Min: vg.Point{X: x(0), Y: bottom}, Max: vg.Point{X: x(middle), Y: top}}.Path())
 		c.SetColor(Vendor)
-		c.Fill(vg.Rectangle{Min: vg.Point{X: x(middle), Y: bottom}, Max: vg.Point{X: x(middle + max(bar.Vendor, 0)), Y: top}}.Path())
+		c.Fill(vg.Rectangle{
+			Min: vg.Point{X: x(middle), Y: bottom}, Max: vg.Point{X: x(middle + max(bar.Vendor, 0)), Y: top},
+		}.Path())
 	}
 }

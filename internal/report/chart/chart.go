@@ -32,7 +32,10 @@ var (
 )
 
 // Palette is for series that belong to neither party.
-var Palette = []color.RGBA{Total, {0x00, 0x9e, 0x73, 0xff}, {0xcc, 0x79, 0xa7, 0xff}, {0xe6, 0x9f, 0x00, 0xff}, {0x56, 0xb4, 0xe9, 0xff}, Muted}
+var Palette = []color.RGBA{
+	Total, {0x00, 0x9e, 0x73, 0xff}, {0xcc, 0x79, 0xa7, 0xff}, {0xe6, 0x9f, 0x00, 0xff},
+	{0x56, 0xb4, 0xe9, 0xff}, Muted,
+}
 
 // Size is a chart's width and height.
 type Size struct {
@@ -68,7 +71,9 @@ func newKey(name string, c color.RGBA, shape string) Key {
 }
 
 func textStyle(c color.Color) text.Style {
-	return text.Style{Color: c, Font: font.Font{Typeface: "Liberation", Variant: "Sans", Size: 12}, Handler: plot.DefaultTextHandler}
+	return text.Style{
+		Color: c, Font: font.Font{Typeface: "Liberation", Variant: "Sans", Size: 12}, Handler: plot.DefaultTextHandler,
+	}
 }
 
 func newPlot(xLabel, yLabel string) *plot.Plot {
@@ -112,7 +117,8 @@ func (r roundTicks) Ticks(low, high float64) []plot.Tick {
 // render returns SVG to put inside a page. The library escapes all text in it.
 func render(p *plot.Plot, size Size, description string) template.HTML {
 	if size.forPhones {
-		return drawSVG(p, size, "wide", description) + drawSVG(p, Size{Width: 330, Height: size.Height}, "narrow", description)
+		return drawSVG(p, size, "wide", description) +
+			drawSVG(p, Size{Width: 330, Height: size.Height}, "narrow", description)
 	}
 	return drawSVG(p, size, "", description)
 }

@@ -53,7 +53,10 @@ func (h *Heat) Plot(c draw.Canvas, p *plot.Plot) {
 	for i, tile := range h.Tiles {
 		across, down := float64(i%len(h.Columns)), -float64(i/len(h.Columns))
 		c.SetColor(tile.Color)
-		c.Fill(vg.Rectangle{Min: vg.Point{X: x(across-0.5) + 1, Y: y(down-0.5) + 1}, Max: vg.Point{X: x(across+0.5) - 1, Y: y(down+0.5) - 1}}.Path())
+		c.Fill(vg.Rectangle{
+			Min: vg.Point{X: x(across-0.5) + 1, Y: y(down-0.5) + 1},
+			Max: vg.Point{X: x(across+0.5) - 1, Y: y(down+0.5) - 1},
+		}.Path())
 		style := textStyle(Total)
 		style.XAlign, style.YAlign = draw.XCenter, draw.YCenter
 		c.FillText(style, vg.Point{X: x(across), Y: y(down)}, tile.Label)

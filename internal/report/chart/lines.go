@@ -119,7 +119,9 @@ func (l *Lines) Plot(c draw.Canvas, p *plot.Plot) {
 	if p.Y.Min < 0 && p.Y.Max > 0 {
 		c.StrokeLine2(draw.LineStyle{Color: Muted, Width: 0.75}, c.Min.X, y(0), c.Max.X, y(0))
 	}
-	for i, mark := range slices.SortedFunc(slices.Values(l.Marks), func(a, b Mark) int { return cmp.Compare(a.X, b.X) }) {
+	for i, mark := range slices.SortedFunc(slices.Values(l.Marks), func(a, b Mark) int {
+		return cmp.Compare(a.X, b.X)
+	}) {
 		drawMark(c, x(mark.X), c.Max.Y-vg.Length(i)*15, mark.Label)
 	}
 	for _, s := range l.Series {

@@ -75,7 +75,9 @@ type Figures struct {
 // Invalid returns the result for an item that cannot be solved.
 func Invalid(item items.Item, problems read.Problems) Result {
 	item.Problems = problems
-	return Result{Item: item.Name, Status: protocol.StatusInvalid, Reason: problems.Join("; "), Varied: item.Varied, Input: item}
+	return Result{
+		Item: item.Name, Status: protocol.StatusInvalid, Reason: problems.Join("; "), Varied: item.Varied, Input: item,
+	}
 }
 
 // Solve computes both plans and the side payment for an item.
@@ -87,14 +89,18 @@ func Solve(item items.Item, split solver.Split) Result {
 	if err != nil {
 		return Invalid(item, item.Explain(err))
 	}
-	r := Result{Item: item.Name, Varied: item.Varied, Input: item, Figures: &Figures{Solution: solution, Saving: solution.Saving()}}
+	r := Result{
+		Item: item.Name, Varied: item.Varied, Input: item,
+		Figures: &Figures{Solution: solution, Saving: solution.Saving()},
+	}
 	if solution.Independent.SafetyFactorAtFloor || solution.Integrated.SafetyFactorAtFloor {
 		r.Notes = append(r.Notes, floorNote(item.Buyer))
 	}
 	if q := item.CurrentShipmentSize; q > 0 {
 		r.Current = new(solver.PlanAt(item.Buyer, item.Vendor, q))
 		if !item.Buyer.Allows(q) {
-			r.Notes = append(r.Notes, "the current shipment size breaks the pack size or the bounds, so it may cost less than either plan")
+			r.Notes = append(r.Notes,
+				"the current shipment size breaks the pack size or the bounds, so it may cost less than either plan")
 		}
 	}
 	payment, err := solution.SidePayment(split)

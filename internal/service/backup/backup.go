@@ -40,7 +40,8 @@ type Source struct {
 // it holds. It replaces no file but an earlier backup of the same member, and that only if nothing in it is lost.
 func Save(ctx context.Context, source Source, target string) (content string, err error) {
 	if _, err := os.Stat(target); err == nil && !isBackupOf(source.Card, target) {
-		return "", read.Place{File: target}.Errorf("is not a backup of %s, and would be lost; choose another name", source.Card.Name)
+		return "", read.Place{File: target}.Errorf("is not a backup of %s, and would be lost; choose another name",
+			source.Card.Name)
 	}
 	file, err := store.Replace(target, 0o600)
 	if err != nil {
@@ -60,7 +61,8 @@ func Save(ctx context.Context, source Source, target string) (content string, er
 	} else {
 		content, err = "the store of "+source.Card.Name, source.addStore(ctx, archive, running)
 	}
-	if err := errors.Join(err, source.addSettings(archive), archive.SetComment(label), archive.Close(), file.Chmod(0o600)); err != nil {
+	if err := errors.Join(err, source.addSettings(archive), archive.SetComment(label), archive.Close(),
+		file.Chmod(0o600)); err != nil {
 		return "", err
 	}
 	if err := checkNothingIsLost(target, file.Name()); err != nil {

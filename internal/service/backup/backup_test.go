@@ -42,7 +42,9 @@ func TestARestoredFolderIsTheSame(t *testing.T) {
 	count := 0
 	testnet.Must(0, fs.WalkDir(os.DirFS(shop.Dir), ".", func(name string, entry fs.DirEntry, err error) error {
 		if err == nil && !entry.IsDir() && name != "lock" {
-			if count++; !bytes.Equal(testnet.Must(os.ReadFile(shop.Path(name))), testnet.Must(os.ReadFile(restored.Path(name)))) {
+			count++
+			if !bytes.Equal(testnet.Must(os.ReadFile(shop.Path(name))),
+				testnet.Must(os.ReadFile(restored.Path(name)))) {
 				t.Errorf("%s differs", name)
 			}
 		}
@@ -60,7 +62,8 @@ func TestABackupWithAStoreIsNotReplacedByOneWithout(t *testing.T) {
 	good := testnet.Must(os.ReadFile(target))
 	testnet.Must(0, os.Remove(shop.Path(folder.StoreFile)))
 	expectError(t, save(t, shop, target), "holds a store")
-	if left := testnet.Must(os.ReadDir(filepath.Dir(target))); len(left) != 1 || !bytes.Equal(testnet.Must(os.ReadFile(target)), good) {
+	left := testnet.Must(os.ReadDir(filepath.Dir(target)))
+	if len(left) != 1 || !bytes.Equal(testnet.Must(os.ReadFile(target)), good) {
 		t.Errorf("the refusal left %v", left)
 	}
 }
@@ -72,7 +75,8 @@ func writeZip(t *testing.T, comment string, files map[string]string) string {
 		testnet.Must(io.WriteString(testnet.Must(archive.Create(name)), text))
 	}
 	path := filepath.Join(t.TempDir(), "made.zip")
-	testnet.Must(0, errors.Join(archive.SetComment(comment), archive.Close(), os.WriteFile(path, content.Bytes(), 0o600)))
+	testnet.Must(0, errors.Join(archive.SetComment(comment), archive.Close(),
+		os.WriteFile(path, content.Bytes(), 0o600)))
 	return path
 }
 
@@ -100,8 +104,9 @@ func TestWhatIsNoSoundBackupLeavesNothingBehind(t *testing.T) {
 	for want, path := range map[string]string{
 		"is not a backup in format 1": writeZip(t, "jointlot backup 2", map[string]string{folder.IdentityFile: "{}"}),
 		"is not a backup":             writeZip(t, label, map[string]string{"notes.txt": ""}),
-		"../outside":                  writeZip(t, label, map[string]string{folder.IdentityFile: "{}", "../outside": ""}),
-		"cannot be read as a backup":  "backup_test.go",
+		"../outside": writeZip(t, label,
+			map[string]string{folder.IdentityFile: "{}", "../outside": ""}),
+		"cannot be read as a backup": "backup_test.go",
 	} {
 		parent := t.TempDir()
 		_, err := Restore(path, filepath.Join(parent, "new"))

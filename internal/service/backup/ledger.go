@@ -28,7 +28,8 @@ func (s Source) addLedger(ctx context.Context, archive *zip.Writer, running bool
 	}
 	address = cmp.Or(address, s.OutsideLedger())
 	if address == "" && !s.Has(folder.LedgerDir) {
-		return "", read.Place{File: s.Dir}.Errorf("has no ledger yet; start its coordinator once, or give --address for the NATS server that has it")
+		return "", read.Place{File: s.Dir}.
+			Errorf("has no ledger yet; start its coordinator once, or give --address for the NATS server that has it")
 	}
 	ledger := "the ledger at " + cmp.Or(address, s.Path(folder.LedgerDir))
 	conn, release, err := s.connect(address)
@@ -58,7 +59,8 @@ func (s Source) connect(address string) (conn *broker.Conn, release func(), err 
 		via, err = s.Security.NATSOption(address)
 	} else {
 		var server *broker.Server
-		if server, err = broker.Start(broker.Config{StoreDir: s.Path(folder.LedgerDir), Members: []folder.Card{s.Card}}); err == nil {
+		server, err = broker.Start(broker.Config{StoreDir: s.Path(folder.LedgerDir), Members: []folder.Card{s.Card}})
+		if err == nil {
 			via, stopServer = nats.InProcessServer(server), server.Close
 		}
 	}

@@ -34,7 +34,8 @@ func checkNothingIsLost(target, fresh string) error {
 	missing := map[negotiationName]bool{}
 	// What can still be read of a damaged backup counts. The damage is no reason to keep it.
 	_ = eachNegotiation(earlier, func(name negotiationName) { missing[name] = true })
-	if err := eachNegotiation(later, func(name negotiationName) { delete(missing, name) }); err != nil || len(missing) == 0 {
+	if err := eachNegotiation(later, func(name negotiationName) { delete(missing, name) }); err != nil ||
+		len(missing) == 0 {
 		return err
 	}
 	return place.Errorf("holds %s that this ledger lacks, and would be lost; restore it, or choose another name",

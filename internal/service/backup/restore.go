@@ -63,7 +63,8 @@ func checkEmpty(dir string) error {
 	}
 	for _, entry := range entries {
 		if within, _ := os.ReadDir(filepath.Join(dir, entry.Name())); !entry.IsDir() || len(within) > 0 {
-			return place.Errorf("holds %s already; restore into a new or empty folder, so that nothing is lost", entry.Name())
+			return place.Errorf("holds %s already; restore into a new or empty folder, so that nothing is lost",
+				entry.Name())
 		}
 	}
 	return nil
@@ -106,7 +107,8 @@ func Advice(member *folder.Folder) (string, error) {
 	}
 	advice := fmt.Sprintf("Restored the %s %s.\n", member.Card.Role, member.Card.Name)
 	if len(others) > 0 {
-		advice += "It trusts " + strings.Join(others, ", ") + ". Repeat any enrolment or revocation made since the backup.\n"
+		advice += "It trusts " + strings.Join(others, ", ") +
+			". Repeat any enrolment or revocation made since the backup.\n"
 	}
 	advice += fmt.Sprintf("Start it with the flags that it had: jointlot %s --dir %s\n", member.Card.Role, member.Dir)
 	if member.Card.Role == protocol.Coordinator {

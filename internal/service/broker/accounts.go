@@ -48,10 +48,12 @@ func accounts(members []folder.Card) string {
 			{"stream", protocol.NewsSubject(member.Name)},
 		} {
 			fmt.Fprintf(&exports, "      {%s: %q, accounts: [%q]}\n", share.kind, share.subject, account)
-			fmt.Fprintf(&parties, "      {%s: {account: %s, subject: %q}}\n", share.kind, coordinatorAccount, share.subject)
+			fmt.Fprintf(&parties, "      {%s: {account: %s, subject: %q}}\n",
+				share.kind, coordinatorAccount, share.subject)
 		}
 		parties.WriteString("    ]\n  }\n")
 	}
-	return fmt.Sprintf("accounts {\n  %s {\n    jetstream: enabled\n    users: [\n%s    ]\n    exports: [\n%s    ]\n  }\n%s}\n",
+	return fmt.Sprintf("accounts {\n  %s {\n    jetstream: enabled\n    users: [\n%s    ]\n    exports: [\n"+
+		"%s    ]\n  }\n%s}\n",
 		coordinatorAccount, &users, &exports, &parties)
 }

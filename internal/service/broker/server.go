@@ -129,10 +129,13 @@ func (c Config) options() (*server.Options, error) {
 	if c.Cluster.Listen == "" {
 		return options, nil
 	}
-	options.ServerName, options.Routes = c.Cluster.Name, server.RoutesFromStr("nats://"+strings.Join(c.Cluster.Routes, ",nats://"))
+	options.ServerName, options.Routes = c.Cluster.Name,
+		server.RoutesFromStr("nats://"+strings.Join(c.Cluster.Routes, ",nats://"))
 	// Until a silent client or route is dropped, requests keep going to the coordinator behind it.
 	options.PingInterval, options.MaxPingsOut = 2*time.Second, 2
-	options.Cluster = server.ClusterOpts{Name: "jointlot", TLSConfig: c.Cluster.TLS, PingInterval: time.Second, MaxPingsOut: 4}
+	options.Cluster = server.ClusterOpts{
+		Name: "jointlot", TLSConfig: c.Cluster.TLS, PingInterval: time.Second, MaxPingsOut: 4,
+	}
 	options.Cluster.Host, options.Cluster.Port, err = splitAddress(c.Cluster.Listen)
 	return options, err
 }

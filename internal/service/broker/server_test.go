@@ -19,7 +19,8 @@ func TestEveryWriteIsSyncedAndTheStoreIsLocked(t *testing.T) {
 	if _, err := Start(config); err == nil || !strings.Contains(err.Error(), "in use by another") {
 		t.Errorf("a second server on the folder: %v", err)
 	}
-	if _, err := Start(Config{Listen: s.Address(), StoreDir: t.TempDir()}); err == nil || !strings.Contains(err.Error(), s.Address()) {
+	if _, err := Start(Config{Listen: s.Address(), StoreDir: t.TempDir()}); err == nil ||
+		!strings.Contains(err.Error(), s.Address()) {
 		t.Errorf("a second server on the port: %v", err)
 	}
 }

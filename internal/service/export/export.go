@@ -23,7 +23,9 @@ func Columns[Row any](of func(*Row) *protocol.Agreement) []report.Column[Row] {
 		return report.Column[Row]{Name: name, Title: name, Text: func(r *Row) string { return get(of(r)) }}
 	}
 	number := func(name string, style report.Style, get func(*agreement) float64) report.Column[Row] {
-		return report.Column[Row]{Name: name, Title: name, Style: style, Number: func(r *Row) (float64, bool) { return get(of(r)), true }}
+		return report.Column[Row]{
+			Name: name, Title: name, Style: style, Number: func(r *Row) (float64, bool) { return get(of(r)), true },
+		}
 	}
 	return []report.Column[Row]{
 		text("id", func(a *agreement) string { return a.ID }),
@@ -38,8 +40,12 @@ func Columns[Row any](of func(*Row) *protocol.Agreement) []report.Column[Row] {
 		text("valid_until", func(a *agreement) string { return a.ValidUntil.UTC().Format(time.RFC3339Nano) }),
 		number("round", report.Count, func(a *agreement) float64 { return float64(a.Round) }),
 		number("version", report.Count, func(a *agreement) float64 { return float64(a.Version) }),
-		text("buyer_signature", func(a *agreement) string { return base64.StdEncoding.EncodeToString(a.BuyerSignature) }),
-		text("vendor_signature", func(a *agreement) string { return base64.StdEncoding.EncodeToString(a.VendorSignature) }),
+		text("buyer_signature", func(a *agreement) string {
+			return base64.StdEncoding.EncodeToString(a.BuyerSignature)
+		}),
+		text("vendor_signature", func(a *agreement) string {
+			return base64.StdEncoding.EncodeToString(a.VendorSignature)
+		}),
 	}
 }
 
@@ -100,7 +106,9 @@ func assemble(place read.Place, fields []field) Exported {
 }
 
 func (e *Exported) numbers() map[string]*float64 {
-	return map[string]*float64{"demand": &e.Demand, "shipment_size": &e.ShipmentSize, "discount_per_unit": &e.DiscountPerUnit}
+	return map[string]*float64{
+		"demand": &e.Demand, "shipment_size": &e.ShipmentSize, "discount_per_unit": &e.DiscountPerUnit,
+	}
 }
 
 // refine replaces a workbook's number, which comes first, by the exact one that it stands for.

@@ -23,7 +23,9 @@ func Read(file *read.File) ([]Exported, error) {
 }
 
 func readTable(file *read.File) (found []Exported, err error) {
-	t, err := table.Open(file, table.Options{}, func(row *table.Row) int { return min(row.Find("buyer_signature")+1, 1) })
+	t, err := table.Open(file, table.Options{}, func(row *table.Row) int {
+		return min(row.Find("buyer_signature")+1, 1)
+	})
 	if err != nil {
 		return nil, err
 	}
@@ -69,7 +71,9 @@ func readJSON(file *read.File) (found []Exported, err error) {
 			var fields []field
 			for i := 0; object.Kind == yaml.MappingNode && i < len(object.Content); i += 2 {
 				value := object.Content[i+1]
-				fields = append(fields, field{name: object.Content[i].Value, text: value.Value, quoted: value.Style == yaml.DoubleQuotedStyle})
+				fields = append(fields, field{
+					name: object.Content[i].Value, text: value.Value, quoted: value.Style == yaml.DoubleQuotedStyle,
+				})
 			}
 			found = append(found, assemble(read.Place{File: file.Name, Line: object.Line}, fields))
 		}

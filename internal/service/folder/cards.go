@@ -65,7 +65,8 @@ func ReadCards(dir string) ([]Card, error) {
 func readEnrolled(dir, name string) (Card, error) {
 	card, err := ReadCard(cardPath(dir, name))
 	if err == nil && card.Name != name {
-		err = read.Place{File: cardPath(dir, name)}.Errorf("is the card of %s; add cards with \"jointlot enrol\"", card.Name)
+		err = read.Place{File: cardPath(dir, name)}.Errorf("is the card of %s; add cards with \"jointlot enrol\"",
+			card.Name)
 	}
 	return card, err
 }
@@ -148,7 +149,8 @@ func (f *Folder) ChangeRoster(revoke, enrol, retire []string) (notices []string,
 		if _, err := f.Retire(card); err != nil {
 			return notices, err
 		}
-		notices = append(notices, fmt.Sprintf("kept a retired card of %s, with the fingerprint %s", card.Name, card.Fingerprint()))
+		notices = append(notices, fmt.Sprintf("kept a retired card of %s, with the fingerprint %s",
+			card.Name, card.Fingerprint()))
 	}
 	return notices, nil
 }

@@ -115,11 +115,13 @@ func NewWebhookSecret() string {
 }
 
 func sampleConfig(role protocol.Role) string {
-	text := fmt.Sprintf("# Any flag of \"jointlot %s\" can be set here. A flag, and then a JOINTLOT_* variable, comes first.\n", role)
+	text := fmt.Sprintf("# Any flag of \"jointlot %s\" can be set here. A flag, and then a JOINTLOT_* variable, "+
+		"comes first.\n", role)
 	if role == protocol.Coordinator {
 		return text + "# listen: 127.0.0.1:4222\n# http: 127.0.0.1:8080\n"
 	}
-	return text + "# nats: 127.0.0.1:4222\n# approval: manual\n# min-gain: 100\n# webhook: [https://erp.example/hooks/jointlot]\n"
+	return text + "# nats: 127.0.0.1:4222\n# approval: manual\n# min-gain: 100\n" +
+		"# webhook: [https://erp.example/hooks/jointlot]\n"
 }
 
 // Open reads a member's folder.
@@ -129,7 +131,8 @@ func Open(dir string) (*Folder, error) {
 	}
 	f := &Folder{Dir: dir}
 	if !Exists(dir) {
-		return nil, read.Place{File: dir}.Errorf("has no %s; name a folder that \"jointlot init\" made for one member", IdentityFile)
+		return nil, read.Place{File: dir}.Errorf("has no %s; name a folder that \"jointlot init\" made for one member",
+			IdentityFile)
 	}
 	content, err := f.Secret(IdentityFile)
 	if err != nil {
@@ -209,7 +212,8 @@ func (f *Folder) NoteAddress(address string) (forget func(), err error) {
 func (f *Folder) Address() (string, error) {
 	noted, err := os.ReadFile(f.Path(addressFile))
 	if err != nil {
-		return "", fmt.Errorf("nothing is running on %s; start it with \"jointlot %s --dir %[1]s\"", f.Dir, f.Identity.Role)
+		return "", fmt.Errorf("nothing is running on %s; start it with \"jointlot %s --dir %[1]s\"",
+			f.Dir, f.Identity.Role)
 	}
 	return strings.TrimSpace(string(noted)), nil
 }

@@ -42,7 +42,8 @@ func TestAFolderKeepsItsKeys(t *testing.T) {
 	_, err = CreateOrKeep(shop.Dir, "shop", protocol.Vendor, true)
 	expectError(t, err, "belongs to the buyer shop")
 	for content, want := range map[string]string{
-		`{"format":1,"signing_seed":"SECRET`: "is damaged", `{"format":2}`: "has format 2", `{"format":1}`: "are damaged",
+		`{"format":1,"signing_seed":"SECRET`: "is damaged", `{"format":2}`: "has format 2",
+		`{"format":1}`: "are damaged",
 	} {
 		must(0, os.WriteFile(shop.Path(IdentityFile), []byte(content), 0o600))
 		_, err := Open(shop.Dir)
@@ -91,7 +92,8 @@ func TestNewKeysKeepTheOldCard(t *testing.T) {
 	t.Run("from the same folder", func(t *testing.T) {
 		_, shop, _ := newNetwork(t)
 		must(0, os.Remove(shop.Path(IdentityFile)))
-		if cards := must(must(Create(shop.Dir, "shop", protocol.Buyer)).RetiredCards()); len(cards) != 1 || !cards[0].Equal(shop.Card) {
+		if cards := must(must(Create(shop.Dir, "shop", protocol.Buyer)).RetiredCards()); len(cards) != 1 ||
+			!cards[0].Equal(shop.Card) {
 			t.Errorf("got %+v", cards)
 		}
 	})
@@ -131,7 +133,8 @@ func TestOnlyAMissingCardIsARevocation(t *testing.T) {
 
 func TestAFolderKnowsItsLedger(t *testing.T) {
 	hub, _, _ := newNetwork(t)
-	must(0, errors.Join(hub.CheckLedger("here", "", false), hub.CheckLedger("here", "any", true), hub.CheckLedgerPlace(true)))
+	must(0, errors.Join(hub.CheckLedger("here", "", false), hub.CheckLedger("here", "any", true),
+		hub.CheckLedgerPlace(true)))
 	must(0, hub.NoteLedger("abc", "a.example:4222"))
 	must(0, hub.CheckLedger("elsewhere", "abc", true))
 	expectError(t, hub.CheckLedger("elsewhere", "", false), "a ledger at a.example:4222, but elsewhere has no ledger")

@@ -78,7 +78,8 @@ func (c Card) Validate() error {
 
 // Equal reports whether two cards are the same member's, with the same keys.
 func (c Card) Equal(other Card) bool {
-	return c.Name == other.Name && c.Role == other.Role && c.NATSKey == other.NATSKey && c.SigningKey.Equal(other.SigningKey)
+	return c.Name == other.Name && c.Role == other.Role && c.NATSKey == other.NATSKey &&
+		c.SigningKey.Equal(other.SigningKey)
 }
 
 // Fingerprint is short enough to compare over the telephone.

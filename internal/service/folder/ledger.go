@@ -51,9 +51,11 @@ func (f *Folder) CheckLedger(where, found string, exists bool) error {
 	case err != nil:
 		return err
 	case !exists && (known != "" || f.OutsideLedger() != ""):
-		return place.Errorf("%s, but %s has no ledger, and an empty one would hide every agreement. %s", had, where, f.ledgerChoices())
+		return place.Errorf("%s, but %s has no ledger, and an empty one would hide every agreement. %s",
+			had, where, f.ledgerChoices())
 	case exists && known != "" && found != known:
-		return place.Errorf("%s with the id %s, but %s has another ledger, %s. %s", had, known, where, found, f.ledgerChoices())
+		return place.Errorf("%s with the id %s, but %s has another ledger, %s. %s",
+			had, known, where, found, f.ledgerChoices())
 	}
 	return nil
 }
@@ -66,7 +68,8 @@ func (f *Folder) ledgerChoices(alsoRemove ...string) string {
 			paths = append(paths, f.Path(name))
 		}
 	}
-	return "To move a ledger or bring it back, restore a backup into a new folder. To give it up, remove " + strings.Join(paths, " and ")
+	return "To move a ledger or bring it back, restore a backup into a new folder. To give it up, remove " +
+		strings.Join(paths, " and ")
 }
 
 // CheckLedgerPlace refuses a change between an embedded and an outside server,

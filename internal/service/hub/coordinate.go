@@ -20,8 +20,12 @@ import (
 // coordinate waits for an outside server for as long as it takes, and then serves.
 // It fails if the server that it finds at the start has the wrong ledger, or cannot keep one.
 func (h *hub) coordinate(ctx context.Context, metrics promauto.Factory) error {
-	ended := metrics.NewCounterVec(prometheus.CounterOpts{Name: "jointlot_negotiations_ended_total", Help: "Negotiations that this coordinator ended."}, []string{"status"})
-	steps := metrics.NewCounter(prometheus.CounterOpts{Name: "jointlot_ledger_steps_total", Help: "Steps that this coordinator stored."})
+	ended := metrics.NewCounterVec(prometheus.CounterOpts{
+		Name: "jointlot_negotiations_ended_total", Help: "Negotiations that this coordinator ended.",
+	}, []string{"status"})
+	steps := metrics.NewCounter(prometheus.CounterOpts{
+		Name: "jointlot_ledger_steps_total", Help: "Steps that this coordinator stored.",
+	})
 	config := h.Limits
 	config.Log = h.Log
 	config.Members = func(name string) (coordinator.Member, bool) {
@@ -57,7 +61,9 @@ func (h *hub) coordinate(ctx context.Context, metrics promauto.Factory) error {
 }
 
 // startCoordinator returns [read.Problems] for what only the operator can put right.
-func (h *hub) startCoordinator(ctx context.Context, config coordinator.Config) (mediator *coordinator.Coordinator, err error) {
+func (h *hub) startCoordinator(
+	ctx context.Context, config coordinator.Config,
+) (mediator *coordinator.Coordinator, err error) {
 	defer func() {
 		if errors.Is(err, coordinator.ErrUnfitLedger) {
 			err = read.Place{Field: h.ledgerPlace()}.Errorf("%v", err)
@@ -152,7 +158,8 @@ func (h *hub) serve(ctx context.Context, mediator *coordinator.Coordinator) {
 			h.Log.Error().Err(err).Msg("the ledger is gone or unfit; serving nobody until it is back")
 			return
 		case failures%3 == 0 && len(h.conn.Servers()) > 1 && h.conn.IsConnected():
-			h.Log.Warn().Err(errors.Join(err, h.conn.ForceReconnect())).Msg("cannot reach the ledger; trying another NATS server")
+			h.Log.Warn().Err(errors.Join(err, h.conn.ForceReconnect())).
+				Msg("cannot reach the ledger; trying another NATS server")
 		}
 	}
 }

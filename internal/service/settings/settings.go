@@ -125,7 +125,8 @@ func readConfig(path string) ([]*yaml.Node, error) {
 	case err != nil:
 		return nil, read.Place{File: path}.Errorf("%v", err)
 	case document.Content[0].Kind != yaml.MappingNode && document.Content[0].Tag != "!!null":
-		return nil, read.Place{File: path, Line: document.Content[0].Line}.Errorf("must hold settings such as \"log-level: debug\", one a line")
+		return nil, read.Place{File: path, Line: document.Content[0].Line}.
+			Errorf("must hold settings such as \"log-level: debug\", one a line")
 	}
 	return document.Content[0].Content, nil
 }
@@ -147,7 +148,8 @@ func Files(flags *pflag.FlagSet, dir string) (within, notices []string) {
 		case filepath.IsLocal(file) && exists(filepath.Join(dir, file)):
 			within = append(within, filepath.ToSlash(filepath.Clean(file)))
 		default:
-			notices = append(notices, fmt.Sprintf("left out %s (%s), which is not a file in the folder", file, flag.Name))
+			notices = append(notices, fmt.Sprintf("left out %s (%s), which is not a file in the folder",
+				file, flag.Name))
 		}
 	}
 	return within, notices

@@ -51,11 +51,17 @@ func (s *sidecar) routes() http.Handler {
 	s.addMoveRoutes(api)
 	s.addAgreementRoutes(api)
 	s.addWebhookRoutes(api)
-	route(s, api, huma.Operation{OperationID: "get-status", Method: http.MethodGet, Path: "/v1/status", Summary: "See how the sidecar is doing"}, s.getStatus)
-	route(s, api, huma.Operation{OperationID: "copy-store", Method: http.MethodPost, Path: "/v1/store-copy", Hidden: true}, s.copyStore)
+	route(s, api, huma.Operation{
+		OperationID: "get-status", Method: http.MethodGet, Path: "/v1/status", Summary: "See how the sidecar is doing",
+	}, s.getStatus)
+	route(s, api, huma.Operation{
+		OperationID: "copy-store", Method: http.MethodPost, Path: "/v1/store-copy", Hidden: true,
+	}, s.copyStore)
 	api.OpenAPI().Webhooks = map[string]*huma.PathItem{"negotiation": {Post: &huma.Operation{
 		Summary: "A proposal or an outcome, signed to the Standard Webhooks scheme", RequestBody: jsonBody[Event](api),
-		Responses: map[string]*huma.Response{"2XX": {Description: "Taken. 410 disables the endpoint, and anything else is retried."}},
+		Responses: map[string]*huma.Response{
+			"2XX": {Description: "Taken. 410 disables the endpoint, and anything else is retried."},
+		},
 	}}}
 	return promhttp.InstrumentHandlerCounter(s.metrics.requests, s.guard(mux))
 }
@@ -117,10 +123,12 @@ func (s *sidecar) guard(mux *http.ServeMux) http.Handler {
 			mux.ServeHTTP(w, r)
 		case !strings.EqualFold(scheme, "Bearer") || subtle.ConstantTimeCompare(given[:], wanted[:]) == 0:
 			w.Header().Set("WWW-Authenticate", "Bearer")
-			writeProblem(w, http.StatusUnauthorized, "send the header \"Authorization: Bearer\" with the token in the folder's api-token")
+			writeProblem(w, http.StatusUnauthorized,
+				"send the header \"Authorization: Bearer\" with the token in the folder's api-token")
 		case !limiter.Allow(): // after the token, so that strangers cannot use the allowance up
 			w.Header().Set("Retry-After", "1")
-			writeProblem(w, http.StatusTooManyRequests, fmt.Sprintf("the limit is %d requests a second (--rate-limit)", s.RateLimit))
+			writeProblem(w, http.StatusTooManyRequests,
+				fmt.Sprintf("the limit is %d requests a second (--rate-limit)", s.RateLimit))
 		case pattern == "":
 			refuseRoute(mux, w, r)
 		default:
@@ -150,14 +158,17 @@ func refuseRoute(mux *http.ServeMux, w http.ResponseWriter, r *http.Request) {
 func writeProblem(w http.ResponseWriter, status int, detail string) {
 	w.Header().Set("Content-Type", "application/problem+json")
 	w.WriteHeader(status)
-	_ = json.NewEncoder(w).Encode(huma.ErrorModel{Title: http.StatusText(status), Status: status, Detail: detail}) // the client has gone
+	// the client has gone
+	_ = json.NewEncoder(w).Encode(huma.ErrorModel{Title: http.StatusText(status), Status: status, Detail: detail})
 }
 
 // body is a response that has nothing but a JSON body.
 type body[T any] struct{ Body T }
 
 // route registers a handler whose errors are translated into problems.
-func route[In, Out any](s *sidecar, api huma.API, operation huma.Operation, handle func(context.Context, *In) (*Out, error)) {
+func route[In, Out any](
+	s *sidecar, api huma.API, operation huma.Operation, handle func(context.Context, *In) (*Out, error),
+) {
 	if operation.MaxBodyBytes == 0 {
 		operation.MaxBodyBytes = maxBodyBytes
 	}
@@ -180,7 +191,9 @@ func (s *sidecar) problem(err error) error {
 	case len(problems) > 0:
 		details := make([]error, len(problems))
 		for i, p := range problems {
-			details[i] = &huma.ErrorDetail{Location: strings.TrimSuffix(fmt.Sprintf("line %d: %s", p.Line, p.Field), ": "), Message: p.Message}
+			details[i] = &huma.ErrorDetail{
+				Location: strings.TrimSuffix(fmt.Sprintf("line %d: %s", p.Line, p.Field), ": "), Message: p.Message,
+			}
 		}
 		return huma.Error422UnprocessableEntity("nothing was stored; "+problems[0].String(), details...)
 	case errors.Is(err, agent.ErrNotFound), errors.Is(err, webhook.ErrNotFound):
@@ -196,7 +209,8 @@ func (s *sidecar) problem(err error) error {
 	case errors.Is(err, agent.ErrLoss), errors.Is(err, agent.ErrNotPartner):
 		return huma.Error422UnprocessableEntity(err.Error())
 	case errors.Is(err, errTooManyOpen):
-		full := huma.Error429TooManyRequests(fmt.Sprintf("the limit is %d open negotiations (--max-open); wait for some to end, or withdraw them", s.MaxOpen))
+		full := huma.Error429TooManyRequests(fmt.Sprintf(
+			"the limit is %d open negotiations (--max-open); wait for some to end, or withdraw them", s.MaxOpen))
 		return huma.ErrorWithHeaders(full, http.Header{"Retry-After": {"1"}})
 	}
 	s.Log.Error().Err(err).Msg("a request failed")

@@ -53,7 +53,9 @@ type download struct {
 
 func (s *sidecar) addAgreementRoutes(api huma.API) {
 	const all = "/v1/agreements"
-	route(s, api, huma.Operation{OperationID: "list-agreements", Method: http.MethodGet, Path: all, Summary: "List agreements"},
+	route(s, api, huma.Operation{
+		OperationID: "list-agreements", Method: http.MethodGet, Path: all, Summary: "List agreements",
+	},
 		func(_ context.Context, in *struct {
 			Paging
 			AgreementFilter
@@ -62,7 +64,10 @@ func (s *sidecar) addAgreementRoutes(api huma.API) {
 			agreements, next, err := page(s, agreedOrder, in.Paging, in.pick)
 			return &body[AgreementPage]{AgreementPage{agreements, next}}, err
 		})
-	route(s, api, huma.Operation{OperationID: "get-agreement", Method: http.MethodGet, Path: all + "/{id}", Summary: "Get exactly what was signed, for jointlot verify"},
+	route(s, api, huma.Operation{
+		OperationID: "get-agreement", Method: http.MethodGet, Path: all + "/{id}",
+		Summary: "Get exactly what was signed, for jointlot verify",
+	},
 		func(_ context.Context, in *NegotiationPath) (*body[protocol.Agreement], error) {
 			record, _, err := cases.Read(s.db, s.caseID(in.ID))
 			if record.agreement() == nil {
@@ -85,22 +90,26 @@ func (f AgreementFilter) pick(tx *bolt.Tx, _, id string) (Agreement, bool, error
 	return a, (f.Item == "" || f.Item == a.Item) && (f.Status == "" || f.Status == a.Status), nil
 }
 
-func (s *sidecar) addExport(api huma.API, extension, contentType string, newWriter func(io.Writer) (report.Writer[Agreement], error)) {
+func (s *sidecar) addExport(
+	api huma.API, extension, contentType string, newWriter func(io.Writer) (report.Writer[Agreement], error),
+) {
 	route(s, api, huma.Operation{
-		OperationID: "export-agreements-" + extension, Method: http.MethodGet, Path: "/v1/agreements." + extension, Summary: "Export all agreements as " + extension,
+		OperationID: "export-agreements-" + extension, Method: http.MethodGet, Path: "/v1/agreements." + extension,
+		Summary: "Export all agreements as " + extension,
 	}, func(_ context.Context, filter *AgreementFilter) (*download, error) {
 		var content bytes.Buffer
 		writer, err := newWriter(&content)
 		if err != nil {
 			return nil, err
 		}
-		_, _, err = page(s, agreedOrder, Paging{Limit: math.MaxInt}, func(tx *bolt.Tx, key, id string) (struct{}, bool, error) {
-			a, picked, err := filter.pick(tx, key, id)
-			if picked {
-				err = writer.Write(&a)
-			}
-			return struct{}{}, false, err
-		})
+		_, _, err = page(s, agreedOrder, Paging{Limit: math.MaxInt},
+			func(tx *bolt.Tx, key, id string) (struct{}, bool, error) {
+				a, picked, err := filter.pick(tx, key, id)
+				if picked {
+					err = writer.Write(&a)
+				}
+				return struct{}{}, false, err
+			})
 		if err = cmp.Or(err, writer.Close()); err != nil {
 			return nil, err
 		}

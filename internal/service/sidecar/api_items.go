@@ -43,7 +43,9 @@ type ItemPath struct {
 
 func (s *sidecar) addItemRoutes(api huma.API) {
 	if s.role == protocol.Buyer {
-		addItemRoutes(s, api, func(name string, r itemRecord) BuyerItem { return BuyerItem{name, r.Vendor, *r.Sheet.Buyer} })
+		addItemRoutes(s, api, func(name string, r itemRecord) BuyerItem {
+			return BuyerItem{name, r.Vendor, *r.Sheet.Buyer}
+		})
 	} else {
 		addItemRoutes(s, api, func(name string, r itemRecord) VendorItem { return VendorItem{name, *r.Sheet.Vendor} })
 	}
@@ -56,7 +58,10 @@ func (s *sidecar) addItemRoutes(api huma.API) {
 
 func addItemRoutes[Item BuyerItem | VendorItem](s *sidecar, api huma.API, show func(string, itemRecord) Item) {
 	const one, all = "/v1/items/{item}", "/v1/items"
-	route(s, api, huma.Operation{OperationID: "put-item", Method: http.MethodPut, Path: one, Summary: "Store an item's cost sheet", SkipValidateBody: true},
+	route(s, api, huma.Operation{
+		OperationID: "put-item", Method: http.MethodPut, Path: one, Summary: "Store an item's cost sheet",
+		SkipValidateBody: true,
+	},
 		func(_ context.Context, in *struct {
 			ItemPath
 			RawBody []byte
@@ -68,7 +73,9 @@ func addItemRoutes[Item BuyerItem | VendorItem](s *sidecar, api huma.API, show f
 			}
 			return &body[Item]{show(in.Item, record)}, nil
 		})
-	route(s, api, huma.Operation{OperationID: "get-item", Method: http.MethodGet, Path: one, Summary: "Get an item's cost sheet"},
+	route(s, api, huma.Operation{
+		OperationID: "get-item", Method: http.MethodGet, Path: one, Summary: "Get an item's cost sheet",
+	},
 		func(_ context.Context, in *ItemPath) (*body[Item], error) {
 			record, err := s.findItem(in.Item)
 			if err != nil {
@@ -76,15 +83,23 @@ func addItemRoutes[Item BuyerItem | VendorItem](s *sidecar, api huma.API, show f
 			}
 			return &body[Item]{show(in.Item, record)}, nil
 		})
-	route(s, api, huma.Operation{OperationID: "list-items", Method: http.MethodGet, Path: all, Summary: "List the cost sheets"},
+	route(s, api, huma.Operation{
+		OperationID: "list-items", Method: http.MethodGet, Path: all, Summary: "List the cost sheets",
+	},
 		func(_ context.Context, in *Paging) (*body[ItemPage[Item]], error) {
-			items, next, err := page(s, sheets, *in, func(_ *bolt.Tx, name string, r itemRecord) (Item, bool, error) { return show(name, r), true, nil })
+			items, next, err := page(s, sheets, *in, func(_ *bolt.Tx, name string, r itemRecord) (Item, bool, error) {
+				return show(name, r), true, nil
+			})
 			return &body[ItemPage[Item]]{ItemPage[Item]{items, next}}, err
 		})
-	route(s, api, huma.Operation{OperationID: "delete-item", Method: http.MethodDelete, Path: one, Summary: "Remove an item's cost sheet; its agreements stay"}, s.deleteItem)
+	route(s, api, huma.Operation{
+		OperationID: "delete-item", Method: http.MethodDelete, Path: one,
+		Summary: "Remove an item's cost sheet; its agreements stay",
+	}, s.deleteItem)
 	route(s, api, huma.Operation{
 		OperationID: "put-items", Method: http.MethodPut, Path: all, MaxBodyBytes: maxBulkBytes, SkipValidateBody: true,
-		Summary: "Store many cost sheets, or none if one is bad", Description: "The body is a JSON array, or a CSV or XLSX table. Other items keep their sheets.",
+		Summary:     "Store many cost sheets, or none if one is bad",
+		Description: "The body is a JSON array, or a CSV or XLSX table. Other items keep their sheets.",
 	}, s.putItems)
 
 	paths := api.OpenAPI().Paths
@@ -95,7 +110,8 @@ func addItemRoutes[Item BuyerItem | VendorItem](s *sidecar, api huma.API, show f
 func (s *sidecar) findItem(name string) (itemRecord, error) {
 	record, found, err := sheets.Read(s.db, name)
 	if err == nil && !found {
-		err = huma.Error404NotFound(fmt.Sprintf("there is no sheet for %.80q; store one with PUT /v1/items/{item}", name))
+		err = huma.Error404NotFound(fmt.Sprintf("there is no sheet for %.80q; store one with PUT /v1/items/{item}",
+			name))
 	}
 	return record, err
 }
@@ -129,7 +145,8 @@ type BulkResult struct {
 func (s *sidecar) putItems(_ context.Context, in *struct{ RawBody []byte }) (*body[BulkResult], error) {
 	// A page of GET /v1/items can be sent back as it is.
 	var wrapped struct{ Items json.RawMessage }
-	if bytes.HasPrefix(bytes.TrimSpace(in.RawBody), []byte("{")) && json.Unmarshal(in.RawBody, &wrapped) == nil && wrapped.Items != nil {
+	if bytes.HasPrefix(bytes.TrimSpace(in.RawBody), []byte("{")) && json.Unmarshal(in.RawBody, &wrapped) == nil &&
+		wrapped.Items != nil {
 		in.RawBody = wrapped.Items
 	}
 	items, notices, err := s.readItems(read.FromBytes("body", in.RawBody), items.Options{})

@@ -17,11 +17,14 @@ import (
 
 // Answer is the body of accept, counter, reject and withdraw. All of it is optional, except a counter's terms.
 type Answer struct {
-	Round        *int             `json:"round,omitempty" minimum:"0" doc:"The round that was seen. If the negotiation has moved on, the answer is refused."`
-	ShipmentSize float64          `json:"shipment_size,omitempty" exclusiveMinimum:"0" doc:"accept: which package. counter: the size, if not the one on the table."`
-	SidePayment  *solver.Cents    `json:"side_payment,omitempty" minimum:"0" doc:"accept: which package. counter: what the vendor would pay a year."`
-	Packages     []protocol.Terms `json:"packages,omitempty" maxItems:"8" doc:"counter, under the direct protocol: several alternatives."`
-	Reason       string           `json:"reason,omitempty" doc:"reject, withdraw: shown to the partner."`
+	Round *int `json:"round,omitempty" minimum:"0" doc:"The round that was seen. Refused if there is a later one."`
+
+	ShipmentSize float64 `json:"shipment_size,omitempty" exclusiveMinimum:"0" doc:"Default: the one on the table."`
+
+	SidePayment *solver.Cents `json:"side_payment,omitempty" minimum:"0" doc:"What the vendor would pay a year."`
+
+	Packages []protocol.Terms `json:"packages,omitempty" maxItems:"8" doc:"A direct counter's alternatives."`
+	Reason   string           `json:"reason,omitempty" doc:"reject, withdraw: shown to the partner."`
 }
 
 type answerRequest struct {
@@ -38,7 +41,8 @@ func (s *sidecar) addMoveRoutes(api huma.API) {
 		protocol.TypeWithdraw: "Leave the negotiation, whoever's turn it is",
 	} {
 		route(s, api, huma.Operation{
-			OperationID: string(kind), Method: http.MethodPost, Path: "/v1/negotiations/{id}/" + string(kind), DefaultStatus: http.StatusAccepted, Summary: summary,
+			OperationID: string(kind), Method: http.MethodPost, Path: "/v1/negotiations/{id}/" + string(kind),
+			DefaultStatus: http.StatusAccepted, Summary: summary,
 		}, func(ctx context.Context, in *answerRequest) (*body[Negotiation], error) {
 			in.ID = s.caseID(in.ID)
 			if err := s.answer(ctx, kind, in); err != nil {
@@ -51,8 +55,10 @@ func (s *sidecar) addMoveRoutes(api huma.API) {
 
 func (s *sidecar) answer(ctx context.Context, kind protocol.MessageType, in *answerRequest) error {
 	answer := *cmp.Or(in.Body, &Answer{})
-	if len(answer.Packages) > 0 && (kind != protocol.TypeCounter || answer.SidePayment != nil || answer.ShipmentSize != 0) {
-		return huma.Error422UnprocessableEntity("packages is only for a counter-offer without side_payment and shipment_size; name one package by those two")
+	if len(answer.Packages) > 0 &&
+		(kind != protocol.TypeCounter || answer.SidePayment != nil || answer.ShipmentSize != 0) {
+		return huma.Error422UnprocessableEntity("packages is only for a counter-offer without side_payment and " +
+			"shipment_size; name one package by those two")
 	}
 	c, found, err := journal{s}.Find(in.ID)
 	if !found {
@@ -92,12 +98,15 @@ func (s *sidecar) hasMade(c *agent.Case, kind protocol.MessageType, round int, a
 			return c.Pending.Round == round && answer.matches(c.Pending.Terms[0])
 		}
 		signed := view.Status == protocol.StatusAgreed || view.Status == protocol.StatusOpen && view.SignedBy == s.role
-		return signed && round == view.Round() && view.Rounds[round].By != s.role && slices.ContainsFunc(view.Offer(), answer.matches)
+		return signed && round == view.Round() && view.Rounds[round].By != s.role &&
+			slices.ContainsFunc(view.Offer(), answer.matches)
 	case protocol.TypeCounter:
 		offered := s.offeredIn(c, round+1)
-		return len(offered) > 0 && (slices.Equal(offered, answer.Packages) || answer.SidePayment != nil && answer.matches(offered[0]))
+		return len(offered) > 0 &&
+			(slices.Equal(offered, answer.Packages) || answer.SidePayment != nil && answer.matches(offered[0]))
 	}
-	return pending || kind == protocol.TypeWithdraw && c.Leaving != nil && !c.Ended() || view.Outcome != nil && view.Outcome.By == s.role
+	return pending || kind == protocol.TypeWithdraw && c.Leaving != nil && !c.Ended() ||
+		view.Outcome != nil && view.Outcome.By == s.role
 }
 
 // offeredIn returns this party's counter-offer of a round, delivered or not.
@@ -112,7 +121,8 @@ func (s *sidecar) offeredIn(c *agent.Case, round int) []protocol.Terms {
 }
 
 func (a Answer) matches(terms protocol.Terms) bool {
-	return (a.ShipmentSize == 0 || sameSize(a.ShipmentSize, terms.ShipmentSize)) && (a.SidePayment == nil || *a.SidePayment == terms.SidePayment)
+	return (a.ShipmentSize == 0 || sameSize(a.ShipmentSize, terms.ShipmentSize)) &&
+		(a.SidePayment == nil || *a.SidePayment == terms.SidePayment)
 }
 
 // sameSize lets a person name a size by the two decimals that are displayed.
@@ -130,7 +140,8 @@ func (s *sidecar) chooseMove(c *agent.Case, kind protocol.MessageType, answer An
 	case kind == protocol.TypeCounter && answer.SidePayment == nil:
 		return agent.Move{}, huma.Error422UnprocessableEntity("a counter-offer needs a side_payment")
 	case kind == protocol.TypeCounter && answer.ShipmentSize == 0 && len(offer) != 1 && len(c.View.Rounds) > 0:
-		return agent.Move{}, huma.Error422UnprocessableEntity("this counter-offer needs a shipment_size too, since there is no single one on the table")
+		return agent.Move{}, huma.Error422UnprocessableEntity(
+			"this counter-offer needs a shipment_size too, since there is no single one on the table")
 	case kind == protocol.TypeCounter:
 		terms := protocol.Terms{ShipmentSize: answer.ShipmentSize, SidePayment: *answer.SidePayment}
 		if len(offer) == 1 && (terms.ShipmentSize == 0 || sameSize(terms.ShipmentSize, offer[0].ShipmentSize)) {

@@ -22,7 +22,7 @@ import (
 // Opening is the body that opens a negotiation. What it leaves out comes from the sidecar's settings.
 type Opening struct {
 	Item           string        `json:"item"`
-	Partner        string        `json:"partner,omitempty" doc:"For a vendor with several buyers. A buyer's item names its vendor."`
+	Partner        string        `json:"partner,omitempty" doc:"For a vendor with several buyers."`
 	TimeoutSeconds float64       `json:"timeout_seconds,omitempty" exclusiveMinimum:"0" maximum:"2592000"`
 	ValidDays      int           `json:"valid_days,omitempty" minimum:"1" maximum:"3650"`
 	Split          *solver.Split `json:"split,omitempty"`
@@ -32,7 +32,7 @@ type Opening struct {
 
 // Idempotent is the header that makes a POST safe to repeat.
 type Idempotent struct {
-	Key string `header:"Idempotency-Key" maxLength:"255" doc:"A repeat with the same key and body has no further effect."`
+	Key string `header:"Idempotency-Key" maxLength:"255" doc:"A repeat with the same body has no further effect."`
 }
 
 // NegotiationPath names a negotiation in a route.
@@ -58,18 +58,23 @@ type openResponse struct {
 
 type listRequest struct {
 	Paging
-	Status protocol.Status `query:"status" enum:"open,awaiting_approval,agreed,no_saving,rejected,expired,invalid" doc:"open includes awaiting_approval."`
+	Status protocol.Status `query:"status" enum:"open,awaiting_approval,agreed,no_saving,rejected,expired,invalid"`
 	Item   string          `query:"item"`
 }
 
 func (s *sidecar) addNegotiationRoutes(api huma.API) {
 	const all = "/v1/negotiations"
 	route(s, api, huma.Operation{
-		OperationID: "open-negotiation", Method: http.MethodPost, Path: all, DefaultStatus: http.StatusAccepted, Summary: "Open a negotiation",
+		OperationID: "open-negotiation", Method: http.MethodPost, Path: all, DefaultStatus: http.StatusAccepted,
+		Summary: "Open a negotiation",
 	}, s.postNegotiation)
-	route(s, api, huma.Operation{OperationID: "list-negotiations", Method: http.MethodGet, Path: all, Summary: "List negotiations"}, s.listNegotiations)
 	route(s, api, huma.Operation{
-		OperationID: "get-negotiation", Method: http.MethodGet, Path: all + "/{id}", Summary: "Get a negotiation's status, terms and this party's own figures",
+		OperationID: "list-negotiations", Method: http.MethodGet, Path: all, Summary: "List negotiations",
+		Description: "The status open includes awaiting_approval.",
+	}, s.listNegotiations)
+	route(s, api, huma.Operation{
+		OperationID: "get-negotiation", Method: http.MethodGet, Path: all + "/{id}",
+		Summary: "Get a negotiation's status, terms and this party's own figures",
 	}, func(_ context.Context, in *NegotiationPath) (*body[Negotiation], error) {
 		return s.getNegotiation(s.caseID(in.ID))
 	})
@@ -115,7 +120,8 @@ func (s *sidecar) prepareOpening(asked Opening) (agent.Opening, error) {
 	rules.ValidDays, rules.Split = cmp.Or(asked.ValidDays, rules.ValidDays), *cmp.Or(asked.Split, &rules.Split)
 	rules.Mode, rules.Rounds = cmp.Or(asked.Protocol, rules.Mode), *cmp.Or(asked.Rounds, &rules.Rounds)
 	if s.Policy.DirectOnly && rules.Mode != protocol.Direct {
-		return agent.Opening{}, huma.Error422UnprocessableEntity("this sidecar runs with --protocol direct, and sends its sheets to nobody")
+		return agent.Opening{}, huma.Error422UnprocessableEntity(
+			"this sidecar runs with --protocol direct, and sends its sheets to nobody")
 	}
 	return agent.Opening{Item: asked.Item, Partner: partner, Sheet: item.Sheet, Rules: rules}, nil
 }
@@ -145,7 +151,8 @@ func once[Body any](s *sidecar, key, action string, request Body, choice string)
 		case !found:
 			return usedKeys.Put(tx, key, usedKey{hash[:], choice})
 		case string(used.Request) != string(hash[:]):
-			return huma.Error422UnprocessableEntity("this Idempotency-Key was used for a different request; use a new key")
+			return huma.Error422UnprocessableEntity(
+				"this Idempotency-Key was used for a different request; use a new key")
 		}
 		choice = used.Choice
 		return nil
@@ -169,7 +176,8 @@ func (s *sidecar) listNegotiations(_ context.Context, in *listRequest) (*body[Ne
 	pick := func(tx *bolt.Tx, _, id string) (Negotiation, bool, error) {
 		record, _, err := cases.Get(tx, id)
 		view := &record.Case.View
-		if err != nil || in.Item != "" && view.Item != in.Item || in.Status != "" && in.Status != view.Status && in.Status != s.statusOf(&record.Case) {
+		if err != nil || in.Item != "" && view.Item != in.Item ||
+			in.Status != "" && in.Status != view.Status && in.Status != s.statusOf(&record.Case) {
 			return Negotiation{}, false, err
 		}
 		n, err := s.describe(tx, &record)
@@ -180,9 +188,10 @@ func (s *sidecar) listNegotiations(_ context.Context, in *listRequest) (*body[Ne
 		err   error
 	)
 	if in.Status == protocol.StatusOpen || in.Status == AwaitingApproval { // without reading the history
-		found.Negotiations, found.Next, err = page(s, openCases, in.Paging, func(tx *bolt.Tx, key string, c openCase) (Negotiation, bool, error) {
-			return pick(tx, key, c.ID)
-		})
+		found.Negotiations, found.Next, err = page(s, openCases,
+			in.Paging, func(tx *bolt.Tx, key string, c openCase) (Negotiation, bool, error) {
+				return pick(tx, key, c.ID)
+			})
 	} else {
 		found.Negotiations, found.Next, err = page(s, caseOrder, in.Paging, pick)
 	}

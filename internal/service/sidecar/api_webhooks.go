@@ -41,9 +41,15 @@ const DefaultOverlap = 24 * time.Hour
 
 func (s *sidecar) addWebhookRoutes(api huma.API) {
 	order := func(name, summary string) huma.Operation {
-		return huma.Operation{OperationID: name + "-webhook", Method: http.MethodPost, Path: "/v1/webhooks/{id}/" + name, Summary: summary}
+		return huma.Operation{
+			OperationID: name + "-webhook", Method: http.MethodPost,
+			Path: "/v1/webhooks/{id}/" + name, Summary: summary,
+		}
 	}
-	list := huma.Operation{OperationID: "list-webhooks", Method: http.MethodGet, Path: "/v1/webhooks", Summary: "See how each webhook is doing"}
+	list := huma.Operation{
+		OperationID: "list-webhooks", Method: http.MethodGet, Path: "/v1/webhooks",
+		Summary: "See how each webhook is doing",
+	}
 	route(s, api, list, func(context.Context, *struct{}) (*body[WebhookList], error) { return s.listWebhooks(nil) })
 	route(s, api, order("resume", "Try a failing or disabled webhook again now"),
 		func(_ context.Context, in *WebhookPath) (*body[WebhookList], error) {

@@ -45,7 +45,9 @@ func NewClient(dir, address string, security web.Security) (*Client, error) {
 		return nil, err
 	}
 	trust, err := security.ClientTLS()
-	c.http = &http.Client{Timeout: time.Minute, Transport: &http.Transport{TLSClientConfig: trust, MaxIdleConnsPerHost: 64}}
+	c.http = &http.Client{
+		Timeout: time.Minute, Transport: &http.Transport{TLSClientConfig: trust, MaxIdleConnsPerHost: 64},
+	}
 	return c, err
 }
 
@@ -95,15 +97,21 @@ func exchange[Out any](ctx context.Context, c *Client, method, path string, cont
 
 // Negotiations returns every negotiation that the query selects.
 func (c *Client) Negotiations(ctx context.Context, query url.Values) ([]Negotiation, error) {
-	return all(ctx, c, "/v1/negotiations", query, func(p NegotiationPage) ([]Negotiation, *string) { return p.Negotiations, p.Next })
+	return all(ctx, c, "/v1/negotiations", query, func(p NegotiationPage) ([]Negotiation, *string) {
+		return p.Negotiations, p.Next
+	})
 }
 
 // Agreements returns every agreement that the query selects.
 func (c *Client) Agreements(ctx context.Context, query url.Values) ([]Agreement, error) {
-	return all(ctx, c, "/v1/agreements", query, func(p AgreementPage) ([]Agreement, *string) { return p.Agreements, p.Next })
+	return all(ctx, c, "/v1/agreements", query, func(p AgreementPage) ([]Agreement, *string) {
+		return p.Agreements, p.Next
+	})
 }
 
-func all[Page, Entry any](ctx context.Context, c *Client, path string, query url.Values, open func(Page) ([]Entry, *string)) (entries []Entry, err error) {
+func all[Page, Entry any](
+	ctx context.Context, c *Client, path string, query url.Values, open func(Page) ([]Entry, *string),
+) (entries []Entry, err error) {
 	for after := new(""); after != nil; {
 		page, err := Get[Page](ctx, c, path+"?limit=1000&after="+*after+"&"+query.Encode())
 		if err != nil {

@@ -16,7 +16,7 @@ const AwaitingApproval protocol.Status = "awaiting_approval"
 // Negotiation is what the API shows of one. It never holds the partner's costs,
 // even where the partner has disclosed them to the agent.
 type Negotiation struct {
-	ID       string          `json:"id" doc:"With a dot and the partner's name, if another partner used the id first."`
+	ID       string          `json:"id" doc:"ID.PARTNER if another partner used the id first."`
 	Item     string          `json:"item"`
 	Buyer    string          `json:"buyer"`
 	Vendor   string          `json:"vendor"`
@@ -30,23 +30,25 @@ type Negotiation struct {
 	Demand   float64         `json:"demand,omitempty" doc:"The yearly demand that the buyer named."`
 	Saving   float64         `json:"saving,omitempty" doc:"The yearly saving that the coordinator found."`
 
-	Round           *int          `json:"round,omitempty" doc:"The number of the last round. The coordinator's proposal is round 0."`
-	ShipmentSize    float64       `json:"shipment_size,omitempty" doc:"From the agreement, or else the last offer's best package for this party."`
-	SidePayment     *solver.Cents `json:"side_payment,omitempty" doc:"What the vendor pays the buyer a year, under the same terms."`
+	Round           *int          `json:"round,omitempty" doc:"The last round. The coordinator's proposal is round 0."`
+	ShipmentSize    float64       `json:"shipment_size,omitempty" doc:"Agreed, or the best on offer for this party."`
+	SidePayment     *solver.Cents `json:"side_payment,omitempty" doc:"What the vendor pays the buyer a year for it."`
 	DiscountPerUnit *float64      `json:"discount_per_unit,omitempty"`
 	Own             *OwnFigures   `json:"own,omitempty"`
 	Offers          []Offer       `json:"offers,omitempty" doc:"Every package offered so far."`
-	SheetChanged    bool          `json:"sheet_changed,omitempty" doc:"The item's sheet has changed since this negotiation began. Its figures are by the old one."`
+	SheetChanged    bool          `json:"sheet_changed,omitempty" doc:"If so, the figures are by the older sheet."`
 
 	Agreement *protocol.Agreement `json:"agreement,omitempty"`
 }
 
 // OwnFigures are this party's yearly costs, payments included.
 type OwnFigures struct {
-	IndependentShipmentSize    float64  `json:"independent_shipment_size,omitempty"`
-	CostWithoutDeal            float64  `json:"cost_without_deal"`
-	StandingAgreement          string   `json:"standing_agreement,omitempty" doc:"The id of the agreement that this one would supersede, or did."`
-	CostUnderStandingAgreement *float64 `json:"cost_under_standing_agreement,omitempty" doc:"By this negotiation's sheet. Missing if that sheet does not allow its shipment size."`
+	IndependentShipmentSize float64 `json:"independent_shipment_size,omitempty"`
+	CostWithoutDeal         float64 `json:"cost_without_deal"`
+	StandingAgreement       string  `json:"standing_agreement,omitempty" doc:"The id of the one that this supersedes."`
+
+	// This is by the negotiation's sheet, and missing if that does not allow the standing shipment size.
+	CostUnderStandingAgreement *float64 `json:"cost_under_standing_agreement,omitempty"`
 	CostUnderProposal          *float64 `json:"cost_under_proposal,omitempty"`
 	Gain                       *float64 `json:"gain,omitempty" doc:"cost_without_deal less cost_under_proposal."`
 }
@@ -68,7 +70,10 @@ type Agreement struct {
 }
 
 func describeAgreement(record *caseRecord) Agreement {
-	a := Agreement{Agreement: *record.agreement(), Status: "active", Supersedes: record.Supersedes, SupersededBy: record.SupersededBy}
+	a := Agreement{
+		Agreement: *record.agreement(), Status: "active", Supersedes: record.Supersedes,
+		SupersededBy: record.SupersededBy,
+	}
 	if a.SupersededBy != "" {
 		a.Status = "superseded"
 	} else if !time.Now().Before(a.ValidUntil) {
@@ -91,8 +96,10 @@ func (s *sidecar) assess(c *agent.Case) (*agent.Situation, error) {
 func (s *sidecar) describe(tx *bolt.Tx, record *caseRecord) (Negotiation, error) {
 	view := &record.Case.View
 	n := Negotiation{
-		ID: view.ID, Item: view.Item, Buyer: view.Buyer, Vendor: view.Vendor, OpenedBy: view.OpenedBy, OpenedAt: view.OpenedAt,
-		Status: s.statusOf(&record.Case), Turn: view.Turn, Rules: view.Rules, Demand: view.Demand, Saving: view.Saving, Agreement: record.agreement(),
+		ID: view.ID, Item: view.Item, Buyer: view.Buyer, Vendor: view.Vendor, OpenedBy: view.OpenedBy,
+		OpenedAt: view.OpenedAt,
+		Status:   s.statusOf(&record.Case), Turn: view.Turn, Rules: view.Rules,
+		Demand: view.Demand, Saving: view.Saving, Agreement: record.agreement(),
 	}
 	if view.Outcome != nil {
 		n.Cause, n.Reason = view.Outcome.Cause, view.Outcome.Reason
@@ -110,9 +117,12 @@ func (s *sidecar) describe(tx *bolt.Tx, record *caseRecord) (Negotiation, error)
 	if situation == nil {
 		return n, nil
 	}
-	n.Own = &OwnFigures{IndependentShipmentSize: view.IndependentShipmentSize, CostWithoutDeal: situation.IndependentCost}
+	n.Own = &OwnFigures{
+		IndependentShipmentSize: view.IndependentShipmentSize, CostWithoutDeal: situation.IndependentCost,
+	}
 	if n.SidePayment != nil {
-		n.Own.CostUnderProposal, n.Own.Gain = value(situation, protocol.Terms{ShipmentSize: n.ShipmentSize, SidePayment: *n.SidePayment})
+		n.Own.CostUnderProposal, n.Own.Gain = value(situation,
+			protocol.Terms{ShipmentSize: n.ShipmentSize, SidePayment: *n.SidePayment})
 	}
 	standing, err := s.standingBefore(tx, record)
 	if standing != nil {
@@ -154,7 +164,8 @@ func (n *Negotiation) addOffers(view *protocol.View, situation *agent.Situation)
 			terms = best
 		}
 	}
-	n.ShipmentSize, n.SidePayment, n.DiscountPerUnit = terms.ShipmentSize, &terms.SidePayment, new(float64(terms.SidePayment)/(100*view.Demand))
+	n.ShipmentSize, n.SidePayment, n.DiscountPerUnit = terms.ShipmentSize, &terms.SidePayment,
+		new(float64(terms.SidePayment)/(100*view.Demand))
 }
 
 // standingBefore returns the record of the agreement that this negotiation is up against, or nil.

@@ -14,7 +14,7 @@ import (
 
 // Event is the body of a webhook.
 type Event struct {
-	Type      string      `json:"type" doc:"negotiation.proposed, negotiation.your_turn, or negotiation. and the final status."`
+	Type      string      `json:"type" doc:"negotiation. and then proposed, your_turn or the final status."`
 	Timestamp time.Time   `json:"timestamp"`
 	Data      Negotiation `json:"data"`
 }

@@ -66,7 +66,8 @@ func (s *sidecar) choosePartner(name string) (string, error) {
 	names := s.partnerNames()
 	switch {
 	case len(names) == 0:
-		return "", fmt.Errorf("needs a partner, and this party has named none; add the %s's card with jointlot enrol", s.role.Other())
+		return "", fmt.Errorf("needs a partner, and this party has named none; add the %s's card with jointlot enrol",
+			s.role.Other())
 	case name == "" && len(names) == 1:
 		return names[0], nil
 	}

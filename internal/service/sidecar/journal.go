@@ -14,7 +14,8 @@ import (
 type caseRecord struct {
 	Case   agent.Case `json:"case"`
 	Number uint64     `json:"number"`
-	// Announced counts the rounds that the webhooks have been told of; Prompted, those up to the last that they were asked to answer.
+	// Announced counts the rounds that the webhooks have been told of;
+	// Prompted, those up to the last that they were asked to answer.
 	Prompted     int    `json:"prompted,omitempty"`
 	Announced    int    `json:"announced,omitempty"`
 	Supersedes   string `json:"supersedes,omitempty"`

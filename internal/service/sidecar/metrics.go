@@ -17,22 +17,27 @@ type metrics struct {
 func (s *sidecar) registerMetrics(registry prometheus.Registerer) {
 	factory := promauto.With(registry)
 	counter := func(name, help, label string, values ...string) *prometheus.CounterVec {
-		vector := factory.NewCounterVec(prometheus.CounterOpts{Name: "jointlot_" + name + "_total", Help: help}, []string{label})
+		vector := factory.NewCounterVec(prometheus.CounterOpts{Name: "jointlot_" + name + "_total", Help: help},
+			[]string{label})
 		for _, value := range values {
 			vector.WithLabelValues(value)
 		}
 		return vector
 	}
 	gauge := func(name, help string, read func() int) {
-		factory.NewGaugeFunc(prometheus.GaugeOpts{Name: "jointlot_" + name, Help: help}, func() float64 { return float64(read()) })
+		factory.NewGaugeFunc(prometheus.GaugeOpts{Name: "jointlot_" + name, Help: help}, func() float64 {
+			return float64(read())
+		})
 	}
 	s.metrics = metrics{
-		ended:      counter("negotiations_ended", "Negotiations that ended.", "status", "agreed", "no_saving", "rejected", "expired", "invalid"),
+		ended: counter("negotiations_ended", "Negotiations that ended.", "status", "agreed", "no_saving",
+			"rejected", "expired", "invalid"),
 		requests:   counter("http_requests", "Requests to the API.", "code"),
 		deliveries: counter("webhook_attempts", "Attempts to deliver a webhook.", "result", "delivered", "failed"),
 		loads:      counter("item_file_loads", "Versions of the watched file.", "result", "accepted", "refused"),
 		duration: factory.NewHistogram(prometheus.HistogramOpts{
-			Name: "jointlot_negotiation_duration_seconds", Help: "Time from opening to outcome.", Buckets: prometheus.ExponentialBuckets(0.005, 5, 12),
+			Name: "jointlot_negotiation_duration_seconds", Help: "Time from opening to outcome.",
+			Buckets: prometheus.ExponentialBuckets(0.005, 5, 12),
 		}),
 	}
 	gauge("items", "Items with a cost sheet.", func() int { return sheets.Size(s.db) })
@@ -51,7 +56,8 @@ func (s *sidecar) began(view *protocol.View, ours bool) {
 	if ours {
 		s.opened.Add(1)
 	}
-	s.Log.Info().Str("negotiation", view.ID).Str("item", view.Item).Str("partner", view.Name(s.role.Other())).Msg("negotiation opened")
+	s.Log.Info().Str("negotiation", view.ID).Str("item", view.Item).Str("partner", view.Name(s.role.Other())).
+		Msg("negotiation opened")
 }
 
 func (s *sidecar) ended(view *protocol.View, ours bool) {

@@ -120,7 +120,9 @@ func (s *sidecar) planRenewal(tx *bolt.Tx, r *renewal, open []string) error {
 		id := sha256.Sum256([]byte(r.seed + partner))
 		rules := s.Rules
 		rules.Deadline = time.Now().Add(s.Timeout)
-		r.openings = append(r.openings, agent.Opening{ID: hex.EncodeToString(id[:16]), Item: r.item, Partner: partner, Sheet: item.Sheet, Rules: rules})
+		r.openings = append(r.openings, agent.Opening{
+			ID: hex.EncodeToString(id[:16]), Item: r.item, Partner: partner, Sheet: item.Sheet, Rules: rules,
+		})
 	}
 	return nil
 }

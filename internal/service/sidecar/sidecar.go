@@ -140,11 +140,13 @@ func newSidecar(config Config) (s *sidecar, err error) {
 	s = &sidecar{Config: config, role: config.Side.Role(), due: make(chan struct{}, 1), changed: make(chan struct{}, 1)}
 	s.watcher = &watcher{sidecar: s, open: read.Open}
 	if own := s.Folder.Identity; own.Role != s.role {
-		return nil, read.Place{File: s.Folder.Dir}.Errorf("belongs to the %s %s; run \"jointlot %[1]s\" on it", own.Role, own.Name)
+		return nil, read.Place{File: s.Folder.Dir}.Errorf("belongs to the %s %s; run \"jointlot %[1]s\" on it",
+			own.Role, own.Name)
 	}
 	const shortestToken = 16
 	if s.token, err = s.Folder.Secret(folder.TokenFile); err == nil && len(s.token) < shortestToken {
-		err = read.Place{File: s.Folder.Path(folder.TokenFile)}.Errorf("must hold a token of at least %d characters", shortestToken)
+		err = read.Place{File: s.Folder.Path(folder.TokenFile)}.Errorf("must hold a token of at least %d characters",
+			shortestToken)
 	}
 	var natsErr, partnersErr, webhooksErr error
 	s.secured, natsErr = s.Security.NATSOption(s.NATS)
@@ -158,7 +160,8 @@ func newSidecar(config Config) (s *sidecar, err error) {
 
 func (s *sidecar) agentConfig() agent.Config {
 	return agent.Config{
-		Name: s.Folder.Identity.Name, Key: s.Folder.Identity.SigningKey(), Policy: s.Policy, Journal: journal{s}, Log: s.Log, SheetsChange: true,
+		Name: s.Folder.Identity.Name, Key: s.Folder.Identity.SigningKey(), Policy: s.Policy, Journal: journal{s},
+		Log: s.Log, SheetsChange: true,
 		Partners: func(name string) (ed25519.PublicKey, bool) {
 			card, named := s.partners.Find(name)
 			return card.SigningKey, named && card.Role == s.role.Other()

@@ -83,7 +83,8 @@ func (m *mill) addShop() (open func(id string)) {
 	m.t.Cleanup(shop.Close)
 	return func(id string) {
 		testnet.Must(shop.Open(m.t.Context(), agent.Opening{
-			ID: id, Item: "widget", Partner: "mill", Sheet: testnet.Sheet(protocol.Buyer), Rules: testnet.Rules(time.Hour),
+			ID: id, Item: "widget", Partner: "mill", Sheet: testnet.Sheet(protocol.Buyer),
+			Rules: testnet.Rules(time.Hour),
 		}))
 	}
 }
@@ -111,15 +112,19 @@ func TestARecordOfANewerFormatStopsNothingElse(t *testing.T) {
 func TestTheStandingAgreementGoesByItsDateAndNotByArrival(t *testing.T) {
 	for _, arrival := range []string{"abc", "cba", "bca", "acb"} {
 		m := newMill(t, nil)
-		for _, id := range strings.Split(arrival, "") {
+		for id := range strings.SplitSeq(arrival, "") {
 			from := time.Now().Truncate(time.Hour).Add(time.Duration(id[0]) * time.Millisecond)
-			signed := &protocol.Agreement{Contract: protocol.Contract{ID: id, Item: "widget", ValidFrom: from, ValidUntil: from.AddDate(1, 0, 0)}}
+			signed := &protocol.Agreement{
+				Contract: protocol.Contract{ID: id, Item: "widget", ValidFrom: from, ValidUntil: from.AddDate(1, 0, 0)},
+			}
 			testnet.Must(0, journal{m.sidecar}.Save([]agent.Case{{View: protocol.View{
-				Header: protocol.Header{ID: id, Item: "widget", Buyer: "shop", Vendor: "mill"},
-				Status: protocol.StatusAgreed, Outcome: &protocol.Outcome{Status: protocol.StatusAgreed, Agreement: signed},
+				Header:  protocol.Header{ID: id, Item: "widget", Buyer: "shop", Vendor: "mill"},
+				Status:  protocol.StatusAgreed,
+				Outcome: &protocol.Outcome{Status: protocol.StatusAgreed, Agreement: signed},
 			}}}, ""))
 		}
-		if active := m.expect(200, "GET /v1/agreements?status=active", ""); strings.Count(active, `"id"`) != 1 || !strings.Contains(active, `"id":"c"`) {
+		active := m.expect(200, "GET /v1/agreements?status=active", "")
+		if strings.Count(active, `"id"`) != 1 || !strings.Contains(active, `"id":"c"`) {
 			t.Errorf("after %s: %s", arrival, active)
 		}
 	}
@@ -128,7 +133,8 @@ func TestTheStandingAgreementGoesByItsDateAndNotByArrival(t *testing.T) {
 func TestAClockThatIsOffIsNamed(t *testing.T) {
 	m := newMill(t, nil)
 	m.expect(200, "PUT /v1/items/widget", vendorSheet)
-	// This coordinator is the real state machine, ten minutes ahead. It does not answer a sync, which would tell the time.
+	// This coordinator is the real state machine, ten minutes ahead. It
+	// does not answer a sync, which would tell the time.
 	conn := m.net.Connect("coordinator")
 	testnet.Must(conn.Subscribe(protocol.SendSubject("mill"), func(call *nats.Msg) {
 		event := protocol.Event{From: protocol.Vendor, Name: "mill"}
@@ -138,7 +144,8 @@ func TestAClockThatIsOffIsNamed(t *testing.T) {
 	}))
 	const opening, cause = `{"item":"widget","timeout_seconds":300}`, "behind the coordinator's"
 	m.expect(202, "POST /v1/negotiations", opening)
-	m.await("/v1/negotiations?status=expired", "after the deadline; the cause may be that this machine's clock is", cause)
+	m.await("/v1/negotiations?status=expired",
+		"after the deadline; the cause may be that this machine's clock is", cause)
 	m.await("/v1/status", cause)
 	m.expect(202, "POST /v1/negotiations", opening)
 	m.await("/v1/negotiations?status=open", `"turn":"buyer"`)
@@ -167,7 +174,9 @@ func TestAWatchedFileThatCouldNotBeOpenedIsTriedAgain(t *testing.T) {
 }
 
 func TestWebhooksTakeOrdersThroughTheAPI(t *testing.T) {
-	gone := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) { w.WriteHeader(http.StatusGone) }))
+	gone := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) {
+		w.WriteHeader(http.StatusGone)
+	}))
 	defer gone.Close()
 	m := newMill(t, func(c *Config) { c.Webhooks = []string{gone.URL + "/secret-path"} })
 	m.expect(200, "PUT /v1/items/widget", vendorSheet)
@@ -183,8 +192,10 @@ func TestWebhooksTakeOrdersThroughTheAPI(t *testing.T) {
 	route := func(order string) string { return "POST " + WebhookRoute(gone.URL+"/secret-path", order) }
 	m.expect(409, route("skip"), `{"event":"msg_n1_end"}`)
 	m.expect(404, "POST /v1/webhooks/nobody/resume", "")
-	answers := m.expect(200, route("skip"), `{"event":"msg_n1_0"}`) + m.expect(200, route("resume"), "") + m.expect(200, route("rotate"), "")
-	if !strings.Contains(answers, `"next_event":"msg_n1_end"`) || !strings.Contains(answers, "whsec_") || strings.Contains(answers, "secret-path") {
+	answers := m.expect(200, route("skip"), `{"event":"msg_n1_0"}`) + m.expect(200, route("resume"), "") +
+		m.expect(200, route("rotate"), "")
+	if !strings.Contains(answers, `"next_event":"msg_n1_end"`) || !strings.Contains(answers, "whsec_") ||
+		strings.Contains(answers, "secret-path") {
 		t.Errorf("got %s", answers)
 	}
 }

@@ -50,17 +50,20 @@ func (s *sidecar) warnings() []string {
 		warn("%s; set both right", describeClock(health.ClockOffset))
 	}
 	for _, partner := range slices.Sorted(maps.Keys(health.Unverified)) {
-		cure := "add this party's or the partner's earlier card with jointlot enrol --retired, or a newer one with jointlot enrol"
+		cure := "add this party's or the partner's earlier card with jointlot enrol --retired, " +
+			"or a newer one with jointlot enrol"
 		if _, named := s.partners.Find(partner); !named {
 			cure = "add the partner's card with jointlot enrol, or with --retired if you no longer deal with it"
 		}
-		warn("the ledger has %s with %s that cannot be verified or listed; %s", number.Plural(health.Unverified[partner], "agreement"), partner, cure)
+		warn("the ledger has %s with %s that cannot be verified or listed; %s",
+			number.Plural(health.Unverified[partner], "agreement"), partner, cure)
 	}
 	if _, err := s.Folder.RetiredCards(); err != nil {
 		warn("%v", err)
 	}
 	if health.Unreadable > 0 || s.metUnreadable.Load() {
-		warn("some records are left out, because a newer jointlot may have written them; upgrade this sidecar and the coordinator")
+		warn("some records are left out, because a newer jointlot may have written them; " +
+			"upgrade this sidecar and the coordinator")
 	}
 	if watch := s.watchStatus.Load(); watch != nil && !watch.Accepted {
 		warn("the watched file was refused, so the sheets may be out of date: %s", watch.Problems[0])

@@ -27,7 +27,7 @@ const watchInterval = 500 * time.Millisecond
 type WatchStatus struct {
 	File      string    `json:"file"`
 	CheckedAt time.Time `json:"checked_at"`
-	Accepted  bool      `json:"accepted" doc:"False if this version of the file changed nothing because of its problems."`
+	Accepted  bool      `json:"accepted" doc:"False if this version of the file changed nothing, for its problems."`
 	Changes
 	Problems []string `json:"problems,omitempty"`
 	Notices  []string `json:"notices,omitempty" doc:"How each column was read."`
@@ -46,7 +46,8 @@ type fileState struct {
 }
 
 func (a fileState) equal(b fileState) bool {
-	return a.partners == b.partners && (a.info == nil && b.info == nil || a.info != nil && b.info != nil && store.SameVersion(a.info, b.info))
+	return a.partners == b.partners &&
+		(a.info == nil && b.info == nil || a.info != nil && b.info != nil && store.SameVersion(a.info, b.info))
 }
 
 // watcher follows the item file. One goroutine at a time owns it.
@@ -74,7 +75,8 @@ func (w *watcher) loadAtStart(ctx context.Context) {
 		return
 	}
 	w.previous = w.look()
-	if info := w.previous.info; info == nil || time.Since(info.ModTime()) >= watchInterval || queue.Pause(ctx, watchInterval, nil) {
+	info := w.previous.info
+	if info == nil || time.Since(info.ModTime()) >= watchInterval || queue.Pause(ctx, watchInterval, nil) {
 		w.poll()
 	}
 }
@@ -106,7 +108,8 @@ func (w *watcher) poll() {
 	case err == nil:
 		status.Accepted = true
 		w.sidecar.metrics.loads.WithLabelValues("accepted").Inc()
-		w.sidecar.Log.Info().Str("file", w.sidecar.Watch).Int("created", status.Created).Int("changed", status.Changed).Int("unchanged", status.Unchanged).Msg("read the item file")
+		w.sidecar.Log.Info().Str("file", w.sidecar.Watch).Int("created", status.Created).Int("changed",
+			status.Changed).Int("unchanged", status.Unchanged).Msg("read the item file")
 	case len(problems) == 0:
 		w.sidecar.Log.Error().Err(err).Msg("could not store the item file's sheets; trying again")
 		return
@@ -117,7 +120,8 @@ func (w *watcher) poll() {
 			break
 		}
 		w.sidecar.metrics.loads.WithLabelValues("refused").Inc()
-		w.sidecar.Log.Error().Str("file", w.sidecar.Watch).Strs("problems", status.Problems).Msg("refused the item file; nothing has changed")
+		w.sidecar.Log.Error().Str("file", w.sidecar.Watch).Strs("problems", status.Problems).
+			Msg("refused the item file; nothing has changed")
 	}
 	w.read = &state
 	w.sidecar.watchStatus.Store(status)
@@ -146,10 +150,12 @@ func (w *watcher) load(state fileState, status *WatchStatus) error {
 		}
 		// A figure cut short still reads as a number. Only the missing line end gives it away.
 		if before.EndsInNewline && !now.EndsInNewline {
-			return read.Place{File: w.sidecar.Watch}.Errorf("stops in the middle of a line, unlike its last version, so it may be half written; end it with a line break")
+			return read.Place{File: w.sidecar.Watch}.Errorf("stops in the middle of a line, unlike its last version, " +
+				"so it may be half written; end it with a line break")
 		}
 		if now.Items < before.Items {
-			w.sidecar.Log.Warn().Int("before", before.Items).Int("now", now.Items).Msg("the item file has fewer items than before; the others keep their sheets")
+			w.sidecar.Log.Warn().Int("before", before.Items).Int("now", now.Items).
+				Msg("the item file has fewer items than before; the others keep their sheets")
 		}
 		if status.Changes, err = w.sidecar.storeItems(tx, items); err != nil {
 			return err
@@ -164,7 +170,8 @@ func (w *watcher) endsInNewline(file *read.File) bool {
 		return true
 	}
 	const widestCharacter = 4
-	tail, _ := io.ReadAll(io.NewSectionReader(file.Bytes(), max(file.Size-widestCharacter, 0), widestCharacter)) // an error means no line end
+	// an error means no line end
+	tail, _ := io.ReadAll(io.NewSectionReader(file.Bytes(), max(file.Size-widestCharacter, 0), widestCharacter))
 	tail = slices.DeleteFunc(tail, func(b byte) bool { return b == 0 || b == 0x1a })
 	return len(tail) > 0 && (tail[len(tail)-1] == '\n' || tail[len(tail)-1] == '\r')
 }

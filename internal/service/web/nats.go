@@ -29,8 +29,10 @@ func (s Security) NATSOption(addresses string) (nats.Option, error) {
 			address = "nats://" + strings.TrimSpace(address)
 		}
 		server, err := url.Parse(address)
-		if err != nil || server.Hostname() == "" || server.User != nil || server.Scheme != "nats" && server.Scheme != "tls" {
-			return nil, read.Place{Field: "--nats"}.Errorf("must be HOST:PORT or tls://HOST:PORT, with commas between several")
+		if err != nil || server.Hostname() == "" || server.User != nil ||
+			server.Scheme != "nats" && server.Scheme != "tls" {
+			return nil, read.Place{Field: "--nats"}.
+				Errorf("must be HOST:PORT or tls://HOST:PORT, with commas between several")
 		}
 		required = required || server.Scheme == "tls" || !IsLoopback(server.Hostname()) && !s.Insecure
 	}

@@ -45,8 +45,9 @@ func (s Security) ServerTLS(flag, address string) (*tls.Config, error) {
 		}
 		return &tls.Config{Certificates: []tls.Certificate{certificate}, MinVersion: tls.VersionTLS12}, nil
 	case !IsLoopback(host) && !s.Insecure:
-		return nil, read.Place{Field: flag}.Errorf("%s can be reached from other machines, so it needs --tls-cert and --tls-key; "+
-			"on a network that you trust, --insecure waives that", address)
+		return nil, read.Place{Field: flag}.
+			Errorf("%s can be reached from other machines, so it needs --tls-cert and --tls-key; "+
+				"on a network that you trust, --insecure waives that", address)
 	}
 	return nil, nil
 }
@@ -59,7 +60,8 @@ func (s Security) ClusterTLS(flag, address string) (*tls.Config, error) {
 		return nil, err
 	}
 	if s.CAFile == "" {
-		return nil, read.Place{Field: flag}.Errorf("needs --tls-ca, the authority that only the cluster's servers have certificates from")
+		return nil, read.Place{Field: flag}.
+			Errorf("needs --tls-ca, the authority that only the cluster's servers have certificates from")
 	}
 	config.ClientAuth, config.ClientCAs = tls.RequireAndVerifyClientCert, x509.NewCertPool()
 	config.RootCAs = config.ClientCAs
@@ -97,7 +99,8 @@ func (s Security) CheckURL(flag, address string) error {
 	case err != nil || target.Host == "" || target.Scheme != "http" && target.Scheme != "https":
 		return read.Place{Field: flag}.Errorf("must be a URL that starts with https:// or http://")
 	case target.Scheme == "http" && !IsLoopback(target.Hostname()) && !s.Insecure:
-		return read.Place{Field: flag}.Errorf("%s is another machine, so it needs https; on a network that you trust, --insecure waives that", target.Host)
+		return read.Place{Field: flag}.Errorf("%s is another machine, so it needs https; "+
+			"on a network that you trust, --insecure waives that", target.Host)
 	}
 	return nil
 }

@@ -48,7 +48,8 @@ func Listen(flag, address string, security Security) (*Listener, error) {
 func (l *Listener) OtherURLs() (urls []string) {
 	addresses, _ := net.InterfaceAddrs() // they are only a hint
 	for _, address := range addresses {
-		if own, isIP := address.(*net.IPNet); isIP && own.IP.To4() != nil && own.IP.IsGlobalUnicast() && l.Addr().(*net.TCPAddr).IP.IsUnspecified() {
+		own, isIP := address.(*net.IPNet)
+		if isIP && own.IP.To4() != nil && own.IP.IsGlobalUnicast() && l.Addr().(*net.TCPAddr).IP.IsUnspecified() {
 			urls = append(urls, strings.Replace(l.URL, "127.0.0.1", own.IP.String(), 1))
 		}
 	}
@@ -91,7 +92,8 @@ func AddHealth(mux *http.ServeMux, problem func() error) {
 // AddMetrics serves /metrics, and returns the registry behind it.
 func AddMetrics(mux *http.ServeMux) *prometheus.Registry {
 	registry := prometheus.NewRegistry()
-	registry.MustRegister(collectors.NewGoCollector(), collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}))
+	registry.MustRegister(collectors.NewGoCollector(),
+		collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}))
 	mux.Handle("GET /metrics", promhttp.HandlerFor(registry, promhttp.HandlerOpts{}))
 	return registry
 }

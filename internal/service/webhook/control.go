@@ -50,7 +50,9 @@ func (o *Outbox) Endpoints() ([]Status, error) {
 
 func (e *endpoint) status(tx *bolt.Tx) Status {
 	next, _ := e.nextIn(tx, 0) // delivery meets the same error, and reports it
-	s := Status{ID: ID(e.url), Host: e.host, State: Working, NextEvent: next.event.ID, OwnSecret: len(next.state.Secrets) > 0}
+	s := Status{
+		ID: ID(e.url), Host: e.host, State: Working, NextEvent: next.event.ID, OwnSecret: len(next.state.Secrets) > 0,
+	}
 	if _, last := span(tx); next.number > 0 {
 		s.Backlog = int(last - next.number + 1)
 	}

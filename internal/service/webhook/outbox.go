@@ -71,8 +71,10 @@ func New(config Config) (*Outbox, error) {
 		return nil, err
 	}
 	o.client = &http.Client{
-		Timeout:   15 * time.Second,
-		Transport: &http.Transport{Proxy: http.ProxyFromEnvironment, TLSClientConfig: trust, IdleConnTimeout: time.Minute},
+		Timeout: 15 * time.Second,
+		Transport: &http.Transport{
+			Proxy: http.ProxyFromEnvironment, TLSClientConfig: trust, IdleConnTimeout: time.Minute,
+		},
 		// A redirect would let the receiver, not the operator, choose the target.
 		CheckRedirect: func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse },
 	}
@@ -91,9 +93,11 @@ func (o *Outbox) Attach(db *bolt.DB) error {
 	o.db = db
 	dropped, err := o.updateAndPrune(func(*bolt.Tx) error { return nil })
 	if dropped > 0 {
-		o.config.Log.Warn().Int("events", dropped).Msg("dropped the events that waited for a webhook that is no longer named")
+		o.config.Log.Warn().Int("events", dropped).
+			Msg("dropped the events that waited for a webhook that is no longer named")
 	}
-	if endpoints, _ := o.Endpoints(); len(slices.DeleteFunc(endpoints, func(s Status) bool { return s.OwnSecret })) > 1 {
+	endpoints, _ := o.Endpoints()
+	if len(slices.DeleteFunc(endpoints, func(s Status) bool { return s.OwnSecret })) > 1 {
 		o.config.Log.Warn().Msg(`several webhooks share one secret; give each its own with "jointlot webhooks rotate"`)
 	}
 	return err

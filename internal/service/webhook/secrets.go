@@ -24,7 +24,8 @@ func readSharedSecret(f *folder.Folder) (string, error) {
 		return "", err
 	}
 	if _, err := standardwebhooks.NewWebhook(text); err != nil || len(text) < len("whsec_")+32 {
-		return "", read.Place{File: f.Path(folder.SecretFile)}.Errorf("must hold whsec_ and then at least 24 random bytes in base64")
+		return "", read.Place{File: f.Path(folder.SecretFile)}.
+			Errorf("must hold whsec_ and then at least 24 random bytes in base64")
 	}
 	return text, nil
 }
@@ -34,7 +35,9 @@ func (o *Outbox) secretsAt(state endpointState, now time.Time) []secret {
 	if len(state.Secrets) == 0 {
 		return []secret{{Text: o.sharedSecret}}
 	}
-	return slices.DeleteFunc(slices.Clone(state.Secrets), func(s secret) bool { return !s.Until.IsZero() && !now.Before(s.Until) })
+	return slices.DeleteFunc(slices.Clone(state.Secrets), func(s secret) bool {
+		return !s.Until.IsZero() && !now.Before(s.Until)
+	})
 }
 
 // sign returns a signature for each secret. A receiver takes the event if any of them is right.

@@ -209,7 +209,8 @@ func TestEachEndpointRotatesItsOwnSecret(t *testing.T) {
 		second.await(t, strings.Join(sent, " "))
 		header := r.await(t, strings.Join(sent, " "))[len(sent)-1]
 		for secret, signs := range want {
-			if err := testnet.Must(standardwebhooks.NewWebhook(secret)).Verify([]byte("{}"), header); (err == nil) != signs {
+			err := testnet.Must(standardwebhooks.NewWebhook(secret)).Verify([]byte("{}"), header)
+			if (err == nil) != signs {
 				t.Errorf("event %d: %v, but signing should be %t", len(sent), err, signs)
 			}
 		}
@@ -241,7 +242,8 @@ func TestALongBacklogIsDroppedInSeveralTransactions(t *testing.T) {
 		return must(tx.ID(), tx.Rollback())
 	}
 	before := transaction()
-	if o := h.attach("http://127.0.0.1:1/stays"); o.Backlog() != 1 || events.Size(h.db) != 1 || transaction()-before < 3 {
+	o := h.attach("http://127.0.0.1:1/stays")
+	if o.Backlog() != 1 || events.Size(h.db) != 1 || transaction()-before < 3 {
 		t.Errorf("%d are left, after %d transactions", events.Size(h.db), transaction()-before)
 	}
 }

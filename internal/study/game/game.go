@@ -34,7 +34,9 @@ type Stance struct {
 
 // Policy returns the stance as an agent takes it.
 func (s Stance) Policy() (policy agent.Policy, err error) {
-	policy = agent.Policy{MinGain: s.MinGain, DelayCost: s.DelayCost, Disclosure: s.Disclosure, Manual: s.Strategy == Human}
+	policy = agent.Policy{
+		MinGain: s.MinGain, DelayCost: s.DelayCost, Disclosure: s.Disclosure, Manual: s.Strategy == Human,
+	}
 	if len(s.Lies) > 0 {
 		policy.Misreport = func(sheet protocol.Sheet) protocol.Sheet { return distort(sheet, s.Lies) }
 	}
@@ -96,7 +98,10 @@ func (s *Setup) Playable(r *result.Result) bool {
 	if r.Figures != nil && len(s.Lies) > 0 {
 		buyer, vendor := distort(r.Input.Sheet(protocol.Buyer), s.Lies), distort(r.Input.Sheet(protocol.Vendor), s.Lies)
 		if _, err := solver.Solve(*buyer.Buyer, *vendor.Vendor); err != nil {
-			*r = result.Invalid(r.Input, read.Problems{read.Place{File: r.Input.Place.File, Line: r.Input.Place.Line, Field: "--misreport"}.Problemf("as reported, %v", err)})
+			*r = result.Invalid(r.Input, read.Problems{
+				read.Place{File: r.Input.Place.File, Line: r.Input.Place.Line, Field: "--misreport"}.
+					Problemf("as reported, %v", err),
+			})
 		}
 	}
 	return r.Figures != nil

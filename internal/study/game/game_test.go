@@ -20,14 +20,18 @@ import (
 )
 
 func lotForLot() items.Item {
-	for item := range testnet.Must(items.Read(items.Files{Items: read.FromBytes("f.yaml", examples.LotForLot)}, items.Options{})).Items() {
+	for item := range testnet.Must(items.Read(items.Files{Items: read.FromBytes("f.yaml", examples.LotForLot)},
+		items.Options{})).Items() {
 		return item
 	}
 	panic("no item")
 }
 
 func match(mode protocol.Mode, buyer, vendor string) game.Setup {
-	return game.Setup{Rules: protocol.Rules{Mode: mode, Rounds: 20, ValidDays: 365}, Buyer: game.Stance{Strategy: buyer}, Vendor: game.Stance{Strategy: vendor}}
+	return game.Setup{
+		Rules: protocol.Rules{Mode: mode, Rounds: 20, ValidDays: 365}, Buyer: game.Stance{Strategy: buyer},
+		Vendor: game.Stance{Strategy: vendor},
+	}
 }
 
 func play(setup game.Setup, item items.Item) result.Result {
@@ -77,7 +81,8 @@ func TestNoDealPossibleIsNotRunningOutOfRounds(t *testing.T) {
 	for _, mode := range []protocol.Mode{protocol.Mediated, protocol.Direct} {
 		greedy := match(mode, "menu", "menu")
 		greedy.Buyer.MinGain, greedy.Vendor.MinGain = 500, 400
-		if r := play(greedy, lotForLot()); r.Cause != result.NoDealPossible || !strings.HasPrefix(r.Reason, "no deal was possible") {
+		if r := play(greedy, lotForLot()); r.Cause != result.NoDealPossible ||
+			!strings.HasPrefix(r.Reason, "no deal was possible") {
 			t.Errorf("%s: got %s: %s", mode, r.Cause, r.Reason)
 		}
 	}
@@ -87,7 +92,8 @@ func TestDelayHastensADeal(t *testing.T) {
 	setup := match(protocol.Mediated, "linear", "linear")
 	patient := play(setup, lotForLot())
 	setup.Buyer.DelayCost, setup.Vendor.DelayCost = 200, 200
-	if hasty := play(setup, lotForLot()); *hasty.Rounds >= *patient.Rounds || hasty.DelayCost != 400*float64(*hasty.Rounds) {
+	hasty := play(setup, lotForLot())
+	if *hasty.Rounds >= *patient.Rounds || hasty.DelayCost != 400*float64(*hasty.Rounds) {
 		t.Errorf("%d rounds cost %v, against %d without a cost", *hasty.Rounds, hasty.DelayCost, *patient.Rounds)
 	}
 }
@@ -100,12 +106,14 @@ func TestNoPairAgreesBelowAMinimumOrBreaksTheRules(t *testing.T) {
 			for _, buyer := range strategy.Names() {
 				for _, vendor := range strategy.Names() {
 					setup := match(mode, buyer, vendor)
-					setup.Buyer.MinGain, setup.Vendor.MinGain, setup.Rules.Rounds = float64(number%3), float64(number%4), 1+number%22
+					setup.Buyer.MinGain, setup.Vendor.MinGain, setup.Rules.Rounds = float64(number%3),
+						float64(number%4), 1+number%22
 					r := play(setup, item)
 					if r.IsDeal() {
 						deals++
 					}
-					if strings.Contains(r.Reason, "rules do not allow") || r.IsDeal() && (r.BuyerGain < setup.Buyer.MinGain || r.VendorGain < setup.Vendor.MinGain) {
+					if strings.Contains(r.Reason, "rules do not allow") ||
+						r.IsDeal() && (r.BuyerGain < setup.Buyer.MinGain || r.VendorGain < setup.Vendor.MinGain) {
 						t.Fatalf("%+v on item %d: %+v, %s", setup, number, r.Figures, r.Reason)
 					}
 				}
@@ -127,12 +135,18 @@ func TestTheSeatStopsAStrategyThatWouldSignALoss(t *testing.T) {
 			s.MinGain, s.IndependentCost = -1e9, 1e9
 			return agent.Counter(protocol.Terms{ShipmentSize: s.View.Offer()[0].ShipmentSize})
 		},
-		"accepts what was not offered": func(*agent.Situation) agent.Move { return agent.Accept(protocol.Terms{ShipmentSize: math.NaN()}) },
-		"does nothing":                 func(*agent.Situation) agent.Move { return agent.Move{} },
+		"accepts what was not offered": func(*agent.Situation) agent.Move {
+			return agent.Accept(protocol.Terms{ShipmentSize: math.NaN()})
+		},
+		"does nothing": func(*agent.Situation) agent.Move { return agent.Move{} },
 	} {
-		buyer := &agent.Seat{Side: game.Side(protocol.Buyer), Sheet: testnet.Sheet(protocol.Buyer), Policy: agent.Policy{Strategy: reckless}}
+		buyer := &agent.Seat{
+			Side: game.Side(protocol.Buyer), Sheet: testnet.Sheet(protocol.Buyer),
+			Policy: agent.Policy{Strategy: reckless},
+		}
 		vendor := &agent.Seat{Side: game.Side(protocol.Vendor), Sheet: testnet.Sheet(protocol.Vendor)}
-		if end, err := agent.Play("widget", buyer, vendor, testnet.Rules(0), nil); err != nil || end.Status() != protocol.StatusRejected {
+		end, err := agent.Play("widget", buyer, vendor, testnet.Rules(0), nil)
+		if err != nil || end.Status() != protocol.StatusRejected {
 			t.Errorf("a strategy that %s: %s, %v", name, end.Status(), err)
 		}
 	}
@@ -165,7 +179,8 @@ func TestALieMovesGainsAndWastesSome(t *testing.T) {
 	if m := lie(1).Misreport; m.BuyerChange != 0 || m.VendorChange != 0 {
 		t.Errorf("the truth changed %+v", m)
 	}
-	if m := lie(0.6).Misreport; m.Liar != protocol.Vendor || m.VendorChange <= 0 || m.ChainLoss <= 0 || math.Abs(m.BuyerChange+m.VendorChange+m.ChainLoss) > 1e-9 {
+	if m := lie(0.6).Misreport; m.Liar != protocol.Vendor || m.VendorChange <= 0 || m.ChainLoss <= 0 ||
+		math.Abs(m.BuyerChange+m.VendorChange+m.ChainLoss) > 1e-9 {
 		t.Errorf("understating gave %+v", m)
 	}
 	// The proposal rests on the lie, but the liar judges it by the truth.

@@ -26,10 +26,12 @@ func ParseLies(text string) ([]Lie, error) {
 	lies := make([]Lie, len(settings))
 	for i, s := range settings {
 		if s.Field.Private(&solver.Buyer{}, &solver.Vendor{}) == nil {
-			return nil, place.Errorf("only a cost on the sheet, demand, demand_sd or production_rate can be misreported")
+			return nil, place.Errorf(
+				"only a cost on the sheet, demand, demand_sd or production_rate can be misreported")
 		}
 		if s.Value < 0 {
-			return nil, place.Errorf("the factor must be 0 or more: 1.5 overstates by half, and 0.8 understates by a fifth")
+			return nil, place.Errorf(
+				"the factor must be 0 or more: 1.5 overstates by half, and 0.8 understates by a fifth")
 		}
 		lies[i] = Lie{s.Field, s.Value}
 	}
@@ -64,7 +66,10 @@ func (s *Setup) CompareWithHonesty(r *result.Result) error {
 	if err := honest.Play(&baseline, false); err != nil {
 		return err
 	}
-	m := &result.Misreport{Factors: map[string]float64{}, BuyerChange: r.BuyerGain - baseline.BuyerGain, VendorChange: r.VendorGain - baseline.VendorGain}
+	m := &result.Misreport{
+		Factors: map[string]float64{}, BuyerChange: r.BuyerGain - baseline.BuyerGain,
+		VendorChange: r.VendorGain - baseline.VendorGain,
+	}
 	m.ChainLoss = 0 - m.BuyerChange - m.VendorChange
 	for i, lie := range s.Lies {
 		if m.Factors[lie.Field.String()] = lie.Factor; i == 0 {

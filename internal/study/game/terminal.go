@@ -73,14 +73,16 @@ func (t *Terminal) Ask(seat *agent.Seat, view *protocol.View) Choice {
 func (t *Terminal) show(s *agent.Situation) {
 	view := s.View
 	fmt.Fprintf(t.out, "\nYou are the %s, in round %d of %d. Without a deal, shipments are %s and you pay %s a year.\n",
-		s.Role, view.Round(), view.Rules.Rounds, number.Quantity(view.IndependentShipmentSize), number.Money(s.IndependentCost))
+		s.Role, view.Round(), view.Rules.Rounds, number.Quantity(view.IndependentShipmentSize),
+		number.Money(s.IndependentCost))
 	if view.Saving > 0 {
 		fmt.Fprintf(t.out, "There is %s a year to share.\n", number.Money(view.Saving))
 	}
 	for i, terms := range view.Offer() {
 		gain, _ := s.Gain(terms)
 		fmt.Fprintf(t.out, "  %d. The %s offers shipments of %s, and the vendor pays %s. You would gain %s.\n",
-			i+1, view.Rounds[view.Round()].By, number.Quantity(terms.ShipmentSize), number.Money(terms.SidePayment.Amount()), number.Money(gain))
+			i+1, view.Rounds[view.Round()].By, number.Quantity(terms.ShipmentSize),
+			number.Money(terms.SidePayment.Amount()), number.Money(gain))
 	}
 	fmt.Fprintln(t.out, "Type "+usage(view)+".")
 }

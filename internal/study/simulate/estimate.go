@@ -112,7 +112,8 @@ func (e Experiment) Simulate(ctx context.Context, r *result.Result, number int, 
 		cycles := cyclesIn(years, b, r.Independent) + cyclesIn(years, b, r.Integrated)
 		if cycles > mostInARun || cycles*float64(e.Runs) > mostInAll {
 			r = new(result.Invalid(r.Input, read.Problems{r.Input.Place.Problemf(
-				"would take %.3g shipments a run, and the limits are %g a run and %g in all; lower --years or --runs", cycles, mostInARun, mostInAll)}))
+				"would take %.3g shipments a run, and the limits are %g a run and %g in all; lower --years or --runs",
+				cycles, mostInARun, mostInAll)}))
 		}
 	}
 	if r.Figures == nil {
@@ -153,12 +154,18 @@ func (t *tally) summarise(b solver.Buyer, v solver.Vendor, plan solver.Plan) Pla
 	return Plan{
 		TotalCost: *t.total.Mean(), CI95: t.total.CI95(), ExpectedTotalCost: plan.TotalCost,
 		Components: Components{
-			Ordering: measure(&t.costs[ordering], buyer.Ordering), Transport: measure(&t.costs[transport], buyer.Transport),
-			BuyerHolding: measure(&t.costs[buyerHolding], buyer.CycleStock+buyer.SafetyStock), Backorders: measure(&t.costs[backorders], buyer.Backorders),
-			VendorHolding: measure(&t.costs[vendorHolding], vendor.Holding), Setups: measure(&t.costs[setups], vendor.Setups),
+			Ordering:      measure(&t.costs[ordering], buyer.Ordering),
+			Transport:     measure(&t.costs[transport], buyer.Transport),
+			BuyerHolding:  measure(&t.costs[buyerHolding], buyer.CycleStock+buyer.SafetyStock),
+			Backorders:    measure(&t.costs[backorders], buyer.Backorders),
+			VendorHolding: measure(&t.costs[vendorHolding], vendor.Holding),
+			Setups:        measure(&t.costs[setups], vendor.Setups),
 		},
-		FillRate:    measure(&t.filled, buyer.FillRate),
-		Shipments:   Spread{Planned: plan.ShipmentSize, Mean: mean, SD: math.Sqrt(max(t.sizeSquares/t.shipments-mean*mean, 0)), Min: t.smallest, Max: t.largest},
+		FillRate: measure(&t.filled, buyer.FillRate),
+		Shipments: Spread{
+			Planned: plan.ShipmentSize, Mean: mean, SD: math.Sqrt(max(t.sizeSquares/t.shipments-mean*mean, 0)),
+			Min: t.smallest, Max: t.largest,
+		},
 		overlapping: *t.overlapping.Mean(),
 	}
 }
@@ -173,26 +180,32 @@ func warnings(o *Outcome, b solver.Buyer) (found []string) {
 	warn := func(format string, args ...any) { found = append(found, fmt.Sprintf(format, args...)) }
 	gap := 0.0
 	for _, p := range []*Plan{&o.Independent, &o.Integrated} {
-		if off := p.TotalCost - p.ExpectedTotalCost; p.CI95 != nil && math.Abs(off) > *p.CI95 && math.Abs(off/p.ExpectedTotalCost) > math.Abs(gap) {
+		off := p.TotalCost - p.ExpectedTotalCost
+		if p.CI95 != nil && math.Abs(off) > *p.CI95 && math.Abs(off/p.ExpectedTotalCost) > math.Abs(gap) {
 			gap = off / p.ExpectedTotalCost
 		}
 	}
 	if math.Abs(gap) > tolerance {
-		warn("the formula is a poor guide here: the simulated cost differs from it by %s", number.Signed(number.Percent(gap)))
+		warn("the formula is a poor guide here: the simulated cost differs from it by %s",
+			number.Signed(number.Percent(gap)))
 	}
 	q := min(o.Independent.Shipments.Planned, o.Integrated.Shipments.Planned)
 	if q < fewUnits || q > b.Demand {
-		warn("slow mover: shipments of %s units every %s days; the formula treats demand as a smooth flow, and is a poor guide to single units",
+		warn("slow mover: shipments of %s units every %s days; the formula treats demand as a smooth flow, "+
+			"and is a poor guide to single units",
 			number.Quantity(q), number.Quantity(math.Round(solver.DaysPerYear*q/b.Demand)))
 	}
 	if spread := b.DemandSD / math.Sqrt(q*b.Demand); spread > wildDemand {
-		warn("very large deviation: %s of the demand between shipments; the formula's normal demand would often be negative, so it is a poor guide", number.Percent(spread))
+		warn("very large deviation: %s of the demand between shipments; "+
+			"the formula's normal demand would often be negative, so it is a poor guide", number.Percent(spread))
 	}
 	if share := max(o.Independent.overlapping, o.Integrated.overlapping); share > oftenBehind {
-		warn("the line cannot keep up: %s of runs would have to start before the last one ends, so the vendor's stock is understated", number.Percent(share))
+		warn("the line cannot keep up: %s of runs would have to start before the last one ends, "+
+			"so the vendor's stock is understated", number.Percent(share))
 	}
 	if b.DemandSD > 0 && b.PackSize+b.MinShipment+b.MaxShipment > 0 {
-		warn("the pack size and the bounds hold for the planned size; single shipments vary around it, here as in the formula")
+		warn("the pack size and the bounds hold for the planned size; single shipments vary around it, " +
+			"here as in the formula")
 	}
 	return found
 }

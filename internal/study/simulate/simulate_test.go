@@ -15,7 +15,8 @@ import (
 func paper(changes map[items.Field]float64) *result.Result {
 	var settings []items.Setting
 	for _, figures := range []map[items.Field]float64{{
-		items.Demand: 1000, items.DemandSD: 5, items.OrderCost: 50, items.ShipmentCost: 25, items.BuyerHoldingCost: 5, items.BackorderCost: 15,
+		items.Demand: 1000, items.DemandSD: 5, items.OrderCost: 50, items.ShipmentCost: 25, items.BuyerHoldingCost: 5,
+		items.BackorderCost:     15,
 		items.ShipmentsPerOrder: 2, items.ProductionRate: 3200, items.SetupCost: 400, items.VendorHoldingCost: 4,
 	}, changes} {
 		for field, value := range figures {
@@ -40,7 +41,8 @@ func TestTableOneIsWithinOnePercentOfTheFormula(t *testing.T) {
 			for _, p := range []Plan{row.Independent, row.Integrated} {
 				gap := p.TotalCost/p.ExpectedTotalCost - 1
 				t.Logf("lead time %v, σ = %v: %+.3f%%", lead, sd, 100*gap)
-				if math.Abs(gap) > 0.01 || sd == 0 && math.Abs(gap) > 1e-9 || (*p.CI95 > 0) != (sd > 0) || len(row.Warnings) > 0 {
+				if math.Abs(gap) > 0.01 || sd == 0 && math.Abs(gap) > 1e-9 || (*p.CI95 > 0) != (sd > 0) ||
+					len(row.Warnings) > 0 {
 					t.Errorf("got %+v, %q", p, row.Warnings)
 				}
 				if want := sd * math.Sqrt(p.Shipments.Planned/1000); math.Abs(p.Shipments.SD-want) > 0.03*want+1e-3 {
@@ -67,11 +69,13 @@ func TestItSaysWhereTheFormulaIsAPoorGuide(t *testing.T) {
 		"the line cannot keep up": {items.DemandSD: 100, items.ProductionRate: 1010},
 	} {
 		row := simulated(t, changes)
-		if !strings.Contains(strings.Join(row.Warnings, "\n"), want) || row.Integrated.Shipments.Min < 0 || !(row.Integrated.FillRate.Mean <= 1) {
+		if !strings.Contains(strings.Join(row.Warnings, "\n"), want) || row.Integrated.Shipments.Min < 0 ||
+			!(row.Integrated.FillRate.Mean <= 1) {
 			t.Errorf("want %q: %+v", want, row.Outcome)
 		}
 	}
-	if row := simulated(t, map[items.Field]float64{items.Demand: 1e15, items.ProductionRate: 2e15}); !strings.Contains(row.Reason, "lower --years") {
+	if row := simulated(t, map[items.Field]float64{items.Demand: 1e15, items.ProductionRate: 2e15}); !strings.Contains(
+		row.Reason, "lower --years") {
 		t.Errorf("got %+v", row)
 	}
 }
@@ -94,9 +98,11 @@ func TestTheVendorsStockIsTheAreaUnderItsTrace(t *testing.T) {
 }
 
 func BenchmarkCycles(b *testing.B) {
-	r, source, cycles := paper(map[items.Field]float64{items.DemandSD: 40, items.LeadTimeDays: 14}), rand.NewPCG(1, 1), 0
+	r, source, cycles := paper(map[items.Field]float64{items.DemandSD: 40, items.LeadTimeDays: 14}),
+		rand.NewPCG(1, 1), 0
 	for b.Loop() {
-		alone, together := newChain(r.Input.Buyer, r.Input.Vendor, r.Independent, 100), newChain(r.Input.Buyer, r.Input.Vendor, r.Integrated, 100)
+		alone, together := newChain(r.Input.Buyer, r.Input.Vendor, r.Independent, 100), newChain(r.Input.Buyer,
+			r.Input.Vendor, r.Integrated, 100)
 		operate(r.Input.Buyer, source, alone, together)
 		cycles += alone.cycles + together.cycles
 	}

@@ -55,7 +55,8 @@ func (l *line) traceBatch() {
 			*l.trace, making = append(*l.trace, Moment{l.freeAt, l.units - gone}), false
 		}
 		made := min((shipment.Time-start)*l.rate, l.units)
-		*l.trace = append(*l.trace, Moment{shipment.Time, made - gone}, Moment{shipment.Time, max(made-gone-shipment.Stock, 0)})
+		*l.trace = append(*l.trace, Moment{shipment.Time, made - gone},
+			Moment{shipment.Time, max(made-gone-shipment.Stock, 0)})
 		gone += shipment.Stock
 	}
 }

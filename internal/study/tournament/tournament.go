@@ -49,7 +49,9 @@ type tally struct{ played, deals, efficiency, shared, buyerShare, rounds float64
 // Field returns the strategies that play unless others are named.
 func Field(mode protocol.Mode) []string {
 	// With one size on the table, menu is just boulware:2.
-	return slices.DeleteFunc(strategy.Names(), func(name string) bool { return name == "menu" && mode == protocol.Mediated })
+	return slices.DeleteFunc(strategy.Names(), func(name string) bool {
+		return name == "menu" && mode == protocol.Mediated
+	})
 }
 
 // Enter takes the items that have a saving, since the others give nothing to bargain over.
@@ -71,7 +73,9 @@ func (t *Tournament) Play(ctx context.Context, step func()) ([]Row, error) {
 	pairs := len(t.Buyers) * len(t.Vendors)
 	type estimates struct{ deals, efficiency, buyerShare, rounds study.Ratio }
 	sums, rows := make([]estimates, pairs), make([]Row, pairs)
-	err := study.InOrder(ctx, t.Size(), func(i int) (tally, error) { return t.playRun(ctx, i/pairs, i%pairs) }, func(i int, run tally) {
+	err := study.InOrder(ctx, t.Size(), func(i int) (tally, error) {
+		return t.playRun(ctx, i/pairs, i%pairs)
+	}, func(i int, run tally) {
 		e := &sums[i%pairs]
 		e.deals.Add(run.deals, run.played)
 		e.efficiency.Add(run.efficiency, run.played)

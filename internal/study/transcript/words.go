@@ -37,7 +37,8 @@ func describePosition(from protocol.Role, p *protocol.Position) string {
 	case p == nil:
 		return "Let us negotiate."
 	case from == protocol.Buyer && p.Cost == 0:
-		return fmt.Sprintf("On my own I would take shipments of %s. I keep my costs to myself.", number.Quantity(p.ShipmentSize))
+		return fmt.Sprintf("On my own I would take shipments of %s. I keep my costs to myself.",
+			number.Quantity(p.ShipmentSize))
 	case p.Cost == 0:
 		return "I will listen to offers. I keep my costs to myself."
 	case from == protocol.Buyer:
@@ -50,10 +51,13 @@ func describePosition(from protocol.Role, p *protocol.Position) string {
 
 func describePackages(packages []protocol.Terms) string {
 	if len(packages) == 1 {
-		return fmt.Sprintf("shipments of %s, for which the vendor pays %s a year", number.Quantity(packages[0].ShipmentSize), number.Money(packages[0].SidePayment.Amount()))
+		return fmt.Sprintf("shipments of %s, for which the vendor pays %s a year",
+			number.Quantity(packages[0].ShipmentSize), number.Money(packages[0].SidePayment.Amount()))
 	}
 	parts := make([]string, len(packages))
-	for i, terms := range slices.SortedFunc(slices.Values(packages), func(a, b protocol.Terms) int { return cmp.Compare(a.ShipmentSize, b.ShipmentSize) }) {
+	for i, terms := range slices.SortedFunc(slices.Values(packages), func(a, b protocol.Terms) int {
+		return cmp.Compare(a.ShipmentSize, b.ShipmentSize)
+	}) {
 		parts[i] = number.Quantity(terms.ShipmentSize) + " for " + number.Money(terms.SidePayment.Amount())
 	}
 	return "any of these sizes and yearly payments: " + strings.Join(parts, "; ")
@@ -76,7 +80,8 @@ func describeNotices(notices []protocol.Notice) []Line {
 	case len(view.Rounds) == 0 && view.Demand == 0:
 		text = "The vendor asks what you would do on your own."
 	case len(view.Rounds) == 0:
-		text = fmt.Sprintf("The buyer needs %s a year, in shipments of %s.", number.Quantity(view.Demand), number.Quantity(view.IndependentShipmentSize))
+		text = fmt.Sprintf("The buyer needs %s a year, in shipments of %s.",
+			number.Quantity(view.Demand), number.Quantity(view.IndependentShipmentSize))
 		if view.PartnerSheet.Buyer != nil {
 			text += " Here is its cost sheet."
 		}
@@ -85,7 +90,8 @@ func describeNotices(notices []protocol.Notice) []Line {
 	case len(view.Offer()) == 0:
 		text = "The buyer makes the first offer. I only pass offers on."
 	default:
-		text = fmt.Sprintf("Together you can save %s a year. I propose %s.", number.Money(view.Saving), describePackages(view.Offer()))
+		text = fmt.Sprintf("Together you can save %s a year. I propose %s.",
+			number.Money(view.Saving), describePackages(view.Offer()))
 		if view.PartnerSheet.Vendor != nil {
 			text += " The buyer also gets the vendor's sheet."
 		}
