@@ -32,6 +32,8 @@ type Buyer struct {
 	MinShipment float64 `json:"min_shipment,omitempty"`
 	// MaxShipment is the largest shipment allowed.
 	MaxShipment float64 `json:"max_shipment,omitempty"`
+	// UnitLoad is how much of a shared truck's capacity one unit takes. Zero means 1.
+	UnitLoad float64 `json:"unit_load,omitempty"`
 }
 
 // BuyerCost is the buyer's yearly cost at one shipment size, by component.

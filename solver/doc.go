@@ -1,6 +1,7 @@
 // Package solver holds the mathematics of the single-vendor, single-buyer
 // inventory model with random demand: cost sheets, yearly costs, the
 // independent and integrated optima, and the ways to split the saving.
+// [SolveContract] does the same for many items at once, which may share deliveries.
 //
 // The model and its equation numbers are from W.A. Jauhari, I.N. Pujawan,
 // S.E. Wiratno and Y. Priyandari (2011), "Integrated inventory model for single

@@ -39,13 +39,17 @@ func (list FieldErrors) Error() string {
 // Validate checks both sheets and that they fit each other. The error is a [FieldErrors].
 func Validate(b Buyer, v Vendor) error {
 	var c checker
-	c.buyer(&b)
-	c.vendor(&v)
+	c.pair(&b, &v)
+	return c.err()
+}
+
+func (c *checker) pair(b *Buyer, v *Vendor) {
+	c.buyer(b)
+	c.vendor(v)
 	if inRange(v.ProductionRate) && inRange(b.Demand) && v.ProductionRate <= b.Demand {
 		c.fail("vendor.production_rate", "must be above the demand of %s a year, not %s",
 			number(b.Demand), number(v.ProductionRate))
 	}
-	return c.err()
 }
 
 // Validate checks the sheet by itself. The error is a [FieldErrors].
@@ -62,7 +66,11 @@ func (v Vendor) Validate() error {
 	return c.err()
 }
 
-type checker struct{ found FieldErrors }
+type checker struct {
+	found FieldErrors
+	// onCalendar is set where the cycle keeps shipments from being ever smaller.
+	onCalendar bool
+}
 
 func (c *checker) err() error {
 	if len(c.found) == 0 {
@@ -90,6 +98,7 @@ func (c *checker) buyer(b *Buyer) {
 	} else {
 		c.nonNegative("buyer.service_level", b.ServiceLevel)
 	}
+	c.nonNegative("buyer.unit_load", b.UnitLoad)
 	c.shipmentTerms(b)
 }
 
@@ -109,7 +118,7 @@ func (c *checker) shipmentTerms(b *Buyer) {
 	case smallest > largest:
 		c.fail("buyer.max_shipment", "must be at least %s, the smallest allowed shipment in whole packs of %s, not %s",
 			number(smallest), number(b.PackSize), number(b.MaxShipment))
-	case smallest == 0 && b.OrderCost == 0 && b.ShipmentCost == 0:
+	case smallest == 0 && !c.onCalendar && b.OrderCost == 0 && b.ShipmentCost == 0:
 		c.fail("buyer.order_cost", "and shipment_cost are both 0, so ever smaller shipments would be ever cheaper; "+
 			"give one of them, a min_shipment or a pack_size")
 	}
