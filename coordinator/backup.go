@@ -3,17 +3,27 @@ package coordinator
 import (
 	"bufio"
 	"context"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
 	"slices"
+	"strings"
 
 	"github.com/nats-io/nats.go"
 	"github.com/nats-io/nats.go/jetstream"
+
+	"github.com/jointlot/jointlot/protocol"
 )
 
-// Export writes the ledger as lines of JSON, and returns how many. It may run while
-// coordinators do, and holds every negotiation as it was when Export began, or later.
+// exportedPart is a part of a contract's schedule, or of sheets that wait for the partner's.
+type exportedPart struct {
+	Subject string `json:"subject"`
+	Data    []byte `json:"data"`
+}
+
+// Export writes the ledger as lines of JSON, and returns how many negotiations. It may run
+// while coordinators do, and holds every negotiation as it was when Export began, or later.
 func Export(ctx context.Context, conn *nats.Conn, out io.Writer) (count int, err error) {
 	js, err := jetstream.New(conn)
 	if err != nil {
@@ -23,31 +33,63 @@ func Export(ctx context.Context, conn *nats.Conn, out io.Writer) (count int, err
 	if err != nil {
 		return 0, err
 	}
+	// The sheets come first, because they leave once the ledger has what follows from them.
+	e := exporter{out: out}
+	if sheets, err := js.Stream(ctx, sheetsStream); err == nil {
+		if err := e.copy(ctx, sheets); err != nil {
+			return 0, err
+		}
+	} else if !errors.Is(err, jetstream.ErrStreamNotFound) {
+		return 0, err
+	}
 	// NATS answers a failed read as it does one past the end, so only the stream's state tells the two apart.
 	// A record that changes moves to the end, so the second pass goes by the state after the first.
-	var sequence uint64
+	e = exporter{out: out}
 	for range 2 {
 		info, err := stream.Info(ctx)
+		if err == nil {
+			err = e.copy(ctx, stream)
+		}
 		if err != nil {
-			return count, err
+			return e.negotiations, err
 		}
-		for ; ; count++ {
-			msg, err := stream.GetMsg(ctx, sequence+1, jetstream.WithGetMsgSubject(everyKey.subject()))
-			if errors.Is(err, jetstream.ErrMsgNotFound) {
-				break
-			} else if err != nil {
-				return count, err
-			}
-			if _, err := out.Write(append(msg.Data, '\n')); err != nil {
-				return count, err
-			}
-			sequence = msg.Sequence
-		}
-		if state := info.State; state.Msgs > 0 && (sequence < state.LastSeq || uint64(count) < state.Msgs) {
-			return count, fmt.Errorf("NATS could not read record %d of %d; see its log", count+1, state.Msgs)
+		if state := info.State; state.Msgs > 0 && (e.sequence < state.LastSeq || e.lines < state.Msgs) {
+			return e.negotiations, fmt.Errorf("NATS could not read record %d of %d; see its log", e.lines+1, state.Msgs)
 		}
 	}
-	return count, nil
+	return e.negotiations, nil
+}
+
+type exporter struct {
+	out             io.Writer
+	sequence, lines uint64
+	negotiations    int
+}
+
+// copy goes on from where it stopped, until NATS has no next message.
+func (e *exporter) copy(ctx context.Context, stream jetstream.Stream) error {
+	for ; ; e.lines++ {
+		msg, err := stream.GetMsg(ctx, e.sequence+1, jetstream.WithGetMsgSubject(">"))
+		if errors.Is(err, jetstream.ErrMsgNotFound) {
+			return nil
+		} else if err != nil {
+			return err
+		}
+		line := msg.Data
+		if isPart(msg.Subject) {
+			line, _ = json.Marshal(record{Format: protocol.ContractVersion, Part: &exportedPart{msg.Subject, msg.Data}})
+		} else {
+			e.negotiations++
+		}
+		if _, err := e.out.Write(append(line, '\n')); err != nil {
+			return err
+		}
+		e.sequence = msg.Sequence
+	}
+}
+
+func isPart(subject string) bool {
+	return strings.HasPrefix(subject, scheduleParts) || strings.HasPrefix(subject, sheetParts)
 }
 
 // Import loads what [Export] wrote, creating the ledger if need be, and returns
@@ -58,19 +100,26 @@ func Import(ctx context.Context, conn *nats.Conn, replicas int, in io.Reader) (c
 	if err != nil {
 		return 0, err
 	}
-	var batch []update
+	var (
+		batch []update
+		bytes int
+	)
 	lines := bufio.NewScanner(in)
 	for lines.Buffer(nil, 2<<20); lines.Scan(); {
 		n, err := decode(lines.Bytes())
 		if err != nil {
-			return count, err
+			if err := l.importPart(ctx, lines.Bytes()); err != nil {
+				return count, err
+			}
+			continue
 		}
-		k := key{n.Buyer, n.Vendor, n.ID}
-		if len(batch) == maxGroup || slices.ContainsFunc(batch, func(e update) bool { return e.key == k }) {
+		k := keyFor(protocol.Buyer, n.Buyer, n.Vendor, n.ID, n.Version)
+		if len(batch) == maxGroup || bytes >= maxBatchBytes ||
+			slices.ContainsFunc(batch, func(e update) bool { return e.key == k }) {
 			if err := l.write(ctx, batch, 0); err != nil {
 				return count, err
 			}
-			batch = nil
+			batch, bytes = nil, 0
 		}
 		stored, err := l.read(ctx, k)
 		if err != nil {
@@ -78,8 +127,21 @@ func Import(ctx context.Context, conn *nats.Conn, replicas int, in io.Reader) (c
 		}
 		if !stored.unreadable && stored.negotiation.Revision < n.Revision && stored.negotiation.Outcome == nil {
 			stored.negotiation = n
-			batch, count = append(batch, update{&stored, slices.Clone(lines.Bytes())}), count+1
+			batch, count, bytes = append(batch, update{&stored, slices.Clone(lines.Bytes())}), count+1,
+				bytes+len(lines.Bytes())
 		}
 	}
 	return count, errors.Join(lines.Err(), l.write(ctx, batch, 0))
+}
+
+func (l *ledger) importPart(ctx context.Context, line []byte) error {
+	var r record
+	if json.Unmarshal(line, &r) != nil || r.Format != protocol.ContractVersion || r.Part == nil ||
+		!isPart(r.Part.Subject) {
+		return errFormat
+	}
+	if !strings.HasSuffix(r.Part.Subject, "."+protocol.Hash(r.Part.Data)) {
+		return errors.New("a part of a contract does not match its hash; the backup is damaged")
+	}
+	return l.putPart(ctx, r.Part.Subject, r.Part.Data)
 }

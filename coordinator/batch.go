@@ -7,6 +7,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/jointlot/jointlot/internal/queue"
 	"github.com/jointlot/jointlot/protocol"
 )
 
@@ -16,6 +17,8 @@ type request struct {
 	event   protocol.Event
 	replyTo string
 	arrived time.Time
+	// prepared is set if the step has been worked out ahead.
+	prepared *prepared
 }
 
 func (r request) opens() bool {
@@ -33,6 +36,7 @@ type batch struct {
 	steps   []Step
 	notices []protocol.Notice
 	replies []protocol.Reply
+	bytes   int
 }
 
 type staged struct {
@@ -52,35 +56,45 @@ func (c *Coordinator) serve(requests []request) {
 		}
 		return stale
 	})
+	for len(requests) > 0 && c.ctx.Err() == nil {
+		requests = requests[c.serveSome(requests):]
+	}
+}
+
+// serveSome returns how many of the requests it has answered, which is at least one.
+func (c *Coordinator) serveSome(requests []request) (served int) {
 	const attempts = 4
 	var err error
 	for tried := range attempts {
 		// A write that timed out may have succeeded, and another coordinator may
 		// have written since. Either way the answer is to read and decide again.
-		if err = c.attempt(requests, tried > 0); err == nil || c.ctx.Err() != nil {
-			return
+		if served, err = c.attempt(requests, tried > 0); err == nil {
+			return served
 		}
 		for _, r := range requests {
 			c.index.distrust(r.key)
 		}
-		if !isConflict(err) {
+		if !isConflict(err) || c.ctx.Err() != nil {
 			break
 		}
 	}
-	c.config.Log.Error().Err(err).Msg("could not write to the ledger")
+	if c.ctx.Err() == nil {
+		c.config.Log.Error().Err(err).Msg("could not write to the ledger")
+	}
 	for _, r := range requests {
 		publish(c, r.replyTo, protocol.Reply{Refusal: ledgerAway})
 	}
+	return len(requests)
 }
 
 // attempt applies the requests once. If wary, it reads even a new negotiation's key from the ledger first.
-func (c *Coordinator) attempt(requests []request, wary bool) error {
+func (c *Coordinator) attempt(requests []request, wary bool) (served int, err error) {
 	b := &batch{
 		coordinator: c, staged: map[key]*staged{}, opened: map[string]int{},
 		replies: make([]protocol.Reply, len(requests)),
 	}
 	if err := b.load(requests, wary); err != nil {
-		return err
+		return 0, err
 	}
 	b.now = time.Now()
 	var doubted []int
@@ -89,15 +103,19 @@ func (c *Coordinator) attempt(requests []request, wary bool) error {
 		if b.replies[i] = b.apply(r); b.replies[i].Refusal != nil && b.staged[r.key].isUnchecked() {
 			doubted = append(doubted, i)
 		}
+		if b.bytes >= maxBatchBytes {
+			requests = requests[:i+1]
+			break
+		}
 	}
 	if err := b.decideAgain(requests, doubted); err != nil {
-		return err
+		return 0, err
 	}
 	if err := b.store(); err != nil {
-		return err
+		return 0, err
 	}
 	b.announce(requests)
-	return nil
+	return len(requests), nil
 }
 
 func (b *batch) decideAgain(requests []request, doubted []int) error {
@@ -122,12 +140,13 @@ func (b *batch) apply(r request) (reply protocol.Reply) {
 		b.coordinator.warnOfUnreadable()
 		return protocol.Reply{Refusal: unreadable}
 	}
-	_ = b.step(current, protocol.Event{}) // an event with no message only checks the deadline, so it is never refused
+	// An event with no message only ends what cannot go on, so it is never refused.
+	_ = b.step(current, request{event: protocol.Event{Lacking: r.event.Lacking}})
 	if r.event.Message == nil {
 		return reply
 	}
 	if reply.Refusal = b.admit(current, r); reply.Refusal == nil {
-		reply.Refusal = b.step(current, r.event)
+		reply.Refusal = b.step(current, r)
 	}
 	if current.negotiation.Revision > 0 {
 		reply.View = new(current.negotiation.View(r.event.From))
@@ -141,10 +160,8 @@ func (b *batch) admit(current *staged, r request) *protocol.Refusal {
 		return nil
 	}
 	m := r.event.Message
-	if partner, enrolled := b.coordinator.config.Members(m.Partner); !enrolled || partner.Role != r.event.From.Other() {
-		return &protocol.Refusal{
-			Code: protocol.NotEnrolled, Detail: m.Partner + " is not enrolled as a " + string(r.event.From.Other()),
-		}
+	if refusal := b.coordinator.checkPartner(r.event.From, m.Partner); refusal != nil {
+		return refusal
 	}
 	// An opening that is overdue never counts as open, and its sender needs the outcome.
 	if limit := b.coordinator.config.MaxOpen; limit > 0 && m.Rules != nil && b.now.Before(m.Rules.Deadline) {
@@ -180,21 +197,27 @@ func (b *batch) read(keys map[key]bool) error {
 	return err
 }
 
-func (b *batch) step(current *staged, event protocol.Event) *protocol.Refusal {
-	next, notices, err := protocol.Step(current.negotiation, event, b.now)
-	if refusal, refused := errors.AsType[*protocol.Refusal](err); refused {
+func (b *batch) step(current *staged, r request) *protocol.Refusal {
+	event, p := r.event, r.prepared
+	if p == nil || p.revision != current.negotiation.Revision {
+		p, event.Parts = &prepared{at: b.now}, nil // so a stale one is refused, and not solved here
+		p.next, p.notices, p.err = protocol.Step(current.negotiation, event, b.now)
+	}
+	if refusal, refused := errors.AsType[*protocol.Refusal](p.err); refused {
 		return refusal
 	}
+	next := p.next
 	if next.Revision == current.negotiation.Revision {
 		return nil
 	}
 	record, err := b.coordinator.ledger.encode(next)
 	if err != nil {
-		return &protocol.Refusal{Code: protocol.Malformed, Detail: err.Error()}
+		return malformed("%v", err)
 	}
-	current.negotiation, current.record = next, record
-	b.steps = append(b.steps, Step{At: b.now, Event: event, After: next})
-	for _, notice := range notices {
+	b.steps = append(b.steps, Step{At: p.at, Event: event, After: next})
+	next.Made = nil // it is stored, and too large to cache
+	current.negotiation, current.record, b.bytes = next, record, b.bytes+len(record)
+	for _, notice := range p.notices {
 		if notice.To != event.From { // the sender gets its view in the reply
 			b.notices = append(b.notices, notice)
 		}
@@ -228,12 +251,16 @@ func (b *batch) announce(requests []request) {
 			b.coordinator.config.Log.Info().Str("negotiation", step.After.ID).Str("status", string(outcome.Status)).
 				Msg("negotiation ended")
 		}
+		if step.After.IsContract() && !needsSheets(&step.After) {
+			queue.Wake(b.coordinator.sheetsAreDue)
+		}
 		if b.coordinator.config.OnStep != nil {
 			b.coordinator.config.OnStep(step)
 		}
 	}
 	for _, notice := range b.notices {
-		publish(b.coordinator, protocol.NewsSubject(notice.View.Name(notice.To)), notice.View)
+		publish(b.coordinator, protocol.Subject(notice.View.WireVersion(), notice.View.Name(notice.To), "news"),
+			notice.View)
 	}
 	for i, r := range requests {
 		publish(b.coordinator, r.replyTo, b.replies[i])

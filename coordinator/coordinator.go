@@ -67,6 +67,11 @@ type Coordinator struct {
 	running sync.WaitGroup
 	work    chan request
 	syncs   chan syncRequest
+	// large holds the messages that name documents, and preparing the keys of those until they join work.
+	large        chan request
+	preparing    sync.Map
+	parts        chan partRequest
+	sheetsAreDue chan struct{}
 }
 
 const (
@@ -91,15 +96,22 @@ func Start(ctx context.Context, conn *nats.Conn, config Config) (*Coordinator, e
 	c := &Coordinator{
 		conn: conn, config: config, ledger: ledger, index: newOpenIndex(),
 		work: make(chan request, maxWaiting), syncs: make(chan syncRequest, maxWaiting),
-		seldom: config.Log.Sample(&zerolog.BurstSampler{Burst: 1, Period: 10 * time.Second}),
+		large: make(chan request, maxLargeWaiting), parts: make(chan partRequest, maxLargeWaiting),
+		sheetsAreDue: make(chan struct{}, 1),
+		seldom:       config.Log.Sample(&zerolog.BurstSampler{Burst: 1, Period: 10 * time.Second}),
 	}
 	c.ctx, c.stop = context.WithCancel(context.WithoutCancel(ctx))
 	c.running.Go(func() { queue.Serve(c.ctx, c.work, maxGroup, c.serve) })
 	c.running.Go(c.followLedger)
 	c.running.Go(c.sweepDeadlines)
 	for range syncWorkers {
-		c.running.Go(c.serveSyncs)
+		c.running.Go(func() { queue.Each(c.ctx, c.syncs, func(r syncRequest) { publish(c, r.replyTo, c.catchUp(r)) }) })
+		c.running.Go(func() { queue.Each(c.ctx, c.parts, c.servePart) })
 	}
+	for range contractWorkers {
+		c.running.Go(func() { queue.Each(c.ctx, c.large, c.serveLarge) })
+	}
+	c.running.Go(c.clearSheets)
 	if err := c.listen(); err != nil {
 		c.Close()
 		return nil, err
@@ -131,7 +143,7 @@ func (c *Coordinator) Ping(ctx context.Context) error {
 		c.seldom.Warn().Stringer("ahead_by", off.Round(time.Second)).
 			Msg("this machine's clock differs from the NATS server's, so deadlines may pass early or late")
 	}
-	_, err = c.ledger.read(ctx, key{"-", "-", "-"}) // no party can have this name
+	_, err = c.ledger.read(ctx, key{buyer: "-", vendor: "-", id: "-"}) // no party can have this name
 	return err
 }
 

@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"strconv"
-	"strings"
 	"time"
 
 	"github.com/nats-io/nats.go/jetstream"
@@ -25,15 +24,15 @@ func (l *ledger) follow(ctx context.Context, note func(listing)) error {
 		return err
 	}
 	following, err := consumer.Consume(func(msg jetstream.Msg) {
-		tokens := strings.Split(msg.Subject(), ".")
+		k, isRecord := keyOf(msg.Subject())
 		meta, err := msg.Metadata()
-		if err != nil || len(tokens) != 5 {
+		if err != nil || !isRecord {
 			return
 		}
 		// An ended negotiation has no such header, and so gets the zero time.
 		deadline, _ := time.Parse(time.RFC3339Nano, msg.Headers().Get(openUntilHeader))
 		note(listing{
-			key: key{tokens[2], tokens[3], tokens[4]}, sequence: meta.Sequence.Stream,
+			key: k, sequence: meta.Sequence.Stream,
 			deadline: deadline, opener: msg.Headers().Get(openedByHeader),
 		})
 	})

@@ -28,14 +28,17 @@ func (e entry) listing() listing {
 // It may lag the ledger; every expiry is checked against the ledger itself.
 // It is also the cache, so that a record leaves memory when any coordinator writes over it.
 type openIndex struct {
-	mu     sync.Mutex
-	open   map[key]listing
-	counts map[string]int // by opener
+	mu        sync.Mutex
+	open      map[key]listing
+	counts    map[string]int // by opener
+	contracts map[key]bool   // those of open that are contracts
 	// followed is how far the ledger has been read in order. No open negotiation's record is before settled.
 	followed, settled uint64
 }
 
-func newOpenIndex() *openIndex { return &openIndex{open: map[key]listing{}, counts: map[string]int{}} }
+func newOpenIndex() *openIndex {
+	return &openIndex{open: map[key]listing{}, counts: map[string]int{}, contracts: map[key]bool{}}
+}
 
 func (x *openIndex) note(l listing) {
 	x.mu.Lock()
@@ -53,11 +56,15 @@ func (x *openIndex) list(l listing) {
 	}
 	if listed {
 		delete(x.open, l.key)
+		delete(x.contracts, l.key)
 		x.counts[known.opener]--
 	}
 	if !l.deadline.IsZero() {
 		x.open[l.key] = l
 		x.counts[l.opener]++
+		if l.key.contract {
+			x.contracts[l.key] = true
+		}
 	}
 }
 
@@ -120,6 +127,18 @@ func (x *openIndex) due(now time.Time) []key {
 			keys = append(keys, k)
 			l.deadline = now.Add(time.Second)
 			x.open[k] = l
+		}
+	}
+	return keys
+}
+
+// invitationsOf returns the open contracts that a party's partners have opened with it.
+func (x *openIndex) invitationsOf(party string) (keys []key) {
+	x.mu.Lock()
+	defer x.mu.Unlock()
+	for k := range x.contracts {
+		if (k.buyer == party || k.vendor == party) && x.open[k].opener != party {
+			keys = append(keys, k)
 		}
 	}
 	return keys

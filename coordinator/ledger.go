@@ -17,7 +17,8 @@ import (
 )
 
 const (
-	ledgerFormat = 1
+	// maxBatchBytes keeps a write of large records within its time limit, and within what NATS will stage.
+	maxBatchBytes = 4 << 20
 	// ledgerTimeout limits one read, write or page. A limit on a whole group would fail a large one every time.
 	ledgerTimeout = 4 * time.Second
 	// openUntilHeader carries an open negotiation's deadline, so that following
@@ -27,14 +28,6 @@ const (
 	// settledHeader carries a sequence before which nothing is open, so that starting does not slow with history.
 	settledHeader = "Jointlot-Settled-Before"
 )
-
-// key names a negotiation. With both parties in it, one party's ids cannot
-// collide with a stranger's, and a filter finds all of a party's negotiations.
-type key struct{ buyer, vendor, id string }
-
-var everyKey = key{"*", "*", "*"}
-
-func (k key) subject() string { return "jointlot.ledger." + k.buyer + "." + k.vendor + "." + k.id }
 
 // entry is a negotiation with its place in the stream, which is 0 if it has none.
 type entry struct {
@@ -52,14 +45,18 @@ type update struct {
 }
 
 type record struct {
-	Format      int                  `json:"format"`
-	Negotiation protocol.Negotiation `json:"negotiation"`
+	// Format is the negotiation's version.
+	Format      int                   `json:"format"`
+	Negotiation *protocol.Negotiation `json:"negotiation,omitempty"`
+	// Part takes its place in some lines of an export.
+	Part *exportedPart `json:"part,omitempty"`
 }
 
 // ledger is a stream that keeps the latest state of every negotiation.
 type ledger struct {
 	js      jetstream.JetStream
 	stream  jetstream.Stream
+	sheets  jetstream.Stream
 	cursors cursorSeal
 	id      string
 }
@@ -98,7 +95,7 @@ func (l *ledger) readAll(ctx context.Context, keys []key) ([]entry, error) {
 
 // encode fails for a negotiation that the ledger could not take, so that it is refused alone and not with its batch.
 func (l *ledger) encode(n protocol.Negotiation) ([]byte, error) {
-	data, err := json.Marshal(record{ledgerFormat, n})
+	data, err := json.Marshal(record{Format: n.WireVersion(), Negotiation: &n})
 	if err != nil {
 		return nil, errors.New("it leads to a figure or a time that cannot be stored") // err could quote a cost
 	}
@@ -110,13 +107,15 @@ func (l *ledger) encode(n protocol.Negotiation) ([]byte, error) {
 	return data, nil
 }
 
+var errFormat = errors.New("a ledger record is in a format that is not known; a newer jointlot may have written it")
+
 func decode(data []byte) (protocol.Negotiation, error) {
 	var r record
-	if json.Unmarshal(data, &r) != nil || r.Format != ledgerFormat {
-		return protocol.Negotiation{}, fmt.Errorf(
-			"a ledger record is not in format %d; a newer jointlot may have written it", ledgerFormat)
+	if json.Unmarshal(data, &r) != nil || r.Negotiation == nil || r.Format != r.Negotiation.WireVersion() ||
+		r.Format > protocol.ContractVersion {
+		return protocol.Negotiation{}, errFormat
 	}
-	return r.Negotiation, nil
+	return *r.Negotiation, nil
 }
 
 // write stores all entries or none, each only if its negotiation is still at
@@ -181,18 +180,14 @@ type page struct {
 	unreadable   int
 }
 
-// changes returns a page of the party's negotiations that changed after the cursor.
-func (l *ledger) changes(ctx context.Context, role protocol.Role, name, after string) (page, error) {
+// changes returns a page of the filter's negotiations that changed after the cursor.
+func (l *ledger) changes(ctx context.Context, filter key, after string) (page, error) {
 	// One more record of the largest size still fits NATS's limit of 1 MiB.
 	const maxPageBytes = 256 << 10
 	// Each record takes a round trip. Over a slow link, a short page is better than none.
 	const maxPageTime = time.Second
 	ctx, cancel := context.WithTimeout(ctx, ledgerTimeout)
 	defer cancel()
-	filter := key{buyer: name, vendor: "*", id: "*"}
-	if role == protocol.Vendor {
-		filter = key{buyer: "*", vendor: name, id: "*"}
-	}
 	var p page
 	sequence := l.cursors.open(after)
 	for size, began := 0, time.Now(); !p.more; p.more = size >= maxPageBytes || time.Since(began) > maxPageTime {

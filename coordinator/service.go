@@ -23,11 +23,15 @@ func (c *Coordinator) listen() (err error) {
 	if err != nil {
 		return err
 	}
+	add := func(name string, version int, kind string, handle micro.HandlerFunc) error {
+		return c.service.AddEndpoint(name, handle, micro.WithEndpointSubject(protocol.Subject(version, "*", kind)))
+	}
+	// Version 2 comes first, so that nobody takes a coordinator that is starting for one that lacks it.
 	return errors.Join(
-		c.service.AddEndpoint("send", micro.HandlerFunc(c.onSend),
-			micro.WithEndpointSubject(protocol.SendSubject("*"))),
-		c.service.AddEndpoint("sync", micro.HandlerFunc(c.onSync),
-			micro.WithEndpointSubject(protocol.SyncSubject("*"))),
+		add("send2", protocol.ContractVersion, "send", c.onSend), add("sync2",
+			protocol.ContractVersion, "sync", c.onSync),
+		add("part2", protocol.ContractVersion, "part", c.onPart),
+		add("send", protocol.Version, "send", c.onSend), add("sync", protocol.Version, "sync", c.onSync),
 		c.conn.Flush(),
 	)
 }
@@ -55,9 +59,34 @@ func (c *Coordinator) sender(call micro.Request) (string, Member, *protocol.Refu
 	return name, member, nil
 }
 
+func versionOf(call micro.Request) int {
+	if strings.HasPrefix(call.Subject(), "jointlot.v2.") {
+		return protocol.ContractVersion
+	}
+	return protocol.Version
+}
+
+func malformed(format string, args ...any) *protocol.Refusal {
+	return &protocol.Refusal{Code: protocol.Malformed, Detail: fmt.Sprintf(format, args...)}
+}
+
+// checkPartner refuses a partner that a party in a role cannot deal with.
+func (c *Coordinator) checkPartner(role protocol.Role, name string) *protocol.Refusal {
+	if partner, enrolled := c.config.Members(name); !enrolled || partner.Role != role.Other() {
+		return &protocol.Refusal{
+			Code: protocol.NotEnrolled, Detail: name + " is not enrolled as a " + string(role.Other()),
+		}
+	}
+	return nil
+}
+
 func (c *Coordinator) onSend(call micro.Request) {
 	r, refusal := c.readMessage(call)
-	if refusal == nil && !queue.Offer(c.work, r) {
+	switch {
+	case refusal != nil:
+	case r.key.contract && len(r.event.Message.Documents()) > 0:
+		refusal = c.offerLarge(r)
+	case !queue.Offer(c.work, r):
 		refusal = overloaded
 	}
 	if refusal != nil {
@@ -72,32 +101,26 @@ func (c *Coordinator) readMessage(call micro.Request) (request, *protocol.Refusa
 	}
 	const maxMessageBytes = 16 << 10 // several times the largest counter-offer
 	if len(call.Data()) > maxMessageBytes {
-		return request{}, &protocol.Refusal{
-			Code: protocol.Malformed, Detail: "the message is larger than the limit of 16 KiB",
-		}
+		return request{}, malformed("the message is larger than the limit of 16 KiB")
 	}
 	var m protocol.Message
 	if err := json.Unmarshal(call.Data(), &m); err != nil {
 		// The decoder's own error may quote a cost.
-		return request{}, &protocol.Refusal{
-			Code: protocol.Malformed, Detail: "the message is not JSON of the documented shape",
-		}
+		return request{}, malformed("the message is not JSON of the documented shape")
 	}
 	if protocol.CheckName(m.Negotiation) != nil || protocol.CheckName(m.Partner) != nil {
-		return request{}, &protocol.Refusal{
-			Code: protocol.Malformed, Detail: "the negotiation or the partner is not a valid name",
-		}
+		return request{}, malformed("the negotiation or the partner is not a valid name")
 	}
-	k := key{buyer: name, vendor: m.Partner, id: m.Negotiation}
-	if member.Role == protocol.Vendor {
-		k.buyer, k.vendor = k.vendor, k.buyer
-	}
+	k := keyFor(member.Role, name, m.Partner, m.Negotiation, versionOf(call))
 	event := protocol.Event{From: member.Role, Name: name, Message: &m, Key: member.Key}
+	if k.contract {
+		event.Version = protocol.ContractVersion
+	}
 	return request{key: k, event: event, replyTo: call.Reply(), arrived: time.Now()}, nil
 }
 
 type syncRequest struct {
-	name    string
+	filter  key
 	role    protocol.Role
 	after   string
 	replyTo string
@@ -107,10 +130,16 @@ type syncRequest struct {
 func (c *Coordinator) onSync(call micro.Request) {
 	name, member, refusal := c.sender(call)
 	var asked protocol.SyncRequest
-	if refusal == nil && (json.Unmarshal(call.Data(), &asked) != nil || asked.Version != protocol.Version) {
-		refusal = &protocol.Refusal{Code: protocol.Malformed, Detail: "the request is not a version 1 sync request"}
+	if refusal == nil && (json.Unmarshal(call.Data(), &asked) != nil || asked.Version != versionOf(call)) {
+		refusal = malformed("the request is not a version %d sync request", versionOf(call))
 	}
-	r := syncRequest{name: name, role: member.Role, after: asked.After, replyTo: call.Reply(), arrived: time.Now()}
+	if refusal == nil && max(asked.Version, asked.Speaks) < protocol.ContractVersion {
+		c.endForLacking(member.Role, name)
+	}
+	r := syncRequest{
+		filter: keyFor(member.Role, name, "*", "*", asked.Version), role: member.Role, after: asked.After,
+		replyTo: call.Reply(), arrived: time.Now(),
+	}
 	if refusal == nil && !queue.Offer(c.syncs, r) {
 		refusal = overloaded
 	}
@@ -119,22 +148,11 @@ func (c *Coordinator) onSync(call micro.Request) {
 	}
 }
 
-func (c *Coordinator) serveSyncs() {
-	for {
-		select {
-		case <-c.ctx.Done():
-			return
-		case r := <-c.syncs:
-			publish(c, r.replyTo, c.catchUp(r))
-		}
-	}
-}
-
 func (c *Coordinator) catchUp(r syncRequest) protocol.SyncReply {
 	if isStale(r.arrived) {
 		return protocol.SyncReply{Refusal: overloaded}
 	}
-	page, err := c.ledger.changes(c.ctx, r.role, r.name, r.after)
+	page, err := c.ledger.changes(c.ctx, r.filter, r.after)
 	if err != nil {
 		return protocol.SyncReply{Refusal: ledgerAway}
 	}
@@ -163,7 +181,9 @@ var (
 func isStale(arrived time.Time) bool { return time.Since(arrived) > 2*time.Second }
 
 // publish sends a reply or a push. A lost one is asked for again.
-func publish[T protocol.Reply | protocol.SyncReply | protocol.View](c *Coordinator, subject string, body T) {
+func publish[T protocol.Reply | protocol.SyncReply | protocol.PartReply | protocol.View](
+	c *Coordinator, subject string, body T,
+) {
 	if subject == "" {
 		return
 	}

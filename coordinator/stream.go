@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"maps"
+	"slices"
 	"time"
 
 	"github.com/nats-io/nats.go"
@@ -85,13 +86,19 @@ func openLedger(ctx context.Context, conn *nats.Conn, replicas int, id string) (
 	if err != nil {
 		return nil, err
 	}
-	cursors, err := newCursorSeal(stream.CachedInfo().Config.Metadata[cursorSecretKey])
-	return &ledger{js: js, stream: stream, cursors: cursors, id: idOf(stream)}, cmp.Or(err, checkStream(stream))
+	l := &ledger{js: js, stream: stream, id: idOf(stream)}
+	config := stream.CachedInfo().Config
+	l.cursors, err = newCursorSeal(config.Metadata[cursorSecretKey])
+	if err := cmp.Or(err, checkStream(stream)); err != nil {
+		return nil, err
+	}
+	l.sheets, err = openSheets(ctx, js, config.Replicas)
+	return l, err
 }
 
 func newStream(replicas int, id string) jetstream.StreamConfig {
 	config := jetstream.StreamConfig{
-		Name: streamName, Subjects: []string{everyKey.subject()},
+		Name: streamName, Subjects: ledgerSubjects,
 		Storage: jetstream.FileStorage, Replicas: max(replicas, 1),
 		MaxMsgsPerSubject: 1, AllowAtomicPublish: true, DenyDelete: true, DenyPurge: true,
 		// No write has a message id, and NATS reads the whole of this window again when it starts.
@@ -104,12 +111,17 @@ func newStream(replicas int, id string) jetstream.StreamConfig {
 	return config
 }
 
-// repair adds the settings that an older server dropped in silence when it made the stream.
+// repair adds the subjects that an older jointlot did not know, and the
+// settings that an older server dropped in silence when it made the stream.
 func repair(ctx context.Context, js jetstream.JetStream, stream jetstream.Stream) (jetstream.Stream, error) {
 	config := stream.CachedInfo().Config
-	if config.AllowAtomicPublish && config.Metadata[cursorSecretKey] != "" {
+	missing := slices.DeleteFunc(slices.Clone(ledgerSubjects), func(s string) bool {
+		return slices.Contains(config.Subjects, s)
+	})
+	if config.AllowAtomicPublish && config.Metadata[cursorSecretKey] != "" && len(missing) == 0 {
 		return stream, nil
 	}
+	config.Subjects = slices.Concat(config.Subjects, missing)
 	metadata := map[string]string{cursorSecretKey: newCursorSecret()}
 	maps.Copy(metadata, config.Metadata)
 	config.AllowAtomicPublish, config.Metadata = true, metadata

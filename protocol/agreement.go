@@ -8,7 +8,8 @@ import (
 	"time"
 )
 
-// Contract is what a signature commits a party to.
+// Contract is what a signature commits a party to. In version 2 the item, the demand and
+// the shipment size are left zero, and the digest of a [Schedule] takes their place.
 type Contract struct {
 	Version int    `json:"version"`
 	ID      string `json:"id"` // the negotiation's
@@ -21,32 +22,42 @@ type Contract struct {
 	Terms
 	ValidFrom  time.Time `json:"valid_from"`
 	ValidUntil time.Time `json:"valid_until"`
+
+	ScheduleDigest string `json:"schedule_digest,omitempty"`
+	LineCount      int    `json:"line_count,omitempty"`
 }
 
 // Contract returns what a party signs to offer or accept terms in a round.
 func (v *View) Contract(round int, terms Terms) Contract {
-	return v.contract(v.Demand, round, terms)
+	return v.contract(v.Demand, v.Schedule, round, terms)
 }
 
-func (h *Header) contract(demand float64, round int, terms Terms) Contract {
-	return Contract{
-		Version: Version, ID: h.ID, Item: h.Item, Buyer: h.Buyer, Vendor: h.Vendor,
+func (h *Header) contract(demand float64, schedule *ScheduleName, round int, terms Terms) Contract {
+	c := Contract{
+		Version: h.WireVersion(), ID: h.ID, Item: h.Item, Buyer: h.Buyer, Vendor: h.Vendor,
 		Round: round, Demand: demand, Terms: terms,
 		ValidFrom: h.OpenedAt, ValidUntil: h.OpenedAt.Add(time.Duration(h.Rules.ValidDays) * 24 * time.Hour),
 	}
+	if schedule != nil {
+		c.ScheduleDigest, c.LineCount = schedule.Digest, schedule.LineCount
+	}
+	return c
 }
 
 // SigningBytes returns the exact bytes that the party in a role signs. The item
 // is the only free text; it comes last, so it needs no escaping.
 func (c Contract) SigningBytes(signer Role) []byte {
 	const milliseconds = "2006-01-02T15:04:05.000Z"
+	text := fmt.Appendf(nil, "jointlot acceptance %d\nsigner=%s\nid=%s\nround=%d\nbuyer=%s\nvendor=%s\n",
+		c.Version, signer, c.ID, c.Round, c.Buyer, c.Vendor)
+	payment := fmt.Sprintf("side_payment=%s\nvalid_from=%s\nvalid_until=%s\n",
+		c.SidePayment, c.ValidFrom.UTC().Format(milliseconds), c.ValidUntil.UTC().Format(milliseconds))
+	if c.Version == ContractVersion {
+		return fmt.Appendf(text, "%sline_count=%d\nschedule=%s\n", payment, c.LineCount, c.ScheduleDigest)
+	}
 	decimal := func(x float64) string { return strconv.FormatFloat(x, 'f', -1, 64) }
-	return fmt.Appendf(nil,
-		"jointlot acceptance %d\nsigner=%s\nid=%s\nround=%d\nbuyer=%s\nvendor=%s\n"+
-			"demand=%s\nshipment_size=%s\nside_payment=%s\nvalid_from=%s\nvalid_until=%s\nitem=%s\n",
-		c.Version, signer, c.ID, c.Round, c.Buyer, c.Vendor,
-		decimal(c.Demand), decimal(c.ShipmentSize), c.SidePayment,
-		c.ValidFrom.UTC().Format(milliseconds), c.ValidUntil.UTC().Format(milliseconds), c.Item)
+	return fmt.Appendf(text, "demand=%s\nshipment_size=%s\n%sitem=%s\n",
+		decimal(c.Demand), decimal(c.ShipmentSize), payment, c.Item)
 }
 
 // Sign returns the Ed25519 signature of the party in a role.
@@ -58,7 +69,12 @@ func (c Contract) signedBy(signer Role, key ed25519.PublicKey, signature []byte)
 	return len(key) == ed25519.PublicKeySize && ed25519.Verify(key, c.SigningBytes(signer), signature)
 }
 
-func (c Contract) discountPerUnit() float64 { return float64(c.SidePayment) / (100 * c.Demand) }
+func (c Contract) discountPerUnit() float64 {
+	if c.Version == ContractVersion { // each line has its own
+		return 0
+	}
+	return float64(c.SidePayment) / (100 * c.Demand)
+}
 
 // Agreement is a contract with both signatures.
 type Agreement struct {
@@ -67,13 +83,19 @@ type Agreement struct {
 	DiscountPerUnit float64 `json:"discount_per_unit"`
 	BuyerSignature  []byte  `json:"buyer_signature"`
 	VendorSignature []byte  `json:"vendor_signature"`
+	// Schedule is that of a contract in version 2, as [Schedule.Paying] gives it. It is too
+	// large for a view, so the holder attaches it before it passes the agreement on.
+	Schedule *Schedule `json:"schedule,omitempty"`
 }
 
-// Verify checks that both parties signed exactly this agreement.
+// Verify checks that both parties signed exactly this agreement, with its schedule if that is attached.
 func (a *Agreement) Verify(buyer, vendor ed25519.PublicKey) error {
 	switch {
-	case a.Version != Version:
-		return fmt.Errorf("the agreement has version %d; this jointlot reads version %d", a.Version, Version)
+	case a.Version != Version && a.Version != ContractVersion:
+		return fmt.Errorf("the agreement has version %d; this jointlot reads up to version %d",
+			a.Version, ContractVersion)
+	case a.hasUnsignedTerms():
+		return fmt.Errorf("it has terms that version %d does not sign", a.Version)
 	case CheckName(a.ID) != nil || CheckName(a.Buyer) != nil || CheckName(a.Vendor) != nil:
 		return errors.New("the id or a party's name is malformed")
 	case a.ValidFrom.Nanosecond()%1e6 != 0 || a.ValidUntil.Nanosecond()%1e6 != 0:
@@ -84,6 +106,27 @@ func (a *Agreement) Verify(buyer, vendor ed25519.PublicKey) error {
 		return errors.New("the vendor's signature does not match")
 	case a.DiscountPerUnit != a.discountPerUnit():
 		return errors.New("the discount per unit is not the side payment divided by the demand")
+	case a.Schedule != nil:
+		return a.checkSchedule()
+	}
+	return nil
+}
+
+func (a *Agreement) hasUnsignedTerms() bool {
+	if a.Version == Version {
+		return a.ScheduleDigest != "" || a.LineCount != 0 || a.Schedule != nil
+	}
+	return a.Item != "" || a.Demand != 0 || a.ShipmentSize != 0 || CheckHash(a.ScheduleDigest) != nil
+}
+
+func (a *Agreement) checkSchedule() error {
+	if err := a.Schedule.check(a.ScheduleDigest, a.LineCount); err != nil {
+		return fmt.Errorf("the schedule is not the one that was signed: %w", err)
+	}
+	for i, due := range a.Schedule.Paying(a.SidePayment).Lines {
+		if shown := a.Schedule.Lines[i].SidePayment; shown != nil && *shown != *due.SidePayment {
+			return fmt.Errorf("the part of the payment for %.60q is not what its weight gives", due.Item)
+		}
 	}
 	return nil
 }

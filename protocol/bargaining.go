@@ -58,6 +58,10 @@ func (v *View) checkCounter(packages []Terms) *Refusal {
 	for _, terms := range packages {
 		_, tooLarge := solver.ToCents(terms.SidePayment.Amount())
 		switch {
+		case v.IsContract() && (len(packages) > 1 || terms.ShipmentSize != 0 || tooLarge != nil):
+			return refuse(Malformed,
+				"a counter-offer on a contract changes only the payment, which is at most 1e13 either way")
+		case v.IsContract():
 		case !plausible(terms.ShipmentSize):
 			return refuse(Malformed, "the shipment size must be above 0")
 		case terms.SidePayment < 0 || tooLarge != nil:
@@ -107,7 +111,7 @@ func (n *Negotiation) accept(e *Event, now time.Time) *Refusal {
 		n.SignedBy, n.Signatures = e.From, m.Signatures
 		return nil
 	}
-	contract := n.contract(n.BuyerPosition.Demand, m.Round, m.Terms[0])
+	contract := n.contract(n.BuyerPosition.Demand, n.Schedule, m.Round, m.Terms[0])
 	agreement := &Agreement{Contract: contract, DiscountPerUnit: contract.discountPerUnit()}
 	if chosen := slices.Index(n.Rounds[m.Round].Terms, m.Terms[0]); !e.Unsigned && chosen < len(n.Signatures) {
 		agreement.BuyerSignature, agreement.VendorSignature = m.Signatures[0], n.Signatures[chosen]

@@ -31,6 +31,9 @@ type Message struct {
 	Item     string    `json:"item,omitempty"`     // open
 	Rules    *Rules    `json:"rules,omitempty"`    // open
 	Position *Position `json:"position,omitempty"` // position, and a buyer's open
+	// Items names a contract's items, as a JSON array. It comes with the buyer's position, and with
+	// a vendor's opening unless that is for all that the buyer gets from it.
+	Items *Document `json:"items,omitempty"`
 	// OpensAfter, in an opening, is the opened_at of an earlier negotiation that this one must count as later
 	// than. The coordinator's clock may not have moved on, or be up to [MaxClockLead] behind another's.
 	OpensAfter time.Time `json:"opens_after,omitzero"`
@@ -47,6 +50,7 @@ type Message struct {
 
 // Terms are what the parties bargain over.
 type Terms struct {
+	// ShipmentSize is 0 in a contract, whose sizes are in its schedule.
 	ShipmentSize float64 `json:"shipment_size"`
 	// SidePayment is what the vendor pays the buyer a year.
 	SidePayment solver.Cents `json:"side_payment"`
@@ -138,6 +142,9 @@ type Position struct {
 	Cost              float64    `json:"cost,omitempty"`
 	Sheet             Sheet      `json:"sheet,omitzero"`
 	Disclosure        Disclosure `json:"disclosure,omitempty"`
+
+	// Sheets is the whole of a position in a contract. It names the party's [Sheets], which only the coordinator sees.
+	Sheets *Document `json:"sheets,omitempty"`
 }
 
 // Reply answers a [Message]. View is set whenever the negotiation exists, so a
@@ -151,6 +158,9 @@ type Reply struct {
 type SyncRequest struct {
 	Version int    `json:"version"`
 	After   string `json:"after,omitempty"`
+	// Speaks is the highest version that the party speaks, if that is not Version. A contract
+	// for which it is awaited ends as soon as it asks without saying so.
+	Speaks int `json:"speaks,omitempty"`
 }
 
 // SyncReply answers a [SyncRequest].

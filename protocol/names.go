@@ -3,14 +3,18 @@ package protocol
 import (
 	"errors"
 	"fmt"
+	"strconv"
 	"strings"
 	"time"
 	"unicode"
 	"unicode/utf8"
 )
 
-// Version is the version of the wire format.
-const Version = 1
+// The versions of the wire format. Both are spoken, each on subjects of its own.
+const (
+	Version         = 1 // one item
+	ContractVersion = 2 // many items in one contract
+)
 
 // The limits of the protocol.
 const (
@@ -21,6 +25,10 @@ const (
 	MaxClockLead   = time.Minute         // how far [Message.OpensAfter] can put an opening off
 	MaxItemBytes   = 256
 	MaxReasonBytes = 300
+
+	MaxLines         = 50_000 // items in a contract
+	MaxPartBytes     = 256 << 10
+	MaxDocumentBytes = 32 << 20
 )
 
 // Role is a seat at the table.
@@ -41,14 +49,19 @@ func (r Role) Other() Role {
 	return Buyer
 }
 
+// Subject returns one of the named party's subjects in a version: send, sync or news, and from version 2 part.
+func Subject(version int, party, kind string) string {
+	return "jointlot.v" + strconv.Itoa(version) + "." + party + "." + kind
+}
+
 // SendSubject is where the named party sends a [Message] and gets a [Reply].
-func SendSubject(party string) string { return "jointlot.v1." + party + ".send" }
+func SendSubject(party string) string { return Subject(Version, party, "send") }
 
 // SyncSubject is where the named party sends a [SyncRequest] and gets a [SyncReply].
-func SyncSubject(party string) string { return "jointlot.v1." + party + ".sync" }
+func SyncSubject(party string) string { return Subject(Version, party, "sync") }
 
 // NewsSubject is where the coordinator pushes each new [View] to the named party.
-func NewsSubject(party string) string { return "jointlot.v1." + party + ".news" }
+func NewsSubject(party string) string { return Subject(Version, party, "news") }
 
 // CheckName checks a party's name or a negotiation's id. Both become part of a
 // subject, so they are 1 to 64 lower-case letters, digits, hyphens or

@@ -1,6 +1,7 @@
 package protocol
 
 import (
+	"cmp"
 	"time"
 
 	"github.com/jointlot/jointlot/solver"
@@ -38,7 +39,15 @@ type Header struct {
 	OpenedBy Role      `json:"opened_by"`
 	OpenedAt time.Time `json:"opened_at"`
 	Rules    Rules     `json:"rules"`
+	// Version is [ContractVersion] for a contract, which has no Item. It is 0 for one item.
+	Version int `json:"version,omitempty"`
 }
+
+// IsContract reports whether the negotiation is in version 2.
+func (h *Header) IsContract() bool { return h.Version == ContractVersion }
+
+// WireVersion returns the version of the negotiation's messages and subjects.
+func (h *Header) WireVersion() int { return cmp.Or(h.Version, Version) }
 
 // Name returns the name of the party in a role.
 func (h *Header) Name(party Role) string {
@@ -82,6 +91,12 @@ type Negotiation struct {
 	SignedBy   Role     `json:"signed_by,omitempty"`
 	Signatures [][]byte `json:"signatures,omitempty"`
 	Outcome    *Outcome `json:"outcome,omitempty"`
+
+	// Items names what a contract's next position is asked for, and Schedule what has been proposed.
+	Items    *Document     `json:"items,omitempty"`
+	Schedule *ScheduleName `json:"schedule,omitempty"`
+	// Made holds the schedule's parts after the step that proposes it. Store them before the state.
+	Made Parts `json:"-"`
 }
 
 // Status returns where the negotiation stands.
@@ -127,13 +142,22 @@ type View struct {
 	Rounds   []Round  `json:"rounds,omitempty"`
 	SignedBy Role     `json:"signed_by,omitempty"`
 	Outcome  *Outcome `json:"outcome,omitempty"`
+
+	// Items names the items for which a contract awaits this party's position. If it is
+	// nil, the buyer is asked for all that it gets from the vendor.
+	Items *Document `json:"items,omitempty"`
+	// Schedule names what a contract's payment is for, from round 0 on.
+	Schedule *ScheduleName `json:"schedule,omitempty"`
 }
 
 // View returns what a party may see. Nothing else leaves the coordinator.
 func (n *Negotiation) View(party Role) View {
 	v := View{
 		Header: n.Header, Revision: n.Revision, Status: n.Status(), Turn: n.Turn(),
-		Rounds: n.Rounds, SignedBy: n.SignedBy, Outcome: n.Outcome,
+		Rounds: n.Rounds, SignedBy: n.SignedBy, Outcome: n.Outcome, Schedule: n.Schedule,
+	}
+	if v.Turn == party {
+		v.Items = n.Items
 	}
 	if p := n.BuyerPosition; p != nil {
 		v.Demand, v.IndependentShipmentSize, v.Shipping = p.Demand, p.ShipmentSize, p.Shipping

@@ -15,7 +15,8 @@ func (n *Negotiation) open(e *Event, now time.Time) *Refusal {
 			return refuse(Malformed, "%v", err)
 		}
 	}
-	if err := CheckItem(m.Item); err != nil {
+	isContract := m.Version == ContractVersion
+	if err := CheckItem(m.Item); err != nil && !isContract {
 		return refuse(Malformed, "the item %v", err)
 	}
 	if m.Rules == nil {
@@ -28,6 +29,11 @@ func (n *Negotiation) open(e *Event, now time.Time) *Refusal {
 		ID: m.Negotiation, Item: m.Item, Buyer: e.Name, Vendor: m.Partner, OpenedBy: e.From,
 		OpenedAt: now, Rules: *m.Rules,
 	}
+	if isContract {
+		if refusal := n.openContract(e); refusal != nil {
+			return refusal
+		}
+	}
 	if lead := m.OpensAfter.Sub(now); lead >= 0 && lead < MaxClockLead {
 		n.OpenedAt = now.Add(lead.Truncate(time.Millisecond) + time.Millisecond)
 	}
@@ -35,20 +41,19 @@ func (n *Negotiation) open(e *Event, now time.Time) *Refusal {
 		n.Buyer, n.Vendor = n.Vendor, n.Buyer
 	}
 	if e.From == Buyer || m.Position != nil {
-		if refusal := n.takePosition(e.From, m.Position, now); refusal != nil {
+		if refusal := n.takePosition(e, now); refusal != nil {
 			return refusal
 		}
 	}
 	if !now.Before(n.Rules.Deadline) {
 		// Recorded, not refused, so that an opener that kept retrying gets an outcome.
-		n.Outcome = &Outcome{
-			Status: StatusExpired, Reason: "the opening reached the coordinator after the deadline", EndedAt: now,
-		}
+		n.end(StatusExpired, "the opening reached the coordinator after the deadline", now)
 	}
 	return nil
 }
 
-func (n *Negotiation) takePosition(from Role, p *Position, now time.Time) *Refusal {
+func (n *Negotiation) takePosition(e *Event, now time.Time) *Refusal {
+	from, p := e.From, e.Message.Position
 	switch {
 	case from == Buyer && n.BuyerPosition != nil, from == Vendor && n.VendorPosition != nil:
 		return refuse(Duplicate, "the %s has stated its position already", from)
@@ -56,6 +61,8 @@ func (n *Negotiation) takePosition(from Role, p *Position, now time.Time) *Refus
 		return refuse(OutOfTurn, "the buyer states its position first")
 	case p == nil:
 		return refuse(Malformed, "the position is missing")
+	case n.IsContract():
+		return n.takeSheets(e, now)
 	}
 	if refusal := n.checkPosition(from, p); refusal != nil {
 		return refusal
@@ -68,12 +75,16 @@ func (n *Negotiation) takePosition(from Role, p *Position, now time.Time) *Refus
 	if n.Rules.Mode == Direct {
 		n.Rounds = []Round{{By: Coordinator}}
 	} else {
-		n.propose(now)
+		line := solver.Line{Buyer: *n.BuyerPosition.Sheet.Buyer, Vendor: *p.Sheet.Vendor}
+		n.propose(&matched{items: []string{n.Item}, lines: []solver.Line{line}}, now)
 	}
 	return nil
 }
 
 func (n *Negotiation) checkPosition(from Role, p *Position) *Refusal {
+	if p.Sheets != nil {
+		return refuse(Malformed, "version 1 takes no document of sheets")
+	}
 	if n.Rules.Mode == Direct {
 		return checkDirectPosition(from, p)
 	}
@@ -140,28 +151,3 @@ func refuseSheet(err error) *Refusal {
 func near(claimed, exact float64) bool { return math.Abs(claimed-exact) <= 1e-6*exact }
 
 func plausible(quantity float64) bool { return quantity >= 1e-18 && quantity <= 1e18 }
-
-// propose is the coordinator's own move.
-func (n *Negotiation) propose(now time.Time) {
-	buyer, vendor := *n.BuyerPosition.Sheet.Buyer, *n.VendorPosition.Sheet.Vendor
-	solution, err := solver.Solve(buyer, vendor)
-	if err != nil {
-		n.Outcome = &Outcome{
-			Status: StatusInvalid, Reason: "the costs are too large to settle in exact cents", EndedAt: now,
-		}
-		return
-	}
-	// The parties measure their gains from the size that the buyer named.
-	solution.Independent = solver.PlanAt(buyer, vendor, n.BuyerPosition.ShipmentSize)
-	n.Solution = &solution
-
-	payment, err := solution.SidePayment(n.Rules.Split)
-	switch {
-	case errors.Is(err, solver.ErrNoSaving):
-		n.Outcome = &Outcome{Status: StatusNoSaving, Reason: err.Error(), EndedAt: now}
-	case err != nil:
-		n.Outcome = &Outcome{Status: StatusInvalid, Reason: err.Error(), EndedAt: now}
-	default:
-		n.Rounds = []Round{{By: Coordinator, Terms: []Terms{{solution.Integrated.ShipmentSize, payment}}}}
-	}
-}

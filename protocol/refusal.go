@@ -5,7 +5,7 @@ import "fmt"
 // RefusalCode says why a message changed nothing.
 type RefusalCode string
 
-// The codes. Only after Busy and Unknown can the same message succeed later.
+// The codes. Only after Busy, Unknown and Incomplete can the same message succeed later.
 const (
 	Duplicate    RefusalCode = "duplicate"     // this move has been made already
 	Late         RefusalCode = "late"          // the negotiation, or that round, is over
@@ -15,6 +15,7 @@ const (
 	NotEnrolled  RefusalCode = "not_enrolled"  // the partner is not a member
 	Unknown      RefusalCode = "unknown"       // the sender has no such negotiation
 	Busy         RefusalCode = "busy"          // a limit was reached, or the ledger is away
+	Incomplete   RefusalCode = "incomplete"    // a part of a document that it names has not come
 )
 
 // Refusal is the error for a message that changed nothing. Its detail never

@@ -1,6 +1,7 @@
 package protocol
 
 import (
+	"cmp"
 	"crypto/ed25519"
 	"fmt"
 	"time"
@@ -16,6 +17,12 @@ type Event struct {
 	Key ed25519.PublicKey `json:"key,omitempty"`
 	// Unsigned waives signatures, for games that stay inside one process.
 	Unsigned bool `json:"unsigned,omitempty"`
+	// Version is that of the subject on which the message came. Zero means 1.
+	Version int `json:"version,omitempty"`
+	// Parts holds those of the documents that the message names, and for a vendor's position the buyer's sheets too.
+	Parts Parts `json:"-"`
+	// Lacking, with no message, is a party that has been found not to speak version 2.
+	Lacking Role `json:"lacking,omitempty"`
 }
 
 // Notice is a message from the coordinator to a party.
@@ -32,6 +39,7 @@ type Notice struct {
 // the deadline is refused as late.
 func Step(n Negotiation, e Event, now time.Time) (Negotiation, []Notice, error) {
 	next := n
+	next.Made = nil
 	now = now.UTC().Truncate(time.Millisecond)
 	switch {
 	case e.Message != nil:
@@ -40,10 +48,16 @@ func Step(n Negotiation, e Event, now time.Time) (Negotiation, []Notice, error) 
 		}
 	case n.Revision > 0 && n.Outcome == nil && !now.Before(n.Rules.Deadline):
 		next.expire(now)
+	case n.IsContract() && e.Lacking != "" && n.Turn() == e.Lacking && len(n.Rounds) == 0:
+		reason := fmt.Sprintf("the %s %s must upgrade: its jointlot does not negotiate contracts",
+			e.Lacking, n.Name(e.Lacking))
+		next.end(StatusInvalid, reason, now)
 	default:
 		return n, nil, nil
 	}
-	next.Revision++
+	if next.Revision++; next.Outcome != nil || len(next.Rounds) > 0 {
+		next.Items = nil
+	}
 	return next, next.notices(), nil
 }
 
@@ -56,15 +70,17 @@ func (n *Negotiation) notices() []Notice {
 }
 
 func (n *Negotiation) apply(e *Event, now time.Time) *Refusal {
-	m := e.Message
+	m, version := e.Message, cmp.Or(e.Version, Version)
 	switch {
-	case m.Version != Version:
-		return refuse(Malformed, "version %d is not spoken here; use version %d", m.Version, Version)
+	case m.Version != version || version > ContractVersion:
+		return refuse(Malformed, "version %d is not spoken here; use version %d",
+			m.Version, min(version, ContractVersion))
 	case e.From != Buyer && e.From != Vendor:
 		return refuse(Malformed, "only a buyer or a vendor can send messages")
 	case n.Revision == 0 && m.Type == TypeOpen:
 		return n.open(e, now)
-	case n.Revision == 0 || m.Negotiation != n.ID || e.Name != n.Name(e.From) || m.Partner != n.Name(e.From.Other()):
+	case n.Revision == 0 || version != n.WireVersion() || m.Negotiation != n.ID || e.Name != n.Name(e.From) ||
+		m.Partner != n.Name(e.From.Other()):
 		return refuse(Unknown, "there is no such negotiation between these parties")
 	case m.Type == TypeOpen:
 		return refuse(Duplicate, "this negotiation has been opened already")
@@ -75,7 +91,7 @@ func (n *Negotiation) apply(e *Event, now time.Time) *Refusal {
 	}
 	switch m.Type {
 	case TypePosition:
-		return n.takePosition(e.From, m.Position, now)
+		return n.takePosition(e, now)
 	case TypeAccept:
 		return n.accept(e, now)
 	case TypeCounter:
@@ -97,5 +113,9 @@ func (n *Negotiation) expire(now time.Time) {
 		awaited = "answer the proposal"
 	}
 	reason := fmt.Sprintf("the %s did not %s before the deadline", n.Turn(), awaited)
-	n.Outcome = &Outcome{Status: StatusExpired, Reason: reason, EndedAt: now}
+	n.end(StatusExpired, reason, now)
+}
+
+func (n *Negotiation) end(status Status, reason string, now time.Time) {
+	n.Outcome = &Outcome{Status: status, Reason: reason, EndedAt: now}
 }

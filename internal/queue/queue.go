@@ -57,3 +57,8 @@ func Pause(ctx context.Context, d time.Duration, nudge <-chan struct{}) bool {
 	}
 	return ctx.Err() == nil
 }
+
+// Each calls handle with one item after another, until ctx ends. Several may share a queue.
+func Each[T any](ctx context.Context, work <-chan T, handle func(T)) {
+	Serve(ctx, work, 1, func(group []T) { handle(group[0]) })
+}

@@ -60,7 +60,7 @@ func eachNegotiation(archive fs.FS, visit func(negotiationName)) error {
 	lines := bufio.NewScanner(records)
 	for lines.Buffer(nil, 2<<20); lines.Scan(); {
 		var record struct{ Negotiation negotiationName }
-		if json.Unmarshal(lines.Bytes(), &record) == nil {
+		if json.Unmarshal(lines.Bytes(), &record) == nil && record.Negotiation.ID != "" { // not a part of a contract
 			visit(record.Negotiation)
 		}
 	}

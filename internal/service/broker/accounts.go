@@ -30,7 +30,7 @@ jetstream {
 //
 // Permissions inside one account would not stop a party from making the server
 // write to another's subject through a reply address. So each party has an
-// account of its own, without JetStream, which can reach only the three
+// account of its own, without JetStream, which can reach only the
 // subjects that carry its name. The coordinator may therefore take the name in
 // a subject as proof of the sender.
 func accounts(members []folder.Card) string {
@@ -46,6 +46,10 @@ func accounts(members []folder.Card) string {
 			{"service", protocol.SendSubject(member.Name)},
 			{"service", protocol.SyncSubject(member.Name)},
 			{"stream", protocol.NewsSubject(member.Name)},
+			{"service", protocol.Subject(protocol.ContractVersion, member.Name, "send")},
+			{"service", protocol.Subject(protocol.ContractVersion, member.Name, "sync")},
+			{"service", protocol.Subject(protocol.ContractVersion, member.Name, "part")},
+			{"stream", protocol.Subject(protocol.ContractVersion, member.Name, "news")},
 		} {
 			fmt.Fprintf(&exports, "      {%s: %q, accounts: [%q]}\n", share.kind, share.subject, account)
 			fmt.Fprintf(&parties, "      {%s: {account: %s, subject: %q}}\n",
