@@ -12,6 +12,7 @@ import (
 	"github.com/jointlot/jointlot/internal/read"
 	"github.com/jointlot/jointlot/internal/read/items"
 	"github.com/jointlot/jointlot/internal/read/table"
+	"github.com/jointlot/jointlot/solver"
 )
 
 // tableFlags settle what a table's file may leave open.
@@ -70,6 +71,9 @@ type itemFlags struct {
 	buyer, vendor, demand string
 	// builtIn lets the command run on the example when no file is named.
 	builtIn bool
+	// bySupplier reads the items for contracts, on the terms of deliveries.
+	bySupplier bool
+	deliveries solver.Deliveries
 }
 
 func (f *itemFlags) register(command *cobra.Command) {
@@ -97,14 +101,19 @@ func (f *itemFlags) register(command *cobra.Command) {
 // itemInput is a catalogue with its open files.
 type itemInput struct {
 	*items.Catalogue
-	files []*read.File
+	files      []*read.File
+	bySupplier bool
+	deliveries solver.Deliveries
+	// leftOut holds the problems of the items that contracts leave out.
+	leftOut error
 }
 
 // read opens the input and tells the user how it was read. Extra settings come after those of --set.
 func (f *itemFlags) read(command *cobra.Command, args []string, extra ...items.Setting) (*itemInput, error) {
 	options, err := f.options()
 	options.Settings = append(options.Settings, extra...)
-	in, failures := &itemInput{}, []error{err}
+	options.Partners, options.Deliveries = f.bySupplier, f.deliveries
+	in, failures := &itemInput{bySupplier: f.bySupplier, deliveries: f.deliveries}, []error{err}
 	open := func(path string) *read.File {
 		if path == "" {
 			return nil

@@ -103,10 +103,8 @@ func (o *output[T]) discard() {
 
 // writeRows writes rows that are all at hand.
 func writeRows[T any](o *output[T], rows []T) error {
-	for i := range rows {
-		if err := o.Write(&rows[i]); err != nil {
-			return err
-		}
+	if err := report.WriteAll(o.Writer, rows); err != nil {
+		return err
 	}
 	return o.finish()
 }

@@ -13,22 +13,24 @@ import (
 
 // resultFlags are what solve and negotiate share.
 type resultFlags struct {
-	items  itemFlags
-	splits splitFlags
-	output outputFlags
-	top    uint
+	items    itemFlags
+	splits   splitFlags
+	contract contractFlags
+	output   outputFlags
+	top      uint
 }
 
 func (f *resultFlags) register(command *cobra.Command) {
 	f.items.register(command)
 	f.splits.register(command)
+	f.contract.register(command)
 	f.output.register(command)
 	command.Flags().UintVar(&f.top, "top", 50, "how many items the table lists; 0 lists all")
 }
 
 func (f *resultFlags) prepare(command *cobra.Command, args []string) (*itemInput, solver.Split, error) {
 	split, err := f.splits.split()
-	if err != nil {
+	if err := errors.Join(err, f.contract.apply(&f.items)); err != nil {
 		return nil, split, err
 	}
 	in, err := f.items.read(command, args)
@@ -45,16 +47,29 @@ func (f *resultFlags) prepare(command *cobra.Command, args []string) (*itemInput
 func (in *itemInput) checkScenario(split solver.Split) (err error) {
 	if in.IsScenario() {
 		for item := range in.Items() {
-			err = result.Solve(item, split).Input.Problems.Err()
+			if err = item.Problems.Err(); !in.bySupplier {
+				err = result.Solve(item, split).Input.Problems.Err()
+			}
 		}
 	}
 	return err
+}
+
+// describe tells of one item or one contract in full.
+func (f *resultFlags) describe(r *result.Result) string {
+	if r.Contract != nil {
+		return report.Contract(r, int(f.top))
+	}
+	return report.Item(r)
 }
 
 // layout describes each item if there is one or inFull is set, and else summarises.
 func (f *resultFlags) layout(
 	in *itemInput, inFull bool, describe func(*result.Result) string,
 ) report.Layout[result.Result] {
+	if in.bySupplier {
+		return report.ContractLayout(in.source(), describe)
+	}
 	return report.Layout[result.Result]{
 		Columns: report.ResultColumns(),
 		XLSX:    report.NewCatalogueXLSX,
@@ -104,7 +119,7 @@ func (s *resultSink) conclude(in *itemInput) error {
 	if err := in.Err(); err != nil {
 		return err
 	}
-	return errors.Join(s.finish(), s.invalid.Err())
+	return errors.Join(s.finish(), in.leftOut, s.invalid.Err())
 }
 
 func (s *resultSink) abandon() {

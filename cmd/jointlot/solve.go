@@ -19,10 +19,12 @@ func newSolve() *cobra.Command {
 		Short: "Compute both plans and the side payment, in one process",
 		Long: `Compute both plans and the side payment for each item, without any messaging.
 
-FILE is a scenario in YAML or JSON, a table in CSV, TSV or XLSX, or - for standard input.`,
+FILE is a scenario in YAML or JSON, a table in CSV, TSV or XLSX, or - for standard input.
+` + contractHelp,
 		Example: `  jointlot solve examples/paper.yaml --explain
   jointlot solve examples/catalogue.csv -o report.html
-  jointlot solve --buyer examples/shop.csv --vendor examples/mill.csv --format csv`,
+  jointlot solve --buyer examples/shop.csv --vendor examples/mill.csv --format csv
+  jointlot solve examples/hardware.csv --delivery-cost 60 --vendor-delivery-cost 450 --cycle-step 7`,
 		RunE: f.run,
 	}
 	f.register(command)
@@ -37,19 +39,26 @@ func (f *solveFlags) run(command *cobra.Command, args []string) error {
 		return err
 	}
 	defer in.close()
-	describe := report.Item
+	describe := f.describe
 	if f.explain {
 		if format, _ := f.output.chosenFormat(command, nil); format != "table" {
 			return badFlag("--explain", "works with the table format only")
 		}
+		if in.bySupplier {
+			return badFlag("--explain", "works on single items, not on a contract")
+		}
 		describe = func(r *result.Result) string { return report.Item(r) + report.Explain(r) }
 	}
-	sink, err := openResults(command, &f.output, f.layout(in, f.explain, describe), in, in.Len())
+	results, count, err := in.solved(split)
+	if err != nil {
+		return err
+	}
+	sink, err := openResults(command, &f.output, f.layout(in, f.explain, describe), in, count)
 	if err != nil {
 		return err
 	}
 	defer sink.abandon()
-	for r := range result.SolveAll(in.Items(), split) {
+	for r := range results {
 		if err := sink.take(r); err != nil {
 			return err
 		}

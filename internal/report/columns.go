@@ -110,3 +110,27 @@ func (c *collector[T]) Write(row *T) error {
 }
 
 func (c *collector[T]) Close() error { return c.finish(c.rows) }
+
+// converter writes any number of rows for each that it is given.
+type converter[From, To any] struct {
+	to      Writer[To]
+	convert func(*From) []To
+}
+
+// Convert returns a writer of one kind of row that writes another.
+func Convert[From, To any](to Writer[To], convert func(*From) []To) Writer[From] {
+	return &converter[From, To]{to, convert}
+}
+
+func (c *converter[From, To]) Write(row *From) error { return WriteAll(c.to, c.convert(row)) }
+func (c *converter[From, To]) Close() error          { return c.to.Close() }
+
+// WriteAll writes rows that are at hand, and leaves the writer open.
+func WriteAll[T any](w Writer[T], rows []T) error {
+	for i := range rows {
+		if err := w.Write(&rows[i]); err != nil {
+			return err
+		}
+	}
+	return nil
+}

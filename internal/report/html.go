@@ -8,6 +8,7 @@ import (
 	"github.com/jointlot/jointlot/internal/report/number"
 	"github.com/jointlot/jointlot/internal/report/result"
 	"github.com/jointlot/jointlot/internal/study/transcript"
+	"github.com/jointlot/jointlot/protocol"
 )
 
 // NewCatalogueHTML returns a writer of a page about one item or many.
@@ -36,13 +37,17 @@ func ItemPage(r *result.Result, source string) (Page, error) {
 	}
 	lines, end, err := transcript.Tell(r.Transcript)
 	if len(lines) > 0 {
-		section := Section{Title: "The negotiation", Conversation: lines}
-		if len(end.Rounds) > 1 {
-			section.Figures = []chart.Figure{OffersChart(r, &end).Draw(chart.Wide)}
-		}
-		page.Sections = append(page.Sections, section)
+		page.Sections = append(page.Sections, negotiationSection(r, lines, &end))
 	}
 	return page, err
+}
+
+func negotiationSection(r *result.Result, lines []transcript.Line, end *protocol.Negotiation) Section {
+	section := Section{Title: "The negotiation", Conversation: lines}
+	if len(end.Rounds) > 1 {
+		section.Figures = []chart.Figure{OffersChart(r, end).Draw(chart.Wide)}
+	}
+	return section
 }
 
 // Headlines are an item's main figures.

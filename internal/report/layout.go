@@ -11,13 +11,17 @@ type Layout[T any] struct {
 	Title   string
 	Columns []Column[T]
 	// These are optional. Without them the columns are written as a plain table.
-	Table, HTML func(io.Writer) Writer[T]
-	XLSX        func(io.Writer) (Writer[T], error)
+	Table, HTML, JSON, CSV func(io.Writer) Writer[T]
+	XLSX                   func(io.Writer) (Writer[T], error)
 }
 
 // Writer returns the writer for a format: table, json, csv, xlsx or html.
 func (l Layout[T]) Writer(format string, out io.Writer) (Writer[T], error) {
 	switch {
+	case format == "json" && l.JSON != nil:
+		return l.JSON(out), nil
+	case format == "csv" && l.CSV != nil:
+		return l.CSV(out), nil
 	case format == "json":
 		return NewJSON[T](out), nil
 	case format == "csv":

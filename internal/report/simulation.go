@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"image/color"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/jointlot/jointlot/internal/read"
@@ -14,11 +15,28 @@ import (
 	"github.com/jointlot/jointlot/solver"
 )
 
-var simulatedMeasures = []struct {
+type simulatedMeasure struct {
 	name, title string
 	style       Style
 	of          func(*simulate.Plan) simulate.Measure
-}{
+}
+
+// deliveryMeasures are those that only a calendar has.
+var deliveryMeasures = []simulatedMeasure{
+	{"shared_trucks", "Shared trucks", Money, func(p *simulate.Plan) simulate.Measure { return p.Deliveries.Cost }},
+	{
+		"overloaded", "Deliveries that did not fit", Percent, func(p *simulate.Plan) simulate.Measure {
+			return p.Deliveries.Overloaded
+		},
+	},
+	{
+		"extra_trucks", "More trucks for those", Money, func(p *simulate.Plan) simulate.Measure {
+			return p.Deliveries.ExtraCost
+		},
+	},
+}
+
+var simulatedMeasures = []simulatedMeasure{
 	{"ordering", "Buyer: ordering", Money, func(p *simulate.Plan) simulate.Measure { return p.Components.Ordering }},
 	{"transport", "Buyer: transport", Money, func(p *simulate.Plan) simulate.Measure { return p.Components.Transport }},
 	{
@@ -87,6 +105,23 @@ func SimulationColumns() []Column[simulate.Row] {
 		}})
 }
 
+// CalendarSimulationColumns are the same, with those of the shared deliveries at the end.
+func CalendarSimulationColumns() []Column[simulate.Row] {
+	columns := SimulationColumns()
+	for i, prefix := range []string{"independent_", "integrated_"} {
+		for _, m := range deliveryMeasures {
+			columns = append(columns, Column[simulate.Row]{Name: prefix + m.name, Style: m.style,
+				Number: func(r *simulate.Row) (float64, bool) {
+					if r.Outcome == nil {
+						return 0, false
+					}
+					return m.of([]*simulate.Plan{&r.Independent, &r.Integrated}[i]).Mean, true
+				}})
+		}
+	}
+	return columns
+}
+
 func plusOrMinus(style Style, half *float64) string {
 	if half == nil {
 		return ""
@@ -99,20 +134,29 @@ func simulationSheet(o *simulate.Outcome) Sheet {
 	addRow := func(title string, cells func(*simulate.Plan) []string) {
 		rows = append(rows, slices.Concat([]string{title}, cells(&o.Independent), cells(&o.Integrated)))
 	}
-	for _, m := range simulatedMeasures {
+	measures, size := simulatedMeasures, "Shipment"
+	if o.Integrated.Deliveries != nil {
+		total := slices.IndexFunc(measures, func(m simulatedMeasure) bool { return m.name == "total_cost" })
+		measures, size = slices.Concat(measures[:total], deliveryMeasures[:1], measures[total:],
+			deliveryMeasures[1:]), "Load"
+		addRow("Days between deliveries", func(p *simulate.Plan) []string {
+			return []string{strconv.Itoa(p.Deliveries.CycleDays), "", ""}
+		})
+	}
+	for _, m := range measures {
 		addRow(m.title, func(p *simulate.Plan) []string {
 			return []string{
 				m.style.Format(m.of(p).Mean), plusOrMinus(m.style, m.of(p).CI95), m.style.Format(m.of(p).Expected),
 			}
 		})
 	}
-	addRow("Shipment: mean", func(p *simulate.Plan) []string {
+	addRow(size+": mean", func(p *simulate.Plan) []string {
 		return []string{number.Money(p.Shipments.Mean), "", number.Money(p.Shipments.Planned)}
 	})
-	addRow("Shipment: deviation", func(p *simulate.Plan) []string {
+	addRow(size+": deviation", func(p *simulate.Plan) []string {
 		return []string{number.Money(p.Shipments.SD), "", ""}
 	})
-	addRow("Shipment: range", func(p *simulate.Plan) []string {
+	addRow(size+": range", func(p *simulate.Plan) []string {
 		return []string{number.Fixed(p.Shipments.Min, 0) + " to " + number.Fixed(p.Shipments.Max, 0), "", ""}
 	})
 	return Sheet{"lrlrrlr", rows}
@@ -127,7 +171,7 @@ func simulationVerdict(o *simulate.Outcome) string {
 func Simulation(row *simulate.Row, experiment string) string {
 	var out strings.Builder
 	if row.Outcome == nil {
-		return Item(row.Solved)
+		return read.Printable(row.Item) + ": " + string(row.Status) + "\n\n" + Paragraph(row.Reason)
 	}
 	fmt.Fprintf(&out, "%s: %s\n\n%s\n", read.Printable(row.Item), experiment, simulationSheet(row.Outcome))
 	paragraph(&out, "  ", simulationVerdict(row.Outcome))
@@ -149,7 +193,7 @@ func SimulationPage(rows []simulate.Row, subtitle string, seed uint64) Page {
 			for _, warning := range row.Warnings {
 				section.Lead = append(section.Lead, "Warning: "+warning+".")
 			}
-			if i < charted {
+			if i < charted && row.Solved.Contract == nil {
 				section.Figures = StockCharts(row.Solved, seed, chart.Wide)
 			}
 		}

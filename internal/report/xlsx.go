@@ -61,8 +61,21 @@ func newSheetWriter[T any](out io.Writer, sheet string, columns []Column[T]) (*s
 	if err != nil {
 		return nil, err
 	}
-	w := &sheetWriter[T]{workbook: book, out: out, columns: columns, rows: 1}
-	if err := errors.Join(book.file.SetSheetName("Sheet1", sheet), book.fitToPage(sheet)); err != nil {
+	if err := book.file.SetSheetName("Sheet1", sheet); err != nil {
+		return nil, err
+	}
+	w, err := addSheet(book, sheet, columns)
+	if err == nil {
+		w.out = out
+	}
+	return w, err
+}
+
+// addSheet starts a formatted sheet, which is new unless the workbook has an empty one of that name.
+func addSheet[T any](book *workbook, sheet string, columns []Column[T]) (*sheetWriter[T], error) {
+	w := &sheetWriter[T]{workbook: book, columns: columns, rows: 1}
+	_, err := book.file.NewSheet(sheet)
+	if err := errors.Join(err, book.fitToPage(sheet)); err != nil {
 		return nil, err
 	}
 	if w.stream, err = book.file.NewStreamWriter(sheet); err != nil {
@@ -115,13 +128,17 @@ func cellsOf[T any](w *workbook, columns []Column[T], row *T) []any {
 
 func (w *sheetWriter[T]) Close() error { return w.closeWith(func() error { return nil }) }
 
-func (w *sheetWriter[T]) closeWith(addSheets func() error) error {
-	defer w.file.Close()
+func (w *sheetWriter[T]) finish() error {
 	corner, err := excelize.CoordinatesToCellName(len(w.columns), max(w.rows, 2))
 	if err == nil {
 		err = w.stream.AddTable(&excelize.Table{Range: "A1:" + corner, StyleName: "TableStyleLight1"})
 	}
-	if err := errors.Join(err, w.stream.Flush(), addSheets()); err != nil {
+	return errors.Join(err, w.stream.Flush())
+}
+
+func (w *sheetWriter[T]) closeWith(addSheets func() error) error {
+	defer w.file.Close()
+	if err := errors.Join(w.finish(), addSheets()); err != nil {
 		return err
 	}
 	return w.file.Write(w.out)

@@ -14,6 +14,7 @@ import (
 	"github.com/jointlot/jointlot/internal/read"
 	"github.com/jointlot/jointlot/internal/read/table"
 	"github.com/jointlot/jointlot/protocol"
+	"github.com/jointlot/jointlot/solver"
 )
 
 // Files are the input: Items alone, or Buyer and Vendor, which are joined on item.
@@ -33,6 +34,8 @@ type Options struct {
 	Only protocol.Role
 	// Partners reads each item's vendor from a column.
 	Partners bool
+	// Deliveries has each item checked for a calendar on these terms.
+	Deliveries solver.Deliveries
 	// WholeRows refuses a row that lacks its last cells.
 	WholeRows bool
 	// JSON says that Files.Items is JSON, whatever it looks like.
@@ -48,12 +51,13 @@ type Catalogue struct {
 	// Notices tell the user how the input was read.
 	Notices []string
 
-	main     source
-	count    int
-	scenario bool
-	joins    []*join
-	settings []Setting
-	err      error
+	main       source
+	count      int
+	scenario   bool
+	joins      []*join
+	settings   []Setting
+	deliveries solver.Deliveries
+	err        error
 }
 
 // source yields drafts, afresh on every call.
@@ -82,7 +86,7 @@ func isDemand(f Field) bool { return f == Demand || f == DemandSD }
 // Read checks the files as a whole. Problems with single items come with the items.
 func Read(files Files, options Options) (*Catalogue, error) {
 	r := &reading{options: options, hasDemand: files.Demand != nil, usedMappings: map[Mapping]bool{}}
-	c := &Catalogue{settings: options.Settings}
+	c := &Catalogue{settings: options.Settings, deliveries: options.Deliveries}
 	mainFile, mainSide := files.Items, options.Only
 	if mainFile == nil {
 		mainFile, mainSide = files.Buyer, protocol.Buyer
@@ -222,6 +226,7 @@ func (c *Catalogue) Items() iter.Seq[Item] {
 					j.fill(d)
 				}
 			}
+			d.deliveries = c.deliveries
 			going = yield(d.finish(c.settings))
 			return going
 		})

@@ -33,6 +33,9 @@ func ParseMapping(text string) (Mapping, error) {
 	}
 	for _, m := range []Mapping{{left, right}, {right, left}} {
 		m.meaning, m.header = canonicalKey(m.meaning), strings.TrimSpace(m.header)
+		if m.meaning == "supplier" {
+			m.meaning = meansPartner
+		}
 		if f, err := parseField(m.meaning); err == nil {
 			return Mapping{f.String(), m.header}, nil
 		} else if m.meaning == meansItem || m.meaning == meansPartner || m.meaning == meansNothing {
@@ -90,8 +93,8 @@ func (t *tableSource) scoreHeader(row *table.Row) int {
 func (t *tableSource) assignColumns() {
 	header := &t.table.Header
 	t.item, t.partner = header.ItemColumn(), -1
-	if t.options.Partners {
-		t.partner = max(header.Find("vendor"), header.Find("supplier"))
+	if t.options.Partners && t.only != protocol.Vendor {
+		t.partner = findPartner(header)
 	}
 	mapped := map[int]bool{}
 	for _, m := range t.options.Mappings {
@@ -124,6 +127,16 @@ func (t *tableSource) assignColumns() {
 	for _, i := range unknown {
 		t.checkSpelling(i)
 	}
+}
+
+// findPartner returns the column that names each item's supplier, or −1.
+func findPartner(header *table.Row) int {
+	for _, ending := range []string{"", "name", "code", "id", "no", "number"} {
+		if i := max(header.Find("vendor"+ending), header.Find("supplier"+ending)); i >= 0 {
+			return i
+		}
+	}
+	return -1
 }
 
 func (t *tableSource) assignMapped(m Mapping, i int) {

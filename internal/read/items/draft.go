@@ -80,6 +80,8 @@ type draft struct {
 	locate func(*draft, Field) read.Place
 	// fromFlag has a bit for each field that a flag has set.
 	fromFlag uint32
+	// deliveries are the terms on which the item will share a truck, if any.
+	deliveries solver.Deliveries
 }
 
 func (d *draft) placeOf(f Field) read.Place {
@@ -142,7 +144,7 @@ func (d *draft) finish(settings []Setting) Item {
 		d.apply(s)
 	}
 	if d.discarded {
-		return Item{Name: d.name, Place: d.place, Problems: d.problems, draft: d}
+		return Item{Name: d.name, Partner: d.partner, Place: d.place, Problems: d.problems, draft: d}
 	}
 	c := checkup{draft: d, found: slices.Clip(d.problems)}
 	if err := protocol.CheckItem(d.name); err != nil {
@@ -164,7 +166,7 @@ func (d *draft) finish(settings []Setting) Item {
 			Demand: x[Demand], DemandSD: x[DemandSD], OrderCost: x[OrderCost], ShipmentCost: x[ShipmentCost],
 			HoldingCost: x[BuyerHoldingCost], BackorderCost: x[BackorderCost],
 			ShipmentsPerOrder: int(x[ShipmentsPerOrder]), LeadTimeDays: x[LeadTimeDays], ServiceLevel: x[ServiceLevel],
-			PackSize: x[PackSize], MinShipment: x[MinShipment], MaxShipment: x[MaxShipment],
+			PackSize: x[PackSize], MinShipment: x[MinShipment], MaxShipment: x[MaxShipment], UnitLoad: x[UnitLoad],
 		},
 		Vendor: solver.Vendor{
 			ProductionRate: x[ProductionRate], SetupCost: x[SetupCost], HoldingCost: x[VendorHoldingCost],
@@ -173,11 +175,11 @@ func (d *draft) finish(settings []Setting) Item {
 	}
 	switch d.only {
 	case protocol.Buyer:
-		c.addSolverErrors(item.Buyer.Validate())
+		c.addSolverErrors(d.deliveries.ValidateBuyer(item.Buyer))
 	case protocol.Vendor:
 		c.addSolverErrors(item.Vendor.Validate())
 	default:
-		c.addSolverErrors(solver.Validate(item.Buyer, item.Vendor))
+		c.addSolverErrors(d.deliveries.ValidateLine(solver.Line{Buyer: item.Buyer, Vendor: item.Vendor}))
 	}
 	slices.SortStableFunc(c.found, func(a, b read.Problem) int { return a.Line - b.Line })
 	item.Problems = c.found

@@ -36,6 +36,7 @@ const (
 	BuyerHoldingRate
 	VendorUnitCost
 	VendorHoldingRate
+	UnitLoad
 
 	fieldCount
 )
@@ -107,6 +108,7 @@ var fields = [fieldCount]struct {
 		protocol.Vendor, "holding_rate", "vendor_holding_rate", positive | fraction,
 		"the vendor's yearly holding cost as a share of the unit cost",
 	},
+	UnitLoad: {protocol.Buyer, "unit_load", "unit_load", positive, "how much of a shared truck one unit takes"},
 }
 
 // String returns the field's column name.

@@ -37,6 +37,7 @@ var aliases = map[Field]string{
 	ProductionRate:       "productionrate p productioncapacity production | capacity",
 	SetupCost:            "setupcost k productionsetupcost changeovercost costpersetup setup",
 	VendorHoldingCost:    "hv",
+	UnitLoad:             "unitload loadperunit",
 	MaxShipmentsPerBatch: "maxshipmentsperbatch maximumshipmentsperbatch",
 	CurrentShipmentSize:  "currentshipmentsize currentshipment currentorderquantity currentorderqty currentlotsize",
 	BuyerUnitCost: "unitcost costperunit purchaseprice purchasecost standardcost itemcost | " +

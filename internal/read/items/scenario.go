@@ -120,8 +120,11 @@ func (s *scenario) readTop(key, value *yaml.Node) {
 		} else if value.Tag != "!!null" {
 			s.name, s.named = strings.TrimSpace(value.Value), true
 		}
-	case side == protocol.Vendor && s.only == protocol.Buyer && value.Kind == yaml.ScalarNode:
-		s.partner = value.Value
+	case value.Kind == yaml.ScalarNode &&
+		(name == "supplier" && s.only != protocol.Vendor || side == protocol.Vendor && s.only == protocol.Buyer):
+		if value.Tag != "!!null" {
+			s.partner = strings.TrimSpace(value.Value)
+		}
 	case side == protocol.Buyer || side == protocol.Vendor:
 		s.readSection(side, key, value)
 	case slices.Contains(historyColumns, name):

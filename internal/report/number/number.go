@@ -68,3 +68,28 @@ func Plural(count int, noun string) string {
 	}
 	return Fixed(float64(count), 0) + " " + noun
 }
+
+// Ordinal writes a place in a row: second, third, and from the thirteenth 13th, 21st and so on.
+func Ordinal(n int) string {
+	words := strings.Fields("first second third fourth fifth sixth seventh eighth ninth tenth eleventh twelfth")
+	if n >= 1 && n <= len(words) {
+		return words[n-1]
+	}
+	ending := "th"
+	if last := n % 10; last >= 1 && last <= 3 && n/10%10 != 1 {
+		ending = []string{"st", "nd", "rd"}[last-1]
+	}
+	return Fixed(float64(n), 0) + ending
+}
+
+// Trucks says what a delivery is and how often it comes, as in "a truck every 14 days".
+func Trucks(trucks float64, cycleDays int) string {
+	what, when := Fixed(trucks, 0)+" trucks", "every "+Plural(cycleDays, "day")
+	if trucks == 1 {
+		what = "a truck"
+	}
+	if cycleDays == 1 {
+		when = "every day"
+	}
+	return what + " " + when
+}

@@ -48,6 +48,8 @@ type Result struct {
 	Agreement *protocol.Agreement `json:"agreement,omitempty"`
 
 	Input items.Item `json:"-"`
+	// Contract is set if the result is for a whole contract. Item is then the supplier, and the figures are totals.
+	Contract *Contract `json:"-"`
 	// Transcript is set if the negotiation was traced.
 	Transcript []transcript.Entry `json:"-"`
 }
@@ -135,6 +137,10 @@ func (r *Result) Conclude(outcome *protocol.Outcome) {
 		return
 	}
 	r.Status, r.Reason, r.Agreement = outcome.Status, "", outcome.Agreement
+	if r.Contract != nil {
+		r.settle(r.Integrated, r.Agreement.SidePayment)
+		return
+	}
 	r.settle(solver.PlanAt(r.Input.Buyer, r.Input.Vendor, r.Agreement.ShipmentSize), r.Agreement.SidePayment)
 }
 
@@ -146,7 +152,9 @@ func (r *Result) NoDeal(status protocol.Status, reason string) {
 
 func (r *Result) settle(plan solver.Plan, payment solver.Cents) {
 	r.ShipmentSize, r.SidePayment = plan.ShipmentSize, payment
-	r.DiscountPerUnit = float64(payment) / (100 * r.Input.Buyer.Demand)
+	if r.Contract == nil {
+		r.DiscountPerUnit = float64(payment) / (100 * r.Input.Buyer.Demand)
+	}
 	r.BuyerGain, r.VendorGain = solver.Solution{Independent: r.Independent, Integrated: plan}.Gains(payment)
 	if r.Current != nil {
 		r.SavingVsCurrent = new(r.Current.TotalCost - plan.TotalCost)

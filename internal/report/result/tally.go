@@ -17,10 +17,14 @@ type Tally struct {
 
 // Add counts one item, with its problems if it has any.
 func (t *Tally) Add(problems read.Problems) {
-	const listed = 100
-	if t.total++; len(problems) == 0 {
-		return
+	if t.total++; len(problems) > 0 {
+		t.Retract(problems)
 	}
+}
+
+// Retract makes an item invalid that was counted as sound.
+func (t *Tally) Retract(problems read.Problems) {
+	const listed = 100
 	if t.invalid++; t.seen == nil {
 		t.seen = map[read.Problem]bool{}
 	}

@@ -28,6 +28,8 @@ type chain struct {
 	sizes, sizeSquares, smallest, largest float64
 	// trace, unless nil, gets the buyer's stock.
 	trace *[]Moment
+	// shipped, unless nil, gets each shipment, counted from 0.
+	shipped func(number int, size float64)
 }
 
 func newChain(b solver.Buyer, v solver.Vendor, plan solver.Plan, years float64) *chain {
@@ -71,6 +73,9 @@ func (c *chain) act(now float64) {
 		size := c.level - c.position
 		c.position, c.pipeline[c.ordered%len(c.pipeline)] = c.level, size
 		c.vendor.ship(now, size)
+		if c.shipped != nil {
+			c.shipped(c.ordered-1, size)
+		}
 		c.sizes, c.sizeSquares = c.sizes+size, c.sizeSquares+size*size
 		c.smallest, c.largest = min(c.smallest, size), max(c.largest, size)
 		c.ordered++

@@ -3,11 +3,9 @@ package simulate
 import (
 	"cmp"
 	"context"
-	"fmt"
 	"math"
 
 	"github.com/jointlot/jointlot/internal/read"
-	"github.com/jointlot/jointlot/internal/report/number"
 	"github.com/jointlot/jointlot/internal/report/result"
 	"github.com/jointlot/jointlot/internal/study"
 	"github.com/jointlot/jointlot/protocol"
@@ -51,6 +49,9 @@ type Plan struct {
 	FillRate          Measure    `json:"fill_rate"`
 	Shipments         Spread     `json:"shipments"`
 
+	// Deliveries is set for a calendar. Shipments then describes the loads of its deliveries.
+	Deliveries *Deliveries `json:"deliveries,omitempty"`
+
 	overlapping float64
 }
 
@@ -82,38 +83,61 @@ type Spread struct {
 
 // tally adds up one plan's runs.
 type tally struct {
-	costs                                            [componentCount]study.Ratio
-	total, filled, overlapping                       study.Ratio
-	shipments, sizes, sizeSquares, smallest, largest float64
+	costs                      [componentCount]study.Ratio
+	total, filled, overlapping study.Ratio
+	sizes                      sizes
 }
 
-func (t *tally) add(c *chain, b solver.Buyer, v solver.Vendor) (total float64) {
-	costs, total := c.yearlyCosts(b, v)
-	for i, cost := range costs {
+// count is what one run counted under one plan, for any number of items. Costs are yearly.
+type count struct {
+	costs                                 [componentCount]float64
+	demanded, late, runs, overlappingRuns float64
+	sizes                                 sizes
+}
+
+// sizes describes shipments, or the loads of deliveries.
+type sizes struct{ count, sum, squares, smallest, largest float64 }
+
+func (s *sizes) add(other sizes) {
+	if s.count == 0 {
+		s.smallest = other.smallest
+	}
+	s.count, s.sum, s.squares = s.count+other.count, s.sum+other.sum, s.squares+other.squares
+	s.smallest, s.largest = min(s.smallest, other.smallest), max(s.largest, other.largest)
+}
+
+func (n *count) add(c *chain, line solver.Line) {
+	for i, cost := range c.yearlyCosts(line.Buyer, line.Vendor) {
+		n.costs[i] += cost
+	}
+	n.demanded, n.late = n.demanded+c.demanded, n.late+c.late
+	n.runs, n.overlappingRuns = n.runs+float64(c.vendor.runs), n.overlappingRuns+float64(c.vendor.overlappingRuns)
+	n.sizes.add(sizes{float64(c.cycles), c.sizes, c.sizeSquares, c.smallest, c.largest})
+}
+
+func (t *tally) add(n *count) (total float64) {
+	for i, cost := range n.costs {
 		t.costs[i].Add(cost, 1)
+		total += cost
 	}
 	t.total.Add(total, 1)
-	t.filled.Add(c.demanded-c.late, c.demanded)
-	t.overlapping.Add(float64(c.vendor.overlappingRuns), float64(c.vendor.runs))
-	if t.shipments == 0 {
-		t.smallest = c.smallest
-	}
-	t.shipments, t.sizes, t.sizeSquares = t.shipments+float64(c.cycles), t.sizes+c.sizes, t.sizeSquares+c.sizeSquares
-	t.smallest, t.largest = min(t.smallest, c.smallest), max(t.largest, c.largest)
+	t.filled.Add(n.demanded-n.late, n.demanded)
+	t.overlapping.Add(n.overlappingRuns, n.runs)
+	t.sizes.add(n.sizes)
 	return total
 }
 
-// Simulate runs an item that has been solved. number tells it from the others of
+// Simulate runs an item or a calendar that has been solved. number tells it from the others of
 // its file, so that each gets its own demand. step is called after each run.
 func (e Experiment) Simulate(ctx context.Context, r *result.Result, number int, step func()) (Row, error) {
-	const mostInARun, mostInAll = 2e7, 2e9
 	b, v, years := r.Input.Buyer, r.Input.Vendor, float64(e.Years)
+	if r.Contract != nil {
+		return e.simulateCalendar(ctx, r, number, step)
+	}
 	if r.Figures != nil {
 		cycles := cyclesIn(years, b, r.Independent) + cyclesIn(years, b, r.Integrated)
-		if cycles > mostInARun || cycles*float64(e.Runs) > mostInAll {
-			r = new(result.Invalid(r.Input, read.Problems{r.Input.Place.Problemf(
-				"would take %.3g shipments a run, and the limits are %g a run and %g in all; lower --years or --runs",
-				cycles, mostInARun, mostInAll)}))
+		if problems := e.checkSize(cycles, r.Input.Place); problems != nil {
+			r = new(result.Invalid(r.Input, problems))
 		}
 	}
 	if r.Figures == nil {
@@ -121,91 +145,80 @@ func (e Experiment) Simulate(ctx context.Context, r *result.Result, number int, 
 	}
 	var (
 		alone, together tally
+		line            = []solver.Line{{Buyer: b, Vendor: v}}
 		saving          study.Ratio
 	)
-	err := study.InOrder(ctx, e.Runs, func(run int) ([2]*chain, error) {
-		chains := [2]*chain{newChain(b, v, r.Independent, years), newChain(b, v, r.Integrated, years)}
-		operate(b, study.Stream(e.Seed, number, run), chains[:]...)
-		chains[0].pipeline, chains[1].pipeline = nil, nil
-		return chains, nil
-	}, func(_ int, chains [2]*chain) {
-		saving.Add(alone.add(chains[0], b, v)-together.add(chains[1], b, v), 1)
+	err := study.InOrder(ctx, e.Runs, func(run int) (counts [2]count, _ error) {
+		chains := []*chain{newChain(b, v, r.Independent, years), newChain(b, v, r.Integrated, years)}
+		operate(b, study.Stream(e.Seed, number, run), chains...)
+		for i, c := range chains {
+			counts[i].add(c, line[0])
+		}
+		return counts, nil
+	}, func(_ int, counts [2]count) {
+		saving.Add(alone.add(&counts[0])-together.add(&counts[1]), 1)
 		step()
 	})
 	if err != nil {
 		return Row{}, err
 	}
 	o := &Outcome{
-		Independent: alone.summarise(b, v, r.Independent), Integrated: together.summarise(b, v, r.Integrated),
-		Saving: *saving.Mean(), SavingCI95: saving.CI95(), ExpectedSaving: r.Saving,
+		Independent: alone.summarise(line, []solver.LinePlan{{Plan: r.Independent}}),
+		Integrated:  together.summarise(line, []solver.LinePlan{{Plan: r.Integrated}}),
+		Saving:      *saving.Mean(), SavingCI95: saving.CI95(), ExpectedSaving: r.Saving,
 	}
 	o.Warnings = warnings(o, b)
 	return Row{Item: r.Item, Status: "simulated", Outcome: o, Solved: r}, nil
 }
 
-// summarise is the only place where the formulas come in, to stand beside what was counted.
-func (t *tally) summarise(b solver.Buyer, v solver.Vendor, plan solver.Plan) Plan {
-	measure := func(r *study.Ratio, expected float64) Measure {
-		// Only a fill rate can have nothing to count, and then nothing was late.
-		return Measure{Mean: *cmp.Or(r.Mean(), new(1.0)), CI95: r.CI95(), Expected: expected}
+func (e Experiment) checkSize(shipments float64, place read.Place) read.Problems {
+	const mostInARun, mostInAll = 2e7, 2e9
+	if shipments <= mostInARun && shipments*float64(e.Runs) <= mostInAll {
+		return nil
 	}
-	buyer, vendor := b.Cost(plan.ShipmentSize), v.Cost(b.Demand, plan.ShipmentSize)
-	mean := t.sizes / t.shipments
+	return read.Problems{place.Problemf(
+		"would take %.3g shipments a run, and the limits are %g a run and %g in all; lower --years or --runs",
+		shipments, mostInARun, mostInAll)}
+}
+
+// measure is nothing but 1 for a fill rate with nothing to count, since nothing was late.
+func measure(r *study.Ratio, expected float64) Measure {
+	return Measure{Mean: *cmp.Or(r.Mean(), new(1.0)), CI95: r.CI95(), Expected: expected}
+}
+
+// summarise is the only place where the formulas come in, to stand beside what was counted.
+func (t *tally) summarise(lines []solver.Line, plans []solver.LinePlan) Plan {
+	var (
+		expected              [componentCount]float64
+		total, filled, demand float64
+	)
+	for _, line := range lines {
+		demand += line.Buyer.Demand
+	}
+	for i, line := range lines {
+		q := plans[i].ShipmentSize
+		buyer, vendor := line.Buyer.Cost(q), line.Vendor.Cost(line.Buyer.Demand, q)
+		for component, cost := range [...]float64{
+			ordering: buyer.Ordering, transport: buyer.Transport, buyerHolding: buyer.CycleStock + buyer.SafetyStock,
+			backorders: buyer.Backorders, vendorHolding: vendor.Holding, setups: vendor.Setups,
+		} {
+			expected[component] += cost
+		}
+		total, filled = total+plans[i].TotalCost, filled+buyer.FillRate*(line.Buyer.Demand/demand)
+	}
+	cost := func(component int) Measure { return measure(&t.costs[component], expected[component]) }
+	mean := t.sizes.sum / t.sizes.count
 	return Plan{
-		TotalCost: *t.total.Mean(), CI95: t.total.CI95(), ExpectedTotalCost: plan.TotalCost,
+		TotalCost: *t.total.Mean(), CI95: t.total.CI95(), ExpectedTotalCost: total,
 		Components: Components{
-			Ordering:      measure(&t.costs[ordering], buyer.Ordering),
-			Transport:     measure(&t.costs[transport], buyer.Transport),
-			BuyerHolding:  measure(&t.costs[buyerHolding], buyer.CycleStock+buyer.SafetyStock),
-			Backorders:    measure(&t.costs[backorders], buyer.Backorders),
-			VendorHolding: measure(&t.costs[vendorHolding], vendor.Holding),
-			Setups:        measure(&t.costs[setups], vendor.Setups),
+			Ordering: cost(ordering), Transport: cost(transport), BuyerHolding: cost(buyerHolding),
+			Backorders: cost(backorders), VendorHolding: cost(vendorHolding), Setups: cost(setups),
 		},
-		FillRate: measure(&t.filled, buyer.FillRate),
+		FillRate: measure(&t.filled, filled),
 		Shipments: Spread{
-			Planned: plan.ShipmentSize, Mean: mean, SD: math.Sqrt(max(t.sizeSquares/t.shipments-mean*mean, 0)),
-			Min: t.smallest, Max: t.largest,
+			Planned: plans[0].ShipmentSize, Mean: mean, SD: math.Sqrt(max(t.sizes.squares/t.sizes.count-mean*mean, 0)),
+			Min: t.sizes.smallest, Max: t.sizes.largest,
 		},
 		overlapping: *t.overlapping.Mean(),
 	}
-}
-
-func warnings(o *Outcome, b solver.Buyer) (found []string) {
-	const (
-		tolerance   = 0.02
-		fewUnits    = 10
-		wildDemand  = 1.0 / 3 // above this, normal demand would be negative in more than one cycle in a thousand
-		oftenBehind = 0.01
-	)
-	warn := func(format string, args ...any) { found = append(found, fmt.Sprintf(format, args...)) }
-	gap := 0.0
-	for _, p := range []*Plan{&o.Independent, &o.Integrated} {
-		off := p.TotalCost - p.ExpectedTotalCost
-		if p.CI95 != nil && math.Abs(off) > *p.CI95 && math.Abs(off/p.ExpectedTotalCost) > math.Abs(gap) {
-			gap = off / p.ExpectedTotalCost
-		}
-	}
-	if math.Abs(gap) > tolerance {
-		warn("the formula is a poor guide here: the simulated cost differs from it by %s",
-			number.Signed(number.Percent(gap)))
-	}
-	q := min(o.Independent.Shipments.Planned, o.Integrated.Shipments.Planned)
-	if q < fewUnits || q > b.Demand {
-		warn("slow mover: shipments of %s units every %s days; the formula treats demand as a smooth flow, "+
-			"and is a poor guide to single units",
-			number.Quantity(q), number.Quantity(math.Round(solver.DaysPerYear*q/b.Demand)))
-	}
-	if spread := b.DemandSD / math.Sqrt(q*b.Demand); spread > wildDemand {
-		warn("very large deviation: %s of the demand between shipments; "+
-			"the formula's normal demand would often be negative, so it is a poor guide", number.Percent(spread))
-	}
-	if share := max(o.Independent.overlapping, o.Integrated.overlapping); share > oftenBehind {
-		warn("the line cannot keep up: %s of runs would have to start before the last one ends, "+
-			"so the vendor's stock is understated", number.Percent(share))
-	}
-	if b.DemandSD > 0 && b.PackSize+b.MinShipment+b.MaxShipment > 0 {
-		warn("the pack size and the bounds hold for the planned size; single shipments vary around it, " +
-			"here as in the formula")
-	}
-	return found
 }

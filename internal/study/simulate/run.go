@@ -52,11 +52,12 @@ const (
 	backorders
 	vendorHolding
 	setups
+	sharedTrucks // in [Deliveries]
 	componentCount
 )
 
 // yearlyCosts prices what the chain counted.
-func (c *chain) yearlyCosts(b solver.Buyer, v solver.Vendor) (costs [componentCount]float64, total float64) {
+func (c *chain) yearlyCosts(b solver.Buyer, v solver.Vendor) (costs [componentCount]float64) {
 	shipments := float64(c.cycles)
 	costs = [componentCount]float64{
 		ordering:      b.OrderCost * shipments / float64(max(b.ShipmentsPerOrder, 1)),
@@ -68,9 +69,8 @@ func (c *chain) yearlyCosts(b solver.Buyer, v solver.Vendor) (costs [componentCo
 	}
 	for i := range costs {
 		costs[i] /= shipments * c.cycle
-		total += costs[i]
 	}
-	return costs, total
+	return costs
 }
 
 // Trace is both parties' stock over time under one plan.

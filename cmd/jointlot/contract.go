@@ -1,0 +1,73 @@
+package main
+
+import (
+	"cmp"
+	"errors"
+	"iter"
+	"slices"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/jointlot/jointlot/internal/report/result"
+	"github.com/jointlot/jointlot/solver"
+)
+
+// contractFlags ask for one contract with each supplier, and say how its items share trucks.
+type contractFlags struct {
+	command    *cobra.Command
+	asked      bool
+	deliveries solver.Deliveries
+}
+
+var deliveryFlags = []string{"delivery-cost", "vendor-delivery-cost", "delivery-capacity", "cycle-step"}
+
+func (f *contractFlags) register(command *cobra.Command) {
+	f.command = command
+	d, flags := &f.deliveries, command.Flags()
+	flags.BoolVar(&f.asked, "contract", false, "make one contract for each supplier, in place of a deal for each item")
+	addDelivery(command, &d.BuyerCost, &d.Capacity, &d.CycleStep, "the buyer")
+	flags.Var(amount(&d.VendorCost), "vendor-delivery-cost", "what each truck of a shared delivery costs the vendor")
+}
+
+// addDelivery adds the flags for a party's own part in shared deliveries.
+func addDelivery(command *cobra.Command, cost, capacity *float64, step *int, party string) {
+	command.Flags().Var(amount(cost), "delivery-cost", "what each truck of a shared delivery costs "+party)
+	command.Flags().Var(amount(capacity), "delivery-capacity",
+		"the load of a full truck, as counted by unit_load (default: no limit)")
+	addCount(command, step, "cycle-step", 0, solver.MaxCycleDays,
+		"make the days between shared deliveries a multiple of this; 7 keeps the weekday")
+}
+
+func (f *contractFlags) wanted() bool {
+	return f.asked || slices.ContainsFunc(deliveryFlags, f.command.Flags().Changed)
+}
+
+// apply has the input read for contracts, if any are wanted.
+func (f *contractFlags) apply(in *itemFlags) error {
+	in.bySupplier, in.deliveries = f.wanted(), f.deliveries
+	if list, found := errors.AsType[solver.FieldErrors](f.deliveries.Validate()); found {
+		return badFlag("--"+strings.ReplaceAll(list[0].Field, "_", "-"), "%s", list[0].Problem)
+	}
+	return nil
+}
+
+// solved yields the input's results: one for each supplier's contract, or else one for each item.
+func (in *itemInput) solved(split solver.Split) (results iter.Seq[*result.Result], count int, err error) {
+	if !in.bySupplier {
+		return result.SolveAll(in.Items(), split), in.Len(), nil
+	}
+	contracts, leftOut, err := result.Contracts(in.Items(), in.deliveries)
+	in.leftOut = leftOut.Err()
+	return func(yield func(*result.Result) bool) {
+		for _, r := range contracts {
+			if r.SolveContract(split); !yield(r) {
+				return
+			}
+		}
+	}, len(contracts), cmp.Or(err, in.Err())
+}
+
+const contractHelp = `
+With --contract, each supplier's items make one contract with one payment. With a delivery
+cost, capacity or step, its items also share trucks on one calendar.`

@@ -1,0 +1,179 @@
+package report
+
+import (
+	"errors"
+	"io"
+	"slices"
+
+	"github.com/jointlot/jointlot/internal/report/result"
+	"github.com/jointlot/jointlot/protocol"
+	"github.com/jointlot/jointlot/solver"
+)
+
+// ContractLayout is how results that have a contract are written. describe gives the text for a terminal.
+func ContractLayout(source string, describe func(*result.Result) string) Layout[result.Result] {
+	return Layout[result.Result]{
+		Table: func(out io.Writer) Writer[result.Result] { return NewText(out, describe) },
+		HTML:  AsPage(func(results []result.Result) Page { return contractsPage(results, source) }),
+		JSON: func(out io.Writer) Writer[result.Result] {
+			return Convert(NewJSON[result.ContractReport](out), func(r *result.Result) []result.ContractReport {
+				return []result.ContractReport{*r.ContractReport()}
+			})
+		},
+		CSV: func(out io.Writer) Writer[result.Result] {
+			return Convert(NewCSV(out, contractColumns()), contractRows)
+		},
+		XLSX: newContractsXLSX,
+	}
+}
+
+// contractRow is a line of a contract, or an item that is left out of it.
+type contractRow struct {
+	contract *result.ContractReport
+	line     *result.Line
+	leftOut  *protocol.LeftOut
+}
+
+func contractRows(r *result.Result) (rows []contractRow) {
+	c := r.ContractReport()
+	for i := range c.Lines {
+		rows = append(rows, contractRow{contract: c, line: &c.Lines[i]})
+	}
+	for _, item := range r.Contract.Items[len(c.Lines):] { // those of a contract that could not be solved
+		rows = append(rows, contractRow{contract: c, leftOut: &protocol.LeftOut{Item: item, Reason: c.Reason}})
+	}
+	for i := range c.LeftOut {
+		rows = append(rows, contractRow{contract: c, leftOut: &c.LeftOut[i]})
+	}
+	return rows
+}
+
+func lineColumn(name, title string, style Style, of func(*result.Line) float64) Column[contractRow] {
+	return Column[contractRow]{Name: name, Title: title, Style: style, Number: func(r *contractRow) (float64, bool) {
+		if r.line == nil {
+			return 0, false
+		}
+		return of(r.line), true
+	}}
+}
+
+// onCalendar empties a column for a contract that has none.
+func onCalendar(column Column[contractRow]) Column[contractRow] {
+	of := column.Number
+	column.Number = func(r *contractRow) (float64, bool) {
+		x, present := of(r)
+		return x, present && r.contract.Deliveries.Shared()
+	}
+	return column
+}
+
+func wholeColumn(name string, style Style, of func(*result.ContractFigures) float64) Column[contractRow] {
+	return Column[contractRow]{Name: name, Title: name, Style: style, Number: func(r *contractRow) (float64, bool) {
+		if r.contract.ContractFigures == nil || r.leftOut != nil {
+			return 0, false
+		}
+		return of(r.contract.ContractFigures), true
+	}}
+}
+
+var (
+	supplierColumn = Column[contractRow]{
+		Name: "supplier", Text: func(r *contractRow) string { return r.contract.Supplier },
+	}
+	lineStatusColumn = Column[contractRow]{Name: "status", Text: func(r *contractRow) string {
+		if r.leftOut != nil {
+			return string(protocol.StatusInvalid)
+		}
+		return string(r.contract.Status)
+	}}
+	lineReasonColumn = Column[contractRow]{Name: "reason", Text: func(r *contractRow) string {
+		if r.leftOut != nil {
+			return r.leftOut.Reason
+		}
+		return r.contract.Reason
+	}}
+	lineItemColumn = Column[contractRow]{Name: "item", Title: "Item", Text: func(r *contractRow) string {
+		if r.leftOut != nil {
+			return r.leftOut.Item
+		}
+		return r.line.Item
+	}}
+	linePaymentColumn = lineColumn("side_payment", "Vendor pays", Money, func(l *result.Line) float64 {
+		return l.SidePayment.Amount()
+	})
+	lineDiscountColumn = lineColumn("discount_per_unit", "Per unit", Precise, func(l *result.Line) float64 {
+		return l.DiscountPerUnit
+	})
+)
+
+// contractColumns has each line's own figures, and after them its contract's, which repeat on every line.
+func contractColumns() []Column[contractRow] {
+	columns := []Column[contractRow]{
+		lineItemColumn, supplierColumn, lineStatusColumn,
+		lineColumn("shipment_size", "", Quantity, func(l *result.Line) float64 { return l.ShipmentSize }),
+		linePaymentColumn, lineDiscountColumn,
+	}
+	for i, prefix := range []string{"independent_", "integrated_"} {
+		column := func(name string, style Style, of func(*solver.LinePlan) float64) Column[contractRow] {
+			return lineColumn(prefix+name, "", style, func(l *result.Line) float64 {
+				return of([...]*solver.LinePlan{l.Independent, l.Integrated}[i])
+			})
+		}
+		columns = append(columns,
+			column("shipment_size", Quantity, func(p *solver.LinePlan) float64 { return p.ShipmentSize }),
+			onCalendar(column("every", Count, func(p *solver.LinePlan) float64 { return float64(p.Every) })),
+			onCalendar(column("first", Count, func(p *solver.LinePlan) float64 { return float64(p.First) })),
+			column("safety_factor", Quantity, func(p *solver.LinePlan) float64 { return p.SafetyFactor }),
+			column("shipments_per_batch", Count, func(p *solver.LinePlan) float64 {
+				return float64(p.ShipmentsPerBatch)
+			}),
+			column("buyer_cost", Money, func(p *solver.LinePlan) float64 { return p.BuyerCost }),
+			column("vendor_cost", Money, func(p *solver.LinePlan) float64 { return p.VendorCost }))
+	}
+	return slices.Concat(columns, wholeColumns(), []Column[contractRow]{lineReasonColumn})
+}
+
+func wholeColumns() []Column[contractRow] {
+	type figures = result.ContractFigures
+	return []Column[contractRow]{
+		onCalendar(wholeColumn("independent_cycle_days", Count, func(f *figures) float64 {
+			return float64(f.Independent.CycleDays)
+		})),
+		onCalendar(wholeColumn("integrated_cycle_days", Count, func(f *figures) float64 {
+			return float64(f.Integrated.CycleDays)
+		})),
+		wholeColumn("contract_saving", Money, func(f *figures) float64 { return f.Saving }),
+		wholeColumn("contract_side_payment", Money, func(f *figures) float64 { return f.SidePayment.Amount() }),
+		wholeColumn("contract_buyer_gain", Money, func(f *figures) float64 { return f.BuyerGain }),
+		wholeColumn("contract_vendor_gain", Money, func(f *figures) float64 { return f.VendorGain }),
+	}
+}
+
+// contractsWorkbook has every line on one sheet, and a row for each contract on a second.
+type contractsWorkbook struct {
+	lines     *sheetWriter[contractRow]
+	contracts []contractRow
+}
+
+func newContractsXLSX(out io.Writer) (Writer[result.Result], error) {
+	lines, err := newSheetWriter(out, "Lines", contractColumns())
+	return &contractsWorkbook{lines: lines}, err
+}
+
+func (w *contractsWorkbook) Write(r *result.Result) error {
+	rows := contractRows(r)
+	w.contracts = append(w.contracts, contractRow{contract: rows[0].contract})
+	return WriteAll(w.lines, rows)
+}
+
+func (w *contractsWorkbook) Close() error {
+	return w.lines.closeWith(func() error {
+		columns := slices.Concat([]Column[contractRow]{supplierColumn, lineStatusColumn}, wholeColumns(),
+			[]Column[contractRow]{lineReasonColumn})
+		sheet, err := addSheet(w.lines.workbook, "Contracts", columns)
+		if err != nil {
+			return err
+		}
+		return errors.Join(WriteAll(sheet, w.contracts), sheet.finish())
+	})
+}

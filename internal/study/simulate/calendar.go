@@ -1,0 +1,136 @@
+package simulate
+
+import (
+	"cmp"
+	"context"
+	"math"
+
+	"github.com/jointlot/jointlot/internal/read"
+	"github.com/jointlot/jointlot/internal/report/result"
+	"github.com/jointlot/jointlot/internal/study"
+	"github.com/jointlot/jointlot/protocol"
+	"github.com/jointlot/jointlot/solver"
+)
+
+// Deliveries is how a calendar's shared trucks fared.
+type Deliveries struct {
+	CycleDays int `json:"cycle_days"`
+	// Cost is what the booked trucks cost both parties a year. It is part of the total.
+	Cost Measure `json:"cost"`
+	// Overloaded is the share of deliveries that did not fit those trucks. ExtraCost is
+	// what more trucks for them would cost a year, which the total leaves out, as the model does.
+	Overloaded Measure `json:"overloaded"`
+	ExtraCost  Measure `json:"extra_cost"`
+}
+
+// fleet is one plan's deliveries in one run.
+type fleet struct {
+	count
+	plan                  *solver.ContractPlan
+	loads                 []float64
+	overloaded, extraCost float64
+}
+
+func deliveriesIn(years float64, plan *solver.ContractPlan) float64 {
+	return math.Ceil(years * solver.DaysPerYear / float64(plan.CycleDays))
+}
+
+// carry returns a line's chain, whose shipments are put on the deliveries that they ride on.
+func (f *fleet) carry(i int, line solver.Line) *chain {
+	plan := f.plan.Lines[i]
+	c := newChain(line.Buyer, line.Vendor, plan.Plan, float64(len(f.loads)*f.plan.CycleDays)/solver.DaysPerYear)
+	c.shipped = func(number int, size float64) {
+		if delivery := plan.First - 1 + number*plan.Every; delivery < len(f.loads) {
+			f.loads[delivery] += line.Buyer.Load(size)
+		}
+	}
+	return c
+}
+
+// price charges every delivery, loaded or not.
+func (f *fleet) price(d solver.Deliveries) {
+	perTruck := (d.BuyerCost + d.VendorCost) / (float64(len(f.loads)*f.plan.CycleDays) / solver.DaysPerYear)
+	f.sizes = sizes{}
+	for _, load := range f.loads {
+		f.costs[sharedTrucks] += f.plan.Trucks * perTruck
+		if extra := d.Trucks(load) - f.plan.Trucks; extra > 0 {
+			f.overloaded, f.extraCost = f.overloaded+1, f.extraCost+extra*perTruck
+		}
+		f.sizes.add(sizes{1, load, load * load, load, load})
+	}
+	f.loads = nil
+}
+
+// fleetTally adds up one plan's runs.
+type fleetTally struct {
+	tally
+	overloaded, extraCost study.Ratio
+}
+
+func (t *fleetTally) add(f *fleet) (total float64) {
+	t.overloaded.Add(f.overloaded, f.sizes.count)
+	t.extraCost.Add(f.extraCost, 1)
+	return t.tally.add(&f.count)
+}
+
+func (t *fleetTally) summarise(c *result.Contract, plan result.ContractPlan) Plan {
+	p := t.tally.summarise(c.Lines, plan.Lines)
+	p.Deliveries = &Deliveries{
+		CycleDays: plan.CycleDays, Cost: measure(&t.costs[sharedTrucks], max(plan.TotalCost-p.ExpectedTotalCost, 0)),
+		Overloaded: measure(&t.overloaded, 0), ExtraCost: measure(&t.extraCost, 0),
+	}
+	p.ExpectedTotalCost, p.Shipments.Planned = plan.TotalCost, plan.AverageLoad
+	return p
+}
+
+func (e Experiment) simulateCalendar(ctx context.Context, r *result.Result, number int, step func()) (Row, error) {
+	c, years, row := r.Contract, float64(e.Years), Row{
+		Item: cmp.Or(r.Item, "all items"), Status: r.Status, Reason: r.Reason, Solved: r,
+	}
+	if r.Figures == nil {
+		return row, nil
+	}
+	plans, shipments := [2]*solver.ContractPlan{&c.Plans.Independent, &c.Plans.Integrated}, 0.0
+	for _, plan := range plans {
+		shipments += deliveriesIn(years, plan)
+		for i, line := range c.Lines {
+			shipments += cyclesIn(years, line.Buyer, plan.Lines[i].Plan)
+		}
+	}
+	if r.Input.Problems = e.checkSize(shipments, read.Place{Field: row.Item}); r.Input.Problems != nil {
+		row.Status, row.Reason = protocol.StatusInvalid, r.Input.Problems.Error()
+		return row, nil
+	}
+	var (
+		tallies [2]fleetTally
+		saving  study.Ratio
+	)
+	err := study.InOrder(ctx, e.Runs, func(run int) (fleets [2]fleet, _ error) {
+		for i, plan := range plans {
+			fleets[i] = fleet{plan: plan, loads: make([]float64, int(deliveriesIn(years, plan)))}
+		}
+		for i, line := range c.Lines {
+			alone, together := fleets[0].carry(i, line), fleets[1].carry(i, line)
+			operate(line.Buyer, study.Stream(e.Seed, number, run, i), alone, together)
+			fleets[0].add(alone, line)
+			fleets[1].add(together, line)
+		}
+		fleets[0].price(c.Deliveries)
+		fleets[1].price(c.Deliveries)
+		return fleets, nil
+	}, func(_ int, fleets [2]fleet) {
+		saving.Add(tallies[0].add(&fleets[0])-tallies[1].add(&fleets[1]), 1)
+		step()
+	})
+	if err != nil {
+		return Row{}, err
+	}
+	solved := r.ContractReport()
+	row.Status, row.Reason, row.Outcome = "simulated", "", &Outcome{
+		Independent: tallies[0].summarise(c, solved.Independent),
+		Integrated:  tallies[1].summarise(c, solved.Integrated),
+		Saving:      *saving.Mean(), SavingCI95: saving.CI95(), ExpectedSaving: r.Saving,
+	}
+	row.Warnings = calendarWarnings(row.Outcome)
+	return row, nil
+}
