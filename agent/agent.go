@@ -3,10 +3,8 @@ package agent
 import (
 	"context"
 	"crypto/ed25519"
-	"crypto/rand"
 	"errors"
 	"fmt"
-	"strings"
 	"sync"
 	"time"
 
@@ -33,8 +31,10 @@ type Config struct {
 	// Sheets returns the sheet with which to answer a partner's invitation.
 	// Without one, the invitation is rejected.
 	Sheets func(item, partner string) (sheet protocol.Sheet, found bool, err error)
-	// SheetsChange has the agent call Sheets again before it signs, and sign only
-	// terms that hold by both the negotiation's sheet and the current one.
+	// Catalogue, unless nil, lets the party negotiate contracts. Without one, the coordinator ends them.
+	Catalogue Catalogue
+	// SheetsChange has the agent ask Sheets or Catalogue again before it signs, and sign only
+	// terms that hold by both the negotiation's sheets and the current ones.
 	SheetsChange bool
 	// Outdated, unless nil, gives the party's own reason to leave an open negotiation, or "" if it has none.
 	// It is asked before every move, and by [Agent.Review]. The partner sees the reason.
@@ -42,6 +42,8 @@ type Config struct {
 	Policy   Policy
 	// Journal keeps the cases. Nil keeps them in memory.
 	Journal Journal
+	// Documents keeps the large parts of contracts, and must last as long as Journal. Nil keeps them in memory.
+	Documents DocumentStore
 	// OnChange is called with each case after it has been saved. It must not
 	// call the agent's methods, which wait for it to return.
 	OnChange func(Case)
@@ -64,23 +66,27 @@ type Agent struct {
 	ctx     context.Context
 	stop    context.CancelFunc
 	running sync.WaitGroup
-	news    *nats.Subscription
+	news    []*nats.Subscription
 	changes chan change
 	// sending holds a token for each request in flight.
-	sending chan struct{}
+	sending  chan struct{}
+	fetching sync.Mutex
 	// These belong to the goroutine that commits changes.
-	reading   reading
+	readings  readings
 	deadlines map[string]time.Time // of the open cases
+	rechecks  map[string]recheck   // of the open contracts
 	openings  openingOrder
 
-	// health is shared with callers of Health.
+	// health has an entry for each version's sync, and is shared with callers of Health.
 	healthMu sync.Mutex
-	health   Health
+	health   [protocol.ContractVersion]Health
+	offset   time.Duration
 
 	// A simulation replaces these, to run the agent without a clock, a network or goroutines.
 	now      func() time.Time
 	submit   func(change) bool
 	dispatch func(outgoing)
+	askPart  func(protocol.PartRequest) (protocol.PartReply, error)
 }
 
 const (
@@ -97,8 +103,14 @@ func Start(conn *nats.Conn, side Side, config Config) (*Agent, error) {
 	if len(config.Key) != ed25519.PrivateKeySize || config.Partners == nil {
 		return nil, errors.New("an agent needs a key and its partners")
 	}
+	if _, able := side.(ContractSide); config.Catalogue != nil && !able {
+		return nil, errors.New("an agent with a catalogue needs a ContractSide")
+	}
 	if config.Journal == nil {
 		config.Journal = &memoryJournal{}
+	}
+	if config.Documents == nil {
+		config.Documents = newMemoryDocuments()
 	}
 	open, cursor, err := config.Journal.Resume()
 	if err != nil {
@@ -106,13 +118,19 @@ func Start(conn *nats.Conn, side Side, config Config) (*Agent, error) {
 	}
 	a := newAgent(side, config, cursor)
 	a.conn = conn
-	if a.news, err = conn.Subscribe(protocol.NewsSubject(config.Name), a.onNews); err != nil {
-		a.stop()
-		return nil, err
+	for version := protocol.Version; version <= a.speaks(); version++ {
+		news, err := conn.Subscribe(protocol.Subject(version, config.Name, "news"), a.onNews)
+		if err != nil {
+			a.Close()
+			return nil, err
+		}
+		a.news = append(a.news, news)
 	}
 	a.resume(open)
+	for i, from := range a.readings[:a.speaks()] {
+		a.running.Go(func() { a.keepInSync(i+1, from.next) })
+	}
 	a.running.Go(func() { queue.Serve(a.ctx, a.changes, maxGroup, a.commit) })
-	a.running.Go(func() { a.keepInSync(cursor) })
 	// The policy, the sheets or the partners may have changed while no agent ran.
 	a.running.Go(func() { a.post((*group).review) })
 	return a, nil
@@ -121,73 +139,34 @@ func Start(conn *nats.Conn, side Side, config Config) (*Agent, error) {
 func newAgent(side Side, config Config, cursor string) *Agent {
 	a := &Agent{
 		side: side, config: config, now: time.Now,
-		reading: reading{next: cursor, saved: cursor}, deadlines: map[string]time.Time{},
-		openings: openingOrder{lanes: map[laneKey]*lane{}},
+		readings: resumeReadings(cursor), deadlines: map[string]time.Time{}, rechecks: map[string]recheck{},
+		openings: openingOrder{partners: map[string]*partnerOpenings{}},
 		changes:  make(chan change, maxGroup), sending: make(chan struct{}, maxInFlight),
 	}
 	a.ctx, a.stop = context.WithCancel(context.Background())
 	a.submit = func(c change) bool { return queue.Put(a.ctx, a.changes, c) }
 	a.dispatch = func(out outgoing) { a.running.Go(func() { a.deliver(out) }) }
+	a.askPart, a.health[0].CatchingUp = a.requestPart, true
+	a.health[a.speaks()-1].CatchingUp = true
 	return a
+}
+
+// speaks returns the highest version that the agent speaks.
+func (a *Agent) speaks() int {
+	if a.config.Catalogue == nil {
+		return protocol.Version
+	}
+	return protocol.ContractVersion
 }
 
 // Close stops the agent and leaves the connection open. A later agent on the
 // same journal carries on where this one stopped.
 func (a *Agent) Close() {
-	_ = a.news.Unsubscribe() // fails only on a closed connection, which has no subscriptions
+	for _, news := range a.news {
+		_ = news.Unsubscribe() // fails only on a closed connection, which has no subscriptions
+	}
 	a.stop()
 	a.running.Wait()
-}
-
-// Opening describes a negotiation to open.
-type Opening struct {
-	// ID may be empty. Opening a given id again with the same partner returns the first case.
-	ID      string
-	Item    string
-	Partner string
-	Sheet   protocol.Sheet
-	Rules   protocol.Rules
-}
-
-// Open records a new negotiation and returns without waiting for the coordinator. Openings
-// for one item and partner reach the ledger in the order of the calls, so the last one's agreement
-// stands. The deadline is by this machine's clock, and is sent by the coordinator's.
-func (a *Agent) Open(ctx context.Context, o Opening) (Case, error) {
-	if o.ID == "" {
-		o.ID = strings.ToLower(rand.Text())
-	}
-	now := a.now().UTC().Truncate(time.Millisecond)
-	o.Rules.Deadline = o.Rules.Deadline.UTC().Truncate(time.Millisecond)
-	if err := errors.Join(protocol.CheckName(o.ID), protocol.CheckItem(o.Item), o.Rules.Validate(now)); err != nil {
-		return Case{}, &protocol.Refusal{Code: protocol.Malformed, Detail: err.Error()}
-	}
-	o.Rules.Deadline = o.Rules.Deadline.Add(a.clockOffset())
-	key, named := a.config.Partners(o.Partner)
-	if !named {
-		return Case{}, fmt.Errorf("%q is %w", o.Partner, ErrNotPartner)
-	}
-	header := protocol.Header{
-		ID: o.ID, Item: o.Item, Buyer: a.config.Name, Vendor: o.Partner,
-		OpenedBy: a.side.Role(), OpenedAt: now, Rules: o.Rules,
-	}
-	if a.side.Role() == protocol.Vendor {
-		header.Buyer, header.Vendor = header.Vendor, header.Buyer
-	}
-	c := Case{View: protocol.View{Header: header, Status: protocol.StatusOpen}, Sheet: o.Sheet, PartnerKey: key}
-	opening, err := a.seat(&c).Open(header)
-	if err != nil {
-		return Case{}, err
-	}
-	return a.changeCase(ctx, func(g *group) (*Case, error) {
-		id, existing, err := g.locate(o.ID, o.Partner)
-		if existing != nil || err != nil {
-			return existing, err
-		}
-		c.View.ID, c.Serial = id, a.openings.nextSerial()
-		opening.OpensAfter = a.openings.lane(laneKey{o.Item, o.Partner}).latest
-		g.send(&c, opening)
-		return &c, nil
-	})
 }
 
 // Answer makes a person's move on the given round. Naming the round ensures
@@ -220,7 +199,7 @@ func (a *Agent) Answer(ctx context.Context, id string, round int, move Move) (Ca
 // signature reaches the coordinator first, the agreement stands.
 func (a *Agent) Withdraw(ctx context.Context, id, reason string) (Case, error) {
 	if err := protocol.CheckReason(reason); err != nil {
-		return Case{}, &protocol.Refusal{Code: protocol.Malformed, Detail: "the reason " + err.Error()}
+		return Case{}, malformed("the reason %v", err)
 	}
 	return a.changeKnownCase(ctx, id, func(g *group, c *Case) error {
 		if c.Ended() {
@@ -232,5 +211,7 @@ func (a *Agent) Withdraw(ctx context.Context, id, reason string) (Case, error) {
 }
 
 func (a *Agent) seat(c *Case) *Seat {
-	return &Seat{Side: a.side, Sheet: c.Sheet, Policy: a.config.Policy}
+	seat := c.Seat(a.side)
+	seat.Policy = a.config.Policy
+	return seat
 }

@@ -12,24 +12,28 @@ var errUnverified = errors.New("the party lacks a key to verify it with")
 
 // observe takes in a view, however it arrived, and makes the party's next move.
 func (g *group) observe(view protocol.View) error {
-	own := g.agent.side.Role()
-	if ours := view.Name(own) == g.agent.config.Name && protocol.CheckName(view.ID) == nil; !ours {
+	if !g.agent.isOurs(&view) {
 		return nil
 	}
-	id, c, err := g.locate(view.ID, view.Name(own.Other()))
+	id, c, err := g.agent.locate(g.find, &view.Header)
 	if err != nil {
 		return err
 	}
 	if view.ID = id; c == nil {
 		return g.admit(&view)
 	}
-	if g.adopt(c, &view) {
-		g.act(c)
+	if err := g.adoptAndAct(c, &view); err != nil {
+		return err
 	}
 	if view.Status == protocol.StatusAgreed && c.View.Status == protocol.StatusInvalid {
 		return errUnverified
 	}
 	return nil
+}
+
+func (a *Agent) isOurs(view *protocol.View) bool {
+	return view.Name(a.side.Role()) == a.config.Name && protocol.CheckName(view.ID) == nil &&
+		view.WireVersion() <= a.speaks()
 }
 
 // admit starts a case for a negotiation that the journal does not know.
@@ -50,12 +54,11 @@ func (g *group) admit(view *protocol.View) error {
 		if g.checkOutcome(c, view) != nil {
 			return errUnverified
 		}
-		g.take(c, view)
-		return nil
+		return g.take(c, view)
 	}
 	// A sheet taken up halfway might not be the one that the coordinator holds,
 	// but the party values every offer by it all the same.
-	if view.Outcome == nil && g.agent.config.Sheets != nil {
+	if view.Outcome == nil && !view.IsContract() && g.agent.config.Sheets != nil {
 		sheet, found, err := g.agent.config.Sheets(view.Item, partner)
 		if err != nil {
 			return err
@@ -64,10 +67,7 @@ func (g *group) admit(view *protocol.View) error {
 			c.Sheet = sheet
 		}
 	}
-	if g.adopt(c, view) {
-		g.act(c)
-	}
-	return nil
+	return g.adoptAndAct(c, view)
 }
 
 // turnAway records nothing, so that a stranger cannot fill the journal.
@@ -83,14 +83,25 @@ func (g *group) turnAway(c *Case, view *protocol.View, tookPart bool) error {
 	return nil
 }
 
-// adopt makes the view the case's own if it is newer, and reports whether it did.
-func (g *group) adopt(c *Case, view *protocol.View) bool {
+func (g *group) adoptAndAct(c *Case, view *protocol.View) error {
+	adopted, err := g.adopt(c, view)
+	if adopted {
+		g.act(c)
+	}
+	return err
+}
+
+func isNews(c *Case, view *protocol.View) bool {
 	// An outcome always counts: a ledger that was restored from a backup may reach it at a lower revision.
 	newer := view.Revision > c.View.Revision || view.Outcome != nil
 	// An agreement binds the party even if it could not verify it at first, and it may have the key by now.
-	open := !c.Ended() || c.View.Status == protocol.StatusInvalid && view.Status == protocol.StatusAgreed
-	if !newer || !open || !sameNegotiation(&c.View, view) {
-		return false
+	return newer && (!c.Ended() || c.View.Status == protocol.StatusInvalid && view.Status == protocol.StatusAgreed)
+}
+
+// adopt makes the view the case's own if it is newer, and reports whether it did.
+func (g *group) adopt(c *Case, view *protocol.View) (bool, error) {
+	if !isNews(c, view) || !sameNegotiation(&c.View, view) {
+		return false, nil
 	}
 	if err := g.checkOutcome(c, view); err != nil {
 		if !c.Ended() {
@@ -98,13 +109,20 @@ func (g *group) adopt(c *Case, view *protocol.View) bool {
 				Msg("the coordinator announced a false outcome")
 			g.end(c, protocol.StatusInvalid, "the coordinator announced an outcome that does not verify: "+err.Error())
 		}
-		return false
+		return false, nil
 	}
-	g.take(c, view)
-	return true
+	err := g.take(c, view)
+	return err == nil, err
 }
 
-func (g *group) take(c *Case, view *protocol.View) {
+func (g *group) take(c *Case, view *protocol.View) error {
+	if view.IsContract() {
+		studied := *c
+		if err := g.study(&studied, view); err != nil {
+			return err
+		}
+		*c = studied
+	}
 	c.View = *view
 	if c.Ended() {
 		c.Pending = nil
@@ -112,12 +130,17 @@ func (g *group) take(c *Case, view *protocol.View) {
 			Msg("negotiation ended")
 	}
 	g.keep(c)
+	return nil
 }
 
 func sameNegotiation(known, seen *protocol.View) bool {
 	a, b := known.Header, seen.Header
 	if known.Revision == 0 {
-		a.OpenedAt = b.OpenedAt // the coordinator's clock has the last word
+		// The ledger has the last word. A party that was restored from a backup may have opened the id before.
+		a.OpenedAt, a.Rules.Deadline = b.OpenedAt, b.Rules.Deadline
+		if seen.Outcome != nil {
+			a.Rules = b.Rules
+		}
 	}
 	sameTimes := a.OpenedAt.Equal(b.OpenedAt) && a.Rules.Deadline.Equal(b.Rules.Deadline)
 	a.OpenedAt, a.Rules.Deadline = b.OpenedAt, b.Rules.Deadline
@@ -162,7 +185,9 @@ func (g *group) settle(out outgoing, reply *protocol.Reply) error {
 	if reply.View != nil && reply.View.ID == out.message.Negotiation {
 		view := *reply.View
 		view.ID = out.caseID
-		g.adopt(c, &view)
+		if _, err := g.adopt(c, &view); err != nil {
+			return err
+		}
 	}
 	// A withdrawal may have taken the message's place in the meantime.
 	if c.Pending == nil || c.Pending.Type != out.message.Type || c.Pending.Round != out.message.Round {

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"strconv"
 
 	"github.com/jointlot/jointlot/protocol"
 )
@@ -19,15 +20,15 @@ type change struct {
 // fails they are dropped: nothing has been sent, and the views come again.
 // It belongs to the goroutine that commits changes.
 type group struct {
-	agent   *Agent
-	cases   map[string]*Case
-	order   []string
-	outbox  []outgoing
-	reading reading
+	agent    *Agent
+	cases    map[string]*Case
+	order    []string
+	outbox   []outgoing
+	readings readings
 }
 
 func (a *Agent) commit(changes []change) {
-	g := &group{agent: a, cases: map[string]*Case{}, reading: a.reading}
+	g := &group{agent: a, cases: map[string]*Case{}, readings: a.readings}
 	results := make([]error, len(changes))
 	for i, c := range changes {
 		results[i] = c.apply(g)
@@ -51,12 +52,12 @@ func (g *group) save() error {
 	for i, id := range g.order {
 		cases[i] = *g.cases[id]
 	}
-	if len(cases) > 0 || g.reading.saved != g.agent.reading.saved {
-		if err := g.agent.config.Journal.Save(cases, g.reading.saved); err != nil {
+	if cursor := g.readings.cursor(); len(cases) > 0 || cursor != g.agent.readings.cursor() {
+		if err := g.agent.config.Journal.Save(cases, cursor); err != nil {
 			return fmt.Errorf("save to the journal: %w", err)
 		}
 	}
-	g.agent.reading = g.reading
+	g.agent.readings = g.readings
 	for _, out := range g.outbox {
 		g.agent.dispatchInTurn(out)
 	}
@@ -65,7 +66,7 @@ func (g *group) save() error {
 			g.agent.dispatch(out)
 		}
 		if g.agent.deadlines[c.View.ID] = c.View.Rules.Deadline; c.Ended() {
-			delete(g.agent.deadlines, c.View.ID)
+			g.agent.forget(&c)
 		}
 		if g.agent.config.OnChange != nil {
 			g.agent.config.OnChange(c)
@@ -74,26 +75,47 @@ func (g *group) save() error {
 	return nil
 }
 
+// forget drops what only an open case needs.
+func (a *Agent) forget(c *Case) {
+	delete(a.deadlines, c.View.ID)
+	delete(a.rechecks, c.View.ID)
+	if !c.View.IsContract() {
+		return
+	}
+	if err := a.config.Documents.DropOthers(KeyToKeep(&c.View)); err != nil {
+		a.config.Log.Warn().Str("negotiation", c.View.ID).Err(err).Msg("could not remove a contract's sheets")
+	}
+}
+
 // find returns the case with an id, or nil. Call keep after changing it.
 func (g *group) find(id string) (*Case, error) {
 	if c, staged := g.cases[id]; staged {
 		return c, nil
 	}
-	c, found, err := g.agent.config.Journal.Find(id)
+	return g.agent.findSaved(id)
+}
+
+func (a *Agent) findSaved(id string) (*Case, error) {
+	c, found, err := a.config.Journal.Find(id)
 	if err != nil || !found {
 		return nil, err
 	}
 	return &c, nil
 }
 
-// locate returns the case of a negotiation, or nil, and the id that names it. Each partner
-// chooses its own ids, so one may have been used with another already.
-func (g *group) locate(id, partner string) (caseID string, c *Case, err error) {
-	if c, err = g.find(id); c == nil || g.partnerOf(c) == partner {
-		return id, c, err
+// locate returns the case of a negotiation, or nil, and the id that names it. Each partner chooses
+// its own ids, so one may have been used already with another partner, or in another version.
+func (a *Agent) locate(find func(id string) (*Case, error), h *protocol.Header) (id string, c *Case, err error) {
+	id = h.ID
+	for _, suffix := range []string{h.Name(a.side.Role().Other()), strconv.Itoa(h.WireVersion())} {
+		if c, err = find(id); c == nil || c.View.Buyer == h.Buyer && c.View.Vendor == h.Vendor &&
+			c.View.Version == h.Version {
+			return id, c, err
+		}
+		id += "." + suffix
 	}
-	c, err = g.find(id + "." + partner)
-	return id + "." + partner, c, err
+	c, err = find(id)
+	return id, c, err
 }
 
 func (g *group) partnerOf(c *Case) string { return c.View.Name(g.agent.side.Role().Other()) }

@@ -1,7 +1,7 @@
 package agent
 
 import (
-	"maps"
+	"cmp"
 	"time"
 )
 
@@ -17,27 +17,35 @@ type Health struct {
 	Unverified map[string]int
 	// Unreadable counts the negotiations that the coordinator or the journal cannot read.
 	Unreadable int
+	// CatchingUp is set until the agent has read the ledger to its end for the first time.
+	CatchingUp bool
 }
 
 // Health returns how the agent is doing.
 func (a *Agent) Health() Health {
 	a.healthMu.Lock()
 	defer a.healthMu.Unlock()
-	h := a.health
-	h.Unverified = maps.Clone(h.Unverified)
-	return h
+	sum := Health{ClockOffset: a.offset, Unverified: map[string]int{}}
+	for _, h := range a.health {
+		sum.SyncError, sum.CatchingUp = cmp.Or(sum.SyncError, h.SyncError), sum.CatchingUp || h.CatchingUp
+		sum.Unreadable += h.Unreadable
+		for partner, count := range h.Unverified {
+			sum.Unverified[partner] += count
+		}
+	}
+	return sum
 }
 
-func (a *Agent) updateHealth(update func(*Health)) {
+func (a *Agent) updateHealth(version int, update func(*Health)) {
 	a.healthMu.Lock()
 	defer a.healthMu.Unlock()
-	update(&a.health)
+	update(&a.health[version-1])
 }
 
 func (a *Agent) clockOffset() time.Duration {
 	a.healthMu.Lock()
 	defer a.healthMu.Unlock()
-	return a.health.ClockOffset
+	return a.offset
 }
 
 // coordinatorTime is the clock by which deadlines pass, as near as the agent knows it.
@@ -53,22 +61,23 @@ func (a *Agent) noteClock(theirs time.Time) {
 	if offset.Abs() < noise {
 		offset = 0
 	}
-	a.updateHealth(func(h *Health) {
-		if offset != 0 && (offset-h.ClockOffset).Abs() >= noise {
-			a.config.Log.Warn().Stringer("coordinator_ahead_by", offset).
-				Msg("this machine's clock and the coordinator's differ; set them right")
-		}
-		h.ClockOffset = offset
-	})
+	a.healthMu.Lock()
+	defer a.healthMu.Unlock()
+	if offset != 0 && (offset-a.offset).Abs() >= noise {
+		a.config.Log.Warn().Stringer("coordinator_ahead_by", offset).
+			Msg("this machine's clock and the coordinator's differ; set them right")
+	}
+	a.offset = offset
 }
 
-func (a *Agent) reportPassedOver(r reading) {
+// reportCaughtUp takes a reading that has come to the ledger's end.
+func (a *Agent) reportCaughtUp(version int, r reading) {
 	var passed passedOver
 	if r.passed != nil {
 		passed = *r.passed
 	}
 	counts := map[string]int{}
-	a.updateHealth(func(h *Health) {
+	a.updateHealth(version, func(h *Health) {
 		for partner, tally := range passed.partners {
 			if tally.agreements > h.Unverified[partner] {
 				a.config.Log.Warn().Str("partner", partner).Int("agreements", tally.agreements).
@@ -81,6 +90,6 @@ func (a *Agent) reportPassedOver(r reading) {
 		if passed.unreadable > h.Unreadable {
 			a.config.Log.Warn().Int("negotiations", passed.unreadable).Msg("passed over records that cannot be read")
 		}
-		h.Unverified, h.Unreadable = counts, passed.unreadable
+		h.Unverified, h.Unreadable, h.CatchingUp = counts, passed.unreadable, false
 	})
 }

@@ -14,7 +14,7 @@ import (
 type Case struct {
 	// View is the latest view. Its revision is 0 until the coordinator has
 	// answered the opening. Its ID names the case: that is the negotiation's id, with a dot
-	// and the partner's name after it if the party has used the id with another partner.
+	// and the partner's name after it if the party has used the id for another negotiation.
 	View protocol.View `json:"view"`
 	// Sheet is the party's sheet as it was when the negotiation began.
 	Sheet protocol.Sheet `json:"sheet,omitzero"`
@@ -30,6 +30,23 @@ type Case struct {
 	ClockOffset time.Duration `json:"clock_offset,omitempty"`
 	// Serial puts the party's own open negotiations in the order in which it opened them.
 	Serial int `json:"serial,omitempty"`
+
+	// In a contract, Sheets takes the place of Sheet, and Items names the list of items that the party sent.
+	Sheets *protocol.Document `json:"sheets,omitempty"`
+	Items  *protocol.Document `json:"items,omitempty"`
+	// Stake is what the schedule means to the party by those sheets. Unfit is why it cannot go on, if it cannot.
+	Stake *Stake `json:"stake,omitempty"`
+	Unfit string `json:"unfit,omitempty"`
+	// SheetsChanged is set while the catalogue differs from those sheets.
+	SheetsChanged bool `json:"sheets_changed,omitempty"`
+}
+
+// Seat returns the party's seat in the case, with no policy.
+func (c *Case) Seat(side Side) *Seat {
+	if c.View.IsContract() {
+		return &Seat{Side: stakeSide{side, c.Stake, c.Unfit}, sheets: c.Sheets, items: c.Items}
+	}
+	return &Seat{Side: side, Sheet: c.Sheet}
 }
 
 // Ended reports whether the negotiation has its outcome.

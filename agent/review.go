@@ -12,9 +12,9 @@ import (
 	"github.com/jointlot/jointlot/protocol"
 )
 
-// Review withdraws from open negotiations with anyone who is no longer a partner, from those in
+// Review withdraws from open negotiations with anyone who is no longer a partner or has a new key, from those in
 // which the party has signed terms that are now a loss, delivered or not, and from outdated ones.
-// Call it when the answers of [Config.Partners], [Config.Sheets] or [Config.Outdated] have changed.
+// Call it when the answers of [Config.Partners], [Config.Sheets], [Config.Catalogue] or [Config.Outdated] have changed.
 func (a *Agent) Review(ctx context.Context) error { return a.change(ctx, (*group).review) }
 
 func (g *group) review() error {
@@ -68,8 +68,12 @@ func (g *group) act(c *Case) {
 // for the partner, and as an error for a person here. Both are empty if it can.
 func (g *group) objection(c *Case, packages []protocol.Terms, floor float64) (reason string, err error) {
 	config := &g.agent.config
-	if _, named := config.Partners(g.partnerOf(c)); !named {
+	switch key, named := config.Partners(g.partnerOf(c)); {
+	case !named:
 		return "it no longer deals with this partner", fmt.Errorf("%q is %w", g.partnerOf(c), ErrNotPartner)
+	case len(c.PartnerKey) > 0 && !key.Equal(c.PartnerKey): // whoever has the old key may not be the partner
+		return "it has been given a new key for this partner",
+			fmt.Errorf("%q, with the key that this negotiation began with, is %w", g.partnerOf(c), ErrNotPartner)
 	}
 	if err = g.checkCurrent(c, packages, floor); err == nil && config.Outdated != nil {
 		reason, err = config.Outdated(*c)
@@ -86,18 +90,20 @@ func (g *group) objection(c *Case, packages []protocol.Terms, floor float64) (re
 	return "", nil
 }
 
-// checkCurrent values packages by the item's sheet as it is now, since a
+// checkCurrent values packages by the party's sheets as they are now, since a
 // negotiation can wait for days. It returns [ErrLoss] if one gains less than floor.
-func (g *group) checkCurrent(c *Case, packages []protocol.Terms, floor float64) error {
-	if len(packages) == 0 || !g.agent.config.SheetsChange || g.agent.config.Sheets == nil {
-		return nil
+func (g *group) checkCurrent(c *Case, packages []protocol.Terms, floor float64) (err error) {
+	var seat *Seat
+	if c.View.IsContract() {
+		seat, err = g.currentContractSeat(c)
+	} else if len(packages) > 0 {
+		seat, err = g.currentSeat(c)
 	}
-	sheet, found, err := g.agent.config.Sheets(c.View.Item, g.partnerOf(c))
-	if err != nil || !found || reflect.DeepEqual(sheet, c.Sheet) {
+	if seat == nil || len(packages) == 0 {
 		return err
 	}
 	loss := fmt.Errorf("%w by the item's sheet as it is now; reject them, and open a new negotiation", ErrLoss)
-	situation, err := (&Seat{Side: g.agent.side, Sheet: sheet}).Assess(&c.View)
+	situation, err := seat.Assess(&c.View)
 	if err != nil {
 		return loss
 	}
@@ -107,4 +113,16 @@ func (g *group) checkCurrent(c *Case, packages []protocol.Terms, floor float64) 
 		}
 	}
 	return nil
+}
+
+// currentSeat returns a seat with the item's sheet as it is now, or nil if that has not changed.
+func (g *group) currentSeat(c *Case) (*Seat, error) {
+	if !g.agent.config.SheetsChange || g.agent.config.Sheets == nil {
+		return nil, nil
+	}
+	sheet, found, err := g.agent.config.Sheets(c.View.Item, g.partnerOf(c))
+	if err != nil || !found || reflect.DeepEqual(sheet, c.Sheet) {
+		return nil, err
+	}
+	return &Seat{Side: g.agent.side, Sheet: sheet}, nil
 }

@@ -34,7 +34,7 @@ type Policy struct {
 	// strategy to weigh: once spent it is no reason to turn a gain down.
 	DelayCost float64
 	// Misreport, unless nil, turns the true sheet into the one that the party
-	// shows, for studying lies. It still judges offers by the true one.
+	// shows, for studying lies. It still judges offers by the true one. Contracts get true sheets.
 	Misreport func(protocol.Sheet) protocol.Sheet
 	// DirectOnly declines any negotiation that would need the party's sheet.
 	DirectOnly bool
@@ -55,6 +55,7 @@ type Seat struct {
 	Sheet  protocol.Sheet
 	Policy Policy
 
+	sheets, items   *protocol.Document // of a contract
 	situation, lent Situation
 }
 
@@ -62,7 +63,7 @@ type Seat struct {
 func (s *Seat) Open(header protocol.Header) (protocol.Message, error) {
 	view := &protocol.View{Header: header}
 	m := s.message(view, protocol.TypeOpen)
-	m.Item, m.Rules = header.Item, &header.Rules
+	m.Item, m.Items, m.Rules = header.Item, s.items, &header.Rules
 	if s.Side.Role() == protocol.Vendor {
 		return m, nil
 	}
@@ -158,10 +159,10 @@ func (s *Seat) play(situation *Situation, move Move, floor float64) (protocol.Me
 		m.Round++
 	}
 	if err := protocol.CheckReason(move.reason); err != nil {
-		return m, &protocol.Refusal{Code: protocol.Malformed, Detail: "the reason " + err.Error()}
+		return m, malformed("the reason %v", err)
 	}
 	if move.kind == "" {
-		return m, &protocol.Refusal{Code: protocol.Malformed, Detail: "the move is empty"}
+		return m, malformed("the move is empty")
 	}
 	if err := view.CheckMove(s.Side.Role(), &m); err != nil {
 		return m, err
@@ -187,13 +188,18 @@ func (s *Seat) answerInvitation(view *protocol.View) protocol.Message {
 		return s.reject(view, err.Error())
 	}
 	m := s.message(view, protocol.TypePosition)
-	m.Position = position
+	if m.Position = position; s.Side.Role() == protocol.Buyer {
+		m.Items = s.items
+	}
 	return m
 }
 
 func (s *Seat) position(view *protocol.View) (*protocol.Position, error) {
+	if s.sheets != nil && !s.Policy.DirectOnly {
+		return &protocol.Position{Sheets: s.sheets}, nil
+	}
 	p, err := s.Side.Position(s.shown(), view)
-	if err != nil {
+	if err != nil && s.sheets == nil {
 		return nil, err
 	}
 	if view.Rules.Mode == protocol.Direct {
@@ -208,7 +214,7 @@ func (s *Seat) position(view *protocol.View) (*protocol.Position, error) {
 }
 
 func (s *Seat) shown() protocol.Sheet {
-	if s.Policy.Misreport == nil {
+	if s.Policy.Misreport == nil || s.Sheet == (protocol.Sheet{}) {
 		return s.Sheet
 	}
 	return s.Policy.Misreport(s.Sheet)
@@ -248,7 +254,7 @@ func (s *Seat) reject(view *protocol.View, reason string) protocol.Message {
 
 func (s *Seat) message(view *protocol.View, kind protocol.MessageType) protocol.Message {
 	return protocol.Message{
-		Version: protocol.Version, Type: kind, Negotiation: view.ID,
+		Version: view.WireVersion(), Type: kind, Negotiation: view.ID,
 		Partner: view.Name(s.Side.Role().Other()), Round: max(view.Round(), 0),
 	}
 }

@@ -24,6 +24,10 @@ type simulatedParty struct {
 	// These are its sheet and its partners as they are now.
 	sheet      protocol.Sheet
 	hasRevoked bool
+	partnerKey ed25519.PublicKey
+	delivery   protocol.Delivery
+	revision   uint64
+	documents  *memoryDocuments
 }
 
 func (p *simulatedParty) Resume() (open []Case, cursor string, err error) {
@@ -51,6 +55,7 @@ func (p *simulatedParty) Save(cases []Case, cursor string) error {
 			p.takenBack++
 		}
 		p.disk[c.View.ID] = c
+		p.checkWhole(&c)
 		p.tell("the "+string(p.role), c.View.ID, c.View.Outcome)
 	}
 	if p.cursor = cursor; p.crashes() {
@@ -70,20 +75,28 @@ func (p *simulatedParty) crashes() bool {
 
 func (p *simulatedParty) start() {
 	open, cursor, _ := p.Resume()
+	if p.flaw == losesDocuments {
+		p.documents = newMemoryDocuments()
+	}
+	for _, id := range slices.Sorted(maps.Keys(p.disk)) {
+		p.checkWhole(new(p.disk[id]))
+	}
 	a := newAgent(Cast.Sides[p.role], p.config, cursor)
 	a.now = func() time.Time { return p.clock(p.skew) }
 	a.submit = func(c change) bool { a.commit([]change{c}); return true }
 	a.dispatch = func(out outgoing) { p.deliver(a, out) }
+	a.askPart = func(r protocol.PartRequest) (protocol.PartReply, error) { return p.askPart(a, r) }
 	p.agent = a
 	a.resume(open)
 	p.review()
-	p.sync(a)
+	p.sync(a, protocol.Version)
+	p.sync(a, protocol.ContractVersion)
 }
 
 func (p *simulatedParty) deliver(a *Agent, out outgoing) {
 	if p.flaw == opensAtOnce {
 		out.message.OpensAfter = time.Time{}
-		clear(a.openings.lanes)
+		clear(a.openings.partners)
 	}
 	if p.flaw == neverLooksAgain {
 		out.waited = false
@@ -104,6 +117,7 @@ func (p *simulatedParty) deliver(a *Agent, out outgoing) {
 	}
 	event := protocol.Event{
 		From: p.role, Name: p.config.Name, Message: &out.message, Key: p.config.Key.Public().(ed25519.PublicKey),
+		Version: out.message.Version,
 	}
 	p.log("the %s sends %s for round %d of %s", p.role, out.message.Type, out.message.Round, out.message.Negotiation)
 	p.toCoordinator(func(c *modelCoordinator) {
@@ -119,6 +133,9 @@ func (p *simulatedParty) objects(id string, signed []protocol.Terms) string {
 	for _, terms := range signed {
 		alone, _ := side.Position(p.sheet, &view)
 		cost, allowed := side.Cost(p.sheet, view.Demand, terms.ShipmentSize)
+		if view.IsContract() {
+			alone.Cost, cost, allowed = p.costsOf(id)
+		}
 		paid := terms.SidePayment.Amount()
 		if p.role == protocol.Buyer {
 			paid = -paid
@@ -126,6 +143,8 @@ func (p *simulatedParty) objects(id string, signed []protocol.Terms) string {
 		switch {
 		case p.hasRevoked:
 			return "with a partner that it has revoked"
+		case !p.disk[id].PartnerKey.Equal(p.partnerKey):
+			return "with a key that it has replaced"
 		case !allowed || cost+paid > alone.Cost+1e-9:
 			return "at a loss"
 		}
@@ -156,12 +175,15 @@ func (p *simulatedParty) review() {
 	}
 }
 
-// changeMind gives the party another sheet, by which most terms are a loss, or has it revoke its partner.
+// changeMind gives the party another sheet, by which most terms are a loss, or has it revoke its partner or its key.
 func (p *simulatedParty) changeMind() {
 	switch sheet := Cast.Sheet(p.role); {
 	case p.dice.IntN(3) == 0:
 		p.log("the %s revokes its partner", p.role)
 		p.hasRevoked = true
+	case p.dice.IntN(4) == 0:
+		p.log("the %s gets a new key for its partner", p.role)
+		p.partnerKey = make(ed25519.PublicKey, ed25519.PublicKeySize)
 	case p.role == protocol.Buyer:
 		p.log("the buyer's costs change")
 		sheet.Buyer.HoldingCost *= 1 + p.dice.Float64()
@@ -171,33 +193,35 @@ func (p *simulatedParty) changeMind() {
 		sheet.Vendor.SetupCost *= 1 - p.dice.Float64()
 		p.sheet = sheet
 	}
+	p.revision++
 	p.after(p.upTo(500*time.Millisecond), p.review)
 }
 
 func (p *simulatedParty) onView(view protocol.View) {
 	if p.tell("a push", view.ID, view.Outcome); p.agent != nil {
-		p.agent.post(func(g *group) error { return g.observeNews(view) })
+		p.agent.takeNews(view)
 	}
 }
 
-func (p *simulatedParty) sync(a *Agent) {
+func (p *simulatedParty) sync(a *Agent, version int) {
 	if p.agent != a {
 		return
 	}
-	asked, began := a.reading.next, p.elapsed
+	asked, began := a.readings[version-1].next, p.elapsed
 	from, _ := strconv.Atoi(asked)
 	p.toCoordinator(func(c *modelCoordinator) {
 		page := protocol.SyncReply{Cursor: strconv.Itoa(len(p.changes)), Time: c.clock(c.skew)}
 		for i, id := range p.changes[from:] {
-			if !slices.Contains(p.changes[from+i+1:], id) { // the ledger keeps only the last record of each
-				page.Views = append(page.Views, new(p.ledger[id]).View(p.role))
+			// The ledger keeps only the last record of each.
+			if n := p.ledger[id]; n.WireVersion() == version && !slices.Contains(p.changes[from+i+1:], id) {
+				page.Views = append(page.Views, n.View(p.role))
 			}
 		}
 		p.transmit(func() {
-			if p.agent == a && asked == a.reading.next && p.elapsed-began < requestTimeout { // as a real request would
-				_, _ = a.takePage("", &page) // one that is not saved is asked for again
+			if p.agent == a && asked == a.readings[version-1].next && p.elapsed-began < requestTimeout {
+				_, _ = a.takePage(version, "", &page) // one that is not saved is asked for again
 			}
 		})
 	})
-	p.after(2*time.Second, func() { p.sync(a) })
+	p.after(2*time.Second, func() { p.sync(a, version) })
 }

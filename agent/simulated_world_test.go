@@ -22,6 +22,7 @@ const (
 	writesBlindly    flaw = "writes without compare-and-set"
 	neverLooksAgain  flaw = "sends what it once decided, whatever has changed"
 	opensAtOnce      flaw = "lets its openings race"
+	losesDocuments   flaw = "keeps documents in memory only"
 	faultsLast            = 20 * time.Second
 	simulationsEpoch      = 1_800_000_000
 )
@@ -49,6 +50,9 @@ type world struct {
 	successions [][2]string
 	// takenBack counts the undelivered signatures that a withdrawal has replaced.
 	takenBack int
+	// parts holds each contract's, until its sheets are done with. partKills counts the crashes between two.
+	parts     map[string]protocol.Parts
+	partKills int
 }
 
 type appointment struct {
@@ -125,6 +129,7 @@ func (c *modelCoordinator) serve(id string, event protocol.Event, reply func(pro
 		before = c.ledger[id]
 	}
 	next, notices, _ := protocol.Step(before, protocol.Event{}, c.clock(c.skew))
+	event.Parts = c.parts[id]
 	next, more, err := protocol.Step(next, event, c.clock(c.skew))
 	refusal, _ := errors.AsType[*protocol.Refusal](err)
 	announce := func() {
@@ -146,6 +151,7 @@ func (c *modelCoordinator) serve(id string, event protocol.Event, reply func(pro
 	}
 	if next.Revision != before.Revision {
 		c.log("%s is stored at revision %d: %s", id, next.Revision, next.Status())
+		c.storeParts(&next)
 		c.ledger[id], c.cache[id], c.changes = next, next, append(c.changes, id)
 		c.tell("the ledger", id, next.Outcome)
 	}

@@ -32,7 +32,7 @@ func newWorld(seed int, flaw flaw) *world {
 	w := &world{
 		dice: rand.New(rand.NewPCG(uint64(seed), 7)), flaw: flaw, log: func(string, ...any) {},
 		ledger: map[string]protocol.Negotiation{}, parties: map[protocol.Role]*simulatedParty{},
-		told: map[string]string{},
+		told: map[string]string{}, parts: map[string]protocol.Parts{},
 	}
 	w.lossRate, w.crashRate = 0.3*w.dice.Float64(), 0.15*w.dice.Float64()
 	skew := func() time.Duration { return w.upTo(4*time.Second) - 2*time.Second }
@@ -41,11 +41,19 @@ func newWorld(seed int, flaw flaw) *world {
 	}
 	for _, role := range bothRoles {
 		p := &simulatedParty{world: w, role: role, skew: skew(), disk: map[string]Case{}, sheet: Cast.Sheet(role)}
+		firstKey := simulationKeys[role.Other()].Public().(ed25519.PublicKey)
+		if p.partnerKey, p.documents = firstKey, newMemoryDocuments(); w.dice.IntN(2) == 0 {
+			p.delivery.Cost = 40
+		}
 		p.config = Config{
-			Name: string(role), Key: simulationKeys[role], Journal: p, SheetsChange: true,
-			Policy: Policy{Manual: w.dice.IntN(3) == 0, Strategy: Cast.Strategies[w.dice.IntN(len(Cast.Strategies))]},
-			Partners: func(string) (ed25519.PublicKey, bool) {
-				return simulationKeys[role.Other()].Public().(ed25519.PublicKey), !p.hasRevoked
+			Name: string(role), Key: simulationKeys[role], Journal: p, Catalogue: p, Documents: p, SheetsChange: true,
+			Policy:   Policy{Manual: w.dice.IntN(3) == 0, Strategy: Cast.Strategies[w.dice.IntN(len(Cast.Strategies))]},
+			Partners: func(string) (ed25519.PublicKey, bool) { return p.partnerKey, !p.hasRevoked },
+			RetiredKeys: func(string) []ed25519.PublicKey {
+				if p.partnerKey.Equal(firstKey) {
+					return nil
+				}
+				return []ed25519.PublicKey{firstKey}
 			},
 			Sheets: func(string, string) (protocol.Sheet, bool, error) { return p.sheet, true, nil },
 		}
@@ -61,11 +69,11 @@ var simulationKeys = map[protocol.Role]ed25519.PrivateKey{
 }
 
 // script has either party open, people accept right at the deadline, and some withdraw.
-func (w *world) script(id string) {
+func (w *world) script(id string, isContract bool) {
 	roles, ctx := bothRoles, context.Background()
 	opener, begin, length := w.parties[roles[w.dice.IntN(2)]], w.upTo(time.Second), w.upTo(15*time.Second)
 	rules := protocol.Rules{Mode: protocol.Mediated, Rounds: 3, ValidDays: 30, Deadline: w.clock(begin + length)}
-	if w.dice.IntN(3) == 0 {
+	if w.dice.IntN(3) == 0 && !isContract {
 		rules.Mode = protocol.Direct
 	}
 	act := func(p *simulatedParty, at time.Duration, do func(a *Agent, view protocol.View)) {
@@ -82,9 +90,13 @@ func (w *world) script(id string) {
 				w.successions = append(w.successions, [2]string{other, id})
 			}
 		}
-		_, _ = a.Open(ctx, Opening{
-			ID: id, Item: "widget", Partner: string(opener.role.Other()), Sheet: opener.sheet, Rules: rules,
-		})
+		opening := Opening{ID: id, Partner: string(opener.role.Other()), Rules: rules}
+		if isContract {
+			_, _ = a.OpenContract(ctx, opening, [][]string{nil, {"gadget", "widget"}}[w.dice.IntN(2)])
+			return
+		}
+		opening.Item, opening.Sheet = "widget", opener.sheet
+		_, _ = a.Open(ctx, opening)
 	})
 	for _, role := range roles {
 		p := w.parties[role]
@@ -123,9 +135,9 @@ func (w *world) runUntil(end time.Duration) {
 
 // run plays the schedule, and checks that all three hold one outcome once the faults have stopped.
 func (w *world) run() error {
-	ids := []string{"first", "second"}
+	ids := []string{"first", "second", "contract"}
 	for _, id := range ids {
-		w.script(id)
+		w.script(id, id == "contract")
 	}
 	for _, role := range bothRoles {
 		if w.dice.IntN(4) == 0 {
@@ -178,14 +190,18 @@ func TestOneOutcomeUnderEverySchedule(t *testing.T) {
 		return
 	}
 	outcomes, photoFinishes := map[protocol.Status]int{}, 0
-	direct, takenBack, successions := 0, 0, 0
+	direct, takenBack, successions, contracts, partKills := 0, 0, 0, 0, 0
 	for seed := range *schedules {
 		w := newWorld(seed, sound)
 		if err := w.run(); err != nil {
 			t.Fatalf("%v\nsee it with: go test ./agent -run EverySchedule -v -seed %d", err, seed)
 		}
 		takenBack, successions = takenBack+w.takenBack, successions+len(w.successions)
+		partKills += w.partKills
 		for _, n := range w.ledger {
+			if n.Status() == protocol.StatusAgreed && n.IsContract() {
+				contracts++
+			}
 			if n.Status() == protocol.StatusAgreed && n.Rules.Mode == protocol.Direct {
 				direct++
 			}
@@ -198,7 +214,8 @@ func TestOneOutcomeUnderEverySchedule(t *testing.T) {
 	t.Logf("%v; %d agreements came within 40 ms of their deadline", outcomes, photoFinishes)
 	t.Logf("%d direct agreements, %d undelivered signatures taken back, %d openings behind another",
 		direct, takenBack, successions)
-	if min(direct, takenBack, successions) < *schedules/300 {
+	t.Logf("%d contracts agreed, %d kills among the parts of sheets", contracts, partKills)
+	if min(direct, takenBack, successions, contracts, partKills) < *schedules/300 {
 		t.Error("the schedules leave a kind of event untried")
 	}
 	least := *schedules / 10
@@ -211,10 +228,10 @@ func TestOneOutcomeUnderEverySchedule(t *testing.T) {
 func TestTheSimulationCatchesEachFlawTheSameWayTwice(t *testing.T) {
 	for flaw, symptom := range map[flaw]string{
 		announcesFirst: "but the ledger has", writesBlindly: "the first outcome was",
-		neverLooksAgain: "sent its signature", opensAtOnce: "is dated before it",
+		neverLooksAgain: "sent its signature", opensAtOnce: "is dated before it", losesDocuments: "in part",
 	} {
 		seed := 0
-		for seed < 500 && newWorld(seed, flaw).run() == nil {
+		for seed < 500 && !strings.Contains(fmt.Sprint(newWorld(seed, flaw).run()), symptom) {
 			seed++
 		}
 		first, second := newWorld(seed, flaw).run(), newWorld(seed, flaw).run()

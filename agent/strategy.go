@@ -53,11 +53,11 @@ type Situation struct {
 }
 
 // Cost returns the party's yearly cost with shipments of q units, before any
-// payment, and whether it can take that size at all.
+// payment, and whether it can take that size at all. A contract has the one size 0, which stands for its schedule.
 func (s *Situation) Cost(q float64) (float64, bool) {
 	if q != s.lastSize || q == 0 {
 		cost, allowed := s.side.Cost(s.sheet, s.View.Demand, q)
-		if !allowed || !s.View.Shipping.Allows(q) {
+		if !allowed || !s.View.IsContract() && !s.View.Shipping.Allows(q) {
 			return 0, false
 		}
 		s.lastSize, s.lastCost = q, cost
@@ -77,16 +77,19 @@ func (s *Situation) Gain(terms protocol.Terms) (float64, bool) {
 
 // TermsFor returns the terms with shipments of q units that are best for the
 // partner while this party still gains at least gain. It reports false if
-// there are none, as when the vendor would need a payment below zero.
+// there are none, as when the vendor would need a payment below zero, which only a contract may have.
 func (s *Situation) TermsFor(q, gain float64) (protocol.Terms, bool) {
 	cost, allowed := s.Cost(q)
 	terms := protocol.Terms{ShipmentSize: q}
 	if s.Role == protocol.Buyer {
-		terms.SidePayment = max(solver.CentsAtLeast(cost-s.IndependentCost+gain), 0)
+		terms.SidePayment = solver.CentsAtLeast(cost - s.IndependentCost + gain)
 	} else {
 		terms.SidePayment = solver.CentsAtMost(s.IndependentCost - cost - gain)
 	}
-	return terms, allowed && terms.SidePayment >= 0
+	if terms.SidePayment < 0 && !s.View.IsContract() {
+		return protocol.Terms{ShipmentSize: q}, allowed && s.Role == protocol.Buyer
+	}
+	return terms, allowed
 }
 
 // BestOffer returns the package on the table that gives the party most, and its

@@ -6,7 +6,10 @@ import (
 	"errors"
 	"fmt"
 	"maps"
+	"strings"
 	"time"
+
+	"github.com/nats-io/nats.go"
 
 	"github.com/jointlot/jointlot/internal/queue"
 	"github.com/jointlot/jointlot/protocol"
@@ -22,10 +25,23 @@ type reading struct {
 	passed *passedOver
 }
 
+// readings has one for each version, so that neither holds the other up.
+type readings [protocol.ContractVersion]reading
+
+// cursor is what the journal keeps of them. Until there is a second, it is the first alone.
+func (r *readings) cursor() string { return strings.TrimSuffix(r[0].saved+" "+r[1].saved, " ") }
+
+func resumeReadings(cursor string) readings {
+	items, contracts, _ := strings.Cut(cursor, " ")
+	return readings{{next: items, saved: items}, {next: contracts, saved: contracts}}
+}
+
 type passedOver struct {
 	since      time.Time
 	unreadable int
 	partners   map[string]unverified
+	// lacksDocument is set for a view whose document the coordinator did not have.
+	lacksDocument bool
 }
 
 type unverified struct {
@@ -35,17 +51,24 @@ type unverified struct {
 }
 
 // keepInSync asks for what has changed, because pushes can be lost.
-func (a *Agent) keepInSync(cursor string) {
+func (a *Agent) keepInSync(version int, cursor string) {
 	const giveUpOnServer = 5 * time.Second
 	for retry, lastHeard := firstRetry, time.Now(); ; {
-		page, err := a.fetchPage(cursor)
-		if err == nil {
+		page, err := a.fetchPage(version, cursor)
+		switch {
+		case err == nil:
 			lastHeard = time.Now()
-			cursor, err = a.takePage(cursor, &page)
-		} else if time.Since(lastHeard) > giveUpOnServer && len(a.conn.Servers()) > 1 && a.conn.IsConnected() {
+			cursor, err = a.takePage(version, cursor, &page)
+		case version == protocol.Version && time.Since(lastHeard) > giveUpOnServer &&
+			len(a.conn.Servers()) > 1 && a.conn.IsConnected():
 			lastHeard, err = time.Now(), errors.Join(err, a.conn.ForceReconnect())
 		}
-		a.updateHealth(func(h *Health) { h.SyncError = err })
+		a.updateHealth(version, func(h *Health) {
+			// The coordinator may be from before contracts. If there is none, the other sync says so.
+			if h.SyncError = err; version > protocol.Version && errors.Is(err, nats.ErrNoResponders) {
+				h.SyncError, h.CatchingUp = nil, false
+			}
+		})
 		pause := syncInterval
 		if err != nil {
 			a.config.Log.Debug().Err(err).Msg("could not catch up with the coordinator")
@@ -59,9 +82,12 @@ func (a *Agent) keepInSync(cursor string) {
 	}
 }
 
-func (a *Agent) fetchPage(cursor string) (protocol.SyncReply, error) {
-	data, err := request(a, protocol.SyncSubject(a.config.Name),
-		protocol.SyncRequest{Version: protocol.Version, After: cursor})
+func (a *Agent) fetchPage(version int, cursor string) (protocol.SyncReply, error) {
+	asked := protocol.SyncRequest{Version: version, After: cursor}
+	if a.speaks() > version {
+		asked.Speaks = a.speaks()
+	}
+	data, err := request(a, version, "sync", asked)
 	if err != nil {
 		return protocol.SyncReply{}, fmt.Errorf("no coordinator answers: %w", err)
 	}
@@ -95,27 +121,33 @@ func decodePage(data []byte) (page protocol.SyncReply, err error) {
 }
 
 // takePage returns the cursor to ask with next.
-func (a *Agent) takePage(cursor string, page *protocol.SyncReply) (string, error) {
+func (a *Agent) takePage(version int, cursor string, page *protocol.SyncReply) (string, error) {
 	a.noteClock(page.Time)
+	for i := range page.Views {
+		if err := a.fetch(&page.Views[i]); err != nil {
+			return cursor, err
+		}
+	}
 	var now reading
 	err := a.change(a.ctx, func(g *group) error {
-		err := g.observePage(page)
-		now = g.reading
+		err := g.observePage(&g.readings[version-1], page)
+		now = g.readings[version-1]
 		return err
 	})
 	if err != nil {
 		return cursor, err
 	}
 	if !page.More { // the counts are whole only at the end
-		a.reportPassedOver(now)
+		a.reportCaughtUp(version, now)
 	}
 	return now.next, nil
 }
 
-func (g *group) observePage(page *protocol.SyncReply) error {
+func (g *group) observePage(r *reading, page *protocol.SyncReply) error {
 	passed := passedOver{since: g.agent.now(), partners: map[string]unverified{}}
-	if before := g.reading.passed; before != nil {
-		passed = passedOver{before.since, before.unreadable, maps.Clone(before.partners)}
+	if r.passed != nil {
+		passed = *r.passed
+		passed.partners = maps.Clone(passed.partners)
 	}
 	passed.unreadable += page.Unreadable
 	var failure error
@@ -123,6 +155,10 @@ func (g *group) observePage(page *protocol.SyncReply) error {
 		switch err := g.observe(view); {
 		case errors.Is(err, ErrUnreadable):
 			passed.unreadable++
+		case errors.Is(err, errLacksDocument):
+			if passed.lacksDocument = true; view.Outcome != nil { // an open one has most likely moved on
+				passed.unreadable++
+			}
 		case errors.Is(err, errUnverified):
 			passed.add(g.agent, &view)
 		default:
@@ -135,12 +171,12 @@ func (g *group) observePage(page *protocol.SyncReply) error {
 	}
 	switch {
 	case failure != nil:
-	case passed.unreadable == 0 && len(passed.partners) == 0:
-		g.reading = reading{next: page.Cursor, saved: page.Cursor}
+	case passed.unreadable == 0 && len(passed.partners) == 0 && !passed.lacksDocument:
+		*r = reading{next: page.Cursor, saved: page.Cursor}
 	case !page.More && passed.isWorthAnotherTry(g.agent):
-		g.reading = reading{next: g.reading.saved, saved: g.reading.saved}
+		*r = reading{next: r.saved, saved: r.saved}
 	default:
-		g.reading.next, g.reading.passed = page.Cursor, &passed
+		r.next, r.passed = page.Cursor, &passed
 	}
 	return failure
 }
@@ -169,7 +205,8 @@ func (p *passedOver) isWorthAnotherTry(a *Agent) bool {
 			return true
 		}
 	}
-	return a.now().Sub(p.since) > time.Hour
+	waited := a.now().Sub(p.since)
+	return waited > time.Hour || p.lacksDocument && waited > 10*time.Second // a server may have lagged
 }
 
 // chaseOverdue withdraws from cases of which the ledger should have told long

@@ -1,7 +1,6 @@
 package agent
 
 import (
-	"crypto/ed25519"
 	"fmt"
 	"testing"
 	"time"
@@ -94,9 +93,9 @@ func TestAViewThatMakesNoSenseLeavesTheRestOfItsPage(t *testing.T) {
 
 func TestAnAgreementWithAReplacedKeyCountsOnceTheKeyIsKnown(t *testing.T) {
 	w, buyer, vendor := calmWorld()
-	known := simulationKeys[protocol.Buyer] // anything but the vendor's
-	buyer.config.Partners = func(string) (ed25519.PublicKey, bool) { return known.Public().(ed25519.PublicKey), true }
-	w.ledgerIsLost = true // for a while the buyer differs from it
+	known := buyer.partnerKey
+	buyer.partnerKey, buyer.config.RetiredKeys = vendor.partnerKey, nil // anything but the vendor's
+	w.ledgerIsLost = true                                               // for a while the buyer differs from it
 	w.runUntil(time.Second)
 	buyer.open(t, "n1", time.Hour)
 	w.runUntil(10 * time.Second)
@@ -104,11 +103,26 @@ func TestAnAgreementWithAReplacedKeyCountsOnceTheKeyIsKnown(t *testing.T) {
 		buyer.agent.Health().Unverified["vendor"] != 1 {
 		t.Fatalf("it is %s; %+v", status, buyer.agent.Health())
 	}
-	known = simulationKeys[protocol.Vendor]
+	buyer.partnerKey = known
 	w.runUntil(20 * time.Second)
 	for _, p := range []*simulatedParty{buyer, vendor} {
 		if status := p.disk["n1"].View.Status; status != protocol.StatusAgreed || len(p.agent.Health().Unverified) > 0 {
 			t.Errorf("at the %s it is %s; %+v", p.role, status, p.agent.Health())
 		}
+	}
+}
+
+func TestAnIDThatARestoredPartyOpensAgainGetsTheLedgersOutcome(t *testing.T) {
+	w, buyer, _ := calmWorld()
+	w.runUntil(time.Second)
+	buyer.open(t, "n1", time.Hour)
+	w.runUntil(10 * time.Second)
+	clear(buyer.disk)
+	buyer.cursor = ""
+	buyer.start()
+	buyer.open(t, "n1", 2*time.Hour)
+	w.runUntil(20 * time.Second)
+	if view := buyer.disk["n1"].View; view.Status != protocol.StatusAgreed || w.violation != nil {
+		t.Errorf("it holds %+v; %v", view.Outcome, w.violation)
 	}
 }

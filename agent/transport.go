@@ -44,16 +44,19 @@ func pendingOf(c *Case) outgoing {
 func (a *Agent) deliver(out outgoing) {
 	for pause := firstRetry; ; pause = min(2*pause, slowestRetry) {
 		reply, err := a.attempt(out)
-		if out.unrecorded || errors.Is(err, errOvertaken) {
+		switch {
+		case out.unrecorded || errors.Is(err, errOvertaken):
 			return
+		case err == nil:
+			err = a.receive(out, &reply)
+		case errors.Is(err, nats.ErrNoResponders) && out.opensContract() && a.coordinatorLacksContracts():
+			err = a.change(a.ctx, func(g *group) error { return g.endForLacking(out.caseID) })
 		}
 		if err == nil {
-			if err = a.receive(out, &reply); err == nil {
-				return
-			}
+			return
 		}
 		level := zerolog.DebugLevel
-		if reply.Refusal != nil && pause == firstRetry {
+		if reply.Refusal != nil && reply.Refusal.Code != protocol.Incomplete && pause == firstRetry {
 			level = zerolog.WarnLevel
 		}
 		a.config.Log.WithLevel(level).Str("negotiation", out.caseID).Err(err).Msg("will send the message again")
@@ -61,6 +64,38 @@ func (a *Agent) deliver(out outgoing) {
 			return
 		}
 	}
+}
+
+func (out *outgoing) opensContract() bool {
+	return out.message.Type == protocol.TypeOpen && out.message.Version == protocol.ContractVersion
+}
+
+// coordinatorLacksContracts reports whether only version 1 is answered. It asks
+// a few times, so that one which is starting or stopping is not taken for such.
+func (a *Agent) coordinatorLacksContracts() bool {
+	for range 3 {
+		// An empty request is refused, which costs the coordinator nothing.
+		_, items := request(a, protocol.Version, "sync", protocol.SyncRequest{})
+		_, contracts := request(a, protocol.ContractVersion, "sync", protocol.SyncRequest{})
+		if items != nil || !errors.Is(contracts, nats.ErrNoResponders) || !queue.Pause(a.ctx, 5*firstRetry, nil) {
+			return false
+		}
+	}
+	return true
+}
+
+// endForLacking is safe even if an earlier attempt was stored, since the party has signed nothing and never will.
+func (g *group) endForLacking(id string) error {
+	c, err := g.find(id)
+	switch {
+	case c == nil || c.Ended():
+		return err
+	case c.View.Revision > 0:
+		return nats.ErrNoResponders
+	}
+	g.end(c, protocol.StatusInvalid, "the coordinator must upgrade: its jointlot, or the accounts "+
+		"of its NATS server, are from before contracts")
+	return nil
 }
 
 // attempt sends a message once, as soon as there is room for another request.
@@ -74,7 +109,7 @@ func (a *Agent) attempt(out outgoing) (reply protocol.Reply, err error) {
 	if err := a.confirm(out); err != nil {
 		return reply, err
 	}
-	data, err := request(a, protocol.SendSubject(a.config.Name), out.message)
+	data, err := request(a, out.message.Version, "send", out.message)
 	if err == nil {
 		err = json.Unmarshal(data, &reply)
 	}
@@ -83,6 +118,13 @@ func (a *Agent) attempt(out outgoing) (reply protocol.Reply, err error) {
 
 // receive takes in a reply. An error means that the message must be sent again.
 func (a *Agent) receive(out outgoing, reply *protocol.Reply) error {
+	if asked := reply.Refusal; asked != nil && asked.Code == protocol.Incomplete {
+		final, err := a.giveParts(out)
+		if final == nil {
+			return cmp.Or[error](err, asked)
+		}
+		reply.Refusal = final
+	}
 	refusal, view := reply.Refusal, reply.View
 	// A server that has just lost touch with its cluster may answer from an old ledger.
 	lagging := refusal != nil &&
@@ -95,6 +137,11 @@ func (a *Agent) receive(out outgoing, reply *protocol.Reply) error {
 	case refusal == nil && out.message.Type == protocol.TypeOpen &&
 		view.OpenedAt.Sub(out.message.OpensAfter) > time.Millisecond:
 		a.noteClock(view.OpenedAt) // it has just been stamped, and this may come before the first sync
+	}
+	if view != nil {
+		if err := a.fetch(view); err != nil {
+			return err
+		}
 	}
 	return a.change(a.ctx, func(g *group) error { return g.settle(out, reply) })
 }
@@ -127,28 +174,36 @@ func (a *Agent) onNews(msg *nats.Msg) {
 		a.config.Log.Warn().Msg("ignored news that is not a view")
 		return
 	}
-	a.post(func(g *group) error { return g.observeNews(view) })
+	a.takeNews(view)
 }
 
-// observeNews leaves what cannot be taken in to the sync, which comes to the same view and keeps its place.
-func (g *group) observeNews(view protocol.View) error {
-	if err := g.observe(view); !errors.Is(err, errUnverified) && !errors.Is(err, ErrUnreadable) {
-		return err
+// takeNews leaves what cannot be taken in to the sync, which comes to the same view and keeps its place.
+func (a *Agent) takeNews(view protocol.View) {
+	if a.fetch(&view) != nil {
+		return
 	}
-	return nil
+	a.post(func(g *group) error {
+		err := g.observe(view)
+		if errors.Is(err, errUnverified) || errors.Is(err, ErrUnreadable) || errors.Is(err, errLacksDocument) {
+			return nil
+		}
+		return err
+	})
 }
 
 // post applies a change without waiting for it.
 func (a *Agent) post(apply func(*group) error) { a.submit(change{apply: apply}) }
 
-func request[Body protocol.Message | protocol.SyncRequest](a *Agent, subject string, body Body) ([]byte, error) {
+func request[Body protocol.Message | protocol.SyncRequest | protocol.PartRequest](
+	a *Agent, version int, kind string, body Body,
+) ([]byte, error) {
 	data, err := json.Marshal(body)
 	if err != nil {
 		return nil, err
 	}
 	ctx, cancel := context.WithTimeout(a.ctx, requestTimeout)
 	defer cancel()
-	msg, err := a.conn.RequestWithContext(ctx, subject, data)
+	msg, err := a.conn.RequestWithContext(ctx, protocol.Subject(version, a.config.Name, kind), data)
 	if err != nil {
 		return nil, err
 	}

@@ -111,7 +111,12 @@ func DecodeItems(content []byte) ([]string, error) {
 	if err != nil {
 		return nil, err
 	}
-	return *items, checkItems(*items, func(item string) string { return item })
+	return *items, CheckItems(*items)
+}
+
+// CheckItems checks a contract's list of items: each name, that none comes twice, and the limit on lines.
+func CheckItems(items []string) error {
+	return checkItems(items, func(item string) string { return item })
 }
 
 func checkItems[T any](list []T, name func(T) string) error {
