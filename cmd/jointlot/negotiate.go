@@ -33,9 +33,11 @@ func newNegotiate() *cobra.Command {
 		Short: "Run a buyer, a vendor and a coordinator as three processes over NATS",
 		Long: `Negotiate each item between three processes, over an embedded NATS server.
 
-FILE is a scenario or a table, as for solve. Without one, a built-in example runs.`,
+FILE is a scenario or a table, as for solve. Without one, a built-in example runs.
+` + contractHelp,
 		Example: `  jointlot negotiate
   jointlot negotiate examples/catalogue.csv -o agreements.xlsx
+  jointlot negotiate examples/catalogue.csv --contract
   jointlot negotiate --buyer-strategy human --vendor-strategy boulware
   jointlot negotiate --protocol direct --transcript deal.jsonl`,
 		RunE: f.run,
@@ -53,26 +55,39 @@ FILE is a scenario or a table, as for solve. Without one, a built-in example run
 }
 
 func (f *negotiateFlags) configure(
-	command *cobra.Command, args []string, in *itemInput, split solver.Split,
+	command *cobra.Command, args []string, in *itemInput, split solver.Split, count int,
 ) (localrun.Config, error) {
 	setup, setupErr := f.bargaining.complete(split, true)
 	var liesErr error
 	setup.Lies, liesErr = f.bargaining.fixedLies()
 	setup.Buyer.Disclosure, setup.Vendor.Disclosure = f.disclosure, f.disclosure
 	config := localrun.Config{
-		Setup: setup, Timeout: f.timeout, Trace: in.Len() == 1 || f.transcript != "",
+		Setup: setup, Timeout: f.timeout, Trace: f.transcript != "" || count == 1 && in.Len() <= mostNarrated,
 		Stderr: command.ErrOrStderr(), Log: f.log.logger(command.ErrOrStderr()),
 	}
 	if setup.Buyer.Strategy == game.Human || setup.Vendor.Strategy == game.Human {
-		if in.Len() > 1 || slices.Contains(append(args, f.items.buyer, f.items.vendor, f.items.demand), "-") {
-			return config, badFlag("the strategy human", "needs one item, from a file")
+		if count > 1 || slices.Contains(append(args, f.items.buyer, f.items.vendor, f.items.demand), "-") {
+			return config, badFlag("the strategy human", "needs one item, from a file, or one contract")
 		}
 		config.Ask = game.NewTerminal(command.InOrStdin(), command.ErrOrStderr()).Ask
 		if !command.Flags().Changed("timeout") {
 			config.Timeout = time.Hour
 		}
 	}
-	return config, errors.Join(setupErr, liesErr)
+	return config, errors.Join(setupErr, liesErr, checkForContracts(in, &setup))
+}
+
+// mostNarrated is the largest contract whose messages are shown, since telling them means solving it once more.
+const mostNarrated = 1000
+
+func checkForContracts(in *itemInput, setup *game.Setup) error {
+	switch {
+	case in.bySupplier && setup.Rules.Mode == protocol.Direct:
+		return badFlag("--protocol direct", "negotiates single items only; a contract takes the mediated protocol")
+	case in.bySupplier && len(setup.Lies) > 0:
+		return badFlag("--misreport", "works on single items, not on a contract")
+	}
+	return nil
 }
 
 func (f *negotiateFlags) run(command *cobra.Command, args []string) (err error) {
@@ -81,13 +96,17 @@ func (f *negotiateFlags) run(command *cobra.Command, args []string) (err error) 
 		return err
 	}
 	defer in.close()
-	config, err := f.configure(command, args, in, split)
+	results, count, err := in.solved(split)
+	if err != nil {
+		return err
+	}
+	config, err := f.configure(command, args, in, split, count)
 	if err != nil {
 		return err
 	}
 	var run *localrun.Run
 	sink, err := openResults(command, &f.output,
-		f.layout(in, false, func(r *result.Result) string { return narrate(run, r) }), in, in.Len())
+		f.layout(in, false, func(r *result.Result) string { return narrate(run, r) + f.describe(r) }), in, count)
 	if err != nil {
 		return err
 	}
@@ -102,7 +121,7 @@ func (f *negotiateFlags) run(command *cobra.Command, args []string) (err error) 
 		return err
 	}
 	defer func() { err = errors.Join(err, run.Close()) }()
-	err = run.Negotiate(command.Context(), result.SolveAll(in.Items(), split), func(r *result.Result) error {
+	err = run.Negotiate(command.Context(), results, func(r *result.Result) error {
 		return errors.Join(config.Setup.CompareWithHonesty(r), record.Add(r.Transcript), sink.take(r))
 	})
 	if err != nil && !errors.Is(err, localrun.ErrLostCoordinator) {
@@ -113,10 +132,10 @@ func (f *negotiateFlags) run(command *cobra.Command, args []string) (err error) 
 
 func narrate(run *localrun.Run, r *result.Result) string {
 	lines, _, err := transcript.Tell(r.Transcript)
-	if err != nil || len(lines) == 0 { // it never opened
-		return report.Item(r)
+	if err != nil || len(lines) == 0 { // it never opened, or was not traced
+		return ""
 	}
-	return fmt.Sprintf("Three processes meet over NATS at %s: buyer %d, vendor %d, coordinator %d.\n\n%s\n%s",
+	return fmt.Sprintf("Three processes meet over NATS at %s: buyer %d, vendor %d, coordinator %d.\n\n%s\n",
 		run.Address(), run.PID(protocol.Buyer), run.PID(protocol.Vendor), run.PID(protocol.Coordinator),
-		report.Conversation(lines), report.Item(r))
+		report.Conversation(lines))
 }

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"fmt"
 
 	"github.com/spf13/cobra"
@@ -26,7 +27,7 @@ func newReplay() *cobra.Command {
 			defer file.Close()
 			return transcript.Replay(file, func(lines []transcript.Line, end protocol.Negotiation) error {
 				_, err := fmt.Fprintf(command.OutOrStdout(), "%s\n%s: %s, as recorded\n\n",
-					report.Conversation(lines), read.Printable(end.Item), end.Status())
+					report.Conversation(lines), read.Printable(cmp.Or(end.Item, "the contract")), end.Status())
 				return err
 			})
 		},

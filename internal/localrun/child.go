@@ -127,7 +127,7 @@ func (c *child) coordinate(ctx context.Context, conn *nats.Conn) error {
 		OnStep: func(step coordinator.Step) {
 			r := report{ID: step.After.ID, Outcome: step.After.Outcome, Rounds: len(step.After.Rounds) - 1}
 			if c.Trace {
-				r.Entry = &transcript.Entry{At: step.At, Event: step.Event}
+				r.Entry = &transcript.Entry{At: step.At, Event: step.Event, Parts: step.Event.Parts}
 			}
 			if r.Entry != nil || r.Outcome != nil || step.After.Revision == 1 {
 				c.report(r)

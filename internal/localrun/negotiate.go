@@ -9,7 +9,6 @@ import (
 	"strings"
 	"time"
 
-	"github.com/jointlot/jointlot/agent"
 	"github.com/jointlot/jointlot/internal/report/result"
 	"github.com/jointlot/jointlot/internal/study/game"
 	"github.com/jointlot/jointlot/internal/study/transcript"
@@ -35,6 +34,7 @@ type negotiation struct {
 	result   *result.Result
 	deadline time.Time
 	rounds   int
+	weight   int
 	// asked is the revision on which a person was last asked.
 	asked    int
 	heard    map[protocol.Role]bool
@@ -52,10 +52,10 @@ type signature struct {
 // the order given. It replaces a result's computed terms by the outcome.
 func (r *Run) Negotiate(ctx context.Context, results iter.Seq[*result.Result], emit func(*result.Result) error) error {
 	var line []*negotiation
-	window := firstWindow
+	window, load := firstWindow, 0
 	finishFirst := func() error {
 		first := line[0]
-		line = line[1:]
+		line, load = line[1:], load-first.weight
 		if err := r.await(ctx, first); err != nil {
 			return err
 		}
@@ -66,12 +66,14 @@ func (r *Run) Negotiate(ctx context.Context, results iter.Seq[*result.Result], e
 		return emit(first.result)
 	}
 	for next := range results {
-		line = append(line, r.open(next))
-		for len(line) >= window {
+		weight := weigh(next)
+		for len(line) > 0 && load+weight > window {
 			if err := finishFirst(); err != nil {
 				return err
 			}
 		}
+		n := r.open(next)
+		n.weight, line, load = weight, append(line, n), load+weight
 	}
 	for len(line) > 0 {
 		if err := finishFirst(); err != nil {
@@ -82,6 +84,15 @@ func (r *Run) Negotiate(ctx context.Context, results iter.Seq[*result.Result], e
 		return fmt.Errorf("%w: %s", ErrLostCoordinator, r.fault)
 	}
 	return nil
+}
+
+// weigh returns how much of the window a negotiation takes. Contracts are opened
+// one after another, so each counts as many items, and a large one goes alone.
+func weigh(solved *result.Result) int {
+	if c := solved.Contract; c != nil {
+		return maxWindow/32 + len(c.Lines)/8
+	}
+	return 1
 }
 
 // adjustWindow widens it while negotiations end with most of their time to spare.
@@ -108,11 +119,24 @@ func (r *Run) open(solved *result.Result) *negotiation {
 	rules := r.config.Setup.Rules
 	rules.Deadline = n.deadline
 	for _, role := range []protocol.Role{protocol.Vendor, protocol.Buyer} {
-		r.processes[role].orders <- order{
-			Task: &task{ID: n.id, Item: solved.Item, Sheet: solved.Input.Sheet(role), Rules: rules},
-		}
+		t := newTask(solved, role)
+		t.ID, t.Rules = n.id, rules
+		r.processes[role].orders <- order{Task: t}
 	}
 	return n
+}
+
+// newTask gives a party what is its own to know.
+func newTask(solved *result.Result, role protocol.Role) *task {
+	c := solved.Contract
+	if c == nil {
+		return &task{Item: solved.Item, Sheet: solved.Input.Sheet(role)}
+	}
+	sheets := c.Sheets(role)
+	if c.FitsVersion1() {
+		return &task{Item: c.Items[0], Sheet: sheets.Items[0].Sheet}
+	}
+	return &task{Item: c.Items[0], Sheets: sheets}
 }
 
 // await returns when the negotiation has its outcome, at the latest just after its deadline.
@@ -150,6 +174,9 @@ func (r *Run) await(ctx context.Context, n *negotiation) error {
 		// Every later item would sit out its own deadline too.
 		r.fail("", "an earlier negotiation expired: "+outcome.Reason)
 	}
+	if a := outcome.Agreement; a != nil && a.ScheduleDigest != "" && !n.result.Contract.Proposes(a.ScheduleDigest) {
+		return errors.New("the parties signed a schedule other than the one that this process worked out")
+	}
 	r.config.Setup.Judge(n.result, outcome, n.rounds)
 	return ctx.Err()
 }
@@ -176,9 +203,9 @@ func (r *Run) take(next news) {
 	if next.Outcome != nil {
 		n.outcomes[next.from], n.rounds = next.Outcome, max(n.rounds, next.Rounds)
 	}
-	if view := next.Question; view != nil && view.Revision > n.asked && !r.stopping {
-		n.asked = view.Revision
-		seat := &agent.Seat{Side: game.Side(next.from), Sheet: n.result.Input.Sheet(next.from)}
+	if c := next.Question; c != nil && c.View.Revision > n.asked && !r.stopping {
+		n.asked = c.View.Revision
+		seat, view := c.Seat(game.Side(next.from)), &c.View
 		// The deadline must be able to pass while the person thinks.
 		go func() {
 			r.inbox <- news{from: next.from, report: report{ID: next.ID}, choice: new(r.config.Ask(seat, view))}

@@ -31,7 +31,8 @@ func (c *child) negotiate(ctx context.Context, conn *nats.Conn) error {
 			t, err := sheets.take(ctx, item)
 			return t.Sheet, err == nil, err
 		},
-		OnChange: func(changed agent.Case) { c.reportCase(side, changed) },
+		Catalogue: catalogue{ctx, sheets},
+		OnChange:  func(changed agent.Case) { c.reportCase(side, changed) },
 	})
 	if err != nil {
 		return err
@@ -49,9 +50,10 @@ func (c *child) negotiate(ctx context.Context, conn *nats.Conn) error {
 		case <-ctx.Done():
 			return nil
 		case t := <-c.tasks:
-			if t.Choice == nil && side.Role() == protocol.Vendor {
+			if t.Choice == nil && (side.Role() == protocol.Vendor || t.Sheets != nil) {
 				sheets.slot(t.Item) <- t
-			} else {
+			}
+			if t.Choice != nil || side.Role() == protocol.Buyer {
 				opening.Go(func() { c.perform(ctx, a, t) })
 			}
 		}
@@ -64,9 +66,13 @@ func (c *child) perform(ctx context.Context, a *agent.Agent, t *task) {
 		_, _ = a.Answer(ctx, t.ID, t.Choice.Round, t.Choice.Move())
 		return
 	}
-	_, err := a.Open(ctx, agent.Opening{
-		ID: t.ID, Item: t.Item, Partner: string(protocol.Vendor), Sheet: t.Sheet, Rules: t.Rules,
-	})
+	var err error
+	if opening := (agent.Opening{ID: t.ID, Partner: string(protocol.Vendor), Rules: t.Rules}); t.Sheets != nil {
+		_, err = a.OpenContract(ctx, opening, t.Sheets.Names())
+	} else {
+		opening.Item, opening.Sheet = t.Item, t.Sheet
+		_, err = a.Open(ctx, opening)
+	}
 	if err != nil && ctx.Err() == nil {
 		c.report(report{ID: t.ID, Outcome: &protocol.Outcome{Status: protocol.StatusInvalid, Reason: err.Error()}})
 	}
@@ -76,11 +82,10 @@ func (c *child) reportCase(side agent.Side, changed agent.Case) {
 	r := report{ID: changed.View.ID, Outcome: changed.View.Outcome, Rounds: changed.View.Round()}
 	view := &changed.View
 	if c.Stance.Strategy == game.Human && changed.Pending == nil && view.Turn == side.Role() && len(view.Rounds) > 0 {
-		r.Question = view
+		r.Question = &changed
 	}
 	if m := changed.Pending; c.Trace && m != nil && len(m.Terms) > 0 {
-		seat := agent.Seat{Side: side, Sheet: changed.Sheet}
-		if situation, err := seat.Assess(&changed.View); err == nil {
+		if situation, err := changed.Seat(side).Assess(&changed.View); err == nil {
 			gain, _ := situation.Gain(m.Terms[0])
 			r.Valuation = &valuation{Round: m.Round, Gain: gain}
 		}
@@ -89,6 +94,19 @@ func (c *child) reportCase(side agent.Side, changed agent.Case) {
 		c.report(r)
 	}
 }
+
+// catalogue finds a contract's sheets by its first item, which no other contract of the run has.
+type catalogue struct {
+	ctx context.Context
+	box *sheetBox
+}
+
+func (c catalogue) Sheets(_ string, items []string) (*protocol.Sheets, error) {
+	t, err := c.box.take(c.ctx, items[0])
+	return t.Sheets, err
+}
+
+func (catalogue) Revision() uint64 { return 0 }
 
 // sheetBox hands the vendor its sheet for an invitation. The parent sends the
 // sheet before it lets the buyer open, but NATS may outrun the pipe.

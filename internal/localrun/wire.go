@@ -10,6 +10,7 @@ package localrun
 import (
 	"github.com/rs/zerolog"
 
+	"github.com/jointlot/jointlot/agent"
 	"github.com/jointlot/jointlot/internal/service/folder"
 	"github.com/jointlot/jointlot/internal/study/game"
 	"github.com/jointlot/jointlot/internal/study/transcript"
@@ -39,12 +40,14 @@ type setup struct {
 	LogLevel zerolog.Level   `json:"log_level"`
 }
 
-// task gives an agent its sheet for an item. The buyer also opens the negotiation.
+// task gives an agent its sheet for an item, or its sheets for a contract. The buyer also opens the negotiation.
 type task struct {
 	ID    string         `json:"id"`
 	Item  string         `json:"item"`
 	Sheet protocol.Sheet `json:"sheet"`
 	Rules protocol.Rules `json:"rules"`
+	// Sheets takes the place of Sheet in a contract, and Item is then its first.
+	Sheets *protocol.Sheets `json:"sheets,omitempty"`
 	// Choice, if set, makes the task a person's move in that negotiation.
 	Choice *game.Choice `json:"choice,omitempty"`
 }
@@ -57,8 +60,8 @@ type report struct {
 	Entry *transcript.Entry `json:"entry,omitempty"`
 	// Valuation is an agent's own view of terms that it signs.
 	Valuation *valuation `json:"valuation,omitempty"`
-	// Question is a view on which a person must move.
-	Question *protocol.View `json:"question,omitempty"`
+	// Question is a case in which a person must move.
+	Question *agent.Case `json:"question,omitempty"`
 	// Rounds comes with the outcome.
 	Rounds int `json:"rounds,omitempty"`
 	// Outcome is the ledger's from the coordinator, and what it has verified from an agent.

@@ -143,3 +143,8 @@ func (c *Contract) Sheets(party protocol.Role) *protocol.Sheets {
 
 // FitsVersion1 reports whether the contract is one item that ships by itself.
 func (c *Contract) FitsVersion1() bool { return len(c.Lines) == 1 && !c.Deliveries.Shared() }
+
+// Proposes reports whether the contract's schedule is the one with the digest.
+func (c *Contract) Proposes(digest string) bool {
+	return c.Schedule != nil && c.Schedule.Digest() == digest
+}

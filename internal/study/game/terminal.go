@@ -72,17 +72,23 @@ func (t *Terminal) Ask(seat *agent.Seat, view *protocol.View) Choice {
 
 func (t *Terminal) show(s *agent.Situation) {
 	view := s.View
-	fmt.Fprintf(t.out, "\nYou are the %s, in round %d of %d. Without a deal, shipments are %s and you pay %s a year.\n",
-		s.Role, view.Round(), view.Rules.Rounds, number.Quantity(view.IndependentShipmentSize),
-		number.Money(s.IndependentCost))
+	alone := "shipments are " + number.Quantity(view.IndependentShipmentSize) + " and "
+	if view.IsContract() {
+		alone = ""
+	}
+	fmt.Fprintf(t.out, "\nYou are the %s, in round %d of %d. Without a deal, %syou pay %s a year.\n",
+		s.Role, view.Round(), view.Rules.Rounds, alone, number.Money(s.IndependentCost))
 	if view.Saving > 0 {
 		fmt.Fprintf(t.out, "There is %s a year to share.\n", number.Money(view.Saving))
 	}
 	for i, terms := range view.Offer() {
 		gain, _ := s.Gain(terms)
-		fmt.Fprintf(t.out, "  %d. The %s offers shipments of %s, and the vendor pays %s. You would gain %s.\n",
-			i+1, view.Rounds[view.Round()].By, number.Quantity(terms.ShipmentSize),
-			number.Money(terms.SidePayment.Amount()), number.Money(gain))
+		offered := "shipments of " + number.Quantity(terms.ShipmentSize)
+		if view.Schedule != nil {
+			offered = "a contract with " + number.Plural(view.Schedule.LineCount, "line")
+		}
+		fmt.Fprintf(t.out, "  %d. The %s offers %s, and %s. You would gain %s.\n",
+			i+1, view.Rounds[view.Round()].By, offered, number.Pays(terms.SidePayment.Amount()), number.Money(gain))
 	}
 	fmt.Fprintln(t.out, "Type "+usage(view)+".")
 }

@@ -5,18 +5,20 @@ import (
 	"bytes"
 	"encoding/json"
 	"errors"
+	"maps"
+	"slices"
 
 	"github.com/jointlot/jointlot/internal/read"
 	"github.com/jointlot/jointlot/internal/store"
 	"github.com/jointlot/jointlot/protocol"
 )
 
-const format = 1
-
-// line is one line of a file: an entry, or the outcome that closes a negotiation.
+// line is one line of a file: an entry, a part that later entries need, or the outcome that closes a negotiation.
 type line struct {
+	// Format is the negotiation's version.
 	Format int `json:"format"`
 	*Entry
+	Part    []byte            `json:"part,omitempty"`
 	Outcome *protocol.Outcome `json:"outcome,omitempty"`
 }
 
@@ -62,13 +64,27 @@ func (f *File) Add(entries []Entry) error {
 	if err != nil || end.Outcome == nil { // a run that broke off has nothing to replay
 		return err
 	}
+	var (
+		lines   []line
+		written = map[string]bool{}
+	)
+	for _, entry := range entries {
+		for _, hash := range slices.Sorted(maps.Keys(entry.Parts)) {
+			if !written[hash] {
+				lines, written[hash] = append(lines, line{Part: entry.Parts[hash]}), true
+			}
+		}
+		entry.Parts = nil
+		lines = append(lines, line{Entry: &entry})
+	}
 	encoder := json.NewEncoder(f.out)
-	for i := range entries {
-		if err := encoder.Encode(line{Format: format, Entry: &entries[i]}); err != nil {
+	for _, l := range append(lines, line{Outcome: end.Outcome}) {
+		l.Format = end.WireVersion()
+		if err := encoder.Encode(l); err != nil {
 			return err
 		}
 	}
-	return encoder.Encode(line{Format: format, Outcome: end.Outcome})
+	return nil
 }
 
 // Replay runs each negotiation of a file through the state machine, and fails
@@ -83,6 +99,7 @@ func Replay(file *read.File, visit func([]Line, protocol.Negotiation) error) err
 	var (
 		entries  []Entry
 		state    protocol.Negotiation
+		parts    = protocol.Parts{}
 		replayed bool
 	)
 	place := read.Place{File: file.Name}
@@ -94,11 +111,16 @@ func Replay(file *read.File, visit func([]Line, protocol.Negotiation) error) err
 		switch err := json.Unmarshal(lines.Bytes(), &l); {
 		case err != nil:
 			return place.Errorf("is not a line of a transcript: %v", err)
-		case l.Format != format || (l.Entry == nil) == (l.Outcome == nil):
-			return place.Errorf("is not a line of a transcript in format %d", format)
+		case l.Format == protocol.ContractVersion && l.Part != nil && l.Entry == nil && l.Outcome == nil:
+			parts[protocol.Hash(l.Part)] = l.Part
+			continue
+		case l.Format < protocol.Version || l.Format > protocol.ContractVersion ||
+			(l.Entry == nil) == (l.Outcome == nil):
+			return place.Errorf("is not a line of a transcript in format 1 or 2")
 		case l.Entry != nil:
+			l.Parts = parts
 			entries = append(entries, *l.Entry)
-			if state, _, err = protocol.Step(state, l.Event, l.At); err != nil {
+			if state, _, err = l.step(state); err != nil {
 				return place.Errorf("does not replay: the message is refused as %v", err)
 			}
 			continue
@@ -110,7 +132,7 @@ func Replay(file *read.File, visit func([]Line, protocol.Negotiation) error) err
 		if err := errors.Join(err, visit(told, state)); err != nil {
 			return err
 		}
-		entries, state, replayed = nil, protocol.Negotiation{}, true
+		entries, state, parts, replayed = nil, protocol.Negotiation{}, protocol.Parts{}, true
 	}
 	if lines.Err() == nil && (len(entries) > 0 || !replayed) {
 		return place.Errorf("ends without an outcome; the file may be cut short")

@@ -15,6 +15,14 @@ type Entry struct {
 	// Gain is what the sender, by its own costs, gains from the first package
 	// that it signs. It is not part of the message.
 	Gain *float64 `json:"gain,omitempty"`
+	// Parts stands for the event's, which JSON leaves out.
+	Parts protocol.Parts `json:"parts,omitempty"`
+}
+
+func (e *Entry) step(state protocol.Negotiation) (protocol.Negotiation, []protocol.Notice, error) {
+	event := e.Event
+	event.Parts = e.Parts
+	return protocol.Step(state, event, e.At)
 }
 
 // Line is one message, in words.
@@ -31,7 +39,7 @@ func Tell(entries []Entry) ([]Line, protocol.Negotiation, error) {
 		state protocol.Negotiation
 	)
 	for i, entry := range entries {
-		next, notices, err := protocol.Step(state, entry.Event, entry.At)
+		next, notices, err := entry.step(state)
 		if err != nil {
 			return nil, state, fmt.Errorf("step %d is refused as %w", i+1, err)
 		}
@@ -39,7 +47,7 @@ func Tell(entries []Entry) ([]Line, protocol.Negotiation, error) {
 		if entry.Message != nil {
 			lines = append(lines, Line{string(entry.From), "coordinator", describeMessage(entry)})
 		}
-		lines = append(lines, describeNotices(notices)...)
+		lines = append(lines, describeNotices(notices, state.Made)...)
 	}
 	return lines, state, nil
 }

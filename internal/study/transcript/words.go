@@ -18,6 +18,9 @@ func describeMessage(e Entry) string {
 	}
 	switch m.Type {
 	case protocol.TypeOpen, protocol.TypePosition:
+		if m.Position != nil && m.Position.Sheets != nil {
+			return describeSheets(&e)
+		}
 		return describePosition(e.From, m.Position)
 	case protocol.TypeAccept:
 		if m.Round > 0 {
@@ -49,7 +52,34 @@ func describePosition(from protocol.Role, p *protocol.Position) string {
 		number.Plural(p.ShipmentsPerBatch, "shipment"), number.Money(p.Cost))
 }
 
+func describeSheets(e *Entry) string {
+	content, _ := e.Parts.Join(e.Message.Position.Sheets)
+	sheets, err := protocol.DecodeSheets(content, e.From)
+	if err != nil { // the step has read them, so this does not happen
+		return "Here are my cost sheets."
+	}
+	text := "Here are my cost sheets for " + number.Plural(len(sheets.Items), "item")
+	if sheets.Delivery.Cost > 0 {
+		text += ", and what a truck costs me"
+	}
+	return text + "."
+}
+
+// describeSchedule tells of the one whose parts have just been made.
+func describeSchedule(name *protocol.ScheduleName, made protocol.Parts) string {
+	text := "one contract with " + number.Plural(name.LineCount, "line")
+	content, _ := made.Join(&name.Document)
+	if s, err := protocol.DecodeSchedule(content, name); err == nil && s.CycleDays > 0 {
+		text += fmt.Sprintf(" and %s, in place of %s",
+			number.Trucks(s.Trucks, s.CycleDays), number.Trucks(s.BaselineTrucks, s.BaselineCycleDays))
+	}
+	return text
+}
+
 func describePackages(packages []protocol.Terms) string {
+	if len(packages) == 1 && packages[0].ShipmentSize == 0 {
+		return "that " + number.Pays(packages[0].SidePayment.Amount()) + " a year"
+	}
 	if len(packages) == 1 {
 		return fmt.Sprintf("shipments of %s, for which the vendor pays %s a year",
 			number.Quantity(packages[0].ShipmentSize), number.Money(packages[0].SidePayment.Amount()))
@@ -63,7 +93,7 @@ func describePackages(packages []protocol.Terms) string {
 	return "any of these sizes and yearly payments: " + strings.Join(parts, "; ")
 }
 
-func describeNotices(notices []protocol.Notice) []Line {
+func describeNotices(notices []protocol.Notice, made protocol.Parts) []Line {
 	if len(notices) == 0 {
 		return nil
 	}
@@ -77,6 +107,8 @@ func describeNotices(notices []protocol.Notice) []Line {
 		text = "Both have signed the same terms. The agreement is in the ledger."
 	case view.Outcome != nil:
 		text = NoDeal(view.Outcome.Reason)
+	case len(view.Rounds) == 0 && view.IsContract():
+		text = fmt.Sprintf("The %s asks for one contract. Send me your sheets for its items.", view.Turn.Other())
 	case len(view.Rounds) == 0 && view.Demand == 0:
 		text = "The vendor asks what you would do on your own."
 	case len(view.Rounds) == 0:
@@ -89,6 +121,9 @@ func describeNotices(notices []protocol.Notice) []Line {
 		return nil // the party's own message, passed on
 	case len(view.Offer()) == 0:
 		text = "The buyer makes the first offer. I only pass offers on."
+	case view.Schedule != nil:
+		text = fmt.Sprintf("Together you can save %s a year. I propose %s, and %s.",
+			number.Money(view.Saving), describeSchedule(view.Schedule, made), describePackages(view.Offer()))
 	default:
 		text = fmt.Sprintf("Together you can save %s a year. I propose %s.",
 			number.Money(view.Saving), describePackages(view.Offer()))
