@@ -169,11 +169,7 @@ func (g *group) value(c *Case, view *protocol.View) error {
 		return err
 	}
 	if c.Sheets == nil { // it is taken up halfway, as after a restore
-		items := make([]string, len(schedule.Lines))
-		for i := range items {
-			items[i] = schedule.Lines[i].Item
-		}
-		if err := g.takeSheets(c, items); err != nil {
+		if err := g.takeSheets(c, schedule.Items()); err != nil {
 			return err
 		}
 	}

@@ -24,7 +24,7 @@ type Schedule struct {
 // Conditions are the terms that hold for every line. The baseline is what the buyer would do without a deal.
 type Conditions struct {
 	// Tolerance is how far deliveries may stray from a line's size, as a share of it, and still earn its payment.
-	Tolerance float64 `json:"tolerance"`
+	Tolerance float64 `json:"tolerance,omitempty"`
 
 	// The rest is the calendar, as in [solver.ContractPlan] and [solver.Deliveries], or zero without one.
 	BaselineCycleDays int     `json:"baseline_cycle_days,omitempty"`
@@ -134,6 +134,15 @@ func (s *Schedule) validate() error {
 		}
 	}
 	return cmp.Or(checkItems(s.Lines, func(l Line) string { return l.Item }), checkLeftOut(s.LeftOut))
+}
+
+// Items returns each line's item, in order.
+func (s *Schedule) Items() []string {
+	items := make([]string, len(s.Lines))
+	for i := range s.Lines {
+		items[i] = s.Lines[i].Item
+	}
+	return items
 }
 
 // SigningBytes returns the text of which [Schedule.Digest] is the hash: a line for each term that is not zero.

@@ -64,17 +64,33 @@ func addQuery[T any](
 	}
 }
 
-// addListing makes a command write one of a sidecar's lists.
-func addListing[T any](command *cobra.Command, client *clientFlags, layout report.Layout[T],
+// addListing makes a command write one of a sidecar's lists, in a layout that may depend on the rows.
+func addListing[T any](command *cobra.Command, client *clientFlags, layout func([]T) report.Layout[T],
 	fetch func(*sidecar.Client, context.Context, url.Values) ([]T, error), statuses ...string,
 ) {
-	var status, item string
+	var (
+		status, item string
+		output       outputFlags
+	)
 	addChoice(command, &status, "status", "only those with this status", statuses...)
 	command.Flags().StringVar(&item, "item", "", "only those for the item with this `name`")
+	output.register(command)
 	command.Args = cobra.NoArgs
-	addQuery(command, client, layout, func(c *sidecar.Client, _ []string) ([]T, error) {
+	command.RunE = func(command *cobra.Command, _ []string) error {
+		c, err := client.connect(command)
+		if err != nil {
+			return err
+		}
 		rows, err := fetch(c, command.Context(), url.Values{"status": {status}, "item": {item}})
 		notify(command, c.Warnings(command.Context())) // they say if the list is incomplete, or out of date
-		return rows, err
-	})
+		out, usageErr := openOutput(command, &output, layout(rows), nil)
+		if usageErr != nil {
+			return usageErr
+		}
+		defer out.discard()
+		if err != nil {
+			return err
+		}
+		return writeRows(out, rows)
+	}
 }

@@ -107,7 +107,7 @@ payment that leaves each better off.`,
 	addGroup(root, "Study and teach:", newLab(), newTournament(), newMisreport(), newSimulate(), newReplay())
 	addGroup(root, "Deploy:", newInit(), newEnrol(), newCoordinator(), newSidecar(buyer.Side{}, "127.0.0.1:8081"),
 		newSidecar(vendor.Side{}, "127.0.0.1:8082"),
-		newNegotiations(), newAgreements(), newWebhooks(), newVerify(), newBackup(), newRestore(),
+		newNegotiations(), newAgreements(), newPartners(), newWebhooks(), newVerify(), newBackup(), newRestore(),
 		newNATS(), newProbe())
 	root.AddCommand(newChild())
 	root.InitDefaultHelpCmd()

@@ -80,10 +80,13 @@ func (f *negotiateFlags) configure(
 // mostNarrated is the largest contract whose messages are shown, since telling them means solving it once more.
 const mostNarrated = 1000
 
+var errDirectContract = badFlag("--protocol direct",
+	"negotiates single items only; a contract takes the mediated protocol")
+
 func checkForContracts(in *itemInput, setup *game.Setup) error {
 	switch {
 	case in.bySupplier && setup.Rules.Mode == protocol.Direct:
-		return badFlag("--protocol direct", "negotiates single items only; a contract takes the mediated protocol")
+		return errDirectContract
 	case in.bySupplier && len(setup.Lies) > 0:
 		return badFlag("--misreport", "works on single items, not on a contract")
 	}

@@ -2,6 +2,7 @@ package main
 
 import (
 	"context"
+	"errors"
 	"io"
 
 	"github.com/spf13/cobra"
@@ -23,17 +24,10 @@ func newNegotiations() *cobra.Command {
 	}
 	client.register(command)
 	show := negotiationCommand(client, "show ID", "Show a negotiation with this party's own figures", "ID",
-		func(ctx context.Context, c *sidecar.Client, id string) (sidecar.Negotiation, error) {
-			return c.Negotiation(ctx, id)
+		func(ctx context.Context, c *sidecar.Client, args []string) (sidecar.Negotiation, error) {
+			return c.Negotiation(ctx, args[0])
 		})
-	var opening sidecar.Opening
-	open := negotiationCommand(client, "open ITEM", "Open a negotiation", "widget",
-		func(ctx context.Context, c *sidecar.Client, item string) (sidecar.Negotiation, error) {
-			opening.Item = item
-			return c.Open(ctx, opening)
-		})
-	open.Flags().StringVar(&opening.Partner, "partner", "", "the buyer's `name`, for a vendor that has several")
-	command.AddCommand(newListNegotiations(client), show, open,
+	command.AddCommand(newListNegotiations(client), show, newOpen(client),
 		newMove(client, protocol.TypeAccept, "Sign the offer on the table", "ID --round 0"),
 		newMove(client, protocol.TypeCounter, "Sign and offer other terms", "ID --side-payment 800"),
 		newMove(client, protocol.TypeReject, "Decline the offer, and end the negotiation",
@@ -42,9 +36,35 @@ func newNegotiations() *cobra.Command {
 	return command
 }
 
+func newOpen(client *clientFlags) *cobra.Command {
+	var opening sidecar.Opening
+	command := negotiationCommand(client, "open ITEM...", "Open a negotiation on an item, or on a contract", "widget",
+		func(ctx context.Context, c *sidecar.Client, items []string) (sidecar.Negotiation, error) {
+			if opening.Contract {
+				opening.Items = items
+			} else {
+				opening.Item = items[0]
+			}
+			return c.Open(ctx, opening)
+		})
+	command.Example += `
+  jointlot negotiations open --contract --dir net/shop
+  jointlot negotiations open --contract hinges castors --dir net/shop`
+	command.Args = func(_ *cobra.Command, items []string) error {
+		if !opening.Contract && len(items) != 1 {
+			return errors.New("name one item, or give --contract")
+		}
+		return nil
+	}
+	command.Flags().BoolVar(&opening.Contract, "contract", false,
+		"open one contract for the items, or with none for all that this party has with the partner")
+	command.Flags().StringVar(&opening.Partner, "partner", "", "the partner's `name`, if there are several")
+	return command
+}
+
 // negotiationCommand makes a subcommand that takes one argument and shows one negotiation.
 func negotiationCommand(client *clientFlags, use, short, example string,
-	call func(context.Context, *sidecar.Client, string) (sidecar.Negotiation, error),
+	call func(context.Context, *sidecar.Client, []string) (sidecar.Negotiation, error),
 ) *cobra.Command {
 	command := &cobra.Command{Use: use, Short: short, Args: cobra.ExactArgs(1)}
 	command.Example = "  jointlot negotiations " + command.Name() + " " + example + " --dir net/shop"
@@ -55,7 +75,7 @@ func negotiationCommand(client *clientFlags, use, short, example string,
 		},
 	}
 	addQuery(command, client, layout, func(c *sidecar.Client, args []string) ([]sidecar.Negotiation, error) {
-		n, err := call(command.Context(), c, args[0])
+		n, err := call(command.Context(), c, args)
 		return []sidecar.Negotiation{n}, err
 	})
 	return command
@@ -69,7 +89,7 @@ func newMove(client *clientFlags, kind protocol.MessageType, short, example stri
 		command *cobra.Command
 	)
 	command = negotiationCommand(client, string(kind)+" ID", short,
-		example, func(ctx context.Context, c *sidecar.Client, id string) (sidecar.Negotiation, error) {
+		example, func(ctx context.Context, c *sidecar.Client, args []string) (sidecar.Negotiation, error) {
 			if command.Flags().Changed("round") {
 				answer.Round = &round
 			}
@@ -80,14 +100,14 @@ func newMove(client *clientFlags, kind protocol.MessageType, short, example stri
 				}
 				answer.SidePayment = &cents
 			}
-			return c.Move(ctx, id, kind, answer)
+			return c.Move(ctx, args[0], kind, answer)
 		})
 	flags := command.Flags()
 	if kind != protocol.TypeWithdraw {
 		flags.IntVar(&round, "round", 0, "the round that you saw; if there has been another, nothing is sent")
 	}
 	if kind == protocol.TypeAccept || kind == protocol.TypeCounter {
-		flags.Var(amount(&payment), "side-payment", "what the vendor pays a year")
+		flags.Var(bounded{&payment, -1e13, 1e13}, "side-payment", "what the vendor pays a year")
 		flags.Var(bounded{&answer.ShipmentSize, 0, 1e18}, "shipment-size", "the size, under the direct protocol")
 	} else {
 		flags.StringVar(&answer.Reason, "reason", "", "`text` for the partner")
@@ -100,8 +120,8 @@ func newListNegotiations(client *clientFlags) *cobra.Command {
 		Use: "list", Short: "List negotiations, oldest first",
 		Example: "  jointlot negotiations list --dir net/shop --status awaiting_approval",
 	}
-	addListing(command, client, report.Layout[sidecar.Negotiation]{
-		Title: "Negotiations", Columns: sidecar.NegotiationColumns(),
+	addListing(command, client, func([]sidecar.Negotiation) report.Layout[sidecar.Negotiation] {
+		return report.Layout[sidecar.Negotiation]{Title: "Negotiations", Columns: sidecar.NegotiationColumns()}
 	}, (*sidecar.Client).Negotiations,
 		"open", "awaiting_approval", "agreed", "no_saving", "rejected", "expired", "invalid")
 	return command

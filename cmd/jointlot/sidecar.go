@@ -55,6 +55,9 @@ func newSidecar(side agent.Side, defaultHTTP string) *cobra.Command {
 		"how long an agreement holds; a partner may not ask for longer")
 	flags.StringVar(&c.Watch, "watch", "", "take cost sheets from this `file` whenever it changes")
 	flags.BoolVar(&c.Renegotiate, "renegotiate", false, "open a negotiation whenever a sheet is new or changed")
+	flags.BoolVar(&c.Contracts, "contract", false,
+		"have --renegotiate open one contract for all items with the partner; terms of delivery imply it")
+	addDelivery(command, &c.Delivery.Cost, &c.Delivery.Capacity, &c.Delivery.CycleStep, "this party")
 	flags.StringArrayVar(&c.Webhooks, "webhook", nil, "post proposals and outcomes to this `URL`; may be repeated")
 	addCount(command, &c.MaxOpen, "max-open", 1000, 1e7, "how many open negotiations this party may have opened")
 	addCount(command, &c.RateLimit, "rate-limit", 2000, 1e7, "how many API requests are taken a second")
@@ -79,6 +82,10 @@ func (f *sidecarFlags) run(command *cobra.Command, _ []string) error {
 	if err := errors.Join(folderErr, splitErr, readingErr, checkRounds(c.Rules),
 		checkStrategy("--strategy", named)); err != nil {
 		return err
+	}
+	c.Contracts = c.Contracts || c.Delivery != protocol.Delivery{}
+	if c.Contracts && c.Rules.Mode == protocol.Direct {
+		return errDirectContract
 	}
 	if !command.Flags().Changed("seed") {
 		f.seed = rand.Uint64()

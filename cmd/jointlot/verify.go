@@ -2,6 +2,7 @@ package main
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -23,7 +24,8 @@ func newVerify() *cobra.Command {
 		Use:   "verify FILE",
 		Short: "Check exported agreements against the parties' public keys, offline",
 		Long: `Check that both parties signed exactly what FILE says. FILE is an agreement or a list
-of them in JSON, or an export in CSV or XLSX. The exit status is 1 if any fails.`,
+of them in JSON, or an export in CSV or XLSX. A contract needs all of its lines.
+The exit status is 1 if any fails.`,
 		Example: `  jointlot verify agreement.json --card shop/card.json --card mill/card.json
   jointlot verify agreements.xlsx --dir net/shop`,
 		Args: cobra.ExactArgs(1),
@@ -70,18 +72,20 @@ func (f *verifyFlags) run(command *cobra.Command, args []string) error {
 	if err != nil {
 		return err
 	}
-	failed, hasNotes := 0, false
+	failed, notes := 0, map[string]bool{}
 	for _, a := range agreements {
 		line := "valid: " + a.String()
 		if err := a.Check(cards); err != nil {
 			line = "FAILED: " + a.Place.Problemf("%v", err).String()
 			failed++
 		}
-		hasNotes = hasNotes || a.HasNotes
+		for _, name := range a.Notes {
+			notes[name] = true
+		}
 		fmt.Fprintln(command.OutOrStdout(), read.Printable(line))
 	}
-	if hasNotes {
-		notify(command, []string{"not signed, and so not checked: " + strings.Join(export.Unsigned, ", ")})
+	if met := slices.DeleteFunc(slices.Clone(export.Unsigned), func(n string) bool { return !notes[n] }); len(met) > 0 {
+		notify(command, []string{"not signed, and so not checked: " + strings.Join(met, ", ")})
 	}
 	if failed > 0 {
 		return fmt.Errorf("%d of %s did not verify", failed, number.Plural(len(agreements), "agreement"))

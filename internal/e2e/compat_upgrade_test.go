@@ -22,7 +22,7 @@ func (r release) testUpgrade(t *testing.T) {
 			n := &network{t: t, dir: t.TempDir(), program: r.program}
 			n.mustRun("init", ".", "--buyer", "shop", "--vendor", "mill")
 			d := newDeployment(n)
-			load := startStream(t, 20*time.Millisecond, d.parties)
+			load := startStream(t, 20*time.Millisecond, d.parties, oneItem)
 			d.awaitProgress(load)
 			n.program = binary
 			for member := range strings.FieldsSeq(order) {
@@ -35,6 +35,7 @@ func (r release) testUpgrade(t *testing.T) {
 		})
 	}
 	t.Run("with proposals waiting", r.testUpgradeWithProposalsWaiting)
+	t.Run("a contract names who must upgrade", r.testContractNeedsUpgrades)
 }
 
 func expectSameStanding(t *testing.T, parties []*party) {
@@ -82,4 +83,34 @@ func (r release) testUpgradeWithProposalsWaiting(t *testing.T) {
 		expectAll(t, n.mustRun("verify", export, "--dir", "mill"), "valid: ")
 		n.program = binary
 	}
+}
+
+// testContractNeedsUpgrades upgrades each member only once a contract has named it. It is for the first release.
+func (r release) testContractNeedsUpgrades(t *testing.T) {
+	n := &network{t: t, dir: t.TempDir(), program: r.program}
+	if strings.Contains(n.mustRun("solve", "--help"), "--contract") {
+		t.Skip("this release has contracts")
+	}
+	n.mustRun("init", ".", "--buyer", "shop", "--vendor", "mill")
+	coordinator := n.coordinator()
+	shop, mill := n.pair(nil, nil)
+	storeForContracts(shop, mill)
+	n.program = binary
+	shop.stop()
+	shop = n.sidecar("buyer", "shop")
+	expectAll(t, shop.awaitStatus(shop.openContract(), protocol.StatusInvalid).Reason, "the coordinator must upgrade")
+	shop.awaitStatus(shop.openContract("widget"), protocol.StatusAgreed) // version 1 can express it
+	if warnings := decode[sidecar.Status](shop.expect(200, "GET /v1/status", "")).Warnings; len(warnings) > 0 {
+		t.Errorf("an older coordinator is no cause for %q", warnings)
+	}
+	coordinator.stop()
+	n.coordinator()
+	expectAll(t, shop.awaitStatus(shop.openContract(), protocol.StatusInvalid).Reason, "the vendor mill must upgrade")
+	mill.stop()
+	mill = n.sidecar("vendor", "mill")
+	mill.awaitStatus(shop.openContract(), protocol.StatusAgreed)
+
+	mill.stop()
+	n.program = r.program
+	n.refuses(1, "newer jointlot", "vendor", "--dir", "mill", "--http", "127.0.0.1:0", "--nats", n.nats)
 }

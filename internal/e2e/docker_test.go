@@ -139,7 +139,8 @@ func testCluster(t *testing.T, env []string) {
 	p.run("up -d")
 	p.awaitHealthy(append(servers, "coordinator1", "coordinator2", "buyer", "vendor")...)
 	shop, mill := p.party("buyer", "/net/shop"), p.party("vendor", "/net/mill")
-	load := startStream(t, 20*time.Millisecond, func() []*party { return []*party{shop, mill} })
+	storeForContracts(shop, mill)
+	load := startStream(t, 20*time.Millisecond, func() []*party { return []*party{shop, mill} }, itemsAndContracts...)
 	goesOn := func(what string) {
 		t.Helper()
 		began, wanted := time.Now(), load.opened()+40

@@ -8,6 +8,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"strings"
 	"sync"
 	"testing"
 	"time"
@@ -42,6 +43,7 @@ func newDeployment(n *network) *deployment {
 	}
 	d.parties()[0].expect(200, "PUT /v1/items/widget", buyerSheet)
 	d.parties()[1].expect(200, "PUT /v1/items/widget", vendorSheet)
+	storeForContracts(d.parties()[0], d.parties()[1])
 	return d
 }
 
@@ -78,7 +80,7 @@ func (d *deployment) check(load *stream) {
 	})
 	announced := 0
 	for _, e := range d.hooks.received() {
-		if e.Type != "negotiation.proposed" {
+		if !strings.HasSuffix(e.Type, ".proposed") {
 			load.tell("a webhook", e.Data.ID, e.Data.Status, e.Data.Agreement)
 			announced++
 		}
@@ -100,7 +102,7 @@ func (d *deployment) awaitProgress(load *stream) {
 
 func TestKillsAndOutages(t *testing.T) {
 	d := newDeployment(newNetwork(t))
-	load, dice := startStream(t, 10*time.Millisecond, d.parties), rand.New(rand.NewPCG(1, 1))
+	load, dice := startStream(t, 10*time.Millisecond, d.parties, itemsAndContracts...), rand.New(rand.NewPCG(1, 1))
 	began, killed := time.Now(), map[string]int{}
 	for count := 0; count < *kills || load.opened() < *negotiations; count++ {
 		if count > 20**kills {
@@ -151,7 +153,7 @@ func TestAFullDisk(t *testing.T) {
 			n := newNetwork(t)
 			fill, free := smallDisk(t, filepath.Join(n.dir, member))
 			d := newDeployment(n)
-			load := startStream(t, 10*time.Millisecond, d.parties)
+			load := startStream(t, 10*time.Millisecond, d.parties, itemsAndContracts...)
 			d.awaitProgress(load)
 			fill()
 			d.processes[member].await(symptom)

@@ -29,8 +29,23 @@ type stream struct {
 	told map[string]string
 }
 
+const oneItem = `{"item":"widget"}`
+
+// itemsAndContracts has two contracts in five, which share a line with each other and with the single items.
+var itemsAndContracts = []string{
+	oneItem, oneItem, `{"items":["hinge","castor"]}`, oneItem, `{"items":["widget","hinge","unknown"]}`,
+}
+
+func storeForContracts(shop, mill *party) {
+	for _, item := range []string{"hinge", "castor"} {
+		shop.expect(200, "PUT /v1/items/"+item, buyerSheet)
+		mill.expect(200, "PUT /v1/items/"+item, vendorSheet)
+	}
+}
+
 // startStream opens one at each interval, up to a bound. parties gives the buyer and the vendor as they now are.
-func startStream(t testing.TB, interval time.Duration, parties func() []*party) *stream {
+// Each of the bodies opens one in turn.
+func startStream(t testing.TB, interval time.Duration, parties func() []*party, bodies ...string) *stream {
 	const most = 100_000
 	s := &stream{t: t, parties: parties, stop: make(chan struct{}), told: map[string]string{}}
 	const openers = 4
@@ -40,7 +55,7 @@ func startStream(t testing.TB, interval time.Duration, parties func() []*party) 
 			defer ticker.Stop()
 			for number := opener; number < most && s.going(ticker.C); {
 				// A request whose answer is lost is repeated with the same key.
-				status, answer, _, _ := parties()[opener%2].try("POST /v1/negotiations", `{"item":"widget"}`,
+				status, answer, _, _ := parties()[opener%2].try("POST /v1/negotiations", bodies[number%len(bodies)],
 					"Idempotency-Key", fmt.Sprint(number))
 				if status == 202 {
 					s.mu.Lock()
@@ -83,7 +98,11 @@ func (s *stream) followAgreements(side int) {
 			if more = status == 200 && err == nil; more {
 				page := decode[sidecar.AgreementPage](answer)
 				for _, a := range page.Agreements {
-					s.tell("the API", a.ID, protocol.StatusAgreed, &a.Agreement)
+					if a.Line == 0 {
+						s.tell("the API", a.ID, protocol.StatusAgreed, &a.Agreement)
+					} else if a.Line == 1 {
+						s.readContract(side, a.ID)
+					}
 				}
 				if more = page.Next != nil; more {
 					after = *page.Next
@@ -91,6 +110,20 @@ func (s *stream) followAgreements(side int) {
 			}
 		}
 	}
+}
+
+// readContract wants every line from the moment that the first is listed.
+func (s *stream) readContract(side int, id string) {
+	status, answer, _, err := s.parties()[side].try("GET /v1/agreements/"+id, "")
+	if err != nil { // it has been killed
+		return
+	}
+	whole := decode[protocol.Agreement](answer)
+	if status != 200 || whole.Schedule == nil || whole.Schedule.Digest() != whole.ScheduleDigest {
+		s.t.Errorf("%s is held in part: %s", id, answer)
+	}
+	whole.Schedule = nil
+	s.tell("the API", id, protocol.StatusAgreed, &whole)
 }
 
 func (s *stream) tell(source, id string, status protocol.Status, agreement *protocol.Agreement) {
@@ -141,17 +174,22 @@ func listAll(p *party) (all []sidecar.Negotiation) {
 // check holds both parties and the ledger to everything that was opened or told.
 func (s *stream) check(ledger map[string]protocol.Negotiation) {
 	s.t.Helper()
-	counts := map[protocol.Status]int{}
+	counts, contracts := map[protocol.Status]int{}, 0
 	for id, n := range ledger {
+		if n.IsContract() {
+			contracts++
+		}
 		if counts[n.Status()]++; n.Outcome == nil {
 			s.t.Fatalf("%s is still open in the ledger", id)
 		}
 		s.tell("the ledger", id, n.Status(), n.Outcome.Agreement)
 	}
-	for _, p := range s.parties() {
+	for side, p := range s.parties() {
 		held := listAll(p)
 		for _, n := range held {
-			s.tell(p.url, n.ID, n.Status, n.Agreement)
+			if s.tell(p.url, n.ID, n.Status, n.Agreement); n.Contract {
+				s.readContract(side, n.ID)
+			}
 		}
 		if len(held) != len(ledger) {
 			s.t.Errorf("%s holds %d negotiations, and the ledger %d", p.url, len(held), len(ledger))
@@ -163,7 +201,8 @@ func (s *stream) check(ledger map[string]protocol.Negotiation) {
 		s.t.Errorf("%d were opened and %d told of, the ledger has %d, and it lacks %q",
 			len(s.ids), len(s.told), len(ledger), lost)
 	}
-	if s.t.Logf("%d negotiations: %v", len(ledger), counts); counts[protocol.StatusAgreed] != len(ledger) {
+	s.t.Logf("%d negotiations, %d of them contracts: %v", len(ledger), contracts, counts)
+	if counts[protocol.StatusAgreed] != len(ledger) {
 		s.t.Error("with days to their deadline, all should have agreed")
 	}
 }
@@ -175,8 +214,9 @@ func readLedger(path string) map[string]protocol.Negotiation {
 	ledger := map[string]protocol.Negotiation{}
 	for records := json.NewDecoder(testnet.Must(archive.Open("ledger.jsonl"))); records.More(); {
 		var record struct{ Negotiation protocol.Negotiation }
-		testnet.Must(0, records.Decode(&record))
-		ledger[record.Negotiation.ID] = record.Negotiation
+		if testnet.Must(0, records.Decode(&record)); record.Negotiation.ID != "" { // not a part of a contract
+			ledger[record.Negotiation.ID] = record.Negotiation
+		}
 	}
 	return ledger
 }

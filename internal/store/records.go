@@ -3,6 +3,7 @@
 package store
 
 import (
+	"cmp"
 	"encoding/binary"
 	"encoding/json"
 	"errors"
@@ -13,7 +14,11 @@ import (
 	berrors "go.etcd.io/bbolt/errors"
 )
 
-const format = 1
+const (
+	format = 1 // of every record
+	// contractsFormat is that of a store which has held a contract. Only its owner's note says so.
+	contractsFormat = 2
+)
 
 // ErrFormat is wrapped by the error for a record that cannot be decoded.
 var ErrFormat = fmt.Errorf("is not in format %d; a newer jointlot may have written it", format)
@@ -46,19 +51,32 @@ func Open(path, owner string, buckets ...string) (*bolt.DB, error) {
 				return err
 			}
 		}
-		stored, found, err := Notes.Get(tx, "owner")
-		switch {
-		case err != nil:
-			return err
-		case found && stored != owner:
-			return fmt.Errorf("it belongs to the %s, not the %s", stored, owner)
+		var stored envelope[string]
+		switch note := Notes.In(tx).Get([]byte(ownerNote)); {
+		case note == nil:
+			return Notes.Put(tx, ownerNote, owner)
+		case json.Unmarshal(note, &stored) != nil || stored.Format < format || stored.Format > contractsFormat:
+			return fmt.Errorf("the store %w", ErrFormat)
+		case stored.Value != owner:
+			return fmt.Errorf("it belongs to the %s, not the %s", stored.Value, owner)
 		}
-		return Notes.Put(tx, "owner", owner)
+		return nil
 	})
 	if err != nil {
 		return nil, errors.Join(fmt.Errorf("open %s: %w", path, err), db.Close())
 	}
 	return db, nil
+}
+
+const ownerNote = "owner"
+
+// MarkContracts has a jointlot from before contracts refuse the store, where it would take each for an empty item.
+func MarkContracts(tx *bolt.Tx) error {
+	var note envelope[string]
+	err := json.Unmarshal(Notes.In(tx).Get([]byte(ownerNote)), &note)
+	note.Format = contractsFormat
+	marked, _ := json.Marshal(note) // a string and a number
+	return cmp.Or(err, Notes.In(tx).Put([]byte(ownerNote), marked))
 }
 
 // NumberKey makes a key that sorts as its number does.

@@ -3,156 +3,121 @@ package export
 
 import (
 	"encoding/base64"
-	"errors"
-	"fmt"
-	"math"
 	"slices"
 	"strconv"
-	"strings"
 	"time"
 
-	"github.com/jointlot/jointlot/internal/read"
 	"github.com/jointlot/jointlot/internal/report"
-	"github.com/jointlot/jointlot/protocol"
+	"github.com/jointlot/jointlot/solver"
 )
 
-// Columns hold everything that checking an agreement takes, for rows that contain one.
-func Columns[Row any](of func(*Row) *protocol.Agreement) []report.Column[Row] {
-	type agreement = protocol.Agreement
-	text := func(name string, get func(*agreement) string) report.Column[Row] {
-		return report.Column[Row]{Name: name, Title: name, Text: func(r *Row) string { return get(of(r)) }}
+// term is a column of an export, and how to read it back. Exactly one of its functions is set.
+type term struct {
+	name      string
+	style     report.Style
+	text      func(*Row) *string
+	time      func(*Row) *time.Time
+	signature func(*Row) *[]byte
+	number    func(*Row) *float64
+	count     func(*Row) *int
+	cents     func(*Row) *solver.Cents
+}
+
+var agreementTerms = []term{
+	{name: "id", text: func(r *Row) *string { return &r.ID }},
+	{name: "item", text: func(r *Row) *string { return &r.Item }},
+	{name: "buyer", text: func(r *Row) *string { return &r.Buyer }},
+	{name: "vendor", text: func(r *Row) *string { return &r.Vendor }},
+	{name: "shipment_size", style: report.Quantity, number: func(r *Row) *float64 { return &r.ShipmentSize }},
+	{name: "side_payment", cents: func(r *Row) *solver.Cents { return &r.SidePayment }},
+	{name: "discount_per_unit", style: report.Precise, number: func(r *Row) *float64 { return &r.DiscountPerUnit }},
+	{name: "demand", style: report.Quantity, number: func(r *Row) *float64 { return &r.Demand }},
+	{name: "valid_from", time: func(r *Row) *time.Time { return &r.ValidFrom }},
+	{name: "valid_until", time: func(r *Row) *time.Time { return &r.ValidUntil }},
+	{name: "round", count: func(r *Row) *int { return &r.Round }},
+	{name: "version", count: func(r *Row) *int { return &r.Version }},
+	{name: "buyer_signature", signature: func(r *Row) *[]byte { return &r.BuyerSignature }},
+	{name: "vendor_signature", signature: func(r *Row) *[]byte { return &r.VendorSignature }},
+}
+
+// A contract's row has these four groups as well. They are apart because its JSON has each in another place.
+var (
+	rowTerms = []term{
+		{name: "line", count: func(r *Row) *int { return &r.Line }},
+		{name: "contract_payment", cents: func(r *Row) *solver.Cents { return &r.ContractPayment }},
 	}
-	number := func(name string, style report.Style, get func(*agreement) float64) report.Column[Row] {
-		return report.Column[Row]{
-			Name: name, Title: name, Style: style, Number: func(r *Row) (float64, bool) { return get(of(r)), true },
+	lineTerms = []term{
+		{name: "baseline_size", style: report.Quantity, number: func(r *Row) *float64 { return &r.BaselineSize }},
+		{name: "baseline_every", count: func(r *Row) *int { return &r.BaselineEvery }},
+		{name: "every", count: func(r *Row) *int { return &r.Every }},
+		{name: "first", count: func(r *Row) *int { return &r.First }},
+		{name: "weight", cents: func(r *Row) *solver.Cents { return &r.Weight }},
+	}
+	conditionTerms = []term{
+		{name: "cycle_days", count: func(r *Row) *int { return &r.CycleDays }},
+		{name: "trucks", style: report.Count, number: func(r *Row) *float64 { return &r.Trucks }},
+		{name: "baseline_cycle_days", count: func(r *Row) *int { return &r.BaselineCycleDays }},
+		{name: "baseline_trucks", style: report.Count, number: func(r *Row) *float64 { return &r.BaselineTrucks }},
+		{name: "delivery_capacity", style: report.Quantity, number: func(r *Row) *float64 { return &r.Capacity }},
+		{name: "cycle_step", count: func(r *Row) *int { return &r.CycleStep }},
+		{name: "tolerance", style: report.Precise, number: func(r *Row) *float64 { return &r.Tolerance }},
+	}
+	scheduleTerms = []term{
+		{name: "line_count", count: func(r *Row) *int { return &r.LineCount }},
+		{name: "schedule_digest", text: func(r *Row) *string { return &r.ScheduleDigest }},
+	}
+	contractTerms = slices.Concat(rowTerms, lineTerms, conditionTerms, scheduleTerms)
+)
+
+// Columns hold everything that checking an agreement on one item takes, for entries that contain one.
+func Columns[Entry any](of func(*Entry) *Row) []report.Column[Entry] {
+	return columns(agreementTerms, of, func(*Row) bool { return true })
+}
+
+// LineColumns hold the rest for a line of a contract, and are blank otherwise.
+func LineColumns[Entry any](of func(*Entry) *Row) []report.Column[Entry] {
+	return columns(contractTerms, of, func(r *Row) bool { return r.Line > 0 })
+}
+
+func columns[Entry any](terms []term, of func(*Entry) *Row, has func(*Row) bool) (list []report.Column[Entry]) {
+	for _, t := range terms {
+		column := report.Column[Entry]{Name: t.name, Title: t.name, Style: t.style}
+		number := func(style report.Style, get func(*Row) float64) {
+			column.Style, column.Number = style, func(e *Entry) (float64, bool) { return get(of(e)), has(of(e)) }
 		}
+		switch {
+		case t.text != nil:
+			column.Text = func(e *Entry) string { return *t.text(of(e)) }
+		case t.time != nil:
+			column.Text = func(e *Entry) string { return t.time(of(e)).UTC().Format(time.RFC3339Nano) }
+		case t.signature != nil:
+			column.Text = func(e *Entry) string { return base64.StdEncoding.EncodeToString(*t.signature(of(e))) }
+		case t.number != nil:
+			number(t.style, func(r *Row) float64 { return *t.number(r) })
+		case t.count != nil:
+			number(report.Count, func(r *Row) float64 { return float64(*t.count(r)) })
+		default:
+			number(report.Money, func(r *Row) float64 { return t.cents(r).Amount() })
+		}
+		list = append(list, column)
 	}
-	return []report.Column[Row]{
-		text("id", func(a *agreement) string { return a.ID }),
-		text("item", func(a *agreement) string { return a.Item }),
-		text("buyer", func(a *agreement) string { return a.Buyer }),
-		text("vendor", func(a *agreement) string { return a.Vendor }),
-		number("shipment_size", report.Quantity, func(a *agreement) float64 { return a.ShipmentSize }),
-		number("side_payment", report.Money, func(a *agreement) float64 { return a.SidePayment.Amount() }),
-		number("discount_per_unit", report.Precise, func(a *agreement) float64 { return a.DiscountPerUnit }),
-		number("demand", report.Quantity, func(a *agreement) float64 { return a.Demand }),
-		text("valid_from", func(a *agreement) string { return a.ValidFrom.UTC().Format(time.RFC3339Nano) }),
-		text("valid_until", func(a *agreement) string { return a.ValidUntil.UTC().Format(time.RFC3339Nano) }),
-		number("round", report.Count, func(a *agreement) float64 { return float64(a.Round) }),
-		number("version", report.Count, func(a *agreement) float64 { return float64(a.Version) }),
-		text("buyer_signature", func(a *agreement) string {
-			return base64.StdEncoding.EncodeToString(a.BuyerSignature)
-		}),
-		text("vendor_signature", func(a *agreement) string {
-			return base64.StdEncoding.EncodeToString(a.VendorSignature)
-		}),
-	}
+	return list
 }
 
 const exactPrefix = "exact_"
 
-// ExactColumns repeat three figures as text for a workbook, whose numbers have
+// ExactColumns repeat the columns' figures as text for a workbook, whose numbers have
 // only 15 digits where a signed one may have 17.
-func ExactColumns[Row any](of func(*Row) *protocol.Agreement) []report.Column[Row] {
-	var columns []report.Column[Row]
-	for _, column := range Columns(of) {
-		if new(Exported).numbers()[column.Name] != nil {
-			columns = append(columns, report.Column[Row]{Name: exactPrefix + column.Name, Text: func(r *Row) string {
-				x, _ := column.Number(r)
-				return strconv.FormatFloat(x, 'f', -1, 64)
+func ExactColumns[Entry any](columns []report.Column[Entry]) (exact []report.Column[Entry]) {
+	for _, column := range columns {
+		if inRow[column.Name].number != nil {
+			exact = append(exact, report.Column[Entry]{Name: exactPrefix + column.Name, Text: func(e *Entry) string {
+				if x, has := column.Number(e); has {
+					return strconv.FormatFloat(x, 'f', -1, 64)
+				}
+				return ""
 			}})
 		}
 	}
-	return columns
-}
-
-// Unsigned are the notes that a sidecar's lists add to an agreement.
-var Unsigned = []string{"status", "supersedes", "superseded_by"}
-
-// Exported is an agreement as a file has it.
-type Exported struct {
-	Place read.Place
-	protocol.Agreement
-	// Err says why it is not even an agreement in form.
-	Err error
-	// HasNotes is set if it comes with fields that nobody signed.
-	HasNotes bool
-}
-
-// field is a name and its text. JSON has quoted set for a string.
-type field struct {
-	name, text      string
-	quoted, untyped bool
-}
-
-// assemble is strict, so that no reader can take the file to say something other than what was checked.
-func assemble(place read.Place, fields []field) Exported {
-	e, seen := Exported{Place: place}, map[string]bool{}
-	for _, f := range fields {
-		err := e.set(f)
-		if seen[f.name] {
-			err = errors.New("is given twice")
-		}
-		if seen[f.name] = true; err != nil && e.Err == nil {
-			e.Err = fmt.Errorf("%.40q %w", f.name, err)
-		}
-	}
-	for _, column := range Columns(func(a *protocol.Agreement) *protocol.Agreement { return a }) {
-		if !seen[column.Name] && e.Err == nil {
-			e.Err = fmt.Errorf("%q is missing", column.Name)
-		}
-	}
-	return e
-}
-
-func (e *Exported) numbers() map[string]*float64 {
-	return map[string]*float64{
-		"demand": &e.Demand, "shipment_size": &e.ShipmentSize, "discount_per_unit": &e.DiscountPerUnit,
-	}
-}
-
-// refine replaces a workbook's number, which comes first, by the exact one that it stands for.
-func refine(shown *float64, text string) error {
-	exact, err := strconv.ParseFloat(text, 64)
-	if err != nil || !(math.Abs(exact-*shown) <= 1e-14*exact) {
-		return errors.New("is not the figure that its row shows")
-	}
-	*shown = exact
-	return nil
-}
-
-func (e *Exported) set(f field) (err error) {
-	texts := map[string]*string{"id": &e.ID, "item": &e.Item, "buyer": &e.Buyer, "vendor": &e.Vendor}
-	numbers := e.numbers()
-	counts := map[string]*int{"round": &e.Round, "version": &e.Version}
-	times := map[string]*time.Time{"valid_from": &e.ValidFrom, "valid_until": &e.ValidUntil}
-	signatures := map[string]*[]byte{"buyer_signature": &e.BuyerSignature, "vendor_signature": &e.VendorSignature}
-	isText := true
-	switch {
-	case slices.Contains(Unsigned, f.name):
-		e.HasNotes = true
-		return nil
-	case f.untyped && strings.HasPrefix(f.name, exactPrefix) && numbers[f.name[len(exactPrefix):]] != nil:
-		return refine(numbers[f.name[len(exactPrefix):]], f.text)
-	case texts[f.name] != nil:
-		*texts[f.name] = f.text
-	case times[f.name] != nil:
-		*times[f.name], err = time.Parse(time.RFC3339Nano, f.text)
-	case signatures[f.name] != nil:
-		*signatures[f.name], err = base64.StdEncoding.Strict().DecodeString(f.text)
-	case numbers[f.name] != nil:
-		*numbers[f.name], err = strconv.ParseFloat(f.text, 64)
-		isText = false
-	case counts[f.name] != nil:
-		*counts[f.name], err = strconv.Atoi(f.text)
-		isText = false
-	case f.name == "side_payment":
-		err, isText = e.SidePayment.UnmarshalJSON([]byte(f.text)), false
-	default:
-		return errors.New("is not part of an agreement")
-	}
-	if err != nil || !f.untyped && f.quoted != isText {
-		return errors.New("does not have the form that was signed")
-	}
-	return nil
+	return exact
 }

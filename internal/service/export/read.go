@@ -1,9 +1,12 @@
 package export
 
 import (
+	"cmp"
+
 	"github.com/jointlot/jointlot/internal/read"
 	"github.com/jointlot/jointlot/internal/read/items"
 	"github.com/jointlot/jointlot/internal/read/table"
+	"github.com/jointlot/jointlot/protocol"
 
 	"go.yaml.in/yaml/v3"
 )
@@ -19,7 +22,7 @@ func Read(file *read.File) ([]Exported, error) {
 	if err == nil && len(found) == 0 {
 		err = read.Place{File: file.Name}.Errorf("holds no agreement")
 	}
-	return found, err
+	return joinLines(found), err
 }
 
 func readTable(file *read.File) (found []Exported, err error) {
@@ -43,7 +46,7 @@ func readTable(file *read.File) (found []Exported, err error) {
 				fields = append(fields, f)
 			}
 		}
-		found = append(found, assemble(t.Place(row, -1), fields))
+		found = append(found, assemble(t.Place(row, -1), fields, inRow, agreementTerms))
 		return nil
 	})
 	return found, err
@@ -68,15 +71,44 @@ func readJSON(file *read.File) (found []Exported, err error) {
 			objects = root.Content
 		}
 		for _, object := range objects {
-			var fields []field
-			for i := 0; object.Kind == yaml.MappingNode && i < len(object.Content); i += 2 {
-				value := object.Content[i+1]
-				fields = append(fields, field{
-					name: object.Content[i].Value, text: value.Value, quoted: value.Style == yaml.DoubleQuotedStyle,
-				})
-			}
-			found = append(found, assemble(read.Place{File: file.Name, Line: object.Line}, fields))
+			found = append(found, readObject(file.Name, object))
 		}
 	}
 	return found, nil
+}
+
+// fieldsOf returns an object's fields, and apart from them the first value with a name.
+func fieldsOf(object *yaml.Node, apart string) (fields []field, nested *yaml.Node) {
+	for i := 0; object.Kind == yaml.MappingNode && i < len(object.Content); i += 2 {
+		name, value := object.Content[i].Value, object.Content[i+1]
+		if name == apart && apart != "" && nested == nil && value.Kind != yaml.ScalarNode {
+			nested = value
+			continue
+		}
+		fields = append(fields, field{name: name, text: value.Value, quoted: value.Style == yaml.DoubleQuotedStyle})
+	}
+	return fields, nested
+}
+
+// readObject reads a row, or a whole contract.
+func readObject(file string, object *yaml.Node) Exported {
+	place := read.Place{File: file, Line: object.Line}
+	fields, schedule := fieldsOf(object, "schedule")
+	if schedule == nil {
+		return assemble(place, fields, inRow, agreementTerms)
+	}
+	e := assemble(place, fields, inAgreement, agreementTerms)
+	fields, lines := fieldsOf(schedule, "lines")
+	conditions := assemble(place, fields, inSchedule, nil)
+	e.Schedule = &protocol.Schedule{Conditions: conditions.Conditions}
+	e.Err, e.Notes = cmp.Or(e.Err, conditions.Err), append(e.Notes, conditions.Notes...)
+	for _, object := range cmp.Or(lines, &yaml.Node{}).Content {
+		fields, _ := fieldsOf(object, "")
+		line := assemble(read.Place{File: file, Line: object.Line}, fields, inLine, []term{inLine["side_payment"]})
+		e.Notes = append(e.Notes, line.Notes...)
+		if e.Schedule.Lines = append(e.Schedule.Lines, line.line()); line.Err != nil && e.Err == nil {
+			e.Place, e.Err = line.Place, line.Err
+		}
+	}
+	return e
 }

@@ -31,7 +31,13 @@ func (e *Exported) Check(cards []folder.Card) error {
 
 // String says what was agreed.
 func (e *Exported) String() string {
-	return fmt.Sprintf("%s: %s and %s agreed on shipments of %s of %q for %s a year, from %s until %s",
-		e.ID, e.Buyer, e.Vendor, number.Quantity(e.ShipmentSize), e.Item, number.Money(e.SidePayment.Amount()),
+	what := fmt.Sprintf("shipments of %s of %q", number.Quantity(e.ShipmentSize), e.Item)
+	if s := e.Schedule; s != nil {
+		if what = "a contract with " + number.Plural(len(s.Lines), "line"); s.CycleDays > 0 {
+			what += " and " + number.Trucks(s.Trucks, s.CycleDays)
+		}
+	}
+	return fmt.Sprintf("%s: %s and %s agreed on %s for %s a year, from %s until %s",
+		e.ID, e.Buyer, e.Vendor, what, number.Money(e.SidePayment.Amount()),
 		e.ValidFrom.Format(time.DateOnly), e.ValidUntil.Format(time.DateOnly))
 }

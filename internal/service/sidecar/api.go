@@ -47,6 +47,7 @@ func (s *sidecar) routes() http.Handler {
 	config.Components.Schemas.RegisterTypeAlias(reflect.TypeFor[solver.Cents](), reflect.TypeFor[float64]())
 	api := humago.New(itemRouter{mux}, config)
 	s.addItemRoutes(api)
+	s.addPartnerRoutes(api)
 	s.addNegotiationRoutes(api)
 	s.addMoveRoutes(api)
 	s.addAgreementRoutes(api)

@@ -161,8 +161,11 @@ func (s *sidecar) putItems(_ context.Context, in *struct{ RawBody []byte }) (*bo
 }
 
 func (s *sidecar) deleteItem(_ context.Context, in *ItemPath) (*struct{}, error) {
-	if _, err := s.findItem(in.Item); err != nil {
+	if _, err := s.findItem(in.Item); s.excuse(err) != nil {
 		return nil, err
 	}
-	return nil, s.db.Update(func(tx *bolt.Tx) error { return sheets.Delete(tx, in.Item) })
+	return nil, s.db.Update(func(tx *bolt.Tx) error {
+		s.noteChange(tx)
+		return sheets.Delete(tx, in.Item)
+	})
 }

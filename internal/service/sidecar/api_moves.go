@@ -21,7 +21,7 @@ type Answer struct {
 
 	ShipmentSize float64 `json:"shipment_size,omitempty" exclusiveMinimum:"0" doc:"Default: the one on the table."`
 
-	SidePayment *solver.Cents `json:"side_payment,omitempty" minimum:"0" doc:"What the vendor would pay a year."`
+	SidePayment *solver.Cents `json:"side_payment,omitempty" doc:"What the vendor would pay a year."`
 
 	Packages []protocol.Terms `json:"packages,omitempty" maxItems:"8" doc:"A direct counter's alternatives."`
 	Reason   string           `json:"reason,omitempty" doc:"reject, withdraw: shown to the partner."`

@@ -6,10 +6,9 @@ import (
 	"crypto/rand"
 	"crypto/sha256"
 	"encoding/json"
-	"fmt"
 	"net/http"
+	"slices"
 	"strings"
-	"time"
 
 	"github.com/danielgtaylor/huma/v2"
 	bolt "go.etcd.io/bbolt"
@@ -21,8 +20,10 @@ import (
 
 // Opening is the body that opens a negotiation. What it leaves out comes from the sidecar's settings.
 type Opening struct {
-	Item           string        `json:"item"`
-	Partner        string        `json:"partner,omitempty" doc:"For a vendor with several buyers."`
+	Item           string        `json:"item,omitempty" doc:"For a negotiation on one item."`
+	Items          []string      `json:"items,omitempty" doc:"For one contract on these items."`
+	Contract       bool          `json:"contract,omitempty" doc:"Without items: on all with the partner."`
+	Partner        string        `json:"partner,omitempty" doc:"Needed if it could be any of several."`
 	TimeoutSeconds float64       `json:"timeout_seconds,omitempty" exclusiveMinimum:"0" maximum:"2592000"`
 	ValidDays      int           `json:"valid_days,omitempty" minimum:"1" maximum:"3650"`
 	Split          *solver.Split `json:"split,omitempty"`
@@ -66,7 +67,7 @@ func (s *sidecar) addNegotiationRoutes(api huma.API) {
 	const all = "/v1/negotiations"
 	route(s, api, huma.Operation{
 		OperationID: "open-negotiation", Method: http.MethodPost, Path: all, DefaultStatus: http.StatusAccepted,
-		Summary: "Open a negotiation",
+		Summary: "Open a negotiation on an item, or on a contract", MaxBodyBytes: maxBulkBytes,
 	}, s.postNegotiation)
 	route(s, api, huma.Operation{
 		OperationID: "list-negotiations", Method: http.MethodGet, Path: all, Summary: "List negotiations",
@@ -101,29 +102,6 @@ func (s *sidecar) postNegotiation(ctx context.Context, in *openRequest) (*openRe
 		return nil, err
 	}
 	return &openResponse{Location: "/v1/negotiations/" + opening.ID, Body: found.Body}, nil
-}
-
-func (s *sidecar) prepareOpening(asked Opening) (agent.Opening, error) {
-	item, err := s.findItem(asked.Item)
-	if err != nil {
-		return agent.Opening{}, err
-	}
-	partner, err := s.choosePartner(cmp.Or(asked.Partner, item.Vendor))
-	if err == nil && item.Vendor != "" && partner != item.Vendor {
-		err = fmt.Errorf("must be the item's vendor, %s", item.Vendor)
-	}
-	if err != nil {
-		return agent.Opening{}, huma.Error422UnprocessableEntity("partner " + err.Error())
-	}
-	rules := s.Rules
-	rules.Deadline = time.Now().Add(cmp.Or(time.Duration(asked.TimeoutSeconds*float64(time.Second)), s.Timeout))
-	rules.ValidDays, rules.Split = cmp.Or(asked.ValidDays, rules.ValidDays), *cmp.Or(asked.Split, &rules.Split)
-	rules.Mode, rules.Rounds = cmp.Or(asked.Protocol, rules.Mode), *cmp.Or(asked.Rounds, &rules.Rounds)
-	if s.Policy.DirectOnly && rules.Mode != protocol.Direct {
-		return agent.Opening{}, huma.Error422UnprocessableEntity(
-			"this sidecar runs with --protocol direct, and sends its sheets to nobody")
-	}
-	return agent.Opening{Item: asked.Item, Partner: partner, Sheet: item.Sheet, Rules: rules}, nil
 }
 
 type usedKey struct {
@@ -167,8 +145,10 @@ func (s *sidecar) getNegotiation(id string) (*body[Negotiation], error) {
 		if !found {
 			return cmp.Or(err, agent.ErrNotFound)
 		}
-		out.Body, err = s.describe(tx, &record)
-		return err
+		if out.Body, err = s.describe(tx, &record); err != nil {
+			return err
+		}
+		return s.addSchedule(tx, &record, &out.Body)
 	})
 }
 
@@ -176,9 +156,13 @@ func (s *sidecar) listNegotiations(_ context.Context, in *listRequest) (*body[Ne
 	pick := func(tx *bolt.Tx, _, id string) (Negotiation, bool, error) {
 		record, _, err := cases.Get(tx, id)
 		view := &record.Case.View
-		if err != nil || in.Item != "" && view.Item != in.Item ||
-			in.Status != "" && in.Status != view.Status && in.Status != s.statusOf(&record.Case) {
+		if err != nil || in.Status != "" && in.Status != view.Status && in.Status != s.statusOf(&record.Case) {
 			return Negotiation{}, false, err
+		}
+		if in.Item != "" {
+			if items, err := s.itemsOf(tx, &record); !slices.Contains(items, in.Item) {
+				return Negotiation{}, false, err
+			}
 		}
 		n, err := s.describe(tx, &record)
 		return n, true, err

@@ -19,21 +19,33 @@ type Paging struct {
 // cursorMark lets most text that is no cursor be told from one.
 const cursorMark = "at:"
 
+func encodeCursor(key string) *string {
+	return new(base64.RawURLEncoding.EncodeToString([]byte(cursorMark + key)))
+}
+
+func (p Paging) afterKey() (string, error) {
+	decoded, err := base64.RawURLEncoding.DecodeString(p.After)
+	after, marked := strings.CutPrefix(string(decoded), cursorMark)
+	if p.After != "" && (err != nil || !marked) {
+		return "", huma.Error422UnprocessableEntity("after must be the next of an earlier page")
+	}
+	return after, nil
+}
+
 // page returns the entries that pick takes, and the cursor of the next page if there is one.
 func page[Stored, Shown any](s *sidecar, from store.Bucket[Stored], paging Paging,
 	pick func(tx *bolt.Tx, key string, value Stored) (Shown, bool, error),
 ) (entries []Shown, next *string, err error) {
-	decoded, err := base64.RawURLEncoding.DecodeString(paging.After)
-	after, marked := strings.CutPrefix(string(decoded), cursorMark)
-	if paging.After != "" && (err != nil || !marked) {
-		return nil, nil, huma.Error422UnprocessableEntity("after must be the next of an earlier page")
+	after, err := paging.afterKey()
+	if err != nil {
+		return nil, nil, err
 	}
 	entries = []Shown{}
 	err = s.db.View(func(tx *bolt.Tx) error {
 		return from.ScanPast(tx, after, s.excuse, func(key string, value Stored) (bool, error) {
 			entry, picked, err := pick(tx, key, value)
 			if picked && len(entries) == paging.Limit {
-				next = new(base64.RawURLEncoding.EncodeToString([]byte(cursorMark + after)))
+				next = encodeCursor(after)
 				return false, err
 			}
 			if picked {

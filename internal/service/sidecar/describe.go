@@ -1,11 +1,14 @@
 package sidecar
 
 import (
+	"cmp"
+	"slices"
 	"time"
 
 	bolt "go.etcd.io/bbolt"
 
 	"github.com/jointlot/jointlot/agent"
+	"github.com/jointlot/jointlot/internal/service/export"
 	"github.com/jointlot/jointlot/protocol"
 	"github.com/jointlot/jointlot/solver"
 )
@@ -17,7 +20,7 @@ const AwaitingApproval protocol.Status = "awaiting_approval"
 // even where the partner has disclosed them to the agent.
 type Negotiation struct {
 	ID       string          `json:"id" doc:"ID.PARTNER if another partner used the id first."`
-	Item     string          `json:"item"`
+	Item     string          `json:"item" doc:"Empty for a contract."`
 	Buyer    string          `json:"buyer"`
 	Vendor   string          `json:"vendor"`
 	OpenedBy protocol.Role   `json:"opened_by" enum:"buyer,vendor"`
@@ -39,6 +42,12 @@ type Negotiation struct {
 	SheetChanged    bool          `json:"sheet_changed,omitempty" doc:"If so, the figures are by the older sheet."`
 
 	Agreement *protocol.Agreement `json:"agreement,omitempty"`
+
+	Contract  bool `json:"contract,omitempty"`
+	LineCount int  `json:"line_count,omitempty" doc:"From the proposal on."`
+	// These two can be large, so lists and webhooks leave them out.
+	Schedule *protocol.Schedule `json:"schedule,omitempty" doc:"In a single negotiation, while open or if agreed."`
+	Replaces []string           `json:"replaces,omitempty" doc:"While open: standing agreements on its items."`
 }
 
 // OwnFigures are this party's yearly costs, payments included.
@@ -61,27 +70,6 @@ type Offer struct {
 	Gain *float64 `json:"gain,omitempty" doc:"What this party would gain a year."`
 }
 
-// Agreement is a signed agreement with this party's notes on it, which are not signed.
-type Agreement struct {
-	protocol.Agreement
-	Status       string `json:"status" enum:"active,superseded,lapsed"`
-	Supersedes   string `json:"supersedes,omitempty"`
-	SupersededBy string `json:"superseded_by,omitempty"`
-}
-
-func describeAgreement(record *caseRecord) Agreement {
-	a := Agreement{
-		Agreement: *record.agreement(), Status: "active", Supersedes: record.Supersedes,
-		SupersededBy: record.SupersededBy,
-	}
-	if a.SupersededBy != "" {
-		a.Status = "superseded"
-	} else if !time.Now().Before(a.ValidUntil) {
-		a.Status = "lapsed"
-	}
-	return a
-}
-
 func (s *sidecar) statusOf(c *agent.Case) protocol.Status {
 	if s.Policy.Manual && c.Pending == nil && c.View.MayAnswer(s.role) {
 		return AwaitingApproval
@@ -90,7 +78,7 @@ func (s *sidecar) statusOf(c *agent.Case) protocol.Status {
 }
 
 func (s *sidecar) assess(c *agent.Case) (*agent.Situation, error) {
-	return (&agent.Seat{Side: s.Side, Sheet: c.Sheet}).Assess(&c.View)
+	return c.Seat(s.Side).Assess(&c.View)
 }
 
 func (s *sidecar) describe(tx *bolt.Tx, record *caseRecord) (Negotiation, error) {
@@ -99,13 +87,18 @@ func (s *sidecar) describe(tx *bolt.Tx, record *caseRecord) (Negotiation, error)
 		ID: view.ID, Item: view.Item, Buyer: view.Buyer, Vendor: view.Vendor, OpenedBy: view.OpenedBy,
 		OpenedAt: view.OpenedAt,
 		Status:   s.statusOf(&record.Case), Turn: view.Turn, Rules: view.Rules,
-		Demand: view.Demand, Saving: view.Saving, Agreement: record.agreement(),
+		Demand: view.Demand, Saving: view.Saving, Agreement: record.agreement(), Contract: view.IsContract(),
+	}
+	if view.Schedule != nil {
+		n.LineCount = view.Schedule.LineCount
 	}
 	if view.Outcome != nil {
 		n.Cause, n.Reason = view.Outcome.Cause, view.Outcome.Reason
 		if offset := record.Case.ClockOffset; offset != 0 {
 			n.Reason += "; the cause may be that " + describeClock(offset)
 		}
+	} else if n.Contract {
+		n.SheetChanged = record.Case.SheetsChanged
 	} else if item, found, err := sheets.Get(tx, view.Item); s.excuse(err) != nil {
 		return n, err
 	} else if found {
@@ -125,11 +118,39 @@ func (s *sidecar) describe(tx *bolt.Tx, record *caseRecord) (Negotiation, error)
 			protocol.Terms{ShipmentSize: n.ShipmentSize, SidePayment: *n.SidePayment})
 	}
 	standing, err := s.standingBefore(tx, record)
-	if standing != nil {
-		n.Own.StandingAgreement = standing.Case.View.ID
-		n.Own.CostUnderStandingAgreement, _ = value(situation, standing.agreement().Terms)
+	if standing != nil && !n.Contract {
+		var terms protocol.Terms
+		if terms, err = s.termsFor(tx, standing, view.Item); err == nil {
+			n.Own.StandingAgreement = standing.Case.View.ID
+			n.Own.CostUnderStandingAgreement, _ = value(situation, terms)
+		}
 	}
 	return n, s.excuse(err)
+}
+
+// termsFor returns what an agreement says of one of its items.
+func (s *sidecar) termsFor(tx *bolt.Tx, record *caseRecord, item string) (protocol.Terms, error) {
+	whole, err := s.wholeAgreement(tx, record)
+	if whole.Schedule == nil {
+		return whole.Terms, err
+	}
+	return export.RowOf(&whole, slices.Index(whole.Schedule.Items(), item)).Terms, nil
+}
+
+// addSchedule completes the description of a contract.
+func (s *sidecar) addSchedule(tx *bolt.Tx, record *caseRecord, n *Negotiation) (err error) {
+	if n.Schedule, err = s.scheduleOf(tx, record); n.Schedule == nil {
+		return err
+	}
+	if n.Agreement != nil {
+		n.Agreement.Schedule = n.Schedule
+		return nil
+	}
+	n.Schedule = n.Schedule.Paying(*cmp.Or(n.SidePayment, new(solver.Cents)))
+	for _, standing := range s.standingAmong(tx, n.Schedule.Items(), s.partnerOf(record)) {
+		n.Replaces = append(n.Replaces, standing.Case.View.ID)
+	}
+	return nil
 }
 
 func value(situation *agent.Situation, terms protocol.Terms) (cost, gain *float64) {
@@ -164,8 +185,9 @@ func (n *Negotiation) addOffers(view *protocol.View, situation *agent.Situation)
 			terms = best
 		}
 	}
-	n.ShipmentSize, n.SidePayment, n.DiscountPerUnit = terms.ShipmentSize, &terms.SidePayment,
-		new(float64(terms.SidePayment)/(100*view.Demand))
+	if n.ShipmentSize, n.SidePayment = terms.ShipmentSize, &terms.SidePayment; !n.Contract {
+		n.DiscountPerUnit = new(float64(terms.SidePayment) / (100 * view.Demand))
+	}
 }
 
 // standingBefore returns the record of the agreement that this negotiation is up against, or nil.
@@ -178,7 +200,10 @@ func (s *sidecar) standingBefore(tx *bolt.Tx, record *caseRecord) (*caseRecord, 
 	if record.agreement() != nil {
 		standing, _, err = cases.Get(tx, record.Supersedes)
 	} else {
-		standing, _, err = newestAgreement(tx, pairKey(view.Item, view.Name(s.role.Other())))
+		standing, _, err = newestAgreement(tx, pairKey(view.Item, s.partnerOf(record)))
+		if standing.SupersededBy != "" { // its calendar has ended with another item
+			return nil, err
+		}
 	}
 	asOf := time.Now()
 	if view.Outcome != nil {

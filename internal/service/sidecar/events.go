@@ -14,7 +14,7 @@ import (
 
 // Event is the body of a webhook.
 type Event struct {
-	Type      string      `json:"type" doc:"negotiation. and then proposed, your_turn or the final status."`
+	Type      string      `json:"type" doc:"negotiation. or contract., then proposed, your_turn or the outcome."`
 	Timestamp time.Time   `json:"timestamp"`
 	Data      Negotiation `json:"data"`
 }
@@ -49,7 +49,12 @@ func (s *sidecar) addEvent(tx *bolt.Tx, record *caseRecord, kind, serial string)
 	if err != nil {
 		return err
 	}
-	body, err := json.Marshal(Event{Type: "negotiation." + kind, Timestamp: time.Now().UTC(), Data: data})
+	// A receiver from before contracts would take one for an item.
+	subject := "negotiation."
+	if data.Contract {
+		subject = "contract."
+	}
+	body, err := json.Marshal(Event{Type: subject + kind, Timestamp: time.Now().UTC(), Data: data})
 	if err != nil {
 		return err
 	}

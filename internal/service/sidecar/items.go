@@ -4,6 +4,7 @@ import (
 	"crypto/rand"
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
 
 	bolt "go.etcd.io/bbolt"
@@ -20,6 +21,9 @@ type itemRecord struct {
 	Vendor string `json:"vendor,omitempty"`
 }
 
+// isFor reports whether the party may deal in the item with a partner.
+func (r itemRecord) isFor(partner string) bool { return r.Vendor == "" || r.Vendor == partner }
+
 type namedItem struct {
 	name string
 	itemRecord
@@ -34,6 +38,9 @@ func sameSheet(a, b protocol.Sheet) bool {
 func (s *sidecar) readItems(file *read.File, options items.Options) (found []namedItem, notices []string, err error) {
 	const mostProblems = 100
 	options.Only, options.Partners = s.role, s.role == protocol.Buyer
+	if s.Delivery != (protocol.Delivery{}) { // on a calendar, an item needs no cost for each order
+		options.Deliveries.CycleStep = 1
+	}
 	catalogue, err := items.Read(items.Files{Items: file}, options)
 	if err != nil {
 		return nil, nil, err
@@ -92,11 +99,13 @@ type Changes struct {
 // storeItems also marks what is to be renegotiated, so that a crash cannot forget it.
 func (s *sidecar) storeItems(tx *bolt.Tx, items []namedItem) (Changes, error) {
 	var changes Changes
+	// In order, because bbolt takes quadratic time over many keys that are put otherwise in one transaction.
+	slices.SortFunc(items, func(a, b namedItem) int { return strings.Compare(a.name, b.name) })
 	for _, item := range items {
 		old, known, err := sheets.Get(tx, item.name)
 		switch {
-		case err != nil:
-			return changes, err
+		case err != nil: // a sheet that cannot be read is replaced, which is how to mend it
+			changes.Changed++
 		case !known:
 			changes.Created++
 		case sameSheet(old.Sheet, item.Sheet) && old.Vendor == item.Vendor:
@@ -112,11 +121,10 @@ func (s *sidecar) storeItems(tx *bolt.Tx, items []namedItem) (Changes, error) {
 			return changes, err
 		}
 	}
-	tx.OnCommit(func() {
-		if queue.Wake(s.due); changes.Changed+changes.Created > 0 {
-			queue.Wake(s.changed)
-		}
-	})
+	if changes.Changed+changes.Created > 0 {
+		s.noteChange(tx)
+	}
+	tx.OnCommit(func() { queue.Wake(s.due) })
 	return changes, nil
 }
 

@@ -20,6 +20,9 @@ type caseRecord struct {
 	Announced    int    `json:"announced,omitempty"`
 	Supersedes   string `json:"supersedes,omitempty"`
 	SupersededBy string `json:"superseded_by,omitempty"`
+	// These are for an agreed contract. LinesLost counts the lines that later agreements have taken.
+	HasCalendar bool `json:"has_calendar,omitempty"`
+	LinesLost   int  `json:"lines_lost,omitempty"`
 }
 
 type openCase struct {
@@ -27,6 +30,8 @@ type openCase struct {
 	Item string `json:"item"`
 	// Ours is set if this party opened it.
 	Ours bool `json:"ours,omitempty"`
+	// ContractWith is the partner, if it is a contract.
+	ContractWith string `json:"contract_with,omitempty"`
 }
 
 func (r *caseRecord) agreement() *protocol.Agreement {
@@ -91,55 +96,27 @@ func (j journal) saveCase(tx *bolt.Tx, c agent.Case) error {
 		if record.Number, err = caseOrder.Add(tx, c.View.ID); err != nil {
 			return err
 		}
-		err = openCases.Put(tx, store.NumberKey(record.Number), openCase{ID: c.View.ID, Item: c.View.Item, Ours: ours})
+		listed := openCase{ID: c.View.ID, Item: c.View.Item, Ours: ours}
+		if c.View.IsContract() {
+			listed.ContractWith = j.sidecar.partnerOf(&record)
+			negotiation := agent.KeyOf(&c.View, nil).Negotiation
+			err = errors.Join(store.MarkContracts(tx), contractCases.Put(tx, negotiation, c.View.ID))
+		}
+		err = errors.Join(err, openCases.Put(tx, store.NumberKey(record.Number), listed))
 		tx.OnCommit(func() { j.sidecar.began(&c.View, ours) })
 	}
 	if c.Ended() {
-		err = errors.Join(err, openCases.Delete(tx, store.NumberKey(record.Number)), j.fileAgreement(tx, &record))
+		err = errors.Join(err, openCases.Delete(tx, store.NumberKey(record.Number)))
 		tx.OnCommit(func() { j.sidecar.ended(&c.View, ours && !hadEnded) })
+	}
+	if record.agreement() != nil {
+		err = errors.Join(err, j.sidecar.fileAgreement(tx, &record))
+	}
+	if record.HasCalendar { // open negotiations on its items must not break it up
+		j.sidecar.noteChange(tx)
 	}
 	if !known || c.Ended() {
 		err = errors.Join(err, j.sidecar.rememberToRenegotiate(tx, &c))
 	}
 	return errors.Join(err, j.sidecar.announce(tx, &record, hadEnded), cases.Put(tx, c.View.ID, record))
-}
-
-func pairKey(item, partner string) string { return item + "\x00" + partner }
-
-// fileAgreement lists a new agreement, and settles which one stands. That goes by
-// the signed start of validity, not by arrival, so that both parties pick the same.
-func (j journal) fileAgreement(tx *bolt.Tx, record *caseRecord) error {
-	agreement := record.agreement()
-	if agreement == nil {
-		return nil
-	}
-	id := record.Case.View.ID
-	if _, err := agreedOrder.Add(tx, id); err != nil {
-		return err
-	}
-	key := pairKey(agreement.Item, record.Case.View.Name(j.sidecar.role.Other()))
-	rival, found, err := newestAgreement(tx, key)
-	switch err = j.sidecar.excuse(err); {
-	case err != nil:
-		return err
-	case found && startsLater(rival.agreement(), agreement):
-		record.SupersededBy = rival.Case.View.ID
-		return nil
-	case found:
-		record.Supersedes, rival.SupersededBy = rival.Case.View.ID, id
-		err = cases.Put(tx, rival.Case.View.ID, rival)
-	}
-	return errors.Join(err, newest.Put(tx, key, id))
-}
-
-func startsLater(a, b *protocol.Agreement) bool {
-	return a.ValidFrom.After(b.ValidFrom) || a.ValidFrom.Equal(b.ValidFrom) && a.ID > b.ID
-}
-
-func newestAgreement(tx *bolt.Tx, key string) (caseRecord, bool, error) {
-	id, found, err := newest.Get(tx, key)
-	if !found {
-		return caseRecord{}, false, err
-	}
-	return cases.Get(tx, id)
 }

@@ -12,6 +12,44 @@ import (
 	"github.com/jointlot/jointlot/protocol"
 )
 
+// reasonToLeave is the agent's [agent.Config.Outdated].
+func (s *sidecar) reasonToLeave(c agent.Case) (reason string, err error) {
+	err = s.db.View(func(tx *bolt.Tx) error {
+		if c.View.IsContract() {
+			reason, err = s.whyContractIsOutdated(tx, &caseRecord{Case: c})
+			return err
+		}
+		// An agreement that began before the calendar's does not replace it.
+		calendar, _ := standingCalendar(tx, c.View.Item, c.View.Name(s.role.Other()))
+		if calendar != nil && !c.View.OpenedAt.Before(calendar.agreement().ValidFrom) {
+			reason = "the item is on the calendar of a contract, whose lines are replaced together"
+			return nil
+		}
+		item, found, err := sheets.Get(tx, c.View.Item)
+		if found {
+			reason = s.whyOutdated(&c, item)
+		}
+		return err
+	})
+	return reason, err
+}
+
+func (s *sidecar) whyContractIsOutdated(tx *bolt.Tx, record *caseRecord) (string, error) {
+	if record.Case.SheetsChanged && s.renewsContracts() {
+		return "its costs have changed", nil
+	}
+	schedule, err := s.scheduleOf(tx, record)
+	if schedule == nil || schedule.CycleDays == 0 {
+		return "", err
+	}
+	for _, standing := range s.standingAmong(tx, schedule.Items(), s.partnerOf(record)) {
+		if standing.agreement().ValidFrom.After(record.Case.View.OpenedAt) {
+			return "a later agreement has one of the items, and so would replace the whole calendar", nil
+		}
+	}
+	return "", nil
+}
+
 // whyOutdated returns the reason to leave a negotiation, now that its item is as given, or "".
 func (s *sidecar) whyOutdated(c *agent.Case, item itemRecord) string {
 	switch {
@@ -28,8 +66,8 @@ func (s *sidecar) whyOutdated(c *agent.Case, item itemRecord) string {
 // rememberToRenegotiate makes sure that a negotiation which is left as outdated gets a successor.
 // Call it when a case is first seen, and when it has ended.
 func (s *sidecar) rememberToRenegotiate(tx *bolt.Tx, c *agent.Case) error {
-	if !s.Renegotiate {
-		return nil
+	if !s.Renegotiate || c.View.IsContract() {
+		return s.renewIfOutdated(tx, c)
 	}
 	item, found, err := sheets.Get(tx, c.View.Item)
 	if !found || s.whyOutdated(c, item) == "" {

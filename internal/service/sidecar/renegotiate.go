@@ -18,35 +18,27 @@ import (
 	"github.com/jointlot/jointlot/protocol"
 )
 
-var errTooManyOpen = errors.New("too many negotiations are open")
-
-// open opens a negotiation within the limit. An id that exists gives that negotiation.
-func (s *sidecar) open(ctx context.Context, opening agent.Opening) error {
-	if _, exists, err := cases.Read(s.db, opening.ID); exists || err != nil {
-		return err
-	}
-	defer s.opening.Add(-1)
-	if s.opening.Add(1)+s.opened.Load() > int64(s.MaxOpen) {
-		return errTooManyOpen
-	}
-	_, err := s.agent.Open(ctx, opening)
-	return err
-}
-
 // renewal is what a changed sheet calls for.
 type renewal struct {
 	item, seed string
-	openings   []agent.Opening
+	openings   []opening
+	contracts  []string // keys of dueContracts
 	done       bool
 }
 
 // renegotiateDue works through the changed items, as fast as the limit on open negotiations lets it.
 // It only opens. The agent withdraws from what is outdated, and so never waits for that limit.
 func (s *sidecar) renegotiateDue(ctx context.Context) {
+	// A vendor goes to the buyers that it has agreements with, and after a restore it has yet to learn of some.
+	for s.role == protocol.Vendor && s.agent.Health().CatchingUp && queue.Pause(ctx, 50*time.Millisecond, nil) {
+		continue
+	}
 	for after := ""; ctx.Err() == nil; {
 		renewals, err := s.planRenewals(after)
 		if err == nil && len(renewals) > 0 {
 			err = s.carryOut(ctx, renewals)
+		} else if err == nil {
+			err = s.openDueContracts(ctx)
 		}
 		if err != nil && ctx.Err() == nil && !errors.Is(err, errTooManyOpen) {
 			s.Log.Error().Err(err).Msg("could not renegotiate; trying again")
@@ -106,7 +98,7 @@ func (s *sidecar) planRenewal(tx *bolt.Tx, r *renewal, open []string) error {
 			return err
 		}
 		if s.whyOutdated(&record.Case, item) != "" {
-			partners[record.Case.View.Name(s.role.Other())] = true
+			partners[s.partnerOf(&record)] = true
 		}
 	}
 	for _, partner := range slices.Concat(partnersIn(tx, newest, r.item), partnersIn(tx, dueBuyers, r.item)) {
@@ -116,15 +108,25 @@ func (s *sidecar) planRenewal(tx *bolt.Tx, r *renewal, open []string) error {
 		partners = map[string]bool{item.Vendor: true}
 	}
 	for partner := range partners {
-		// The id follows from the change, so a crash cannot make it open twice.
-		id := sha256.Sum256([]byte(r.seed + partner))
-		rules := s.Rules
-		rules.Deadline = time.Now().Add(s.Timeout)
-		r.openings = append(r.openings, agent.Opening{
-			ID: hex.EncodeToString(id[:16]), Item: r.item, Partner: partner, Sheet: item.Sheet, Rules: rules,
-		})
+		contract, err := s.contractToRenew(tx, r.item, partner)
+		if s.excuse(err) != nil {
+			return err
+		} else if contract != "" {
+			r.contracts = append(r.contracts, contract)
+			continue
+		}
+		o := opening{Opening: s.renewalWith(partner, r.seed)}
+		o.Item, o.Sheet = r.item, item.Sheet
+		r.openings = append(r.openings, o)
 	}
 	return nil
+}
+
+// renewalWith derives the id from the change, so a crash cannot make it open twice.
+func (s *sidecar) renewalWith(partner, seed string) agent.Opening {
+	id, rules := sha256.Sum256([]byte(seed+partner)), s.Rules
+	rules.Deadline = time.Now().Add(s.Timeout)
+	return agent.Opening{ID: hex.EncodeToString(id[:16]), Partner: partner, Rules: rules}
 }
 
 // partnersIn returns the partners that a table of pairs has with an item.
@@ -151,6 +153,9 @@ func (s *sidecar) carryOut(ctx context.Context, renewals []*renewal) error {
 				for _, buyer := range partnersIn(tx, dueBuyers, r.item) {
 					err = errors.Join(err, dueBuyers.Delete(tx, pairKey(r.item, buyer)))
 				}
+				for _, contract := range r.contracts {
+					err = errors.Join(err, s.markContractDue(tx, contract))
+				}
 				if err != nil {
 					return err
 				}
@@ -161,8 +166,8 @@ func (s *sidecar) carryOut(ctx context.Context, renewals []*renewal) error {
 }
 
 func (s *sidecar) renew(ctx context.Context, r *renewal) error {
-	for _, opening := range r.openings {
-		if err := s.open(ctx, opening); err != nil && !errors.Is(err, agent.ErrNotPartner) {
+	for _, o := range r.openings {
+		if err := s.open(ctx, o); err != nil && !errors.Is(err, agent.ErrNotPartner) {
 			return err
 		}
 	}

@@ -7,6 +7,7 @@ import (
 	"crypto/ed25519"
 	"errors"
 	"fmt"
+	"sync"
 	"sync/atomic"
 	"time"
 
@@ -42,7 +43,11 @@ type Config struct {
 	Reading items.Options
 	// Renegotiate opens a negotiation whenever a sheet is new or changed.
 	Renegotiate bool
-	Webhooks    []string
+	// Contracts has it do so with one contract for all items with the partner.
+	Contracts bool
+	// Delivery holds with each partner that has no terms of its own stored.
+	Delivery protocol.Delivery
+	Webhooks []string
 	// MaxOpen limits the open negotiations that this party opened; RateLimit, API requests a second.
 	MaxOpen, RateLimit int
 	Version            string
@@ -67,7 +72,13 @@ type sidecar struct {
 	// due wakes the renegotiator; changed, the review of open negotiations.
 	due, changed chan struct{}
 
+	// revision counts the changes of sheets and of terms of delivery since the start.
+	revision     atomic.Uint64
+	lastSchedule atomic.Pointer[decodedSchedule]
+
 	metUnreadable atomic.Bool
+	// unopened holds, by partner, why a contract that was due could not be opened.
+	unopened sync.Map
 
 	watchStatus atomic.Pointer[WatchStatus]
 }
@@ -120,7 +131,10 @@ func (s *sidecar) start(ctx context.Context) (stop func(), err error) {
 	if s.db, err = store.Open(s.Folder.Path(folder.StoreFile), owner, bucketNames...); err != nil {
 		return nil, err
 	}
-	if err = errors.Join(s.outbox.Attach(s.db), s.db.Update(s.markOutdatedAsDue)); err == nil {
+	err = errors.Join(s.outbox.Attach(s.db), s.db.Update(func(tx *bolt.Tx) error {
+		return errors.Join(s.markOutdatedAsDue(tx), s.noteDeliveries(tx), dropStrayDocuments(tx))
+	}))
+	if err == nil {
 		// The file comes first, so that a waiting invitation is not rejected for want of a sheet.
 		s.watcher.loadAtStart(ctx)
 		s.conn, err = broker.Connect(s.NATS, s.Folder.Identity, s.Log, s.secured)
@@ -161,25 +175,19 @@ func newSidecar(config Config) (s *sidecar, err error) {
 func (s *sidecar) agentConfig() agent.Config {
 	return agent.Config{
 		Name: s.Folder.Identity.Name, Key: s.Folder.Identity.SigningKey(), Policy: s.Policy, Journal: journal{s},
-		Log: s.Log, SheetsChange: true,
+		Log: s.Log, SheetsChange: true, Catalogue: catalogue{s}, Documents: documents{s.db},
 		Partners: func(name string) (ed25519.PublicKey, bool) {
 			card, named := s.partners.Find(name)
 			return card.SigningKey, named && card.Role == s.role.Other()
 		},
 		Sheets: func(item, partner string) (protocol.Sheet, bool, error) {
 			record, found, err := sheets.Read(s.db, item)
-			return record.Sheet, found && (s.role == protocol.Vendor || record.Vendor == partner), forAgent(err)
+			return record.Sheet, found && record.isFor(partner), forAgent(err)
 		},
 		RetiredKeys: func(name string) []ed25519.PublicKey {
 			keys, _ := s.Folder.RetiredKeys(name) // the status tells of a damaged card
 			return keys
 		},
-		Outdated: func(c agent.Case) (string, error) {
-			item, found, err := sheets.Read(s.db, c.View.Item)
-			if !found {
-				return "", err
-			}
-			return s.whyOutdated(&c, item), nil
-		},
+		Outdated: s.reasonToLeave,
 	}
 }

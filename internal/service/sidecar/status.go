@@ -68,6 +68,11 @@ func (s *sidecar) warnings() []string {
 	if watch := s.watchStatus.Load(); watch != nil && !watch.Accepted {
 		warn("the watched file was refused, so the sheets may be out of date: %s", watch.Problems[0])
 	}
+	for _, partner := range s.partnerNames() {
+		if problem, found := s.unopened.Load(partner); found {
+			warn("no contract could be opened with %s: %s", partner, problem)
+		}
+	}
 	endpoints, _ := s.outbox.Endpoints() // fails only once the store is closed
 	for _, e := range endpoints {
 		if e.State != webhook.Working {

@@ -8,6 +8,7 @@ import (
 	"github.com/jointlot/jointlot/agent"
 	"github.com/jointlot/jointlot/internal/service/webhook"
 	"github.com/jointlot/jointlot/internal/store"
+	"github.com/jointlot/jointlot/protocol"
 )
 
 // The store's tables. A number as a key is big-endian, so keys sort in order of arrival.
@@ -22,11 +23,17 @@ const (
 	dueBuyers    store.Bucket[bool]         = "renegotiate-with"  // item and buyer, while the item is due
 	usedKeys     store.Bucket[usedKey]      = "idempotency-keys"
 	watchedFiles store.Bucket[watchedState] = "watched"
+
+	contractCases   store.Bucket[string]            = "contracts"             // as in a document's key → id
+	dueContracts    store.Bucket[string]            = "renegotiate-contracts" // a dueContractKey → a seed
+	deliveries      store.Bucket[protocol.Delivery] = "deliveries"            // by partner, in place of the settings
+	knownDeliveries store.Bucket[protocol.Delivery] = "known-deliveries"      // by partner, as they last held
 )
 
 var bucketNames = append([]string{
 	string(sheets), string(cases), string(caseOrder), string(openCases), string(agreedOrder),
 	string(newest), string(dueItems), string(dueBuyers), string(usedKeys), string(watchedFiles),
+	string(contractCases), string(dueContracts), string(deliveries), string(knownDeliveries), string(documentsBucket),
 }, webhook.Buckets...)
 
 // excuse turns the error for one record in another format into nil, so that it stops nothing else, and reports it.
@@ -52,7 +59,7 @@ func forAgent(err error) error {
 // no other partner has used that id, so that an agreement can always be looked up.
 func (s *sidecar) caseID(given string) string {
 	id, partner, qualified := strings.Cut(given, ".")
-	if !qualified {
+	if _, found, _ := cases.Read(s.db, given); found || !qualified {
 		return given
 	}
 	if record, found, _ := cases.Read(s.db, id); found && record.Case.View.Name(s.role.Other()) == partner {
@@ -60,3 +67,5 @@ func (s *sidecar) caseID(given string) string {
 	}
 	return given
 }
+
+func (s *sidecar) partnerOf(record *caseRecord) string { return record.Case.View.Name(s.role.Other()) }

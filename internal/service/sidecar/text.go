@@ -1,7 +1,9 @@
 package sidecar
 
 import (
+	"cmp"
 	"fmt"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -22,7 +24,7 @@ func NegotiationColumns() []report.Column[Negotiation] {
 		{Name: "status", Title: "Status", Text: func(n *Negotiation) string { return string(n.Status) }},
 		{
 			Name: "shipment_size", Title: "Shipment", Style: report.Quantity,
-			Number: func(n *Negotiation) (float64, bool) { return n.ShipmentSize, n.SidePayment != nil },
+			Number: func(n *Negotiation) (float64, bool) { return n.ShipmentSize, n.ShipmentSize > 0 },
 		},
 		{Name: "side_payment", Title: "Vendor pays", Number: func(n *Negotiation) (float64, bool) {
 			if n.SidePayment == nil {
@@ -37,6 +39,10 @@ func NegotiationColumns() []report.Column[Negotiation] {
 			return *n.Own.Gain, true
 		}},
 		{Name: "reason", Title: "Reason", Text: func(n *Negotiation) string { return n.Reason }},
+		{
+			Name: "line_count", Title: "Lines", Style: report.Count,
+			Number: func(n *Negotiation) (float64, bool) { return float64(n.LineCount), n.LineCount > 0 },
+		},
 	}
 }
 
@@ -44,7 +50,7 @@ func NegotiationColumns() []report.Column[Negotiation] {
 func (n *Negotiation) Text() string {
 	var out strings.Builder
 	fmt.Fprintf(&out, "%s, between %s and %s: %s\n",
-		read.Printable(n.Item), n.Buyer, n.Vendor, strings.ReplaceAll(string(n.Status), "_", " "))
+		read.Printable(cmp.Or(n.Item, "A contract")), n.Buyer, n.Vendor, strings.ReplaceAll(string(n.Status), "_", " "))
 	fmt.Fprintf(&out, "  Negotiation %s. An agreement holds for %s.\n", n.ID, number.Plural(n.Rules.ValidDays, "day"))
 	if n.Reason != "" {
 		fmt.Fprintf(&out, "  No deal: %s.\n", read.Printable(n.Reason))
@@ -57,6 +63,9 @@ func (n *Negotiation) Text() string {
 	if n.SheetChanged {
 		out.WriteString("  Your sheet has changed since it began; these figures are by the old one. " +
 			"A loss by the new one is refused.\n")
+	}
+	if n.Schedule != nil {
+		out.WriteString("\n" + n.scheduleText())
 	}
 	money := func(x *float64) string {
 		if x == nil {
@@ -73,6 +82,11 @@ func (n *Negotiation) Text() string {
 				fmt.Sprint(o.Round), string(o.By), number.Quantity(o.ShipmentSize),
 				number.Money(o.SidePayment.Amount()), money(o.Gain),
 			})
+		}
+		if n.Contract {
+			for i, row := range offers.Rows {
+				offers.Rows[i], offers.Align = slices.Delete(row, 2, 3), "rlrr"
+			}
 		}
 		out.WriteString("\n" + offers.String())
 	}
@@ -94,6 +108,57 @@ func (n *Negotiation) Text() string {
 		out.WriteString("\n" + costs.String())
 	}
 	return out.String()
+}
+
+func (n *Negotiation) scheduleText() string {
+	const most = 50
+	var out strings.Builder
+	s := n.Schedule
+	lines := report.Sheet{
+		Align: "lrrrr", Rows: [][]string{{"Item", "Demand", "Without a deal", "Shipment", "Vendor pays"}},
+	}
+	every := make([]int, len(s.Lines))
+	for i, line := range s.Lines {
+		if every[i] = line.Every; i < most {
+			lines.Rows = append(lines.Rows, []string{
+				read.Printable(line.Item), number.Quantity(line.Demand), number.Money(line.BaselineSize),
+				number.Money(line.ShipmentSize), number.Money(line.SidePayment.Amount()),
+			})
+		}
+	}
+	if s.CycleDays > 0 {
+		fmt.Fprintf(&out, "  Without a deal: %s.\n  With it: %s\n\n",
+			number.Trucks(s.BaselineTrucks, s.BaselineCycleDays),
+			read.Printable(report.Calendar(s.Trucks, s.CycleDays, s.Items(), every)))
+	}
+	out.WriteString(lines.String())
+	for _, left := range s.LeftOut[:min(len(s.LeftOut), most)] {
+		fmt.Fprintf(&out, "  Left out: %s, because %s.\n", read.Printable(left.Item), read.Printable(left.Reason))
+	}
+	if len(s.Lines) > most || len(s.LeftOut) > most {
+		fmt.Fprintf(&out, "  … in all %s, and %s left out; --format json lists them.\n",
+			number.Plural(len(s.Lines), "line"), number.Plural(len(s.LeftOut), "item"))
+	}
+	if len(n.Replaces) > 0 {
+		fmt.Fprintf(&out, "  It replaces its items in %s, and the whole of any calendar among them: %s.\n",
+			number.Plural(len(n.Replaces), "standing agreement"), read.Abridge(n.Replaces))
+	}
+	return out.String()
+}
+
+// PartnerColumns are the columns of a list of partners.
+func PartnerColumns() []report.Column[Partner] {
+	term := func(name, title string, style report.Style, of func(*Partner) float64) report.Column[Partner] {
+		return report.Column[Partner]{
+			Name: name, Title: title, Style: style, Number: func(p *Partner) (float64, bool) { return of(p), true },
+		}
+	}
+	return []report.Column[Partner]{
+		{Name: "name", Title: "Partner", Text: func(p *Partner) string { return p.Name }},
+		term("delivery_cost", "Cost of a truck", report.Money, func(p *Partner) float64 { return p.Cost }),
+		term("delivery_capacity", "Capacity", report.Quantity, func(p *Partner) float64 { return p.Capacity }),
+		term("cycle_step", "Cycle step", report.Count, func(p *Partner) float64 { return float64(p.CycleStep) }),
+	}
 }
 
 // WebhookColumns are the columns of a list of webhooks.

@@ -111,8 +111,8 @@ func (w *watcher) poll() {
 		w.sidecar.Log.Info().Str("file", w.sidecar.Watch).Int("created", status.Created).Int("changed",
 			status.Changed).Int("unchanged", status.Unchanged).Msg("read the item file")
 	case len(problems) == 0:
-		w.sidecar.Log.Error().Err(err).Msg("could not store the item file's sheets; trying again")
-		return
+		problems = read.Problems{read.Place{File: w.sidecar.Watch}.Problemf("its sheets cannot be stored: %v", err)}
+		fallthrough
 	default:
 		status.Problems = strings.Split(problems.Error(), "\n")
 		w.retryIn = min(2*w.retryIn, time.Minute)
@@ -145,7 +145,7 @@ func (w *watcher) load(state fileState, status *WatchStatus) error {
 	status.Notices = notices
 	return w.sidecar.db.Update(func(tx *bolt.Tx) error {
 		before, _, err := watchedFiles.Get(tx, w.sidecar.Watch)
-		if err != nil {
+		if w.sidecar.excuse(err) != nil {
 			return err
 		}
 		// A figure cut short still reads as a number. Only the missing line end gives it away.

@@ -1,0 +1,105 @@
+package sidecar
+
+import (
+	"cmp"
+	"io"
+	"slices"
+	"time"
+
+	bolt "go.etcd.io/bbolt"
+
+	"github.com/jointlot/jointlot/internal/report"
+	"github.com/jointlot/jointlot/internal/service/export"
+	"github.com/jointlot/jointlot/internal/store"
+)
+
+// Agreement is a signed agreement, or a line of one, with this party's notes on it, which are not signed.
+type Agreement struct {
+	export.Row
+	Status       string `json:"status" enum:"active,superseded,lapsed"`
+	Supersedes   string `json:"supersedes,omitempty" doc:"For a contract, the first of those that it replaced."`
+	SupersededBy string `json:"superseded_by,omitempty"`
+}
+
+// AgreementFilter narrows a list of agreements.
+type AgreementFilter struct {
+	Status string `query:"status" enum:"active,superseded,lapsed"`
+	Item   string `query:"item"`
+}
+
+// AgreementLayout is that of exported agreements, which can be verified. Without a contract
+// it has no columns for one, so that a partner's jointlot from before contracts can still do so.
+func AgreementLayout(hasContract bool) report.Layout[Agreement] {
+	signed := func(a *Agreement) *export.Row { return &a.Row }
+	columns := append(export.Columns(signed), []report.Column[Agreement]{
+		{Name: "status", Title: "Status", Text: func(a *Agreement) string { return a.Status }},
+		{Name: "supersedes", Title: "Supersedes", Text: func(a *Agreement) string { return a.Supersedes }},
+		{Name: "superseded_by", Title: "Superseded by", Text: func(a *Agreement) string { return a.SupersededBy }},
+	}...)
+	workbook := slices.Concat(columns, export.ExactColumns(columns))
+	if lines := export.LineColumns(signed); hasContract {
+		columns, workbook = slices.Concat(columns, lines), slices.Concat(workbook, lines, export.ExactColumns(lines))
+	}
+	brief := slices.DeleteFunc(slices.Clone(columns), func(c report.Column[Agreement]) bool {
+		return !slices.Contains([]string{
+			"id", "item", "buyer", "vendor", "shipment_size", "side_payment", "valid_until", "status", "line",
+		}, c.Name)
+	})
+	return report.Layout[Agreement]{
+		Title: "Agreements", Columns: columns,
+		XLSX: func(out io.Writer) (report.Writer[Agreement], error) {
+			return report.NewXLSX(out, "Agreements", workbook)
+		},
+		Table: report.AsText(func(rows []Agreement) string { return report.Tabulate(brief, rows).String() }),
+	}
+}
+
+// eachAgreement visits the rows after a place, oldest first, for as long as visit returns true.
+// A place is a key of agreedOrder, and within a contract the number of a line after that.
+func (s *sidecar) eachAgreement(
+	tx *bolt.Tx, filter AgreementFilter, after string, visit func(a *Agreement, place string) (bool, error),
+) error {
+	from := after
+	if keyLength := len(store.NumberKey(0)); len(after) > keyLength { // the contract has more lines
+		from = store.NumberKey(store.KeyNumber(after[:keyLength]) - 1)
+	}
+	return agreedOrder.ScanPast(tx, from, s.excuse, func(key, id string) (bool, error) {
+		record, _, err := cases.Get(tx, id)
+		if err != nil || filter.Status == "active" && !record.stands() {
+			return true, err
+		}
+		whole, err := s.wholeAgreement(tx, &record)
+		for i := 0; err == nil && i < export.RowCount(&whole); i++ {
+			place := key
+			if i+1 < whole.LineCount {
+				place += store.NumberKey(uint64(i))
+				if place <= after {
+					continue
+				}
+			}
+			a := s.describeRow(tx, &record, export.RowOf(&whole, i))
+			if cmp.Or(filter.Item, a.Item) != a.Item || cmp.Or(filter.Status, a.Status) != a.Status {
+				continue
+			}
+			if more, err := visit(&a, place); !more || err != nil {
+				return false, err
+			}
+		}
+		return true, err
+	})
+}
+
+func (s *sidecar) describeRow(tx *bolt.Tx, record *caseRecord, row export.Row) Agreement {
+	a := Agreement{Row: row, Status: "active", Supersedes: record.Supersedes, SupersededBy: record.SupersededBy}
+	if record.LinesLost > 0 {
+		if id, found, _ := newest.Get(tx, pairKey(row.Item, s.partnerOf(record))); found && id != record.Case.View.ID {
+			a.SupersededBy = id
+		}
+	}
+	if a.SupersededBy != "" {
+		a.Status = "superseded"
+	} else if !time.Now().Before(a.ValidUntil) {
+		a.Status = "lapsed"
+	}
+	return a
+}

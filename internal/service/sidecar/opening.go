@@ -1,0 +1,151 @@
+package sidecar
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/danielgtaylor/huma/v2"
+	bolt "go.etcd.io/bbolt"
+
+	"github.com/jointlot/jointlot/agent"
+	"github.com/jointlot/jointlot/internal/report/number"
+	"github.com/jointlot/jointlot/protocol"
+)
+
+// opening is for one item, or for a contract on the items. A contract with none is on all.
+type opening struct {
+	agent.Opening
+	isContract bool
+	items      []string
+}
+
+var errTooManyOpen = errors.New("too many negotiations are open")
+
+// open opens a negotiation within the limit. An id that exists gives that negotiation.
+func (s *sidecar) open(ctx context.Context, o opening) error {
+	_, exists, err := cases.Read(s.db, o.ID)
+	if exists || err != nil {
+		return err
+	}
+	defer s.opening.Add(-1)
+	switch {
+	case s.opening.Add(1)+s.opened.Load() > int64(s.MaxOpen):
+		err = errTooManyOpen
+	case o.isContract:
+		_, err = s.agent.OpenContract(ctx, o.Opening, o.items)
+	default:
+		_, err = s.agent.Open(ctx, o.Opening)
+	}
+	return err
+}
+
+func (s *sidecar) prepareOpening(asked Opening) (o opening, err error) {
+	o.isContract, o.items = asked.Contract || asked.Items != nil, asked.Items
+	switch {
+	case o.isContract && asked.Item != "":
+		return o, huma.Error422UnprocessableEntity("a contract names its items in items, not in item")
+	case asked.Items != nil && len(asked.Items) == 0:
+		return o, huma.Error422UnprocessableEntity(`items is empty; for all items, give "contract": true without it`)
+	case !o.isContract && asked.Item == "":
+		return o, huma.Error422UnprocessableEntity(`name an item, or ask for a contract with items or "contract": true`)
+	case !o.isContract:
+		item, err := s.findItem(asked.Item)
+		if err != nil {
+			return o, err
+		}
+		o.Item, o.Sheet, o.items = asked.Item, item.Sheet, []string{asked.Item}
+	}
+	if err := protocol.CheckItems(o.items); err != nil {
+		return o, huma.Error422UnprocessableEntity("the list of items is refused: " + err.Error())
+	}
+	if o.Rules, err = s.rulesFor(asked); err != nil {
+		return o, err
+	}
+	err = s.db.View(func(tx *bolt.Tx) error {
+		if o.Partner, err = s.partnerFor(tx, o.items, asked.Partner); err != nil {
+			return huma.Error422UnprocessableEntity("partner " + err.Error())
+		}
+		return cmp.Or(s.checkCalendars(tx, &o), s.fitToVersion1(tx, &o))
+	})
+	return o, err
+}
+
+func (s *sidecar) rulesFor(asked Opening) (protocol.Rules, error) {
+	rules := s.Rules
+	rules.Deadline = time.Now().Add(cmp.Or(time.Duration(asked.TimeoutSeconds*float64(time.Second)), s.Timeout))
+	rules.ValidDays, rules.Split = cmp.Or(asked.ValidDays, rules.ValidDays), *cmp.Or(asked.Split, &rules.Split)
+	rules.Mode, rules.Rounds = cmp.Or(asked.Protocol, rules.Mode), *cmp.Or(asked.Rounds, &rules.Rounds)
+	if s.Policy.DirectOnly && rules.Mode != protocol.Direct {
+		return rules, huma.Error422UnprocessableEntity(
+			"this sidecar runs with --protocol direct, and sends its sheets to nobody")
+	}
+	return rules, nil
+}
+
+// partnerFor has a buyer go to the items' own vendor, so that no other learns of them.
+func (s *sidecar) partnerFor(tx *bolt.Tx, items []string, asked string) (partner string, err error) {
+	for _, name := range items {
+		item, _, _ := sheets.Get(tx, name) // one without a sheet is left out
+		if item.Vendor == "" || item.Vendor == partner {
+			continue
+		}
+		if partner, err = s.choosePartner(cmp.Or(partner, asked, item.Vendor)); err != nil {
+			return "", err
+		} else if partner != item.Vendor {
+			return "", fmt.Errorf("must be the item's vendor, %s for %.60q", item.Vendor, name)
+		}
+	}
+	return s.choosePartner(cmp.Or(partner, asked))
+}
+
+// checkCalendars refuses to end a standing calendar for items that the opening does not name.
+func (s *sidecar) checkCalendars(tx *bolt.Tx, o *opening) error {
+	named := slices.Sorted(slices.Values(o.items))
+	for _, standing := range s.standingAmong(tx, o.items, o.Partner) {
+		if !standing.HasCalendar {
+			continue
+		}
+		items, err := s.itemsOf(tx, standing)
+		forgets := slices.ContainsFunc(items, func(name string) bool {
+			_, isNamed := slices.BinarySearch(named, name)
+			item, found, _ := sheets.Get(tx, name)
+			return !isNamed && found && item.isFor(o.Partner)
+		})
+		if err != nil || forgets || !o.isContract {
+			return cmp.Or[error](err, huma.Error409Conflict(fmt.Sprintf("the contract %s has %s on one calendar, "+
+				"and they are replaced together; open a contract for all of them",
+				standing.Case.View.ID, number.Plural(len(items), "line"))))
+		}
+	}
+	return nil
+}
+
+// fitToVersion1 makes a plain negotiation of a contract for one item that ships by itself, so that
+// a partner from before contracts can sign it.
+func (s *sidecar) fitToVersion1(tx *bolt.Tx, o *opening) error {
+	delivery, err := s.deliveryWith(tx, o.Partner)
+	if err != nil || !o.isContract || delivery != (protocol.Delivery{}) {
+		return err
+	}
+	items := o.items
+	if len(items) == 0 && s.role == protocol.Buyer {
+		err = sheets.ScanPast(tx, "", s.excuse, func(name string, item itemRecord) (bool, error) {
+			if item.isFor(o.Partner) {
+				items = append(items, name)
+			}
+			return len(items) < 2, nil
+		})
+	}
+	if len(items) != 1 {
+		return err
+	}
+	item, found, _ := sheets.Get(tx, items[0])
+	if calendar, _ := standingCalendar(tx, items[0], o.Partner); found && calendar == nil {
+		o.isContract, o.Item, o.Sheet = false, items[0], item.Sheet
+	}
+	return nil
+}

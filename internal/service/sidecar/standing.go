@@ -1,0 +1,129 @@
+package sidecar
+
+import (
+	"errors"
+	"maps"
+	"slices"
+	"time"
+
+	bolt "go.etcd.io/bbolt"
+
+	"github.com/jointlot/jointlot/protocol"
+)
+
+func pairKey(item, partner string) string { return item + "\x00" + partner }
+
+// fileAgreement lists a new agreement, and settles item by item which one stands. That goes by the
+// signed start of validity, not by arrival, so that both parties pick the same.
+func (s *sidecar) fileAgreement(tx *bolt.Tx, record *caseRecord) error {
+	agreement, err := s.wholeAgreement(tx, record)
+	if err != nil {
+		return err
+	}
+	id, partner, items := record.Case.View.ID, s.partnerOf(record), []string{agreement.Item}
+	if schedule := agreement.Schedule; schedule != nil {
+		items, record.HasCalendar = schedule.Items(), schedule.CycleDays > 0
+	}
+	if _, err := agreedOrder.Add(tx, id); err != nil {
+		return err
+	}
+	// In order, because bbolt takes quadratic time over many keys that are put otherwise in one transaction.
+	slices.Sort(items)
+	rivals := newRivals(s, tx, partner)
+	for _, item := range items {
+		switch rival := rivals.find(item); {
+		case rival == nil:
+		case startsLater(rival.agreement(), &agreement):
+			record.loseLineTo(rival)
+			continue
+		default:
+			if rival.SupersededBy == "" && record.Supersedes == "" {
+				record.Supersedes = rival.Case.View.ID
+			}
+			rival.loseLineTo(record)
+		}
+		if err := newest.Put(tx, pairKey(item, partner), id); err != nil {
+			return err
+		}
+	}
+	for id, rival := range rivals.byID {
+		err = errors.Join(err, cases.Put(tx, id, *rival))
+	}
+	return err
+}
+
+// loseLineTo ends an agreement with its last line, or with its first if the lines share a calendar.
+func (r *caseRecord) loseLineTo(later *caseRecord) {
+	lines := r.agreement().LineCount
+	if lines > 0 {
+		r.LinesLost++
+	}
+	if r.SupersededBy == "" && (r.HasCalendar || r.LinesLost == lines) {
+		r.SupersededBy = later.Case.View.ID
+	}
+}
+
+func startsLater(a, b *protocol.Agreement) bool {
+	return a.ValidFrom.After(b.ValidFrom) ||
+		a.ValidFrom.Equal(b.ValidFrom) && (a.ID > b.ID || a.ID == b.ID && a.Version > b.Version)
+}
+
+func (r *caseRecord) stands() bool {
+	return r.SupersededBy == "" && time.Now().Before(r.agreement().ValidUntil)
+}
+
+// rivals finds the newest agreements with a partner, and reads each once however many items it has.
+type rivals struct {
+	sidecar *sidecar
+	tx      *bolt.Tx
+	partner string
+	byID    map[string]*caseRecord
+}
+
+func newRivals(s *sidecar, tx *bolt.Tx, partner string) rivals {
+	return rivals{s, tx, partner, map[string]*caseRecord{}}
+}
+
+// find returns nil if the item has no agreement, or one that cannot be read.
+func (r rivals) find(item string) *caseRecord {
+	id, found, err := newest.Get(r.tx, pairKey(item, r.partner))
+	if found && r.byID[id] == nil {
+		var record caseRecord
+		if record, found, err = cases.Get(r.tx, id); found {
+			r.byID[id] = &record
+		}
+	}
+	_ = r.sidecar.excuse(err) // reading fails in no other way
+	return r.byID[id]
+}
+
+// standingAmong returns the agreements that hold any of the items now, by id.
+func (s *sidecar) standingAmong(tx *bolt.Tx, items []string, partner string) (standing []*caseRecord) {
+	rivals := newRivals(s, tx, partner)
+	for _, item := range items {
+		rivals.find(item)
+	}
+	for _, id := range slices.Sorted(maps.Keys(rivals.byID)) {
+		if rivals.byID[id].stands() {
+			standing = append(standing, rivals.byID[id])
+		}
+	}
+	return standing
+}
+
+// standingCalendar returns the contract on whose calendar an item is now, or nil.
+func standingCalendar(tx *bolt.Tx, item, partner string) (*caseRecord, error) {
+	record, found, err := newestAgreement(tx, pairKey(item, partner))
+	if !found || !record.HasCalendar || !record.stands() {
+		return nil, err
+	}
+	return &record, nil
+}
+
+func newestAgreement(tx *bolt.Tx, key string) (caseRecord, bool, error) {
+	id, found, err := newest.Get(tx, key)
+	if !found {
+		return caseRecord{}, false, err
+	}
+	return cases.Get(tx, id)
+}
