@@ -1,13 +1,12 @@
 package coordinator
 
 import (
-	"bufio"
+	"bytes"
 	"context"
 	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
-	"slices"
 	"strings"
 
 	"github.com/nats-io/nats.go"
@@ -16,14 +15,16 @@ import (
 	"github.com/jointlot/jointlot/protocol"
 )
 
-// exportedPart is a part of a contract's schedule, or of sheets that wait for the partner's.
-type exportedPart struct {
-	Subject string `json:"subject"`
-	Data    []byte `json:"data"`
+// exportedMessage is a message of a stream, as it is.
+type exportedMessage struct {
+	Subject string      `json:"subject"`
+	Header  nats.Header `json:"header,omitempty"`
+	Data    []byte      `json:"data"`
 }
 
 // Export writes the ledger as lines of JSON, and returns how many negotiations. It may run
 // while coordinators do, and holds every negotiation as it was when Export began, or later.
+// A record that this release cannot read is carried as it is.
 func Export(ctx context.Context, conn *nats.Conn, out io.Writer) (count int, err error) {
 	js, err := jetstream.New(conn)
 	if err != nil {
@@ -75,73 +76,43 @@ func (e *exporter) copy(ctx context.Context, stream jetstream.Stream) error {
 		} else if err != nil {
 			return err
 		}
-		line := msg.Data
-		if isPart(msg.Subject) {
-			line, _ = json.Marshal(record{Format: protocol.ContractVersion, Part: &exportedPart{msg.Subject, msg.Data}})
-		} else {
+		if !isPart(msg.Subject) {
 			e.negotiations++
 		}
-		if _, err := e.out.Write(append(line, '\n')); err != nil {
+		if _, err := e.out.Write(append(lineFor(msg), '\n')); err != nil {
 			return err
 		}
 		e.sequence = msg.Sequence
 	}
 }
 
+// lineFor gives a record by itself only if it is one line and says where it belongs.
+func lineFor(msg *jetstream.RawStreamMsg) []byte {
+	wrapped, r := &exportedMessage{Subject: msg.Subject, Data: msg.Data}, record{Format: protocol.ContractVersion}
+	if isPart(msg.Subject) {
+		r.Part = wrapped
+	} else if n, err := decode(msg.Data); err == nil && keyOfRecord(&n).subject() == msg.Subject &&
+		!bytes.ContainsRune(msg.Data, '\n') {
+		return msg.Data
+	} else {
+		r.Raw, wrapped.Header = wrapped, listingHeaders(msg.Header)
+	}
+	line, _ := json.Marshal(r) // strings and bytes cannot fail
+	return line
+}
+
+// listingHeaders keeps those by which a coordinator that can read the record will expire it.
+// The others name sequences, which hold in one stream only.
+func listingHeaders(all nats.Header) nats.Header {
+	kept := nats.Header{}
+	for _, name := range []string{openUntilHeader, openedByHeader} {
+		if value := all.Get(name); value != "" {
+			kept.Set(name, value)
+		}
+	}
+	return kept
+}
+
 func isPart(subject string) bool {
 	return strings.HasPrefix(subject, scheduleParts) || strings.HasPrefix(subject, sheetParts)
-}
-
-// Import loads what [Export] wrote, creating the ledger if need be, and returns
-// how many records it took. It never replaces a record by an older one, so it is
-// safe to repeat. Run it before the coordinators start.
-func Import(ctx context.Context, conn *nats.Conn, replicas int, in io.Reader) (count int, err error) {
-	l, err := openLedger(ctx, conn, replicas, "")
-	if err != nil {
-		return 0, err
-	}
-	var (
-		batch []update
-		bytes int
-	)
-	lines := bufio.NewScanner(in)
-	for lines.Buffer(nil, 2<<20); lines.Scan(); {
-		n, err := decode(lines.Bytes())
-		if err != nil {
-			if err := l.importPart(ctx, lines.Bytes()); err != nil {
-				return count, err
-			}
-			continue
-		}
-		k := keyFor(protocol.Buyer, n.Buyer, n.Vendor, n.ID, n.Version)
-		if len(batch) == maxGroup || bytes >= maxBatchBytes ||
-			slices.ContainsFunc(batch, func(e update) bool { return e.key == k }) {
-			if err := l.write(ctx, batch, 0); err != nil {
-				return count, err
-			}
-			batch, bytes = nil, 0
-		}
-		stored, err := l.read(ctx, k)
-		if err != nil {
-			return count, err
-		}
-		if !stored.unreadable && stored.negotiation.Revision < n.Revision && stored.negotiation.Outcome == nil {
-			stored.negotiation = n
-			batch, count, bytes = append(batch, update{&stored, slices.Clone(lines.Bytes())}), count+1,
-				bytes+len(lines.Bytes())
-		}
-	}
-	return count, errors.Join(lines.Err(), l.write(ctx, batch, 0))
-}
-
-func (l *ledger) importPart(ctx context.Context, line []byte) error {
-	var r record
-	if json.Unmarshal(line, &r) != nil || r.Format != protocol.ContractVersion || r.Part == nil ||
-		!isPart(r.Part.Subject) {
-		return errFormat
-	}
-	if !strings.HasSuffix(r.Part.Subject, "."+protocol.Hash(r.Part.Data)) {
-		return errors.New("a part of a contract does not match its hash; the backup is damaged")
-	}
-	return l.putPart(ctx, r.Part.Subject, r.Part.Data)
 }

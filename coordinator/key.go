@@ -32,6 +32,8 @@ func keyFor(role protocol.Role, name, partner, id string, version int) key {
 	return key{name, partner, id, version == protocol.ContractVersion}
 }
 
+func keyOfRecord(n *protocol.Negotiation) key { return key{n.Buyer, n.Vendor, n.ID, n.IsContract()} }
+
 // keyOf returns the key in the subject of a record or of a part of a sheet, or false for any other.
 func keyOf(subject string) (key, bool) {
 	for _, prefix := range []string{itemRecords, contractRecords, sheetParts} {

@@ -48,8 +48,9 @@ type record struct {
 	// Format is the negotiation's version.
 	Format      int                   `json:"format"`
 	Negotiation *protocol.Negotiation `json:"negotiation,omitempty"`
-	// Part takes its place in some lines of an export.
-	Part *exportedPart `json:"part,omitempty"`
+	// In some lines of an export, a part of a contract or a record that could not be read takes its place.
+	Part *exportedMessage `json:"part,omitempty"`
+	Raw  *exportedMessage `json:"raw,omitempty"`
 }
 
 // ledger is a stream that keeps the latest state of every negotiation.
