@@ -89,7 +89,7 @@ func Start(ctx context.Context, conn *nats.Conn, config Config) (*Coordinator, e
 	if config.Members == nil {
 		return nil, errors.New("a coordinator needs its members")
 	}
-	ledger, err := openLedger(ctx, conn, config.Replicas, "")
+	ledger, err := openLedger(ctx, conn, config.Replicas, nil)
 	if err != nil {
 		return nil, fmt.Errorf("open the ledger: %w", err)
 	}

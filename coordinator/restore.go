@@ -23,7 +23,7 @@ const maxLineBytes = 96 << 20
 // how many records it took. It never replaces a record by an older one, so it is
 // safe to repeat. Run it before the coordinators start.
 func Import(ctx context.Context, conn *nats.Conn, replicas int, in io.Reader) (count int, err error) {
-	l, err := openLedger(ctx, conn, replicas, "")
+	l, err := openLedger(ctx, conn, replicas, nil)
 	if err != nil {
 		return 0, err
 	}
@@ -67,7 +67,10 @@ func Import(ctx context.Context, conn *nats.Conn, replicas int, in io.Reader) (c
 				bytes+len(lines.Bytes())
 		}
 	}
-	return count, errors.Join(lines.Err(), flush())
+	if err := errors.Join(lines.Err(), flush()); err != nil {
+		return count, err
+	}
+	return count, l.endRestore(ctx)
 }
 
 // importMessage takes a line that is not a record by itself, and returns how many records that added.

@@ -3,7 +3,6 @@ package coordinator
 import (
 	"cmp"
 	"context"
-	"crypto/sha256"
 	"errors"
 	"fmt"
 	"maps"
@@ -16,8 +15,6 @@ import (
 
 const (
 	streamName = "JOINTLOT_LEDGER"
-	// idKey is where a restored ledger's metadata keeps the id of the one that it continues.
-	idKey = "jointlot.ledger_id"
 	// The first release of NATS with atomic batches.
 	leastMajor, leastMinor = 2, 12
 )
@@ -28,37 +25,6 @@ var (
 	ErrUnfitLedger = errors.New("the ledger cannot be kept there")
 )
 
-// LedgerID returns what tells the ledger on conn's server from every other, or [ErrNoLedger].
-// It is empty for a ledger from NATS 2.9 that no coordinator has opened since.
-func LedgerID(ctx context.Context, conn *nats.Conn) (string, error) {
-	js, err := jetstream.New(conn)
-	if err != nil {
-		return "", err
-	}
-	stream, err := findStream(ctx, js)
-	if err != nil {
-		return "", err
-	}
-	return idOf(stream), nil
-}
-
-// CreateLedger makes an empty ledger with the id of the one that [Import] is about to load into it.
-// It leaves a ledger that exists, and its id, as they are.
-func CreateLedger(ctx context.Context, conn *nats.Conn, replicas int, id string) error {
-	_, err := openLedger(ctx, conn, replicas, id)
-	return err
-}
-
-func idOf(stream jetstream.Stream) string {
-	metadata := stream.CachedInfo().Config.Metadata
-	if id, secret := metadata[idKey], metadata[cursorSecretKey]; id != "" || secret == "" {
-		return id
-	}
-	// Every ledger has a secret of its own, so even one from the first release has an id.
-	sum := sha256.Sum256([]byte("ledger id " + metadata[cursorSecretKey]))
-	return fmt.Sprintf("%x", sum[:8])
-}
-
 func findStream(ctx context.Context, js jetstream.JetStream) (jetstream.Stream, error) {
 	stream, err := js.Stream(ctx, streamName)
 	if errors.Is(err, jetstream.ErrStreamNotFound) {
@@ -67,15 +33,15 @@ func findStream(ctx context.Context, js jetstream.JetStream) (jetstream.Stream, 
 	return stream, err
 }
 
-// openLedger creates the stream if need be, with id unless that is empty, and brings its settings up to date.
-func openLedger(ctx context.Context, conn *nats.Conn, replicas int, id string) (*ledger, error) {
+// openLedger creates the stream if need be, with origin among its metadata, and brings its settings up to date.
+func openLedger(ctx context.Context, conn *nats.Conn, replicas int, origin map[string]string) (*ledger, error) {
 	js, err := jetstream.New(conn)
 	if err := cmp.Or(err, checkServer(conn)); err != nil {
 		return nil, err
 	}
 	stream, err := findStream(ctx, js)
 	if errors.Is(err, ErrNoLedger) {
-		stream, err = js.CreateStream(ctx, newStream(replicas, id))
+		stream, err = js.CreateStream(ctx, newStream(replicas, origin))
 	}
 	if errors.Is(err, jetstream.ErrStreamNameAlreadyInUse) { // another coordinator was quicker
 		stream, err = findStream(ctx, js)
@@ -86,7 +52,7 @@ func openLedger(ctx context.Context, conn *nats.Conn, replicas int, id string) (
 	if err != nil {
 		return nil, err
 	}
-	l := &ledger{js: js, stream: stream, id: idOf(stream)}
+	l := &ledger{js: js, stream: stream, id: infoOf(stream).ID}
 	config := stream.CachedInfo().Config
 	l.cursors, err = newCursorSeal(config.Metadata[cursorSecretKey])
 	if err := cmp.Or(err, checkStream(stream)); err != nil {
@@ -96,7 +62,7 @@ func openLedger(ctx context.Context, conn *nats.Conn, replicas int, id string) (
 	return l, err
 }
 
-func newStream(replicas int, id string) jetstream.StreamConfig {
+func newStream(replicas int, origin map[string]string) jetstream.StreamConfig {
 	config := jetstream.StreamConfig{
 		Name: streamName, Subjects: ledgerSubjects,
 		Storage: jetstream.FileStorage, Replicas: max(replicas, 1),
@@ -105,9 +71,7 @@ func newStream(replicas int, id string) jetstream.StreamConfig {
 		Duplicates: 100 * time.Millisecond,
 		Metadata:   map[string]string{cursorSecretKey: newCursorSecret()},
 	}
-	if id != "" {
-		config.Metadata[idKey] = id
-	}
+	maps.Copy(config.Metadata, origin)
 	return config
 }
 
@@ -166,7 +130,7 @@ func (l *ledger) check(ctx context.Context) (time.Time, error) {
 	if err := cmp.Or(checkServer(l.js.Conn()), err); err != nil {
 		return time.Time{}, err
 	}
-	if idOf(stream) != l.id {
+	if infoOf(stream).ID != l.id {
 		return time.Time{}, fmt.Errorf("%w with the id %s, but another one", ErrNoLedger, l.id)
 	}
 	return stream.CachedInfo().TimeStamp, checkStream(stream)

@@ -76,9 +76,9 @@ func (s Source) connect(address string) (conn *broker.Conn, release func(), err 
 
 // addLedgerID fails unless the ledger at where is this coordinator's.
 func (s Source) addLedgerID(ctx context.Context, archive *zip.Writer, conn *nats.Conn, where string) error {
-	id, err := coordinator.LedgerID(ctx, conn)
+	found, err := coordinator.FindLedger(ctx, conn)
 	if err == nil || errors.Is(err, coordinator.ErrNoLedger) {
-		if wrong := s.CheckLedger(where, id, err == nil); wrong != nil {
+		if wrong := s.CheckLedger(where, folder.Ledger(found), err == nil); wrong != nil {
 			return wrong
 		}
 	}
@@ -87,7 +87,7 @@ func (s Source) addLedgerID(ctx context.Context, archive *zip.Writer, conn *nats
 	}
 	entry, err := addEntry(archive, folder.LedgerIDFile)
 	if err == nil {
-		_, err = fmt.Fprintln(entry, id)
+		_, err = fmt.Fprintln(entry, found.ID)
 	}
 	return err
 }

@@ -133,12 +133,12 @@ func TestOnlyAMissingCardIsARevocation(t *testing.T) {
 
 func TestAFolderKnowsItsLedger(t *testing.T) {
 	hub, _, _ := newNetwork(t)
-	must(0, errors.Join(hub.CheckLedger("here", "", false), hub.CheckLedger("here", "any", true),
+	must(0, errors.Join(hub.CheckLedger("here", Ledger{}, false), hub.CheckLedger("here", Ledger{ID: "any"}, true),
 		hub.CheckLedgerPlace(true)))
 	must(0, hub.NoteLedger("abc", "a.example:4222"))
-	must(0, hub.CheckLedger("elsewhere", "abc", true))
-	expectError(t, hub.CheckLedger("elsewhere", "", false), "a ledger at a.example:4222, but elsewhere has no ledger")
-	expectError(t, hub.CheckLedger("elsewhere", "xyz", true), "another ledger, xyz")
+	must(0, hub.CheckLedger("elsewhere", Ledger{ID: "abc"}, true))
+	expectError(t, hub.CheckLedger("elsewhere", Ledger{}, false), "a ledger at a.example:4222, but elsewhere has no ledger")
+	expectError(t, hub.CheckLedger("elsewhere", Ledger{ID: "xyz"}, true), "another ledger, xyz")
 	expectError(t, hub.CheckLedgerPlace(true), "give --nats")
 }
 

@@ -38,9 +38,15 @@ func (f *Folder) LedgerID() (string, error) {
 	return strings.TrimSpace(string(noted)), err
 }
 
-// CheckLedger refuses any ledger but the one that the coordinator has had, and the lack of one.
-// found is the id of the ledger at where, if one exists there.
-func (f *Folder) CheckLedger(where, found string, exists bool) error {
+// Ledger is what a server says of its ledger, as in the coordinator's LedgerInfo.
+type Ledger struct {
+	ID, Continues string
+	Restoring     bool
+}
+
+// CheckLedger refuses the lack of a ledger, and any but the one that the coordinator has had or a whole
+// copy restored from it. found is the ledger at where, if one exists there.
+func (f *Folder) CheckLedger(where string, found Ledger, exists bool) error {
 	known, err := f.LedgerID()
 	place := read.Place{File: f.Dir}
 	had := "has had a ledger"
@@ -53,9 +59,12 @@ func (f *Folder) CheckLedger(where, found string, exists bool) error {
 	case !exists && (known != "" || f.OutsideLedger() != ""):
 		return place.Errorf("%s, but %s has no ledger, and an empty one would hide every agreement. %s",
 			had, where, f.ledgerChoices())
-	case exists && known != "" && found != known:
+	case exists && known != "" && found.ID != known && found.Continues != known:
 		return place.Errorf("%s with the id %s, but %s has another ledger, %s. %s",
-			had, known, where, found, f.ledgerChoices())
+			had, known, where, found.ID, f.ledgerChoices())
+	case found.Restoring && !f.Has(LedgerCopyFile):
+		return place.Errorf("cannot use the ledger in %s, whose restore has not finished; "+
+			"first start the coordinator that was restored, or restore its backup again", where)
 	}
 	return nil
 }
@@ -82,7 +91,7 @@ func (f *Folder) CheckLedgerPlace(embedded bool) error {
 	case !embedded && f.Has(LedgerDir):
 		return place.Errorf("has a ledger of its own, which --nats would leave behind. %s", f.ledgerChoices(LedgerDir))
 	case embedded && !f.Has(LedgerDir) && !f.Has(LedgerCopyFile):
-		return f.CheckLedger(f.Path(LedgerDir), "", false) // before the server makes that folder
+		return f.CheckLedger(f.Path(LedgerDir), Ledger{}, false) // before the server makes that folder
 	}
 	return nil
 }

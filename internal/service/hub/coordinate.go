@@ -81,12 +81,10 @@ func (h *hub) startCoordinator(
 	ctx, cancel := context.WithTimeout(ctx, attemptTimeout)
 	defer cancel()
 	// The ledger is made and noted first, so that nothing is ever stored in one that the folder does not know.
-	if err := coordinator.CreateLedger(ctx, h.conn.Conn, config.Replicas, ""); err != nil {
-		return nil, err
-	}
-	id, err := coordinator.LedgerID(ctx, h.conn.Conn)
+	// After a restore this notes the copy's id, and so gives up the original.
+	ledger, err := coordinator.CreateLedger(ctx, h.conn.Conn, config.Replicas)
 	if err == nil {
-		err = h.Folder.NoteLedger(id, h.NATS)
+		err = h.Folder.NoteLedger(ledger.ID, h.NATS)
 	}
 	if err != nil {
 		return nil, err
@@ -108,17 +106,17 @@ func (h *hub) checkLedger(ctx context.Context) error {
 	ctx, cancel := context.WithTimeout(ctx, attemptTimeout)
 	defer cancel()
 	known, err := h.Folder.LedgerID()
-	if err == nil && h.Folder.Has(folder.LedgerCopyFile) { // a restored ledger keeps its id
-		err = coordinator.CreateLedger(ctx, h.conn.Conn, h.Limits.Replicas, known)
+	if err == nil && h.Folder.Has(folder.LedgerCopyFile) {
+		err = coordinator.BeginRestore(ctx, h.conn.Conn, h.Limits.Replicas, known)
 	}
 	if err != nil {
 		return err
 	}
-	found, err := coordinator.LedgerID(ctx, h.conn.Conn)
+	found, err := coordinator.FindLedger(ctx, h.conn.Conn)
 	if err != nil && !errors.Is(err, coordinator.ErrNoLedger) {
 		return err
 	}
-	return h.Folder.CheckLedger(h.ledgerPlace(), found, err == nil)
+	return h.Folder.CheckLedger(h.ledgerPlace(), folder.Ledger(found), err == nil)
 }
 
 // finishRestore loads the records that restore has left, wherever the ledger is now.
