@@ -102,6 +102,64 @@ func TestALedgerMovesToAnOutsideServerAndIsNeverLeftBehind(t *testing.T) {
 	expectAll(t, n.mustRun("backup", "hub.zip", "--dir", "moved"), n.nats+" (records: 2)")
 }
 
+func TestAfterAMoveTheAbandonedLedgerIsRefused(t *testing.T) {
+	t.Parallel()
+	n := newNetwork(t)
+	n.mustRun("init", "second", "--role", "coordinator")
+	n.mustRun("enrol", "--dir", "coordinator", "second")
+	d := newDeployment(n)
+	shop := d.parties()[0]
+	shop.awaitStatus(shop.open("widget"), protocol.StatusAgreed)
+	serve := func(dir, address string) {
+		p := n.start("coordinator", "--dir", dir, "--nats", address)
+		p.await("the coordinator is ready")
+		p.stop()
+	}
+	serve("second", n.nats)
+	d.processes["coordinator"].stop()
+	n.mustRun("backup", "hub.zip", "--dir", "coordinator")
+	n.mustRun("restore", "hub.zip", "--dir", "moved")
+	other := testnet.FreeAddress()
+	n.start("nats", "--dir", "other", "--members", "moved/members", "--listen", other).await("NATS is listening")
+
+	// The first start is cut short with the ledger made, but not loaded.
+	records, oldID := n.read("moved/ledger.jsonl"), n.read("moved/ledger-id")
+	n.write("moved/ledger.jsonl", "unreadable\n"+records)
+	cutShort := n.start("coordinator", "--dir", "moved", "--nats", other)
+	cutShort.await("cannot start yet")
+	cutShort.kill()
+	n.refusesToServe("restore has not finished", "coordinator", "--dir", "second", "--nats", other)
+	n.refuses(2, "restore has not finished", "backup", "second.zip", "--dir", "second", "--address", other)
+	n.write("moved/ledger.jsonl", records)
+	serve("moved", other)
+	n.write("moved/ledger-id", oldID) // as if it had been killed just before it noted the new id
+
+	for _, dir := range []string{"moved", "second"} {
+		serve(dir, other)
+		n.refusesToServe("has another ledger", "coordinator", "--dir", dir, "--nats", n.nats)
+		expectAll(t, n.mustRun("backup", dir+".zip", "--dir", dir), other+" (records: 1)")
+	}
+}
+
+func TestAFreshStoreDoesNotReplaceTheBackupOfALostOne(t *testing.T) {
+	t.Parallel()
+	n := newNetwork(t)
+	n.coordinator()
+	for range 2 { // a restart changes nothing
+		shop := n.sidecar("buyer", "shop")
+		shop.expect(200, "PUT /v1/items/widget", buyerSheet)
+		n.mustRun("backup", "shop.zip", "--dir", "shop")
+		shop.stop()
+	}
+	testnet.Must(0, os.Remove(n.path("shop/store.db")))
+	n.sidecar("buyer", "shop").stop()
+	n.refuses(2, "holds another store", "backup", "shop.zip", "--dir", "shop")
+
+	n.mustRun("restore", "shop.zip", "--dir", "restored")
+	n.sidecar("buyer", "restored").expect(200, "GET /v1/items/widget", "")
+	n.mustRun("backup", "shop.zip", "--dir", "restored")
+}
+
 func TestACoordinatorWithoutThePartiesCardsEndsNothing(t *testing.T) {
 	t.Parallel()
 	n := newNetwork(t)

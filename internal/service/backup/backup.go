@@ -106,7 +106,10 @@ func addFile(archive *zip.Writer, name, from string) error {
 
 func (s Source) addSettings(archive *zip.Writer) error {
 	cards, err := folder.ReadCards(s.RosterDir())
-	names := []string{folder.IdentityFile, folder.CardFile, folder.ConfigFile, folder.TokenFile, folder.SecretFile}
+	names := []string{
+		folder.IdentityFile, folder.CardFile, folder.ConfigFile, folder.TokenFile, folder.SecretFile,
+		folder.StoreIDFile,
+	}
 	for _, card := range cards {
 		names = append(names, path.Join(filepath.Base(s.RosterDir()), card.Name+".json"))
 	}

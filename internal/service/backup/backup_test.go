@@ -93,6 +93,50 @@ func TestALedgerReplacesOnlyABackupThatItContains(t *testing.T) {
 	expectError(t, checkNothingIsLost(ledger("a", "b"), ledger("a", "c", "d")), "holds 1 negotiation ")
 }
 
+func TestALedgerDoesNotReplaceABackupOfALaterState(t *testing.T) {
+	const (
+		agreed  = `,"outcome":{"status":"agreed","ended_at":"2027-01-05T09:00:00Z"}`
+		expired = `,"outcome":{"status":"expired","ended_at":"2027-01-06T09:00:00Z"}`
+		raw     = `{"format":2,"raw":{"subject":"jointlot.ledger.shop.mill.a","data":"e30="}}` + "\n"
+		part    = `{"format":2,"part":{"subject":"jointlot.sheets.shop.mill.a.buyer.00","data":"e30="}}` + "\n"
+	)
+	at := func(revision int, rest string) string {
+		return fmt.Sprintf(`{"negotiation":{"id":"a","buyer":"shop","vendor":"mill","revision":%d%s}}`+"\n",
+			revision, rest)
+	}
+	for name, c := range map[string]struct{ earlier, later, want string }{
+		"it has gone on":             {at(1, "") + part, at(4, agreed), ""},
+		"it went on during a backup": {at(4, agreed), at(3, "") + at(4, agreed), ""},
+		"it can be read now":         {raw, at(1, ""), ""},
+		"a newer release has it now": {at(1, ""), raw, ""},
+		"a lower revision":           {at(1, "") + at(3, ""), at(2, ""), "later state of 1 negotiation"},
+		"open again":                 {at(2, agreed), at(3, ""), "later state of 1 negotiation"},
+		"expired after a restore":    {at(4, agreed), at(4, expired), "later state of 1 negotiation"},
+		"an outcome is damaged":      {at(4, agreed), raw, "later state of 1 negotiation"},
+		"the contract is gone":       {at(1, "") + at(1, `,"version":2`), at(1, ""), "1 negotiation that"},
+		"the unreadable one is gone": {raw, at(1, `,"version":2`), "1 negotiation that"},
+	} {
+		t.Run(name, func(t *testing.T) {
+			err := checkNothingIsLost(writeZip(t, label, map[string]string{folder.LedgerCopyFile: c.earlier}),
+				writeZip(t, label, map[string]string{folder.LedgerCopyFile: c.later}))
+			if c.want != "" {
+				expectError(t, err, c.want)
+			} else if err != nil {
+				t.Error(err)
+			}
+		})
+	}
+}
+
+func TestStoresAreComparedOnlyIfBothHaveAnID(t *testing.T) {
+	with := func(id string) string {
+		return writeZip(t, label, map[string]string{folder.StoreFile: "records", folder.StoreIDFile: id})
+	}
+	released := writeZip(t, label, map[string]string{folder.StoreFile: "records"})
+	testnet.Must(0, errors.Join(checkNothingIsLost(released, with("a")), checkNothingIsLost(with("a"), with("a"))))
+	expectError(t, checkNothingIsLost(with("a"), with("b")), "holds another store")
+}
+
 func TestACoordinatorThatHasNeverRunHasNothingToSave(t *testing.T) {
 	hub, _, target := newNetwork(t)
 	expectError(t, save(t, hub, target), "has no ledger yet")

@@ -2,8 +2,7 @@ package backup
 
 import (
 	"archive/zip"
-	"bufio"
-	"encoding/json"
+	"bytes"
 	"errors"
 	"io/fs"
 
@@ -29,17 +28,37 @@ func checkNothingIsLost(target, fresh string) error {
 	defer later.Close()
 	place := read.Place{File: target}
 	if has(earlier, folder.StoreFile) && !has(later, folder.StoreFile) {
-		return place.Errorf("holds a store, and the folder has none; restore it, or choose another name")
+		return place.Errorf("holds a store, and the folder has none; " + advice)
 	}
-	missing := map[negotiationName]bool{}
+	if was, is := storeID(earlier), storeID(later); was != "" && is != "" && was != is {
+		return place.Errorf("holds another store than the folder's, and would be lost; " + advice)
+	}
+	return compareLedgers(place, earlier, later)
+}
+
+const advice = "restore it, or choose another name"
+
+func compareLedgers(place read.Place, earlier, later fs.FS) error {
+	unmatched, present := map[negotiationName]progress{}, map[negotiationName]bool{}
 	// What can still be read of a damaged backup counts. The damage is no reason to keep it.
-	_ = eachNegotiation(earlier, func(name negotiationName) { missing[name] = true })
-	if err := eachNegotiation(later, func(name negotiationName) { delete(missing, name) }); err != nil ||
-		len(missing) == 0 {
+	_ = eachNegotiation(earlier, func(name negotiationName, reached progress) { unmatched[name] = reached })
+	err := eachNegotiation(later, func(name negotiationName, reached progress) {
+		if before, found := unmatched[name]; found && reached.follows(before) {
+			delete(unmatched, name)
+			delete(present, name)
+		} else if found {
+			present[name] = true
+		}
+	})
+	switch missing := len(unmatched) - len(present); {
+	case err != nil || len(unmatched) == 0:
 		return err
+	case missing > 0:
+		return place.Errorf("holds %s that this ledger lacks, and would be lost; "+advice,
+			number.Plural(missing, "negotiation"))
 	}
-	return place.Errorf("holds %s that this ledger lacks, and would be lost; restore it, or choose another name",
-		number.Plural(len(missing), "negotiation"))
+	return place.Errorf("holds a later state of %s than this ledger, and would be lost; "+advice,
+		number.Plural(len(present), "negotiation"))
 }
 
 func has(archive fs.FS, name string) bool {
@@ -47,22 +66,8 @@ func has(archive fs.FS, name string) bool {
 	return err == nil
 }
 
-type negotiationName struct{ ID, Buyer, Vendor string }
-
-func eachNegotiation(archive fs.FS, visit func(negotiationName)) error {
-	records, err := archive.Open(folder.LedgerCopyFile)
-	if errors.Is(err, fs.ErrNotExist) { // a party's backup
-		return nil
-	} else if err != nil {
-		return err
-	}
-	defer records.Close()
-	lines := bufio.NewScanner(records)
-	for lines.Buffer(nil, 2<<20); lines.Scan(); {
-		var record struct{ Negotiation negotiationName }
-		if json.Unmarshal(lines.Bytes(), &record) == nil && record.Negotiation.ID != "" { // not a part of a contract
-			visit(record.Negotiation)
-		}
-	}
-	return lines.Err()
+// storeID is empty for a backup by the first release.
+func storeID(archive fs.FS) string {
+	id, _ := fs.ReadFile(archive, folder.StoreIDFile)
+	return string(bytes.TrimSpace(id))
 }

@@ -30,6 +30,7 @@ const (
 	TokenFile    = "api-token"
 	SecretFile   = "webhook-secret"
 	StoreFile    = "store.db"
+	StoreIDFile  = "store-id"
 	// LedgerCopyFile is a ledger from a backup, which the coordinator loads when it next starts.
 	LedgerCopyFile = "ledger.jsonl"
 	// StoreCopyFile is where a running sidecar puts a copy of its store for a backup.

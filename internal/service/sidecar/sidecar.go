@@ -127,6 +127,9 @@ func Run(ctx context.Context, config Config) error {
 
 // start opens the store, connects and starts the agent. stop undoes all three.
 func (s *sidecar) start(ctx context.Context) (stop func(), err error) {
+	if err := s.Folder.NoteStore(); err != nil {
+		return nil, err
+	}
 	owner := fmt.Sprint(s.role, " ", s.Folder.Identity.Name)
 	if s.db, err = store.Open(s.Folder.Path(folder.StoreFile), owner, bucketNames...); err != nil {
 		return nil, err
