@@ -137,7 +137,8 @@ func TestAFolderKnowsItsLedger(t *testing.T) {
 		hub.CheckLedgerPlace(true)))
 	must(0, hub.NoteLedger("abc", "a.example:4222"))
 	must(0, hub.CheckLedger("elsewhere", Ledger{ID: "abc"}, true))
-	expectError(t, hub.CheckLedger("elsewhere", Ledger{}, false), "a ledger at a.example:4222, but elsewhere has no ledger")
+	expectError(t, hub.CheckLedger("elsewhere", Ledger{}, false),
+		"a ledger at a.example:4222, but elsewhere has no ledger")
 	expectError(t, hub.CheckLedger("elsewhere", Ledger{ID: "xyz"}, true), "another ledger, xyz")
 	expectError(t, hub.CheckLedgerPlace(true), "give --nats")
 }
