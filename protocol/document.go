@@ -92,6 +92,11 @@ func (p Parts) Join(d *Document) ([]byte, bool) {
 // decode refuses fields that it does not know, because a term that is ignored would be
 // left out of the costs or signed unseen. Its error quotes no figure.
 func decode[T Sheets | Schedule | []string](content []byte) (*T, error) {
+	// Far below the limit on bytes, empty lines would take gigabytes to decode.
+	const mostConditions = 100
+	if countEntries(content) > MaxLines+maxLeftOut+mostConditions {
+		return nil, fmt.Errorf("it has too many items, and the limit is %d; split the contract", MaxLines)
+	}
 	var value T
 	decoder := json.NewDecoder(bytes.NewReader(content))
 	decoder.DisallowUnknownFields()
@@ -103,6 +108,27 @@ func decode[T Sheets | Schedule | []string](content []byte) (*T, error) {
 		return nil, fmt.Errorf("it has the term %.42s, which takes a newer jointlot", field)
 	}
 	return nil, errors.New("it is not JSON of the documented shape")
+}
+
+// countEntries counts the commas in the two outer levels of JSON, where a document has its lists.
+func countEntries(content []byte) (count int) {
+	depth, quoted := 0, false
+	for i := 0; i < len(content); i++ {
+		switch c := content[i]; {
+		case c == '\\':
+			i++
+		case c == '"':
+			quoted = !quoted
+		case quoted:
+		case c == '{' || c == '[':
+			depth++
+		case c == '}' || c == ']':
+			depth--
+		case c == ',' && depth <= 2:
+			count++
+		}
+	}
+	return count
 }
 
 // DecodeItems reads and checks the document that [Message.Items] names.

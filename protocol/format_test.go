@@ -34,11 +34,34 @@ func holds(now, old any) bool {
 
 // These fixtures must never be remade: programs in other languages send and read them.
 func TestMessagesOfVersion1AreReadAndWrittenWhole(t *testing.T) {
-	for name, value := range map[string]any{
+	expectWhole(t, "format-1", map[string]any{
 		"messages": &[]protocol.Message{}, "reply": &protocol.Reply{}, "sync-request": &protocol.SyncRequest{},
 		"sync-reply": &protocol.SyncReply{},
-	} {
-		stored := testnet.Must(os.ReadFile("testdata/format-1/" + name + ".json"))
+	})
+}
+
+// Nor must these: agreements that were signed must verify for good.
+func TestMessagesOfVersion2AreReadAndWrittenWhole(t *testing.T) {
+	var (
+		agreement protocol.Agreement
+		reply     protocol.Reply
+		part      protocol.PartReply
+	)
+	expectWhole(t, "format-2", map[string]any{
+		"messages": &[]protocol.Message{}, "reply": &reply, "sync-request": &protocol.SyncRequest{},
+		"sync-reply": &protocol.SyncReply{}, "part-request": &protocol.PartRequest{}, "part-reply": &part,
+		"sheets": &[]protocol.Sheets{}, "items": &[]string{}, "schedule": &protocol.Schedule{}, "agreement": &agreement,
+	})
+	if err := verify(&agreement); err != nil || agreement.Schedule == nil {
+		t.Errorf("the agreement, with its schedule: %v", err)
+	}
+	content, _ := protocol.Parts{protocol.Hash(part.Data): part.Data}.Join(&reply.View.Schedule.Document)
+	testnet.Must(protocol.DecodeSchedule(content, reply.View.Schedule))
+}
+
+func expectWhole(t *testing.T, format string, fixtures map[string]any) {
+	for name, value := range fixtures {
+		stored := testnet.Must(os.ReadFile("testdata/" + format + "/" + name + ".json"))
 		testnet.Must(0, json.Unmarshal(stored, value))
 		var old, now any
 		testnet.Must(0, json.Unmarshal(stored, &old))

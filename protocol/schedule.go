@@ -107,7 +107,6 @@ func (s *Schedule) check(digest string, lineCount int) error {
 }
 
 func (s *Schedule) validate() error {
-	isCount := func(n int) bool { return n >= 1 && n <= 1e9 }
 	hasCalendar := s.Conditions != Conditions{Tolerance: s.Tolerance}
 	switch {
 	case len(s.Lines) == 0:
@@ -121,15 +120,7 @@ func (s *Schedule) validate() error {
 	var weights solver.Cents
 	for i := range s.Lines {
 		l := &s.Lines[i]
-		sound := l.Demand > 0 && l.BaselineSize > 0 && l.ShipmentSize > 0 && l.Weight >= 0
-		if hasCalendar {
-			sound = sound && isCount(l.Every) && isCount(l.BaselineEvery) && l.First >= 1 && l.First <= l.Every &&
-				near(l.ShipmentSize, solver.SizeOnCalendar(l.Demand, l.Every, s.CycleDays)) &&
-				near(l.BaselineSize, solver.SizeOnCalendar(l.Demand, l.BaselineEvery, s.BaselineCycleDays))
-		} else {
-			sound = sound && l.Every == 0 && l.BaselineEvery == 0 && l.First == 0
-		}
-		if weights += l.Weight; !sound || weights > 1e15 {
+		if weights += l.Weight; !l.fits(&s.Conditions) || weights > 1e15 {
 			return fmt.Errorf("the figures of %.60q do not fit together", l.Item)
 		}
 	}
@@ -144,6 +135,21 @@ func (s *Schedule) Items() []string {
 	}
 	return items
 }
+
+// fits takes conditions that have been checked.
+func (l *Line) fits(c *Conditions) bool {
+	switch {
+	case !(l.Demand > 0 && l.BaselineSize > 0 && l.ShipmentSize > 0 && l.Weight >= 0):
+		return false
+	case c.CycleDays == 0:
+		return l.Every == 0 && l.BaselineEvery == 0 && l.First == 0
+	}
+	return isCount(l.Every) && isCount(l.BaselineEvery) && l.First >= 1 && l.First <= l.Every &&
+		near(l.ShipmentSize, solver.SizeOnCalendar(l.Demand, l.Every, c.CycleDays)) &&
+		near(l.BaselineSize, solver.SizeOnCalendar(l.Demand, l.BaselineEvery, c.BaselineCycleDays))
+}
+
+func isCount(n int) bool { return n >= 1 && n <= 1e9 }
 
 // SigningBytes returns the text of which [Schedule.Digest] is the hash: a line for each term that is not zero.
 func (s *Schedule) SigningBytes() []byte {

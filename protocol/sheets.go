@@ -17,8 +17,8 @@ type Sheets struct {
 	LeftOut []LeftOut `json:"left_out,omitempty"`
 }
 
-// Delivery is what shared deliveries with one partner mean to a party. If either
-// party's is not zero, their contract has a calendar. The fields are as in [solver.Deliveries].
+// Delivery is what shared deliveries with one partner mean to a party. If the buyer's is not zero,
+// or the vendor's has a cost, their contract has a calendar. The fields are as in [solver.Deliveries].
 type Delivery struct {
 	Cost float64 `json:"delivery_cost,omitempty"`
 	// These two are the buyer's to set, since they shape its own best plan. A vendor
@@ -95,9 +95,12 @@ func (s *Sheets) Validate(party Role) error {
 	return cmp.Or(checkItems(s.Items, func(item ItemSheet) string { return item.Item }), checkLeftOut(s.LeftOut))
 }
 
+// maxLeftOut has room for each party's, and for those that the two do not share.
+const maxLeftOut = 3 * MaxLines
+
 func checkLeftOut(list []LeftOut) error {
-	if len(list) > 3*MaxLines { // each party's, and those that the two do not share
-		return fmt.Errorf("it leaves out more than %d items", 3*MaxLines)
+	if len(list) > maxLeftOut {
+		return fmt.Errorf("it leaves out more than %d items", maxLeftOut)
 	}
 	for _, left := range list {
 		if err := cmp.Or(CheckItem(left.Item), CheckReason(left.Reason)); err != nil {
@@ -146,6 +149,7 @@ func match(buyer, vendor *Sheets) (matched, error) {
 			leave(item.Item, "the buyer has no sheet for it")
 		}
 	}
+	m.leftOut = m.leftOut[:min(len(m.leftOut), maxLeftOut)] // the parties would refuse a longer list
 	if len(m.lines) > 0 {
 		return m, vendor.Delivery.Admits(buyer.Delivery.Capacity, buyer.Delivery.CycleStep)
 	}
@@ -158,10 +162,14 @@ func match(buyer, vendor *Sheets) (matched, error) {
 // whyNot names the cause but no figure, since the partner sees it.
 func whyNot(line solver.Line, d solver.Deliveries, err error) string {
 	list, _ := errors.AsType[solver.FieldErrors](err)
+	alone := line.Buyer
+	if d.Shared() && alone.OrderCost == 0 { // only an item that ships alone needs a cost for each order
+		alone.OrderCost = 1
+	}
 	switch {
 	case line.Vendor.Validate() == nil && line.Vendor.ProductionRate <= line.Buyer.Demand:
 		return "the vendor cannot produce as fast as this demand"
-	case line.Buyer.Validate() == nil && d.ValidateBuyer(line.Buyer) != nil:
+	case alone.Validate() == nil && d.ValidateBuyer(line.Buyer) != nil:
 		return "the buyer's bounds on a shipment admit no cycle"
 	}
 	return list[0].Field + " breaks its rule"

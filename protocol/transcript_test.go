@@ -6,6 +6,7 @@ import (
 	"encoding/json"
 	"flag"
 	"fmt"
+	"maps"
 	"os"
 	"path/filepath"
 	"reflect"
@@ -35,8 +36,10 @@ func public(role protocol.Role) ed25519.PublicKey { return keys[role].Public().(
 
 // TestTranscripts plays each testdata/*.txt. A line is "ROLE TYPE key=value…"
 // or "after DURATION"; the indented lines under it are what must follow.
-func TestTranscripts(t *testing.T) {
-	files, _ := filepath.Glob("testdata/*.txt")
+func TestTranscripts(t *testing.T) { playTranscripts(t, "testdata/*.txt", false) }
+
+func playTranscripts(t *testing.T, pattern string, contract bool) {
+	files, _ := filepath.Glob(pattern)
 	if len(files) == 0 {
 		t.Fatal("no transcripts")
 	}
@@ -46,7 +49,7 @@ func TestTranscripts(t *testing.T) {
 			if err != nil {
 				t.Fatal(err)
 			}
-			table := &table{now: start}
+			table := &table{now: start, contract: contract}
 			var got strings.Builder
 			for line := range strings.Lines(string(want)) {
 				if strings.HasPrefix(line, " ") {
@@ -71,17 +74,22 @@ func TestTranscripts(t *testing.T) {
 type table struct {
 	state protocol.Negotiation
 	now   time.Time
+	// contract makes the parties speak version 2, and parts holds their documents and the coordinator's.
+	contract bool
+	parts    protocol.Parts
 }
 
 func (tb *table) play(t *testing.T, words []string) string {
 	var event protocol.Event
 	switch words[0] {
 	case "reset":
-		*tb = table{now: start}
+		*tb = table{now: start, contract: tb.contract}
 		return ""
 	case "after":
 		wait, _ := time.ParseDuration(words[1])
 		tb.now = tb.now.Add(wait)
+	case "lacking":
+		event.Lacking = protocol.Role(words[1])
 	default:
 		event = tb.event(protocol.Role(words[0]), protocol.MessageType(words[1]), newArguments(words[2:]))
 	}
@@ -97,9 +105,17 @@ func (tb *table) play(t *testing.T, words []string) string {
 		return fmt.Sprintf("    refused, %v\n", err)
 	}
 	tb.state = next
+	maps.Copy(tb.parts, next.Made)
 	var out strings.Builder
 	for _, notice := range notices {
-		fmt.Fprintf(&out, "    to %s: %s\n", notice.To, describe(notice.View))
+		text := describe(notice.View)
+		if tb.contract {
+			text = tb.describeContract(notice.View)
+		}
+		fmt.Fprintf(&out, "    to %s: %s\n", notice.To, text)
+	}
+	if next.Made != nil && len(notices) > 0 {
+		out.WriteString(describeSchedule(tb.schedule()))
 	}
 	return out.String()
 }
@@ -166,7 +182,11 @@ func (tb *table) event(from protocol.Role, kind protocol.MessageType, args argum
 			m.Terms, m.Signatures = append(m.Terms, terms), append(m.Signatures, signed.Sign(from, keys[signer]))
 		}
 	}
-	return protocol.Event{From: from, Name: args.text("name", names[from]), Message: m, Key: public(from)}
+	event := protocol.Event{From: from, Name: args.text("name", names[from]), Message: m, Key: public(from)}
+	if tb.contract {
+		tb.makeContract(&event, args)
+	}
+	return event
 }
 
 func position(from protocol.Role, mode protocol.Mode, view protocol.View, args arguments) *protocol.Position {
