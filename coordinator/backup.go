@@ -35,17 +35,13 @@ func Export(ctx context.Context, conn *nats.Conn, out io.Writer) (count int, err
 		return 0, err
 	}
 	// The sheets come first, because they leave once the ledger has what follows from them.
-	e := exporter{out: out}
-	if sheets, err := js.Stream(ctx, sheetsStream); err == nil {
-		if err := e.copy(ctx, sheets); err != nil {
-			return 0, err
-		}
-	} else if !errors.Is(err, jetstream.ErrStreamNotFound) {
+	sheets := exporter{out: out}
+	if err := sheets.copySheets(ctx, js); err != nil {
 		return 0, err
 	}
 	// NATS answers a failed read as it does one past the end, so only the stream's state tells the two apart.
 	// A record that changes moves to the end, so the second pass goes by the state after the first.
-	e = exporter{out: out}
+	e := exporter{out: out}
 	for range 2 {
 		info, err := stream.Info(ctx)
 		if err == nil {
@@ -58,13 +54,23 @@ func Export(ctx context.Context, conn *nats.Conn, out io.Writer) (count int, err
 			return e.negotiations, fmt.Errorf("NATS could not read record %d of %d; see its log", e.lines+1, state.Msgs)
 		}
 	}
-	return e.negotiations, nil
+	return e.negotiations, sheets.copySheets(ctx, js) // those of contracts that have opened meanwhile
 }
 
 type exporter struct {
 	out             io.Writer
 	sequence, lines uint64
 	negotiations    int
+}
+
+func (e *exporter) copySheets(ctx context.Context, js jetstream.JetStream) error {
+	stream, err := js.Stream(ctx, sheetsStream)
+	if errors.Is(err, jetstream.ErrStreamNotFound) { // no coordinator with contracts has run here
+		return nil
+	} else if err != nil {
+		return err
+	}
+	return e.copy(ctx, stream)
 }
 
 // copy goes on from where it stopped, until NATS has no next message.

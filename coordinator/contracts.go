@@ -50,8 +50,9 @@ func (c *Coordinator) offerLarge(r request) *protocol.Refusal {
 
 // serveLarge hands the step on to a batch, even if its sender has stopped waiting: the repeat then finds it done.
 func (c *Coordinator) serveLarge(r request) {
-	defer c.preparing.Delete(r.key)
-	if err := c.prepare(&r); err != nil {
+	err := c.prepare(&r)
+	c.preparing.Delete(r.key) // before any reply, or the move that answers it could be refused as busy
+	if err != nil {
 		c.seldom.Warn().Err(err).Msg("could not read or store a contract's parts")
 		publish(c, r.replyTo, protocol.Reply{Refusal: ledgerAway})
 		return
@@ -106,10 +107,12 @@ func (c *Coordinator) onPart(call micro.Request) {
 		refusal = malformed("the part is larger than the limit of %d KiB", protocol.MaxPartBytes>>10)
 	case len(r.Data) > 0 && protocol.Hash(r.Data) != r.Hash:
 		refusal = malformed("the part does not match its hash")
-	default:
-		if r.key = keyFor(member.Role, name, r.Partner, r.Negotiation, r.Version); !queue.Offer(c.parts, r) {
-			refusal = overloaded
-		}
+	case len(r.Data) > 0:
+		refusal = c.checkPartner(member.Role, r.Partner)
+	}
+	r.key = keyFor(member.Role, name, r.Partner, r.Negotiation, r.Version)
+	if refusal == nil && !queue.Offer(c.parts, r) {
+		refusal = overloaded
 	}
 	if refusal != nil {
 		publish(c, call.Reply(), protocol.PartReply{Refusal: refusal})
@@ -133,9 +136,6 @@ func (c *Coordinator) servePart(r partRequest) {
 }
 
 func (c *Coordinator) takePart(r *partRequest) (reply protocol.PartReply, err error) {
-	if reply.Refusal = c.checkPartner(r.role, r.Partner); reply.Refusal != nil {
-		return reply, nil
-	}
 	pair := r.key
 	pair.id = "*"
 	waiting, err := c.ledger.sheetSubjects(c.ctx, pair.sheetPart(r.role, "*"))
@@ -156,12 +156,14 @@ func (c *Coordinator) givePart(r *partRequest) (reply protocol.PartReply, err er
 	stored, err := c.ledger.read(c.ctx, r.key)
 	switch view := stored.negotiation.View(r.role); {
 	case err != nil:
+	case stored.unreadable:
+		reply.Refusal = unreadable
 	case view.Schedule != nil && slices.Contains(view.Schedule.Parts, r.Hash):
 		reply.Data, err = getPart(c.ctx, c.ledger.stream, r.key.schedulePart(r.Hash))
 	case view.Items != nil && slices.Contains(view.Items.Parts, r.Hash):
 		reply.Data, err = getPart(c.ctx, c.ledger.sheets, r.key.sheetPart(r.role.Other(), r.Hash))
 	}
-	if reply.Data == nil {
+	if reply.Data == nil && reply.Refusal == nil {
 		reply.Refusal = &protocol.Refusal{
 			Code: protocol.Unknown, Detail: "the sender's view names no such part, or it is gone",
 		}

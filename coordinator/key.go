@@ -7,7 +7,7 @@ import (
 )
 
 // The kinds of subject that hold a negotiation. Contracts have their own, so that a
-// coordinator from before them, on the same ledger, never meets one.
+// coordinator from before them, on the same ledger, never reads or writes one.
 const (
 	itemRecords     = "jointlot.ledger."    // BUYER.VENDOR.ID
 	contractRecords = "jointlot.contracts." // the same

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"maps"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/nats-io/nats.go"
@@ -80,7 +81,9 @@ func newStream(replicas int, origin map[string]string) jetstream.StreamConfig {
 func repair(ctx context.Context, js jetstream.JetStream, stream jetstream.Stream) (jetstream.Stream, error) {
 	config := stream.CachedInfo().Config
 	missing := slices.DeleteFunc(slices.Clone(ledgerSubjects), func(s string) bool {
-		return slices.Contains(config.Subjects, s)
+		// An operator's own stream may take all of a kind, and NATS refuses subjects that overlap.
+		kind, _, _ := strings.Cut(s, "*")
+		return slices.Contains(config.Subjects, s) || slices.Contains(config.Subjects, kind+">")
 	})
 	if config.AllowAtomicPublish && config.Metadata[cursorSecretKey] != "" && len(missing) == 0 {
 		return stream, nil
