@@ -26,14 +26,19 @@ func expectFile(t *testing.T, name string, content any) {
 	if err := encoder.Encode(content); err != nil {
 		t.Fatal(err)
 	}
+	expectText(t, name, got.Bytes())
+}
+
+func expectText(t *testing.T, name string, got []byte) {
+	t.Helper()
 	path := "../docs/schemas/" + name
 	if *update {
-		if err := os.WriteFile(path, got.Bytes(), 0o644); err != nil {
+		if err := os.WriteFile(path, got, 0o644); err != nil {
 			t.Fatal(err)
 		}
 	}
 	want, _ := os.ReadFile(path)
-	if diff := cmp.Diff(string(want), got.String()); diff != "" {
+	if diff := cmp.Diff(string(want), string(got)); diff != "" {
 		t.Errorf("%s is out of date:\n%s", name, diff)
 	}
 }
@@ -57,15 +62,24 @@ func schemaFor[T any](t *testing.T) *jsonschema.Schema {
 		reflect.TypeFor[protocol.Status]():      words("open agreed no_saving rejected expired invalid"),
 		reflect.TypeFor[protocol.Cause]():       words("declined withdrawn out_of_rounds"),
 		reflect.TypeFor[protocol.RefusalCode](): words(
-			"duplicate late out_of_turn malformed bad_signature not_enrolled unknown busy"),
+			"duplicate late out_of_turn malformed bad_signature not_enrolled unknown busy incomplete"),
 		reflect.TypeFor[solver.SplitRule](): words("equal proportional buyer_share fixed_payment"),
 	}})
 	if err != nil {
 		t.Fatal(err)
 	}
-	allowNewFields(schema)
-	schema.Schema, schema.Title = "https://json-schema.org/draft/2020-12/schema", "jointlot "+
-		reflect.TypeFor[T]().Name()+", version 1"
+	name, version := reflect.TypeFor[T]().Name(), ", version 2"
+	switch any(new(T)).(type) {
+	case *[]string:
+		name = "Items"
+	case *protocol.Sheets, *protocol.Schedule: // a document with an unknown field is refused
+	case *protocol.PartRequest, *protocol.PartReply:
+		allowNewFields(schema)
+	default:
+		allowNewFields(schema)
+		version, schema.Description = ", version 1", "Version 2 has the same body, and adds only optional fields."
+	}
+	schema.Schema, schema.Title = "https://json-schema.org/draft/2020-12/schema", "jointlot "+name+version
 	return schema
 }
 
@@ -100,6 +114,11 @@ func TestSchemas(t *testing.T) {
 	expectFile(t, "sync-request.json", schemaFor[protocol.SyncRequest](t))
 	expectFile(t, "sync-reply.json", schemaFor[protocol.SyncReply](t))
 	expectFile(t, "agreement.json", schemaFor[protocol.Agreement](t))
+	expectFile(t, "part-request.json", schemaFor[protocol.PartRequest](t))
+	expectFile(t, "part-reply.json", schemaFor[protocol.PartReply](t))
+	expectFile(t, "sheets.json", schemaFor[protocol.Sheets](t))
+	expectFile(t, "items.json", schemaFor[[]string](t))
+	expectFile(t, "schedule.json", schemaFor[protocol.Schedule](t))
 
 	tb := &table{now: start}
 	for _, line := range []string{
@@ -144,5 +163,60 @@ func TestSigningVectors(t *testing.T) {
 	expectFile(t, "signing-vectors.json", vectors)
 	if page, _ := os.ReadFile("../docs/protocol.md"); !bytes.Contains(page, plain.SigningBytes(protocol.Buyer)) {
 		t.Error("docs/protocol.md does not show the signed bytes as they are")
+	}
+}
+
+func TestSigningVectorsOfVersion2(t *testing.T) {
+	type signature struct {
+		Signer       protocol.Role `json:"signer"`
+		Seed         []byte        `json:"signing_seed"`
+		Key          []byte        `json:"signing_key"`
+		SigningBytes string        `json:"signing_bytes"`
+		Signature    []byte        `json:"signature"`
+	}
+	type vector struct {
+		Schedule      *protocol.Schedule `json:"schedule"`
+		ScheduleBytes string             `json:"schedule_bytes"`
+		Contract      protocol.Contract  `json:"contract"`
+		Signatures    []signature        `json:"signatures"`
+	}
+	vectorFor := func(s *protocol.Schedule, round int, payment solver.Cents) vector {
+		v := vector{Schedule: s.Paying(payment), ScheduleBytes: string(s.SigningBytes()), Contract: protocol.Contract{
+			Version: 2, ID: "n1", Buyer: "shop", Vendor: "mill", Round: round, ValidFrom: start,
+			ValidUntil: start.AddDate(1, 0, 0), Terms: protocol.Terms{SidePayment: payment},
+			ScheduleDigest: s.Digest(), LineCount: len(s.Lines),
+		}}
+		for _, signer := range []protocol.Role{protocol.Buyer, protocol.Vendor} {
+			v.Signatures = append(v.Signatures, signature{
+				signer, keys[signer].Seed(), public(signer), string(v.Contract.SigningBytes(signer)),
+				v.Contract.Sign(signer, keys[signer]),
+			})
+		}
+		return v
+	}
+	proposal := playContract(t, exampleOpening, examplePosition).schedule()
+	plain := vectorFor(proposal, 1, 80000)
+	awkward := &protocol.Schedule{Conditions: protocol.Conditions{Tolerance: 0.025}, Lines: []protocol.Line{
+		{Item: `Tür "A" = <1/2>`, Demand: 0.0000005, BaselineSize: 1e21, ShipmentSize: 187.80465481138495, Weight: 1},
+		{Item: "weightless", Demand: 1, BaselineSize: 1, ShipmentSize: 1},
+		{Item: "demand=2", Demand: 1000, BaselineSize: 0.1, ShipmentSize: 2.5, Weight: 2},
+	}}
+	full := &protocol.Schedule{
+		Conditions: protocol.Conditions{
+			Tolerance: 0.1, BaselineCycleDays: 7, BaselineTrucks: 1, CycleDays: 14, Trucks: 2, Capacity: 22.5,
+			CycleStep: 7,
+		},
+		Lines: []protocol.Line{
+			{Item: "bolt", Demand: 730, BaselineSize: 14, ShipmentSize: 28, BaselineEvery: 1, Every: 1, First: 1},
+			{Item: "nut", Demand: 365, BaselineSize: 35, ShipmentSize: 42, BaselineEvery: 5, Every: 3, First: 2},
+		},
+	}
+	expectFile(t, "signing-vectors-2.json", []vector{plain, vectorFor(awkward, 12, -1000), vectorFor(full, 0, 5)})
+
+	page, _ := os.ReadFile("../docs/protocol.md")
+	for _, text := range []string{plain.ScheduleBytes, plain.Signatures[0].SigningBytes, layOut(proposal)} {
+		if !bytes.Contains(page, []byte(text)) {
+			t.Errorf("docs/protocol.md does not show this as it is:\n%s", text)
+		}
 	}
 }
