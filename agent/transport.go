@@ -55,6 +55,9 @@ func (a *Agent) deliver(out outgoing) {
 		if err == nil {
 			return
 		}
+		if errors.Is(err, errPartsGiven) && pause == firstRetry {
+			continue
+		}
 		level := zerolog.DebugLevel
 		if reply.Refusal != nil && reply.Refusal.Code != protocol.Incomplete && pause == firstRetry {
 			level = zerolog.WarnLevel
@@ -118,10 +121,10 @@ func (a *Agent) attempt(out outgoing) (reply protocol.Reply, err error) {
 
 // receive takes in a reply. An error means that the message must be sent again.
 func (a *Agent) receive(out outgoing, reply *protocol.Reply) error {
-	if asked := reply.Refusal; asked != nil && asked.Code == protocol.Incomplete {
+	if reply.Refusal != nil && reply.Refusal.Code == protocol.Incomplete {
 		final, err := a.giveParts(out)
 		if final == nil {
-			return cmp.Or[error](err, asked)
+			return cmp.Or(err, errPartsGiven)
 		}
 		reply.Refusal = final
 	}
@@ -146,7 +149,10 @@ func (a *Agent) receive(out outgoing, reply *protocol.Reply) error {
 	return a.change(a.ctx, func(g *group) error { return g.settle(out, reply) })
 }
 
-var errOvertaken = errors.New("the message is no longer the party's move")
+var (
+	errOvertaken  = errors.New("the message is no longer the party's move")
+	errPartsGiven = errors.New("the coordinator has only now been given the parts that it names")
+)
 
 // confirm decides again on a message that has waited, so that no stale signature leaves the party.
 func (a *Agent) confirm(out outgoing) error {

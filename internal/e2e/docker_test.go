@@ -83,6 +83,7 @@ func TestDocker(t *testing.T) {
 			"label=jointlot.builder=jointlot-test-builder:"+tag+") || true")
 	})
 	t.Run("compose", func(t *testing.T) { testCompose(t, env) })
+	t.Run("contract", func(t *testing.T) { testComposeContract(t, env) })
 	t.Run("cluster", func(t *testing.T) { testCluster(t, env) })
 }
 
@@ -122,6 +123,17 @@ func testCompose(t *testing.T, env []string) {
 	}
 	expectAll(t, p.run("exec -T vendor jointlot negotiations open widget --dir /net/mill"),
 		"Under the standing agreement")
+}
+
+func testComposeContract(t *testing.T, env []string) {
+	p := newProject(t, "docker-compose.yml -f docker-compose.contract.yml", env...)
+	p.run("up -d")
+	p.awaitHealthy("buyer", "vendor")
+	for service, dir := range map[string]string{"buyer": "/net/shop", "vendor": "/net/mill"} {
+		if line := p.party(service, dir).awaitAgreements(25)[0]; line.LineCount != 25 || line.CycleDays <= 7 {
+			t.Errorf("the %s holds %+v", service, line)
+		}
+	}
 }
 
 // party reaches a sidecar on its published loopback port.

@@ -31,10 +31,9 @@ type stream struct {
 
 const oneItem = `{"item":"widget"}`
 
-// itemsAndContracts has two contracts in five, which share a line with each other and with the single items.
-var itemsAndContracts = []string{
-	oneItem, oneItem, `{"items":["hinge","castor"]}`, oneItem, `{"items":["widget","hinge","unknown"]}`,
-}
+// itemsAndContracts has two contracts in eleven, which share a line with each other and with the single items.
+var itemsAndContracts = append(slices.Repeat([]string{oneItem}, 9),
+	`{"items":["hinge","castor"]}`, `{"items":["widget","hinge","unknown"]}`)
 
 func storeForContracts(shop, mill *party) {
 	for _, item := range []string{"hinge", "castor"} {

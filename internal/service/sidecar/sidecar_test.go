@@ -24,6 +24,7 @@ import (
 	"github.com/jointlot/jointlot/coordinator"
 	"github.com/jointlot/jointlot/internal/read"
 	"github.com/jointlot/jointlot/internal/service/folder"
+	"github.com/jointlot/jointlot/internal/store"
 	"github.com/jointlot/jointlot/internal/testnet"
 	"github.com/jointlot/jointlot/protocol"
 	"github.com/jointlot/jointlot/vendor"
@@ -198,4 +199,76 @@ func TestWebhooksTakeOrdersThroughTheAPI(t *testing.T) {
 		strings.Contains(answers, "secret-path") {
 		t.Errorf("got %s", answers)
 	}
+}
+
+func TestASheetThatCannotBeReadCanBeReplacedOrDeleted(t *testing.T) {
+	m := newMill(t, nil)
+	for route, status := range map[string]int{"PUT /v1/items/widget": 200, "DELETE /v1/items/widget": 204} {
+		testnet.Must(0, m.db.Update(func(tx *bolt.Tx) error {
+			return sheets.In(tx).Put([]byte("widget"), []byte(`{"format":99}`))
+		}))
+		m.expect(503, "GET /v1/items/widget", "")
+		m.expect(status, route, vendorSheet)
+	}
+}
+
+func TestAVendorRenegotiatesOnlyOnceItHasReadTheLedger(t *testing.T) {
+	m := newMill(t, func(c *Config) { c.Renegotiate = true })
+	// An earlier life of the vendor, of which this store knows nothing.
+	mediator := m.net.Coordinator(coordinator.Config{})
+	m.agent.Close()
+	earlier := testnet.Must(vendor.Start(m.net.Connect("mill"), m.net.AgentConfig("mill")))
+	agreed, config := make(chan struct{}), m.net.AgentConfig("shop")
+	config.OnChange = func(c agent.Case) {
+		if c.View.ID == "old" && c.Ended() {
+			close(agreed)
+		}
+	}
+	shop := testnet.Must(buyer.Start(m.net.Connect("shop"), config))
+	t.Cleanup(shop.Close)
+	testnet.Must(shop.Open(t.Context(), agent.Opening{
+		ID: "old", Item: "widget", Partner: "mill", Sheet: testnet.Sheet(protocol.Buyer),
+		Rules: testnet.Rules(time.Hour),
+	}))
+	<-agreed
+	earlier.Close()
+	mediator.Close()
+
+	m.agent = testnet.Must(agent.Start(m.conn.Conn, m.Side, m.agentConfig()))
+	m.expect(200, "PUT /v1/items/widget", vendorSheet)
+	var running sync.WaitGroup
+	running.Go(func() { m.renegotiateDue(t.Context()) })
+	t.Cleanup(running.Wait)
+	m.await("/v1/status", "no coordinator answers")
+	m.net.Coordinator(coordinator.Config{})
+	m.await("/v1/negotiations", `"opened_by":"vendor"`)
+}
+
+func TestOnlyAnAgreedScheduleOutlivesItsContract(t *testing.T) {
+	m := newMill(t, nil)
+	m.net.Coordinator(coordinator.Config{})
+	config := m.net.AgentConfig("shop")
+	config.Catalogue = twoItems{}
+	t.Cleanup(testnet.Must(buyer.Start(m.net.Connect("shop"), config)).Close)
+	m.expect(200, "PUT /v1/items/widget", vendorSheet)
+	m.expect(202, "POST /v1/negotiations", `{"contract":true}`)
+	m.expect(202, "POST /v1/negotiations", `{"contract":true,"split":{"rule":"side_payment","payment":1e6}}`)
+	m.await("/v1/negotiations", `"agreed"`, `"invalid"`)
+	count := func() int { return store.Bucket[string](documentsBucket).Size(m.db) }
+	testnet.Eventually(t, "one document is left", func() bool { return count() == 1 })
+
+	testnet.Must(0, documents{m.db}.Put(agent.DocumentKey{Negotiation: "shop.mill.unsaved", Name: "x"}, []byte("{}")))
+	if testnet.Must(0, m.db.Update(dropStrayDocuments)); count() != 1 {
+		t.Errorf("%d documents are left after a start", count())
+	}
+	m.await("/v1/agreements", `"item":"widget"`)
+}
+
+type twoItems struct{}
+
+func (twoItems) Revision() uint64 { return 0 }
+
+func (twoItems) Sheets(string, []string) (*protocol.Sheets, error) {
+	sheet := testnet.Sheet(protocol.Buyer)
+	return &protocol.Sheets{Items: []protocol.ItemSheet{{Item: "widget", Sheet: sheet}, {Item: "x", Sheet: sheet}}}, nil
 }
