@@ -31,8 +31,9 @@ type stream struct {
 
 const oneItem = `{"item":"widget"}`
 
-// itemsAndContracts has two contracts in eleven, which share a line with each other and with the single items.
-var itemsAndContracts = append(slices.Repeat([]string{oneItem}, 9),
+// itemsAndContracts has two contracts, which share a line with each other and with the single items. They are
+// few, because a party sends nothing else to the partner while it opens one, and the stream does not wait.
+var itemsAndContracts = append(slices.Repeat([]string{oneItem}, 39),
 	`{"items":["hinge","castor"]}`, `{"items":["widget","hinge","unknown"]}`)
 
 func storeForContracts(shop, mill *party) {

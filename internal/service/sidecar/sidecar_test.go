@@ -252,7 +252,7 @@ func TestOnlyAnAgreedScheduleOutlivesItsContract(t *testing.T) {
 	t.Cleanup(testnet.Must(buyer.Start(m.net.Connect("shop"), config)).Close)
 	m.expect(200, "PUT /v1/items/widget", vendorSheet)
 	m.expect(202, "POST /v1/negotiations", `{"contract":true}`)
-	m.expect(202, "POST /v1/negotiations", `{"contract":true,"split":{"rule":"side_payment","payment":1e6}}`)
+	m.expect(202, "POST /v1/negotiations", `{"contract":true,"split":{"rule":"fixed_payment","payment":1e6}}`)
 	m.await("/v1/negotiations", `"agreed"`, `"invalid"`)
 	count := func() int { return store.Bucket[string](documentsBucket).Size(m.db) }
 	testnet.Eventually(t, "one document is left", func() bool { return count() == 1 })
