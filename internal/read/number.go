@@ -100,27 +100,42 @@ func ParseNumber(text string) (Number, error) {
 
 // parsePlain is the quick way for digits with at most one mark, which is nearly every cell.
 func parsePlain(text string) (n Number, plain bool) {
-	mark := -1
+	mark, digits := -1, 0.0
 	for i, c := range []byte(text) {
-		if (c == '.' || c == ',') && mark < 0 {
+		switch {
+		case c >= '0' && c <= '9':
+			digits = 10*digits + float64(c-'0')
+		case (c == '.' || c == ',') && mark < 0:
 			mark = i
-		} else if c < '0' || c > '9' {
+		default:
 			return n, false
 		}
 	}
-	if mark < 0 {
-		x, err := strconv.ParseFloat(text, 64)
-		return Number{Point: x, Comma: x}, err == nil
+	// Up to 15 digits and their power of ten are both exact, so one division rounds as ParseFloat would.
+	const mostExact = 15
+	asDecimal := digits
+	switch {
+	case text == "" || len(text) == 1 && mark == 0:
+		return n, false
+	case len(text) > mostExact:
+		var err error
+		if asDecimal, err = strconv.ParseFloat(strings.Replace(text, ",", ".", 1), 64); err != nil {
+			return n, false
+		}
+	case mark >= 0:
+		asDecimal /= math.Pow10(len(text) - 1 - mark)
 	}
-	asDecimal, err := strconv.ParseFloat(strings.Replace(text, ",", ".", 1), 64)
+	if mark < 0 {
+		return Number{Point: asDecimal, Comma: asDecimal}, true
+	}
 	asGrouped := math.NaN()
 	if mark >= 1 && mark <= 3 && text[0] != '0' && len(text) == mark+4 {
 		asGrouped = math.Round(asDecimal * 1000)
 	}
 	if text[mark] == ',' {
-		return Number{Point: asGrouped, Comma: asDecimal}, err == nil
+		return Number{Point: asGrouped, Comma: asDecimal}, true
 	}
-	return Number{Point: asDecimal, Comma: asGrouped}, err == nil
+	return Number{Point: asDecimal, Comma: asGrouped}, true
 }
 
 var (

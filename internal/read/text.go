@@ -164,28 +164,39 @@ type lineReader struct {
 	afterCR bool
 }
 
+const dosEndOfFile = 0x1a
+
 func (r *lineReader) Read(p []byte) (int, error) {
-	const dosEndOfFile = 0x1a
 	n, err := r.source.Read(p)
-	kept := 0
-	for _, b := range p[:n] {
-		skip := b == '\n' && r.afterCR || b == dosEndOfFile
-		r.afterCR = b == '\r'
+	text, _, damaged := bytes.Cut(p[:n], []byte{0})
+	text = r.mendLineEnds(text)
+	r.place.Line += bytes.Count(text, []byte{'\n'})
+	if r.length += len(text); bytes.IndexByte(text, '\n') >= 0 {
+		r.length = len(text) - 1 - bytes.LastIndexByte(text, '\n')
+	}
+	switch {
+	case damaged:
+		err = r.place.Errorf("holds a zero byte, so this is not a text file or it is damaged")
+	case r.length > MaxLineBytes:
+		err = r.place.Errorf("is longer than the limit of %d MiB a line", MaxLineBytes>>20)
+	}
+	return len(text), err
+}
+
+// mendLineEnds works in place.
+func (r *lineReader) mendLineEnds(text []byte) []byte {
+	if !r.afterCR && bytes.IndexByte(text, '\r') < 0 && bytes.IndexByte(text, dosEndOfFile) < 0 {
+		return text
+	}
+	kept := text[:0]
+	for _, b := range text {
 		switch {
-		case skip:
-			continue
-		case b == '\n' || b == '\r':
-			b, r.length = '\n', 0
-			r.place.Line++
-		case b == 0:
-			return kept, r.place.Errorf("holds a zero byte, so this is not a text file or it is damaged")
+		case b == '\r':
+			kept = append(kept, '\n')
+		case b != dosEndOfFile && (b != '\n' || !r.afterCR):
+			kept = append(kept, b)
 		}
-		p[kept] = b
-		kept++
-		r.length++
+		r.afterCR = b == '\r'
 	}
-	if r.length > MaxLineBytes {
-		return kept, r.place.Errorf("is longer than the limit of %d MiB a line", MaxLineBytes>>20)
-	}
-	return kept, err
+	return kept
 }

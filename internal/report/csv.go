@@ -1,45 +1,81 @@
 package report
 
 import (
-	"encoding/csv"
+	"bufio"
 	"io"
+	"math"
 	"strconv"
+	"strings"
+	"unicode"
+	"unicode/utf8"
 
 	"github.com/jointlot/jointlot/internal/read/table"
 )
 
+// csvWriter writes what encoding/csv would. That takes only strings, and making
+// and then scanning one for each number would double the time that a row takes.
 type csvWriter[T any] struct {
-	out     *csv.Writer
+	out     *bufio.Writer
 	columns []Column[T]
-	record  []string
+	line    []byte
 }
 
 // NewCSV returns a writer of CSV with a header.
 func NewCSV[T any](out io.Writer, columns []Column[T]) Writer[T] {
-	w := &csvWriter[T]{out: csv.NewWriter(out), columns: columns, record: make([]string, len(columns))}
-	for i, column := range columns {
-		w.record[i] = column.Name
+	w := &csvWriter[T]{out: bufio.NewWriterSize(out, 64<<10), columns: columns}
+	for _, column := range columns {
+		w.line = append(appendText(w.line, column.Name), ',')
 	}
-	_ = w.out.Write(w.record) // buffered; Close reports any error
+	_ = w.endLine() // buffered; Close reports any error
 	return w
 }
 
 func (w *csvWriter[T]) Write(row *T) error {
+	line := w.line[:0]
 	for i := range w.columns {
 		if column := &w.columns[i]; column.Text != nil {
-			w.record[i] = guardFormula(column.Text(row))
+			line = appendText(line, guardFormula(column.Text(row)))
 		} else if x, present := column.Number(row); present {
-			w.record[i] = strconv.FormatFloat(x, 'f', -1, 64)
-		} else {
-			w.record[i] = ""
+			line = appendNumber(line, x)
 		}
+		line = append(line, ',')
 	}
-	return w.out.Write(w.record)
+	w.line = line
+	return w.endLine()
 }
 
-func (w *csvWriter[T]) Close() error {
-	w.out.Flush()
-	return w.out.Error()
+// endLine writes the line, with a line end in place of its last comma.
+func (w *csvWriter[T]) endLine() error {
+	w.line[len(w.line)-1] = '\n'
+	_, err := w.out.Write(w.line)
+	return err
+}
+
+func (w *csvWriter[T]) Close() error { return w.out.Flush() }
+
+// appendNumber writes the fewest digits that give x back.
+func appendNumber(line []byte, x float64) []byte {
+	if x == math.Trunc(x) && x < 1<<53 && !math.Signbit(x) { // the same digits, sooner
+		return strconv.AppendInt(line, int64(x), 10)
+	}
+	return strconv.AppendFloat(line, x, 'f', -1, 64)
+}
+
+func appendText(line []byte, text string) []byte {
+	if !needsQuotes(text) {
+		return append(line, text...)
+	}
+	return append(append(append(line, '"'), strings.ReplaceAll(text, `"`, `""`)...), '"')
+}
+
+func needsQuotes(text string) bool {
+	for _, c := range []byte(text) {
+		if c == ',' || c == '"' || c == '\n' || c == '\r' {
+			return true
+		}
+	}
+	first, _ := utf8.DecodeRuneInString(text)
+	return text != "" && unicode.IsSpace(first) || text == `\.` // which would end the data in Postgres
 }
 
 // guardFormula keeps a spreadsheet from running text as a formula. jointlot

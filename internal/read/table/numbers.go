@@ -26,18 +26,23 @@ type witness struct {
 type witnesses struct {
 	count   int
 	first   witness
-	columns map[int]bool
+	columns []bool
 }
 
 // Numbers returns a reader of the table's numbers.
 func (t *Table) Numbers() *Numbers {
-	return &Numbers{table: t, points: witnesses{columns: map[int]bool{}}, commas: witnesses{columns: map[int]bool{}}}
+	n := &Numbers{table: t}
+	n.points.columns, n.commas.columns = make([]bool, MaxColumns), make([]bool, MaxColumns)
+	return n
 }
 
 // Survey notes what a cell gives away about the decimal mark.
 func (n *Numbers) Survey(row *Row, column int) {
 	text := row.Cell(column)
-	if _, _, stored := row.Stored(column); stored || !strings.ContainsAny(text, ".,") {
+	if !hasMark(text) {
+		return
+	}
+	if _, _, stored := row.Stored(column); stored {
 		return
 	}
 	number, err := read.ParseNumber(text)
@@ -54,6 +59,15 @@ func (n *Numbers) Survey(row *Row, column int) {
 		}
 		w.columns[column] = true
 	}
+}
+
+func hasMark(text string) bool {
+	for _, c := range []byte(text) {
+		if c == '.' || c == ',' {
+			return true
+		}
+	}
+	return false
 }
 
 func (n *Numbers) witnessesFor(d read.Decimal) *witnesses {

@@ -234,7 +234,9 @@ func (t *Table) Overflow(row *Row) (read.Problem, bool) {
 
 // IsTotal reports whether a name is that of a row or column that adds the others up.
 func IsTotal(name string) bool {
-	return len(name) <= len("grand total:") &&
+	// Squeezing is slow, and a digit or a letter that none of the words has settles nearly every name.
+	const foreign = "0123456789cefhijkpqvwxyzCEFHIJKPQVWXYZ"
+	return len(name) <= len("grand total:") && !strings.ContainsAny(name, foreign) &&
 		slices.Contains([]string{"total", "totals", "grandtotal", "subtotal", "sum"}, Squeeze(name))
 }
 

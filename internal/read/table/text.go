@@ -2,7 +2,6 @@ package table
 
 import (
 	"bufio"
-	"encoding/csv"
 	"errors"
 	"io"
 	"regexp"
@@ -53,21 +52,19 @@ func openText(file *read.File, options Options, score Scorer) (*Table, error) {
 }
 
 func (t *Table) readText(text *read.Text, skipFirst bool, visit func(*Row) error) error {
-	reader := csv.NewReader(bufio.NewReaderSize(text.Reader(), 64<<10))
-	// Lazy quotes, because a name such as 3/4" pipe is seldom quoted properly.
-	reader.Comma, reader.FieldsPerRecord, reader.LazyQuotes, reader.ReuseRecord = t.delimiter, -1, true, true
-	reader.TrimLeadingSpace = t.delimiter != '\t'
+	reader := newRecords(text.Reader(), t.delimiter)
 	var row Row
 	for {
-		cells, err := reader.Read()
+		isPlain, err := reader.next(&row)
 		if errors.Is(err, io.EOF) {
 			return nil
 		} else if err != nil {
 			return err
 		}
-		row.cells = cells
-		row.Line, _ = reader.FieldPos(0)
-		if err := errors.Join(checkSize(t.File, &row), t.checkQuotes(&row)); err != nil {
+		if err = checkSize(t.File, &row); !isPlain {
+			err = errors.Join(err, t.checkQuotes(&row))
+		}
+		if err != nil {
 			return err
 		}
 		if skipFirst && row.Line == 1 {
