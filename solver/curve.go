@@ -40,22 +40,22 @@ func (m *buyerModel) eachAllowedNear(p point, visit func(point)) {
 }
 
 // slope returns q² times the curve's derivative at p.
-func (m *buyerModel) slope(c curve, p point) float64 {
+func (m *buyerModel) slope(c curve, p *point) float64 {
 	return c.holding*p.q*p.q - c.fixed + m.stockSlope(p.k, p) - m.backorderSlope(p)
 }
 
 // stockSlope grows with k and with p.q.
-func (m *buyerModel) stockSlope(k float64, p point) float64 {
+func (m *buyerModel) stockSlope(k float64, p *point) float64 {
 	return m.HoldingCost * k * p.q * p.sd * p.sdSlope
 }
 
 // backorderSlope grows with p.q.
-func (m *buyerModel) backorderSlope(p point) float64 {
+func (m *buyerModel) backorderSlope(p *point) float64 {
 	return m.BackorderCost * m.Demand * p.loss * p.sd * (1 - p.sdSlope)
 }
 
 // bend returns the derivative of slope with respect to q².
-func (m *buyerModel) bend(c curve, p point) float64 {
+func (m *buyerModel) bend(c curve, p *point) float64 {
 	theta := p.sdSlope
 	risk := theta * (2 - theta) * p.k
 	if m.BackorderCost > 0 {
@@ -70,7 +70,7 @@ func (m *buyerModel) bend(c curve, p point) float64 {
 const hazardAtZero = 0.797 // just under φ(0)/(1 − Φ(0))
 
 // bendsUp reports whether slope is certain to rise all the way from a to b.
-func (m *buyerModel) bendsUp(c curve, a, b point) bool {
+func (m *buyerModel) bendsUp(c curve, a, b *point) bool {
 	risk := a.sdSlope*(2-a.sdSlope)*b.k - 0.2
 	if !a.atFloor {
 		risk -= 1 / max(b.k, hazardAtZero)
@@ -80,7 +80,7 @@ func (m *buyerModel) bendsUp(c curve, a, b point) bool {
 
 // keepsSign reports whether the curve is certain only to rise, or only to
 // fall, from a to b.
-func (m *buyerModel) keepsSign(c curve, a, b point) bool {
+func (m *buyerModel) keepsSign(c curve, a, b *point) bool {
 	atA, atB := c.holding*a.q*a.q-c.fixed, c.holding*b.q*b.q-c.fixed
 	least := min(atA, atB) + m.stockSlope(b.k, a) - m.backorderSlope(b)
 	most := max(atA, atB) + m.stockSlope(a.k, b) - m.backorderSlope(a)
@@ -97,28 +97,28 @@ func (m *buyerModel) eachDip(c curve, within sizes, near point, visit func(point
 		return
 	}
 	from, to := m.at(within.low), m.at(within.high)
-	if m.slope(c, from) >= 0 {
+	if m.slope(c, &from) >= 0 {
 		visit(from)
 	}
-	m.eachInnerDip(c, from, to, visit)
-	if m.slope(c, to) < 0 {
+	m.eachInnerDip(c, &from, &to, visit)
+	if m.slope(c, &to) < 0 {
 		visit(to)
 	}
 }
 
 // eachInnerDip halves the range until each part holds at most one dip.
-func (m *buyerModel) eachInnerDip(c curve, a, b point, visit func(point)) {
+func (m *buyerModel) eachInnerDip(c curve, a, b *point, visit func(point)) {
 	// A dip and a peak this close together differ by under 1e-9 of the cost.
 	const narrow = 1.001
 	switch {
 	case b.q <= a.q*narrow || m.bendsUp(c, a, b):
 		if m.slope(c, a) < 0 && m.slope(c, b) >= 0 {
-			visit(m.bottom(c, sizes{a.q, b.q}, a))
+			visit(m.bottom(c, sizes{a.q, b.q}, *a))
 		}
 	case !m.keepsSign(c, a, b):
 		middle := m.at(math.Sqrt(a.q * b.q))
-		m.eachInnerDip(c, a, middle, visit)
-		m.eachInnerDip(c, middle, b, visit)
+		m.eachInnerDip(c, a, &middle, visit)
+		m.eachInnerDip(c, &middle, b, visit)
 	}
 }
 
@@ -133,8 +133,8 @@ func (m *buyerModel) bottom(c curve, within sizes, p point) point {
 	low, high := within.low, within.high
 	triedLow, triedHigh := false, false
 	for range maxSteps {
-		slope := m.slope(c, p)
-		step := slope / m.bend(c, p)
+		slope := m.slope(c, &p)
+		step := slope / m.bend(c, &p)
 		if p.q >= low && p.q <= high {
 			if slope < 0 {
 				low, triedLow = p.q, true
@@ -147,13 +147,13 @@ func (m *buyerModel) bottom(c curve, within sizes, p point) point {
 		}
 		switch q := math.Sqrt(max(p.q*p.q-step, 0)); {
 		case q > low && q < high:
-			p = m.at(q)
+			m.move(&p, q)
 		case q <= low && !triedLow:
-			p = m.at(low)
+			m.move(&p, low)
 		case q >= high && !triedHigh:
-			p = m.at(high)
+			m.move(&p, high)
 		default:
-			p = m.at(math.Sqrt(low) * math.Sqrt(high))
+			m.move(&p, math.Sqrt(low)*math.Sqrt(high))
 		}
 	}
 	return p

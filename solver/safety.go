@@ -17,7 +17,13 @@ type safety struct {
 // backorders are very dear.
 func safetyForTail(tail float64) safety {
 	k := 0 - distuv.UnitNormal.Quantile(tail) // not −x, which turns 0 into −0
-	return safety{k: k, tail: tail, loss: distuv.UnitNormal.Prob(k) - k*tail}
+	return safety{k: k, tail: tail, loss: density(k) - k*tail}
+}
+
+// density is φ(k), to the bit as distuv gives it, but without the logarithm of σ that it takes each time.
+func density(k float64) float64 {
+	const logRoot2Pi = 0.918938533204672741780329736405617639861
+	return math.Exp(-logRoot2Pi - k*k/2)
 }
 
 // buyerModel is a buyer's sheet with the constants that every cost needs.
@@ -44,15 +50,20 @@ type point struct {
 	atFloor bool
 }
 
-func (m *buyerModel) at(q float64) point {
+func (m *buyerModel) at(q float64) (p point) {
+	m.move(&p, q)
+	return p
+}
+
+// move is at in place. A search spends much of its time waiting for copies of points otherwise.
+func (m *buyerModel) move(p *point, q float64) {
 	cycle := q / m.Demand
-	p := point{q: q, sd: m.deviation(q), sdSlope: cycle / (2 * (cycle + m.LeadTimeDays/DaysPerYear))}
+	p.q, p.sd, p.sdSlope = q, m.deviation(q), cycle/(2*(cycle+m.LeadTimeDays/DaysPerYear))
 	if tail := m.bestTail(q); tail < m.floor.tail {
-		p.safety = safetyForTail(tail)
+		p.safety, p.atFloor = safetyForTail(tail), false
 	} else {
 		p.safety, p.atFloor = m.floor, true
 	}
-	return p
 }
 
 func (m *buyerModel) deviation(q float64) float64 {

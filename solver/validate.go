@@ -132,22 +132,25 @@ func (c *checker) vendor(v *Vendor) {
 }
 
 func (c *checker) positive(field string, x float64) {
-	switch {
-	case inRange(x):
-	case math.IsNaN(x) || math.IsInf(x, 0):
-		c.fail(field, "must be a finite number")
-	case x <= 0:
-		c.fail(field, "must be above 0, not %s", number(x))
-	default:
-		c.fail(field, "must be between %g and %g, not %g; use another unit", minMagnitude, maxMagnitude, x)
+	if !inRange(x) {
+		c.outOfRange(field, x, "above 0")
 	}
 }
 
 func (c *checker) nonNegative(field string, x float64) {
-	if x < 0 && !math.IsInf(x, 0) {
-		c.fail(field, "must be 0 or more, not %s", number(x))
-	} else if x != 0 {
-		c.positive(field, x)
+	if x != 0 && !inRange(x) {
+		c.outOfRange(field, x, "0 or more")
+	}
+}
+
+func (c *checker) outOfRange(field string, x float64, least string) {
+	switch {
+	case math.IsNaN(x) || math.IsInf(x, 0):
+		c.fail(field, "must be a finite number")
+	case x <= 0:
+		c.fail(field, "must be %s, not %s", least, number(x))
+	default:
+		c.fail(field, "must be between %g and %g, not %g; use another unit", minMagnitude, maxMagnitude, x)
 	}
 }
 
