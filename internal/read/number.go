@@ -100,11 +100,11 @@ func ParseNumber(text string) (Number, error) {
 
 // parsePlain is the quick way for digits with at most one mark, which is nearly every cell.
 func parsePlain(text string) (n Number, plain bool) {
-	mark, digits := -1, 0.0
+	mark, digits := -1, int64(0)
 	for i, c := range []byte(text) {
 		switch {
 		case c >= '0' && c <= '9':
-			digits = 10*digits + float64(c-'0')
+			digits = 10*digits + int64(c-'0')
 		case (c == '.' || c == ',') && mark < 0:
 			mark = i
 		default:
@@ -113,7 +113,7 @@ func parsePlain(text string) (n Number, plain bool) {
 	}
 	// Up to 15 digits and their power of ten are both exact, so one division rounds as ParseFloat would.
 	const mostExact = 15
-	asDecimal := digits
+	asDecimal := float64(digits)
 	switch {
 	case text == "" || len(text) == 1 && mark == 0:
 		return n, false

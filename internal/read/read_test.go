@@ -1,8 +1,11 @@
 package read_test
 
 import (
+	"fmt"
 	"io"
 	"math"
+	"math/rand/v2"
+	"strconv"
 	"strings"
 	"testing"
 	"unicode/utf8"
@@ -36,6 +39,21 @@ func TestParseNumber(t *testing.T) {
 		}
 		if !same(got.Point, want[0]) || !same(got.Comma, want[1]) || got.Percent != strings.HasSuffix(text, "%") {
 			t.Errorf("%q: got %+v, want %v", text, got, want)
+		}
+	}
+}
+
+func TestPlainNumbersAreRoundedAsTheLibraryRoundsThem(t *testing.T) {
+	random := rand.New(rand.NewPCG(1, 1))
+	for range 100_000 {
+		digits := fmt.Sprintf("%020d", random.Uint64())[random.IntN(20):]
+		at := random.IntN(len(digits) + 1)
+		text := digits[:at] + "." + digits[at:]
+		want, _ := strconv.ParseFloat(text, 64)
+		point, _ := read.ParseNumber(text)
+		comma, _ := read.ParseNumber(strings.Replace(text, ".", ",", 1))
+		if point.Point != want || comma.Comma != want {
+			t.Fatalf("%s: got %v and %v", text, point.Point, comma.Comma)
 		}
 	}
 }

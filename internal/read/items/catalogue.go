@@ -4,7 +4,6 @@ import (
 	"bufio"
 	"cmp"
 	"fmt"
-	"hash/maphash"
 	"iter"
 	"path/filepath"
 	"regexp"
@@ -52,6 +51,7 @@ type Catalogue struct {
 	Notices []string
 
 	main       source
+	repeats    *repeats
 	count      int
 	scenario   bool
 	joins      []*join
@@ -96,6 +96,7 @@ func Read(files Files, options Options) (*Catalogue, error) {
 		return nil, err
 	}
 	c.main, c.count, c.scenario = main.source, main.count, main.isScenario && files.Vendor == nil
+	c.repeats = main.names
 	if err := c.addJoins(r, files); err != nil {
 		return nil, err
 	}
@@ -119,6 +120,7 @@ func sideTakes(side protocol.Role) func(Field) bool {
 
 type opened struct {
 	source     source
+	names      *repeats
 	count      int
 	isScenario bool
 }
@@ -137,7 +139,7 @@ func (r *reading) open(file *read.File, only protocol.Role, takes func(Field) bo
 	}
 	r.hasTable = true
 	r.notices, r.problems = append(r.notices, t.describe()...), append(r.problems, t.problems...)
-	return opened{source: t.each, count: t.count}, nil
+	return opened{source: t.each, names: t.names, count: t.count}, nil
 }
 
 func (r *reading) openDocument(file *read.File, isJSON bool, only protocol.Role) (opened, error) {
@@ -149,6 +151,7 @@ func (r *reading) openDocument(file *read.File, isJSON bool, only protocol.Role)
 		r.notices = append(r.notices, file.Name+": "+text.Notice)
 	}
 	drafts, err := readScenarios(text, isJSON, only)
+	names := newRepeats(file)
 	for i, d := range drafts {
 		switch {
 		case d.named:
@@ -159,6 +162,7 @@ func (r *reading) openDocument(file *read.File, isJSON bool, only protocol.Role)
 		default:
 			d.name = fmt.Sprintf("item %d", i+1)
 		}
+		names.survey(d.name)
 	}
 	each := func(yield func(*draft) bool) error {
 		for _, d := range drafts {
@@ -168,7 +172,8 @@ func (r *reading) openDocument(file *read.File, isJSON bool, only protocol.Role)
 		}
 		return nil
 	}
-	return opened{source: each, count: len(drafts), isScenario: len(drafts) == 1}, err
+	names.conclude()
+	return opened{source: each, names: names, count: len(drafts), isScenario: len(drafts) == 1}, err
 }
 
 var yamlStart = regexp.MustCompile(`(?mi)\A---|^[- ]*(item|buyer|vendor) *:(\s|$)`)
@@ -212,16 +217,9 @@ func (c *Catalogue) Err() error { return c.err }
 // Items yields every item, usable or not.
 func (c *Catalogue) Items() iter.Seq[Item] {
 	return func(yield func(Item) bool) {
-		// Hashes, not names, keep a million items small. Two names of a million
-		// share a hash in one run out of thirty million.
-		seed, firstLine := maphash.MakeSeed(), make(map[uint64]int32, c.count)
-		going := true
+		isFirst, going := c.repeats.check(), true
 		c.err = c.main(func(d *draft) bool {
-			hash := maphash.String(seed, d.name)
-			if line, repeated := firstLine[hash]; repeated && d.name != "" {
-				d.discard(duplicate(d, int(line)))
-			} else {
-				firstLine[hash] = int32(d.place.Line)
+			if isFirst(d) {
 				for _, j := range c.joins {
 					j.fill(d)
 				}
@@ -236,8 +234,4 @@ func (c *Catalogue) Items() iter.Seq[Item] {
 			}
 		}
 	}
-}
-
-func duplicate(d *draft, firstLine int) read.Problem {
-	return d.itemPlace().Problemf("%.60q is listed already on line %d; remove or rename one of them", d.name, firstLine)
 }

@@ -24,6 +24,7 @@ type tableSource struct {
 	columns       [fieldCount]*column
 	misspelt      [fieldCount]bool
 	count         int
+	names         *repeats
 	remarks       []string
 	problems      read.Problems
 }
@@ -37,6 +38,7 @@ func (r *reading) openTable(file *read.File, only protocol.Role, takes func(Fiel
 		return nil, err
 	}
 	t.assignColumns()
+	t.names = newRepeats(file)
 	if t.columns == [fieldCount]*column{} && len(t.problems) == 0 && t.item < 0 {
 		return nil, read.Place{File: file.Name, Line: t.table.Header.Line}.Errorf(
 			"has no column that is known, among %s; add a header row, or map its headers with --column FIELD=HEADER",
@@ -83,6 +85,7 @@ func (t *tableSource) survey() error {
 			return nil
 		}
 		t.count++
+		t.names.survey(row.Name(t.item))
 		for f, c := range t.eachColumn {
 			t.numbers.Survey(row, c.index)
 			if _, _, isHolding := f.holdingParts(); isHolding || f.has(fraction) {
@@ -94,6 +97,7 @@ func (t *tableSource) survey() error {
 	if err != nil {
 		return err
 	}
+	t.names.conclude()
 	if len(totals) > 0 {
 		t.remarks = append(t.remarks, "skipped as a total: line "+read.Abridge(totals))
 	}

@@ -61,9 +61,10 @@ func (n *Numbers) Survey(row *Row, column int) {
 	}
 }
 
+// hasMark looks from the end, where a decimal mark is.
 func hasMark(text string) bool {
-	for _, c := range []byte(text) {
-		if c == '.' || c == ',' {
+	for i := len(text) - 1; i >= 0; i-- {
+		if text[i] == '.' || text[i] == ',' {
 			return true
 		}
 	}

@@ -11,16 +11,21 @@ import (
 )
 
 // records splits text into cells as [csv.Reader] does. Most lines hold no quote, and
-// those it splits itself, three times as fast; the others it leaves to the library.
+// those it splits itself, which is faster; the others it leaves to the library.
 type records struct {
 	// text is shared with library, which reads no further in it than the end of its record.
 	text      *bufio.Reader
 	library   *csv.Reader
 	delimiter byte
+	// plain is lines without quotes that have been taken from text, and are yet to be split.
+	plain string
 	// bypassed counts the lines that library has not seen, and line all that have been read.
 	bypassed, line int
 	cells          []string
 }
+
+// mostPlainBytes is how much text shares one string, and so how much a cell that is kept holds in memory.
+const mostPlainBytes = 4 << 10
 
 // newRecords reads text whose lines end in \n alone.
 func newRecords(text io.Reader, delimiter rune) *records {
@@ -34,12 +39,13 @@ func newRecords(text io.Reader, delimiter rune) *records {
 
 // next reads a record over the one that row holds. Unless isPlain, it may have had quotes. At the end err is [io.EOF].
 func (r *records) next(row *Row) (isPlain bool, err error) {
-	buffered, _ := r.text.Peek(r.text.Buffered()) // what is there already cannot fail
-	if end := bytes.IndexByte(buffered, '\n'); end > 0 && bytes.IndexByte(buffered[:end], '"') < 0 {
-		r.bypassed, r.line = r.bypassed+1, r.line+1
-		row.cells, row.Line = r.split(string(buffered[:end])), r.line
-		_, err = r.text.Discard(end + 1)
-		return true, err
+	for r.plain != "" || r.takePlain() {
+		var line string
+		line, r.plain, _ = strings.Cut(r.plain, "\n")
+		if r.bypassed, r.line = r.bypassed+1, r.line+1; line != "" {
+			row.cells, row.Line = r.split(line), r.line
+			return true, nil
+		}
 	}
 	if row.cells, err = r.library.Read(); err != nil {
 		return false, err
@@ -51,14 +57,21 @@ func (r *records) next(row *Row) (isPlain bool, err error) {
 	return false, nil
 }
 
+// takePlain takes the whole lines that are at hand before any quote, and reports whether there were some.
+func (r *records) takePlain() bool {
+	buffered, _ := r.text.Peek(min(r.text.Buffered(), mostPlainBytes)) // what is there already cannot fail
+	buffered, _, _ = bytes.Cut(buffered, []byte{'"'})
+	r.plain = string(buffered[:bytes.LastIndexByte(buffered, '\n')+1])
+	_, _ = r.text.Discard(len(r.plain))
+	return r.plain != ""
+}
+
 func (r *records) split(line string) []string {
-	cells, start := r.cells[:0], 0
-	for i := range len(line) {
-		if line[i] == r.delimiter {
-			cells, start = append(cells, line[start:i]), i+1
-		}
+	cells := r.cells[:0]
+	for end := strings.IndexByte(line, r.delimiter); end >= 0; end = strings.IndexByte(line, r.delimiter) {
+		cells, line = append(cells, line[:end]), line[end+1:]
 	}
-	r.cells = append(cells, line[start:])
+	r.cells = append(cells, line)
 	for i, cell := range r.cells {
 		if cell != "" && (cell[0] <= ' ' || cell[0] >= utf8.RuneSelf) && r.library.TrimLeadingSpace {
 			r.cells[i] = strings.TrimLeftFunc(cell, unicode.IsSpace)

@@ -188,7 +188,9 @@ func (t *Table) findHeader(score Scorer) error {
 func isComment(row *Row) bool { return strings.HasPrefix(row.Cell(0), "#") && row.blankFrom(1) }
 
 // Each visits the rows below the header, apart from blank ones, comments and repeats of the header.
-func (t *Table) Each(visit func(*Row) error) error {
+func (t *Table) Each(visit func(*Row) error) error { return readAhead(t.body, visit) }
+
+func (t *Table) body(visit func(*Row) error) error {
 	count := 0
 	return t.rows(func(row *Row) error {
 		if row.Line <= t.Header.Line || row.blankFrom(0) || isComment(row) || slices.Equal(row.cells, t.Header.cells) {
@@ -234,10 +236,14 @@ func (t *Table) Overflow(row *Row) (read.Problem, bool) {
 
 // IsTotal reports whether a name is that of a row or column that adds the others up.
 func IsTotal(name string) bool {
-	// Squeezing is slow, and a digit or a letter that none of the words has settles nearly every name.
-	const foreign = "0123456789cefhijkpqvwxyzCEFHIJKPQVWXYZ"
-	return len(name) <= len("grand total:") && !strings.ContainsAny(name, foreign) &&
+	return len(name) <= len("grand total:") && !strings.ContainsFunc(name, isInNoTotal) &&
 		slices.Contains([]string{"total", "totals", "grandtotal", "subtotal", "sum"}, Squeeze(name))
+}
+
+// isInNoTotal settles nearly every name without squeezing it, which is slow.
+func isInNoTotal(c rune) bool {
+	c = unicode.ToLower(c)
+	return c >= '0' && c <= '9' || c >= 'a' && c <= 'z' && !strings.ContainsRune("grand subtotals sum", c)
 }
 
 // IsUnknown reports whether a cell says that it has no value.
