@@ -29,7 +29,7 @@ func (f *outputFlags) register(command *cobra.Command) {
 // output is results on their way to standard output or a file.
 type output[T any] struct {
 	report.Writer[T]
-	file    *store.Replacement
+	file    *writeBack
 	path    string
 	command *cobra.Command
 }
@@ -71,9 +71,11 @@ func openOutput[T any](
 	}
 	o, out := &output[T]{path: f.path, command: command}, command.OutOrStdout()
 	if f.path != "" {
-		if o.file, err = store.Replace(f.path, 0o666); err != nil {
+		file, err := store.Replace(f.path, 0o666)
+		if err != nil {
 			return nil, badFlag("-o", "cannot %v", err)
 		}
+		o.file = &writeBack{Replacement: file}
 		out = o.file
 	}
 	if o.Writer, err = l.Writer(format, out); err != nil {

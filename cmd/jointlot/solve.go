@@ -1,6 +1,8 @@
 package main
 
 import (
+	"runtime"
+
 	"github.com/spf13/cobra"
 
 	"github.com/jointlot/jointlot/internal/report"
@@ -34,6 +36,9 @@ FILE is a scenario in YAML or JSON, a table in CSV, TSV or XLSX, or - for standa
 }
 
 func (f *solveFlags) run(command *cobra.Command, args []string) error {
+	// Little stays in use while rows stream through, so the collector would run every few thousand of them.
+	// It counts this as in use, and so waits that much longer. The system gives untouched memory no room.
+	defer runtime.KeepAlive(make([]byte, 12<<20))
 	in, split, err := f.prepare(command, args)
 	if err != nil {
 		return err

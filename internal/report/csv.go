@@ -3,13 +3,12 @@ package report
 import (
 	"bufio"
 	"io"
-	"math"
-	"strconv"
 	"strings"
 	"unicode"
 	"unicode/utf8"
 
 	"github.com/jointlot/jointlot/internal/read/table"
+	"github.com/jointlot/jointlot/internal/report/number"
 )
 
 // csvWriter writes what encoding/csv would. That takes only strings, and making
@@ -36,7 +35,7 @@ func (w *csvWriter[T]) Write(row *T) error {
 		if column := &w.columns[i]; column.Text != nil {
 			line = appendText(line, guardFormula(column.Text(row)))
 		} else if x, present := column.Number(row); present {
-			line = appendNumber(line, x)
+			line = number.AppendExact(line, x)
 		}
 		line = append(line, ',')
 	}
@@ -52,14 +51,6 @@ func (w *csvWriter[T]) endLine() error {
 }
 
 func (w *csvWriter[T]) Close() error { return w.out.Flush() }
-
-// appendNumber writes the fewest digits that give x back.
-func appendNumber(line []byte, x float64) []byte {
-	if x == math.Trunc(x) && x < 1<<53 && !math.Signbit(x) { // the same digits, sooner
-		return strconv.AppendInt(line, int64(x), 10)
-	}
-	return strconv.AppendFloat(line, x, 'f', -1, 64)
-}
 
 func appendText(line []byte, text string) []byte {
 	if !needsQuotes(text) {
