@@ -86,8 +86,9 @@ func runOnItems(b *testing.B, count int, command string) {
 }
 
 func BenchmarkSolve(b *testing.B) {
+	old, solve := buildRelease(b, baseline), []string{"solve"}
 	for _, count := range []int{100_000, 1_000_000} {
-		b.Run(fmt.Sprint(count), func(b *testing.B) { runOnItems(b, count, "solve") })
+		b.Run(fmt.Sprint(count), func(b *testing.B) { old.runBeside(b, count, solve, solve) })
 	}
 }
 

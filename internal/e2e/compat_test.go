@@ -14,17 +14,6 @@ import (
 	"github.com/jointlot/jointlot/internal/testnet"
 )
 
-// release is a released commit's source, and the program built from it.
-type release struct{ source, program string }
-
-func buildRelease(t *testing.T, commit string) release {
-	dir := t.TempDir()
-	r := release{source: dir, program: filepath.Join(dir, "jointlot")}
-	shell(t, []string{"DIR=" + dir, "COMMIT=" + commit},
-		`git archive "$COMMIT" | tar -xC "$DIR" && cd "$DIR" && go build -o jointlot ./cmd/jointlot`)
-	return r
-}
-
 func releasedCommits() (commits []string) {
 	for line := range strings.Lines(string(testnet.Must(os.ReadFile("../../.ci/releases")))) {
 		if !strings.HasPrefix(line, "#") {

@@ -1,4 +1,4 @@
-//go:build unix && (docker || release || compat)
+//go:build unix
 
 package e2e
 
@@ -10,7 +10,7 @@ import (
 )
 
 // shell runs a script in the repository's root.
-func shell(t *testing.T, env []string, script string) string {
+func shell(t testing.TB, env []string, script string) string {
 	t.Helper()
 	cmd := exec.Command("bash", "-euo", "pipefail", "-c", script)
 	cmd.Dir, cmd.Env = "../..", append(os.Environ(), env...)
