@@ -31,7 +31,7 @@ demand, and set the costs that result beside the formula's. With a delivery cost
 each supplier's items on their calendar, and count the trucks' loads too.`,
 		Example: `  jointlot simulate examples/paper.yaml --seed 1 --runs 30 --years 100
   jointlot simulate examples/catalogue.csv -o simulation.html
-  jointlot simulate examples/hardware.csv --delivery-cost 60 --vendor-delivery-cost 450 --cycle-step 7`,
+  jointlot simulate examples/hardware.csv --delivery-cost 60 --vendor-delivery-cost 300 --cycle-step 7`,
 		RunE: f.run,
 	}
 	f.items.builtIn = true

@@ -26,7 +26,7 @@ FILE is a scenario in YAML or JSON, a table in CSV, TSV or XLSX, or - for standa
 		Example: `  jointlot solve examples/paper.yaml --explain
   jointlot solve examples/catalogue.csv -o report.html
   jointlot solve --buyer examples/shop.csv --vendor examples/mill.csv --format csv
-  jointlot solve examples/hardware.csv --delivery-cost 60 --vendor-delivery-cost 450 --cycle-step 7`,
+  jointlot solve examples/hardware.csv --delivery-cost 60 --vendor-delivery-cost 300 --cycle-step 7`,
 		RunE: f.run,
 	}
 	f.register(command)
