@@ -124,11 +124,31 @@ func render(p *plot.Plot, size Size, description string) template.HTML {
 }
 
 func drawSVG(p *plot.Plot, size Size, class, description string) template.HTML {
-	canvas := vgsvg.New(size.Width, size.Height)
+	canvas := &measuredCanvas{Canvas: vgsvg.New(size.Width, size.Height)}
 	p.Draw(draw.Crop(draw.New(canvas), 2, -8, 2, -6))
 	var out bytes.Buffer
 	_, _ = canvas.WriteTo(&out) // a buffer takes everything
 	_, body, _ := strings.Cut(out.String(), `xlink">`)
 	return template.HTML(fmt.Sprintf(`<svg class="%s" viewBox="0 0 %.0f %.0f" role="img" aria-label="%s">%s`,
-		class, size.Width, size.Height, html.EscapeString(description), body))
+		class, size.Width, size.Height, html.EscapeString(description), canvas.fitText(body)))
+}
+
+// measuredCanvas notes how wide each text was when the chart was laid out.
+type measuredCanvas struct {
+	*vgsvg.Canvas
+	widths []vg.Length
+}
+
+func (c *measuredCanvas) FillString(face font.Face, at vg.Point, text string) {
+	c.widths = append(c.widths, face.Width(strings.TrimSpace(text)))
+	c.Canvas.FillString(face, at, text)
+}
+
+// fitText holds each text to that width. A browser with a wider font would run it into its neighbours.
+func (c *measuredCanvas) fitText(svg string) string {
+	parts := strings.Split(svg, "<text ")
+	for i, width := range c.widths {
+		parts[i+1] = fmt.Sprintf(`textLength="%.1f" lengthAdjust="spacingAndGlyphs" %s`, width, parts[i+1])
+	}
+	return strings.Join(parts, "<text ")
 }

@@ -45,6 +45,7 @@ func (h *Heat) Draw(size Size) Figure {
 	}
 	p.X.Min, p.X.Max, p.X.Tick.Marker, p.X.Tick.Length = -0.5, float64(len(ticks))-0.5, plot.ConstantTicks(ticks), 0
 	p.X.Tick.Label.Color, p.X.Tick.Label.Font.Size, p.X.Width, p.Y.Width = Total, 11, 0, 0
+	p.Y.Padding = 3
 	p.Add(h)
 	size.Height = 50 + cmp.Or(h.RowHeight, 30)*vg.Length(len(h.Rows))
 	return Figure{Title: h.Title, Caption: h.Caption, SVG: render(p, size, h.Title+". "+h.Caption)}
