@@ -113,6 +113,9 @@ func (t *tableSource) assignColumns() {
 			unknown = append(unknown, i)
 			continue
 		}
+		if !t.seeks(h.field) {
+			continue
+		}
 		if t.only == protocol.Vendor && h.side == "" && table.Squeeze(header.Cell(i)) != "hb" {
 			h.field = h.field.forVendor()
 		}
@@ -126,6 +129,21 @@ func (t *tableSource) assignColumns() {
 	}
 	for _, i := range unknown {
 		t.checkSpelling(i)
+		t.suggestPartner(i)
+	}
+}
+
+// seeks reports whether a header can call up a field. Only contracts use a load,
+// and elsewhere a column such as "Unit load: pallet" must not spoil the rows.
+func (t *tableSource) seeks(f Field) bool { return f != UnitLoad || t.options.Partners }
+
+// suggestPartner points out a column such as "Preferred supplier", without which all items would go to one.
+func (t *tableSource) suggestPartner(i int) {
+	words := table.Words(t.table.Header.Cell(i))
+	isVendor := func(word string) bool { return sideWords[word] == protocol.Vendor }
+	if t.options.Partners && t.only != protocol.Vendor && t.partner < 0 && slices.ContainsFunc(words, isVendor) {
+		t.remarks = append(t.remarks,
+			fmt.Sprintf("if %s names each item's supplier, give --column 'supplier=%[1]s'", t.table.Title(i)))
 	}
 }
 
@@ -179,7 +197,7 @@ func (t *tableSource) checkSpelling(i int) {
 	typed := table.Squeeze(t.table.Header.Cell(i))
 	for f := range fieldCount {
 		name := table.Squeeze(f.String())
-		if t.takes(f) && t.columns[f] == nil && !t.isSet(f) && len(name) >= shortest &&
+		if t.takes(f) && t.seeks(f) && t.columns[f] == nil && !t.isSet(f) && len(name) >= shortest &&
 			levenshtein.ComputeDistance(typed, name) <= tolerance {
 			t.misspelt[f] = true
 			t.complain(i, "is not a known column; did you mean %s? If not, give --column 'ignore=%s'",
