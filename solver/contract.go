@@ -75,7 +75,7 @@ func SolveContract(lines []Line, d Deliveries) (s ContractSolution, err error) {
 		s, err = solveApart(lines)
 	}
 	if err == nil && !(s.Independent.TotalCost <= maxYearlyCost) {
-		err = tooCostly(s.Independent.TotalCost)
+		err = errors.New("the contract " + tooCostly(s.Independent.TotalCost))
 	}
 	if err != nil {
 		return ContractSolution{}, err

@@ -60,8 +60,8 @@ func (c *checker) cycle(b *Buyer, d Deliveries) {
 	shortest := b.onCycle(d.step())
 	switch smallest, largest := shortest.shipmentRange(); {
 	case smallest > largest:
-		c.fail("buyer.max_shipment", "admits no cycle: in steps of %d days, the smallest allowed shipment is %s",
-			d.step(), number(smallest))
+		c.fail("buyer.max_shipment", "admits no cycle: in steps of %d days, the smallest allowed shipment is %.6g",
+			d.step(), smallest)
 	case smallest/shortest.PackSize > maxCount:
 		c.fail("buyer.min_shipment", "admits no cycle: the smallest shipment would last more than %d deliveries",
 			maxCount)

@@ -33,7 +33,7 @@ func Solve(b Buyer, v Vendor) (Solution, error) {
 	own := buyer.optimum()
 	independent := newPlan(own.q, buyer.cost(own), vendor.cost(own.q))
 	if independent.TotalCost > maxYearlyCost {
-		return Solution{}, tooCostly(independent.TotalCost)
+		return Solution{}, FieldErrors{{Field: "buyer.demand", Problem: tooCostly(independent.TotalCost)}}
 	}
 	return Solution{Independent: independent, Integrated: integratedPlan(&buyer, &vendor, own, independent)}, nil
 }
@@ -58,8 +58,7 @@ func newPlan(q float64, buyer BuyerCost, vendor VendorCost) Plan {
 // Saving is how much less the two pay together under the integrated plan, a year.
 func (s Solution) Saving() float64 { return s.Independent.TotalCost - s.Integrated.TotalCost }
 
-func tooCostly(yearly float64) error {
-	problem := fmt.Sprintf("with these costs comes to %.3g a year, and cents are exact only up to %g; "+
+func tooCostly(yearly float64) string {
+	return fmt.Sprintf("with these costs comes to %.3g a year, and cents are exact only up to %g; "+
 		"state all costs in thousands", yearly, maxYearlyCost)
-	return FieldErrors{{Field: "buyer.demand", Problem: problem}}
 }

@@ -47,7 +47,7 @@ func (f *resultFlags) prepare(command *cobra.Command, args []string) (*itemInput
 func (in *itemInput) checkScenario(split solver.Split) (err error) {
 	if in.IsScenario() {
 		for item := range in.Items() {
-			if err = item.Problems.Err(); !in.bySupplier {
+			if err = result.Named(item).Err(); !in.bySupplier {
 				err = result.Solve(item, split).Input.Problems.Err()
 			}
 		}

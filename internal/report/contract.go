@@ -50,11 +50,14 @@ func Contract(r *result.Result, top int) string {
 }
 
 func contractTitle(r *result.Result) string {
-	title := "Contract"
+	with := ""
 	if r.Item != "" {
-		title += " with " + r.Item
+		with = " with " + r.Item
 	}
-	return title + ", " + number.Plural(len(r.Contract.Lines), "line")
+	if len(r.Contract.Lines) == 0 {
+		return "No contract" + with
+	}
+	return "Contract" + with + ", " + number.Plural(len(r.Contract.Lines), "line")
 }
 
 func describeLeftOut(out *strings.Builder, leftOut []protocol.LeftOut, most int) {

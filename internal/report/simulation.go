@@ -109,14 +109,18 @@ func SimulationColumns() []Column[simulate.Row] {
 func CalendarSimulationColumns() []Column[simulate.Row] {
 	columns := SimulationColumns()
 	for i, prefix := range []string{"independent_", "integrated_"} {
-		for _, m := range deliveryMeasures {
-			columns = append(columns, Column[simulate.Row]{Name: prefix + m.name, Style: m.style,
+		add := func(name string, style Style, of func(*simulate.Plan) float64) {
+			columns = append(columns, Column[simulate.Row]{Name: prefix + name, Style: style,
 				Number: func(r *simulate.Row) (float64, bool) {
 					if r.Outcome == nil {
 						return 0, false
 					}
-					return m.of([]*simulate.Plan{&r.Independent, &r.Integrated}[i]).Mean, true
+					return of([]*simulate.Plan{&r.Independent, &r.Integrated}[i]), true
 				}})
+		}
+		add("cycle_days", Count, func(p *simulate.Plan) float64 { return float64(p.Deliveries.CycleDays) })
+		for _, m := range deliveryMeasures {
+			add(m.name, m.style, func(p *simulate.Plan) float64 { return m.of(p).Mean })
 		}
 	}
 	return columns

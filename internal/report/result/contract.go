@@ -2,13 +2,9 @@ package result
 
 import (
 	"errors"
-	"iter"
 	"slices"
-	"strings"
 
 	"github.com/jointlot/jointlot/internal/read"
-	"github.com/jointlot/jointlot/internal/read/items"
-	"github.com/jointlot/jointlot/internal/report/number"
 	"github.com/jointlot/jointlot/protocol"
 	"github.com/jointlot/jointlot/solver"
 )
@@ -23,54 +19,6 @@ type Contract struct {
 	Plans    solver.ContractSolution
 	Schedule *protocol.Schedule
 	place    read.Place
-}
-
-// Contracts puts the items into one contract for each supplier, in the order in which
-// they first appear. An item with problems is left out, and counted in the tally.
-func Contracts(all iter.Seq[items.Item], d solver.Deliveries) (results []*Result, tally Tally, err error) {
-	bySupplier := map[string]*Result{}
-	for item := range all {
-		supplier := strings.ToLower(item.Partner)
-		if bySupplier[supplier] == nil {
-			c := &Contract{Deliveries: d, place: read.Place{File: item.Place.File}}
-			bySupplier[supplier] = &Result{Item: strings.Clone(item.Partner), Contract: c}
-			results = append(results, bySupplier[supplier])
-		}
-		c := bySupplier[supplier].Contract
-		if tally.Add(item.Problems); len(item.Problems) > 0 {
-			c.LeftOut = append(c.LeftOut, protocol.LeftOut{
-				Item: strings.Clone(item.Name), Reason: item.Problems.Join("; "),
-			})
-			continue
-		}
-		if len(c.Lines) == protocol.MaxLines {
-			return nil, tally, item.Place.Errorf("is past the limit of %s in a contract; split the file",
-				number.Plural(protocol.MaxLines, "line"))
-		}
-		c.Items, c.Lines = append(c.Items, strings.Clone(item.Name)), append(c.Lines,
-			solver.Line{Buyer: item.Buyer, Vendor: item.Vendor})
-	}
-	if unnamed := bySupplier[""]; unnamed != nil && len(results) > 1 {
-		results = placeUnnamed(results, unnamed, &tally)
-	}
-	return results, tally, nil
-}
-
-// placeUnnamed leaves out the items that name no supplier where others do, since any could be meant.
-func placeUnnamed(results []*Result, unnamed *Result, tally *Tally) []*Result {
-	c := unnamed.Contract
-	for _, item := range c.Items {
-		problem := c.place.Problemf("%.60q names no supplier, though other items do; fill it in", item)
-		c.LeftOut = append(c.LeftOut, protocol.LeftOut{Item: item, Reason: problem.String()})
-		tally.Retract(read.Problems{problem})
-	}
-	c.Items, c.Lines = nil, nil
-	results = slices.DeleteFunc(results, func(r *Result) bool { return r == unnamed })
-	if len(results) > 1 {
-		return append(results, unnamed)
-	}
-	results[0].Contract.LeftOut = append(results[0].Contract.LeftOut, c.LeftOut...)
-	return results
 }
 
 // SolveContract computes both plans and the side payment for a result of [Contracts].
@@ -110,6 +58,10 @@ func (c *Contract) notes() (notes []string) {
 	if slices.ContainsFunc(c.Lines, func(l solver.Line) bool { return l.Buyer.ShipmentCost > 0 }) {
 		notes = append(notes, "each item's shipment_cost is charged on top of the shared truck; "+
 			"if it stands for that same truck, give --set shipment_cost=0")
+	}
+	if slices.ContainsFunc(c.Lines, func(l solver.Line) bool { return l.Buyer.PackSize > 1 }) {
+		notes = append(notes, "on a calendar a size is an average, so it need not be a whole number of packs; "+
+			"round each order, and let the next one make up for it")
 	}
 	if c.Deliveries.BuyerCost == 0 && c.Deliveries.VendorCost > 0 {
 		notes = append(notes,

@@ -13,6 +13,8 @@ type Tally struct {
 	problems       read.Problems
 	seen           map[read.Problem]bool
 	unlisted       bool
+	// leavesOut is set where the items are lines of contracts, not results.
+	leavesOut bool
 }
 
 // Add counts one item, with its problems if it has any.
@@ -47,7 +49,11 @@ func (t *Tally) Err() error {
 	if t.invalid == 0 || t.total == 1 {
 		return t.problems.Err()
 	}
-	summary := fmt.Sprintf("invalid: %s of %s", number.Fixed(float64(t.invalid), 0), number.Plural(t.total, "result"))
+	verdict, noun := "invalid", "result"
+	if t.leavesOut {
+		verdict, noun = "left out", "item"
+	}
+	summary := fmt.Sprintf("%s: %s of %s", verdict, number.Fixed(float64(t.invalid), 0), number.Plural(t.total, noun))
 	if t.unlisted {
 		summary += "; the first problems are above, and CSV, JSON and XLSX give every reason"
 	}

@@ -87,6 +87,9 @@ func (e Experiment) simulateCalendar(ctx context.Context, r *result.Result, numb
 	c, years, row := r.Contract, float64(e.Years), Row{
 		Item: cmp.Or(r.Item, "all items"), Status: r.Status, Reason: r.Reason, Solved: r,
 	}
+	if r.Item == "" && len(c.Lines) == 0 {
+		row.Item = "items left out"
+	}
 	if r.Figures == nil {
 		return row, nil
 	}

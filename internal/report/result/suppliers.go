@@ -1,0 +1,96 @@
+package result
+
+import (
+	"fmt"
+	"iter"
+	"slices"
+	"strings"
+	"unicode"
+
+	"golang.org/x/text/unicode/norm"
+
+	"github.com/jointlot/jointlot/internal/read"
+	"github.com/jointlot/jointlot/internal/read/items"
+	"github.com/jointlot/jointlot/internal/read/table"
+	"github.com/jointlot/jointlot/internal/report/number"
+	"github.com/jointlot/jointlot/protocol"
+	"github.com/jointlot/jointlot/solver"
+)
+
+// Contracts puts the items into one contract for each supplier, in the order in which
+// they first appear. An item with problems is left out, and counted in the tally.
+func Contracts(all iter.Seq[items.Item], d solver.Deliveries) (results []*Result, tally Tally, err error) {
+	tally.leavesOut = true
+	bySupplier := map[string]*Result{}
+	var unnamedLines []int
+	for item := range all {
+		supplier := supplierKey(item.Partner)
+		if bySupplier[supplier] == nil {
+			r := &Result{Contract: &Contract{Deliveries: d, place: read.Place{File: item.Place.File}}}
+			if supplier != "" {
+				r.Item = strings.Clone(item.Partner)
+			}
+			bySupplier[supplier], results = r, append(results, r)
+		}
+		c := bySupplier[supplier].Contract
+		if tally.Add(Named(item)); len(item.Problems) > 0 {
+			c.LeftOut = append(c.LeftOut, protocol.LeftOut{
+				Item: strings.Clone(item.Name), Reason: item.Problems.Join("; "),
+			})
+			continue
+		}
+		if len(c.Lines) == protocol.MaxLines {
+			return nil, tally, item.Place.Errorf("is past the limit of %s in a contract; split the file",
+				number.Plural(protocol.MaxLines, "line"))
+		}
+		c.Items = append(c.Items, strings.Clone(item.Name))
+		c.Lines = append(c.Lines, solver.Line{Buyer: item.Buyer, Vendor: item.Vendor})
+		if supplier == "" {
+			unnamedLines = append(unnamedLines, item.Place.Line)
+		}
+	}
+	if unnamed := bySupplier[""]; unnamed != nil && len(results) > 1 {
+		results = placeUnnamed(results, unnamed, unnamedLines, &tally)
+	}
+	return results, tally, nil
+}
+
+// supplierKey is the same for "Acme, Inc." and "ACME Inc", which would otherwise each pay for their own trucks.
+// It is empty where a cell names nobody.
+func supplierKey(name string) string {
+	if table.IsUnknown(name) {
+		return ""
+	}
+	isGap := func(c rune) bool { return unicode.IsSpace(c) || unicode.IsPunct(c) }
+	return strings.Join(strings.FieldsFunc(strings.ToLower(norm.NFKC.String(name)), isGap), " ")
+}
+
+// Named returns an item's problems so that each says which item it is.
+func Named(item items.Item) read.Problems {
+	named := slices.Clone(item.Problems)
+	for i, problem := range named {
+		if name := fmt.Sprintf("%.60q", item.Name); item.Name != "" && !strings.HasPrefix(problem.Message, name) {
+			named[i].Message += " (item " + name + ")"
+		}
+	}
+	return named
+}
+
+// placeUnnamed leaves out the items that name no supplier where others do, since any could be meant.
+// lines says where they stand in the file.
+func placeUnnamed(results []*Result, unnamed *Result, lines []int, tally *Tally) []*Result {
+	c := unnamed.Contract
+	for i, item := range c.Items {
+		problem := read.Place{File: c.place.File, Line: lines[i]}.
+			Problemf("%.60q names no supplier, though other items do; fill it in", item)
+		c.LeftOut = append(c.LeftOut, protocol.LeftOut{Item: item, Reason: problem.String()})
+		tally.Retract(read.Problems{problem})
+	}
+	c.Items, c.Lines = nil, nil
+	results = slices.DeleteFunc(results, func(r *Result) bool { return r == unnamed })
+	if len(results) > 1 {
+		return append(results, unnamed)
+	}
+	results[0].Contract.LeftOut = append(results[0].Contract.LeftOut, c.LeftOut...)
+	return results
+}
