@@ -10,7 +10,7 @@ import (
 )
 
 func TestCSVQuotesAsTheLibraryDoes(t *testing.T) {
-	names := []string{"", "plain", "a,b", `3/4" pipe`, "two\nlines", "a\rb", " first", "\u00a0first", "last ", `\.`, "é"}
+	names := []string{"", "a", "a,b", `3/4" pipe`, "two\nlines", "a\rb", " first", "\u00a0first", "last ", `\.`, "é"}
 	var got, want strings.Builder
 	ours := report.NewCSV(&got, []report.Column[string]{
 		{Name: "the, name", Text: func(name *string) string { return *name }},

@@ -71,11 +71,12 @@ func (r *records) split(line string) []string {
 	for end := strings.IndexByte(line, r.delimiter); end >= 0; end = strings.IndexByte(line, r.delimiter) {
 		cells, line = append(cells, line[:end]), line[end+1:]
 	}
-	r.cells = append(cells, line)
-	for i, cell := range r.cells {
+	cells = append(cells, line)
+	for i, cell := range cells {
 		if cell != "" && (cell[0] <= ' ' || cell[0] >= utf8.RuneSelf) && r.library.TrimLeadingSpace {
-			r.cells[i] = strings.TrimLeftFunc(cell, unicode.IsSpace)
+			cells[i] = strings.TrimLeftFunc(cell, unicode.IsSpace)
 		}
 	}
-	return r.cells
+	r.cells = cells
+	return cells
 }

@@ -100,7 +100,7 @@ func (e Experiment) simulateCalendar(ctx context.Context, r *result.Result, numb
 			shipments += cyclesIn(years, line.Buyer, plan.Lines[i].Plan)
 		}
 	}
-	if r.Input.Problems = e.checkSize(shipments, read.Place{Field: row.Item}); r.Input.Problems != nil {
+	if r.Input.Problems = e.checkSize(shipments, read.Place{Field: row.Item}); len(r.Input.Problems) > 0 {
 		row.Status, row.Reason = protocol.StatusInvalid, r.Input.Problems.Error()
 		return row, nil
 	}
