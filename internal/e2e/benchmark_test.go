@@ -101,6 +101,17 @@ func BenchmarkNegotiate(b *testing.B) {
 	}
 }
 
+func BenchmarkContract(b *testing.B) {
+	old := buildRelease(b, baseline)
+	for name, flags := range map[string][]string{
+		"lines": {"--contract"}, "calendar": {"--delivery-cost", "60", "--vendor-delivery-cost", "300"},
+	} {
+		b.Run(name, func(b *testing.B) {
+			old.runBeside(b, 10_000, []string{"negotiate"}, append([]string{"negotiate"}, flags...))
+		})
+	}
+}
+
 // signatureTime is what one agreement's signatures take on one core: each party
 // signs, and the coordinator and both parties check both.
 func signatureTime() time.Duration {
