@@ -154,6 +154,8 @@ func TestEveryExportOfAContractVerifiesOnlyWhole(t *testing.T) {
 	slices.Reverse(rows[1:])
 	n.write("sorted.csv", strings.Join(rows, "\n"))
 	n.mustRun("verify", "sorted.csv", "--dir", "mill")
+	n.write("twice.csv", strings.Join(append(rows, rows[2]), "\n"))
+	n.refuses(1, "repeats line", "verify", "twice.csv", "--dir", "mill")
 	n.mustRun("agreements", "--dir", "shop", "--item", "part 1", "-o", "part.csv")
 	n.refuses(1, "has 1 of the contract's 4 lines", "verify", "part.csv", "--dir", "mill")
 
@@ -233,6 +235,8 @@ func TestBadOpeningsOfContracts(t *testing.T) {
 	shop.expect(404, "PUT /v1/partners/stranger", `{}`)
 
 	shop.expect(200, "PUT /v1/partners/mill", `{"cycle_step":28}`)
+	shop.expect(200, "PUT /v1/items/part%201", `{"demand":900,"demand_sd":5,"order_cost":0,"holding_cost":5,`+
+		`"backorder_cost":15}`)
 	shop.expect(200, "PUT /v1/items/widget", `{"max_shipment":20,`+buyerSheet[1:])
 	left := shop.awaitStatus(shop.openContract(), protocol.StatusAgreed).Schedule.LeftOut
 	if len(left) != 1 || left[0].Item != "widget" || !strings.Contains(left[0].Reason, "admit no cycle") {
@@ -277,6 +281,73 @@ func TestAWatchedFileOpensOneContractAndRenewsIt(t *testing.T) {
 		[]string{id}) {
 		t.Errorf("it replaces %q", replaces)
 	}
+}
+
+// awaitOnlyProposal waits until a contract with so many lines is all that is open, and waits for the party.
+func (p *party) awaitOnlyProposal(lines int, holds func(*protocol.Schedule) bool) (id string) {
+	testnet.Eventually(p.t, "one contract awaits approval", func() bool {
+		open := p.negotiations("status=open")
+		if len(open) != 1 || open[0].LineCount != lines || open[0].Turn != protocol.Vendor {
+			return false
+		}
+		id = open[0].ID
+		schedule := decode[sidecar.Negotiation](p.expect(200, "GET /v1/negotiations/"+id, "")).Schedule
+		return schedule != nil && holds(schedule)
+	})
+	return id
+}
+
+func TestAChangedLineRenewsItsWholeCalendarWithoutTheContractFlag(t *testing.T) {
+	t.Parallel()
+	n := newNetwork(t)
+	n.coordinator()
+	shop, mill := n.sidecar("buyer", "shop"), n.sidecar("vendor", "mill", manual...)
+	stock(shop, mill, 5)
+	shop.stop()
+	shop = n.sidecar("buyer", "shop", "--renegotiate")
+	shop.expect(200, "PUT /v1/partners/mill", `{"delivery_cost":60}`)
+	change := func(demand float64, lines int) string {
+		shop.expect(200, "PUT /v1/items/part%200", strings.Replace(buyerSheet, "1000", fmt.Sprint(demand), 1))
+		return mill.awaitOnlyProposal(lines, func(s *protocol.Schedule) bool { return s.Lines[0].Demand == demand })
+	}
+	shop.openContract("part 0", "part 1", "part 2")
+	first := change(1100, 3)
+	mill.expect(202, "POST /v1/negotiations/"+first+"/accept", "")
+	agreeAll([]*party{shop, mill}, first)
+	change(1200, 3)
+	shop.openContract("part 0", "part 1", "part 2", "part 3")
+	last := change(1300, 4)
+	mill.expect(202, "POST /v1/negotiations/"+last+"/accept", "")
+	agreeAll([]*party{shop, mill}, last)
+	expectStanding(t, []*party{shop, mill}, last, last, last, last, "")
+}
+
+func TestASingleItemCannotBreakUpACalendarThatIsBeingNegotiated(t *testing.T) {
+	t.Parallel()
+	n := newNetwork(t)
+	coordinator := n.coordinator()
+	shop, mill := n.pair(nil, []string{"--delivery-cost", "300"})
+	stock(shop, mill, 3)
+	// Both are on their way before the buyer can know of the vendor's calendar.
+	coordinator.stop()
+	contract, single := shop.openContract(), shop.open("part 1")
+	n.coordinator()
+	ended := func(id string) protocol.Status {
+		shop.awaitText("/v1/negotiations?status=open", `"negotiations":[]`)
+		return decode[sidecar.Negotiation](shop.expect(200, "GET /v1/negotiations/"+id, "")).Status
+	}
+	whole, one := ended(contract), ended(single)
+	if (whole == protocol.StatusAgreed) == (one == protocol.StatusAgreed) {
+		t.Errorf("the contract is %s, and the single item %s", whole, one)
+	}
+
+	mill.stop()
+	mill = n.sidecar("vendor", "mill", "--delivery-cost", "300", "--approval", "manual")
+	shop.expect(200, "PUT /v1/items/part%203", buyerSheet)
+	mill.expect(200, "PUT /v1/items/part%203", vendorSheet)
+	waiting := shop.openContract()
+	mill.awaitStatus(waiting, sidecar.AwaitingApproval)
+	expectAll(t, mill.expect(409, "POST /v1/negotiations", `{"item":"part 3"}`), waiting)
 }
 
 func TestAContractThatHasBecomeALossIsNotSigned(t *testing.T) {

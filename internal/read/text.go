@@ -23,6 +23,8 @@ type Text struct {
 	*File
 	// Notice is set when the encoding had to be assumed.
 	Notice string
+	// LongLines lifts the limit on a line, for a caller that limits the whole.
+	LongLines bool
 
 	encoding encoding.Encoding // nil for UTF-8
 	skip     int64             // the length of the byte-order mark
@@ -153,15 +155,16 @@ func (t *Text) Reader() io.Reader {
 	if t.encoding != nil {
 		r = transform.NewReader(r, t.encoding.NewDecoder())
 	}
-	return &lineReader{source: r, place: Place{File: t.Name, Line: 1}}
+	return &lineReader{source: r, place: Place{File: t.Name, Line: 1}, longLines: t.LongLines}
 }
 
 // lineReader turns \r\n and \r into \n, and stops at what no text file holds.
 type lineReader struct {
-	source  io.Reader
-	place   Place
-	length  int
-	afterCR bool
+	source    io.Reader
+	place     Place
+	length    int
+	afterCR   bool
+	longLines bool
 }
 
 const dosEndOfFile = 0x1a
@@ -177,7 +180,7 @@ func (r *lineReader) Read(p []byte) (int, error) {
 	switch {
 	case damaged:
 		err = r.place.Errorf("holds a zero byte, so this is not a text file or it is damaged")
-	case r.length > MaxLineBytes:
+	case r.length > MaxLineBytes && !r.longLines:
 		err = r.place.Errorf("is longer than the limit of %d MiB a line", MaxLineBytes>>20)
 	}
 	return len(text), err

@@ -14,7 +14,7 @@ import (
 
 // readScenarios reads a YAML or JSON file that holds one scenario or a list of them.
 func readScenarios(text *read.Text, isJSON bool, only protocol.Role) ([]*draft, error) {
-	roots, err := parseDocuments(text, isJSON)
+	roots, err := parseDocuments(text, isJSON, maxDocumentBytes)
 	if err != nil {
 		return nil, err
 	}

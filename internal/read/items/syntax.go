@@ -23,20 +23,21 @@ const (
 
 // ParseJSON returns the tree of each value in a JSON file. Unlike a decoded
 // value, a tree has line numbers, and keeps a key that is given twice.
-func ParseJSON(file *read.File) ([]*yaml.Node, error) {
+func ParseJSON(file *read.File, mostBytes int64) ([]*yaml.Node, error) {
 	text, err := file.AsText("")
 	if err != nil {
 		return nil, err
 	}
-	return parseDocuments(text, true)
+	text.LongLines = true
+	return parseDocuments(text, true, mostBytes)
 }
 
 // parseDocuments returns the tree of each document in a YAML or JSON file.
-func parseDocuments(text *read.Text, isJSON bool) ([]*yaml.Node, error) {
+func parseDocuments(text *read.Text, isJSON bool, mostBytes int64) ([]*yaml.Node, error) {
 	place := read.Place{File: text.Name}
-	if text.Size > maxDocumentBytes {
+	if text.Size > mostBytes {
 		return nil, place.Errorf("is larger than the limit of %d MiB for YAML and JSON; use a CSV table",
-			maxDocumentBytes>>20)
+			mostBytes>>20)
 	}
 	data, err := io.ReadAll(text.Reader())
 	if err != nil {

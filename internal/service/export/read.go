@@ -53,7 +53,8 @@ func readTable(file *read.File) (found []Exported, err error) {
 }
 
 func readJSON(file *read.File) (found []Exported, err error) {
-	roots, err := items.ParseJSON(file)
+	const mostBytes = 64 << 20 // the rows of the largest contract
+	roots, err := items.ParseJSON(file, mostBytes)
 	if err != nil {
 		return nil, err
 	}

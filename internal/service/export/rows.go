@@ -91,6 +91,8 @@ func join(rows []*Exported) Exported {
 			return failure(row, errors.New("it is a contract without its lines; export it whole"))
 		case row.Line < 0 || row.Line > first.LineCount:
 			return failure(row, fmt.Errorf("its contract has no line %d", row.Line))
+		case byLine[row.Line] != nil: // an import would pay it twice
+			return failure(row, fmt.Errorf("it repeats line %d of its contract", row.Line))
 		}
 		if byLine[row.Line] = row; len(row.Notes) > len(whole.Notes) {
 			whole.Notes = row.Notes

@@ -27,6 +27,17 @@ type AgreementFilter struct {
 	Item   string `query:"item"`
 }
 
+// mayTake spares the decoding of most contracts that have no row for the filter.
+func (f AgreementFilter) mayTake(tx *bolt.Tx, record *caseRecord) bool {
+	switch {
+	case f.Status == "active" && !record.stands(),
+		f.Status == "lapsed" && (record.stands() || record.SupersededBy != ""),
+		f.Status == "superseded" && record.SupersededBy == "" && record.LinesLost == 0:
+		return false
+	}
+	return f.Item == "" || mayMention(tx, &record.Case.View, f.Item)
+}
+
 // AgreementLayout is that of exported agreements, which can be verified. Without a contract
 // it has no columns for one, so that a partner's jointlot from before contracts can still do so.
 func AgreementLayout(hasContract bool) report.Layout[Agreement] {
@@ -65,7 +76,7 @@ func (s *sidecar) eachAgreement(
 	}
 	return agreedOrder.ScanPast(tx, from, s.excuse, func(key, id string) (bool, error) {
 		record, _, err := cases.Get(tx, id)
-		if err != nil || filter.Status == "active" && !record.stands() {
+		if err != nil || !filter.mayTake(tx, &record) {
 			return true, err
 		}
 		whole, err := s.wholeAgreement(tx, &record)

@@ -7,7 +7,6 @@ import (
 	"crypto/sha256"
 	"encoding/json"
 	"net/http"
-	"slices"
 	"strings"
 
 	"github.com/danielgtaylor/huma/v2"
@@ -160,7 +159,7 @@ func (s *sidecar) listNegotiations(_ context.Context, in *listRequest) (*body[Ne
 			return Negotiation{}, false, err
 		}
 		if in.Item != "" {
-			if items, err := s.itemsOf(tx, &record); !slices.Contains(items, in.Item) {
+			if found, err := s.isAbout(tx, &record, in.Item); !found {
 				return Negotiation{}, false, err
 			}
 		}

@@ -2,6 +2,7 @@ package sidecar
 
 import (
 	"errors"
+	"slices"
 
 	bolt "go.etcd.io/bbolt"
 
@@ -43,6 +44,30 @@ func (c catalogue) Sheets(partner string, items []string) (*protocol.Sheets, err
 		}
 		return nil
 	}))
+}
+
+func (s *sidecar) dealsIn(tx *bolt.Tx, name, partner string) bool {
+	item, found, _ := sheets.Get(tx, name) // a sheet that cannot be read is no use
+	return found && item.isFor(partner)
+}
+
+func (s *sidecar) firstItemsFor(tx *bolt.Tx, partner string, most int) (items []string) {
+	// Its only errors are excused.
+	_ = sheets.ScanPast(tx, "", s.excuse, func(name string, item itemRecord) (bool, error) {
+		if item.isFor(partner) {
+			items = append(items, name)
+		}
+		return len(items) < most, nil
+	})
+	return items
+}
+
+// hasDeliveries reports whether the party has terms of delivery with any partner.
+func (s *sidecar) hasDeliveries() bool {
+	return s.Delivery != protocol.Delivery{} || slices.ContainsFunc(s.partnerNames(), func(partner string) bool {
+		stored, _, _ := deliveries.Read(s.db, partner) // what cannot be read counts as none
+		return stored != protocol.Delivery{}
+	})
 }
 
 // deliveryWith returns the terms that are stored for a partner, or else those of the settings.

@@ -2,7 +2,6 @@ package sidecar
 
 import (
 	"cmp"
-	"slices"
 	"time"
 
 	bolt "go.etcd.io/bbolt"
@@ -134,12 +133,17 @@ func (s *sidecar) termsFor(tx *bolt.Tx, record *caseRecord, item string) (protoc
 	if whole.Schedule == nil {
 		return whole.Terms, err
 	}
-	return export.RowOf(&whole, slices.Index(whole.Schedule.Items(), item)).Terms, nil
+	found, err := s.contentsOf(tx, record)
+	return export.RowOf(&whole, found.place[item]).Terms, err
 }
 
 // addSchedule completes the description of a contract.
-func (s *sidecar) addSchedule(tx *bolt.Tx, record *caseRecord, n *Negotiation) (err error) {
-	if n.Schedule, err = s.scheduleOf(tx, record); n.Schedule == nil {
+func (s *sidecar) addSchedule(tx *bolt.Tx, record *caseRecord, n *Negotiation) error {
+	if !n.Contract || record.Case.Ended() && n.Agreement == nil {
+		return nil
+	}
+	found, err := s.contentsOf(tx, record)
+	if n.Schedule = found.schedule; n.Schedule == nil {
 		return err
 	}
 	if n.Agreement != nil {
@@ -147,7 +151,7 @@ func (s *sidecar) addSchedule(tx *bolt.Tx, record *caseRecord, n *Negotiation) (
 		return nil
 	}
 	n.Schedule = n.Schedule.Paying(*cmp.Or(n.SidePayment, new(solver.Cents)))
-	for _, standing := range s.standingAmong(tx, n.Schedule.Items(), s.partnerOf(record)) {
+	for _, standing := range s.standingAmong(tx, found.items, s.partnerOf(record)) {
 		n.Replaces = append(n.Replaces, standing.Case.View.ID)
 	}
 	return nil

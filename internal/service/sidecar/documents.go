@@ -2,14 +2,12 @@ package sidecar
 
 import (
 	"bytes"
-	"fmt"
 	"slices"
 	"strings"
 
 	bolt "go.etcd.io/bbolt"
 
 	"github.com/jointlot/jointlot/agent"
-	"github.com/jointlot/jointlot/internal/store"
 	"github.com/jointlot/jointlot/protocol"
 )
 
@@ -69,52 +67,11 @@ func dropStrayDocuments(tx *bolt.Tx) error {
 	})
 }
 
-type decodedSchedule struct {
-	key      agent.DocumentKey
-	agreed   bool
-	schedule *protocol.Schedule
-}
-
-// scheduleOf returns a contract's schedule, with each line's payment if it is agreed. It is nil before the
-// proposal, after an end without a deal, and if the party cannot take it. The caller must not change it.
-func (s *sidecar) scheduleOf(tx *bolt.Tx, record *caseRecord) (*protocol.Schedule, error) {
-	view, agreement := &record.Case.View, record.agreement()
-	if view.Schedule == nil || agreement == nil && view.Outcome != nil {
-		return nil, nil
+// mayMention is false if a contract's schedule surely lacks an item, and is much quicker than decoding it.
+func mayMention(tx *bolt.Tx, view *protocol.View, item string) bool {
+	if view.Schedule == nil {
+		return true
 	}
-	// One is kept, because the pages of a list ask for the same one again and again.
-	key := agent.KeyOf(view, &view.Schedule.Document)
-	if last := s.lastSchedule.Load(); last != nil && last.key == key && last.agreed == (agreement != nil) {
-		return last.schedule, nil
-	}
-	schedule, err := protocol.DecodeSchedule(tx.Bucket(documentsBucket).Get(documentKey(key)), view.Schedule)
-	switch {
-	case err != nil && agreement == nil:
-		return nil, nil
-	case err != nil:
-		return nil, fmt.Errorf("the schedule of %s %w", view.ID, store.ErrFormat)
-	case agreement != nil:
-		schedule = schedule.Paying(agreement.SidePayment)
-	}
-	s.lastSchedule.Store(&decodedSchedule{key, agreement != nil, schedule})
-	return schedule, nil
-}
-
-// wholeAgreement returns the record's agreement, with its schedule if it is a contract.
-func (s *sidecar) wholeAgreement(tx *bolt.Tx, record *caseRecord) (whole protocol.Agreement, err error) {
-	whole = *record.agreement()
-	whole.Schedule, err = s.scheduleOf(tx, record)
-	return whole, err
-}
-
-// itemsOf returns a negotiation's one item, or those in a contract's schedule.
-func (s *sidecar) itemsOf(tx *bolt.Tx, record *caseRecord) ([]string, error) {
-	if !record.Case.View.IsContract() {
-		return []string{record.Case.View.Item}, nil
-	}
-	schedule, err := s.scheduleOf(tx, record)
-	if schedule == nil {
-		return nil, err
-	}
-	return schedule.Items(), nil
+	stored := tx.Bucket(documentsBucket).Get(documentKey(agent.KeyOf(view, &view.Schedule.Document)))
+	return bytes.Contains(stored, []byte(item)) || bytes.IndexByte(stored, '\\') >= 0 // an escape may hide it
 }

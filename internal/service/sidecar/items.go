@@ -38,7 +38,7 @@ func sameSheet(a, b protocol.Sheet) bool {
 func (s *sidecar) readItems(file *read.File, options items.Options) (found []namedItem, notices []string, err error) {
 	const mostProblems = 100
 	options.Only, options.Partners = s.role, s.role == protocol.Buyer
-	if s.Delivery != (protocol.Delivery{}) { // on a calendar, an item needs no cost for each order
+	if s.hasDeliveries() { // on a calendar, an item needs no cost for each order
 		options.Deliveries.CycleStep = 1
 	}
 	catalogue, err := items.Read(items.Files{Items: file}, options)

@@ -6,6 +6,7 @@ import (
 	bolt "go.etcd.io/bbolt"
 
 	"github.com/jointlot/jointlot/agent"
+	"github.com/jointlot/jointlot/internal/queue"
 	"github.com/jointlot/jointlot/internal/store"
 	"github.com/jointlot/jointlot/protocol"
 )
@@ -23,6 +24,8 @@ type caseRecord struct {
 	// These are for an agreed contract. LinesLost counts the lines that later agreements have taken.
 	HasCalendar bool `json:"has_calendar,omitempty"`
 	LinesLost   int  `json:"lines_lost,omitempty"`
+	// Renewed is set once an outdated contract's items have been marked as due.
+	Renewed bool `json:"renewed,omitempty"`
 }
 
 type openCase struct {
@@ -30,8 +33,6 @@ type openCase struct {
 	Item string `json:"item"`
 	// Ours is set if this party opened it.
 	Ours bool `json:"ours,omitempty"`
-	// ContractWith is the partner, if it is a contract.
-	ContractWith string `json:"contract_with,omitempty"`
 }
 
 func (r *caseRecord) agreement() *protocol.Agreement {
@@ -96,13 +97,7 @@ func (j journal) saveCase(tx *bolt.Tx, c agent.Case) error {
 		if record.Number, err = caseOrder.Add(tx, c.View.ID); err != nil {
 			return err
 		}
-		listed := openCase{ID: c.View.ID, Item: c.View.Item, Ours: ours}
-		if c.View.IsContract() {
-			listed.ContractWith = j.sidecar.partnerOf(&record)
-			negotiation := agent.KeyOf(&c.View, nil).Negotiation
-			err = errors.Join(store.MarkContracts(tx), contractCases.Put(tx, negotiation, c.View.ID))
-		}
-		err = errors.Join(err, openCases.Put(tx, store.NumberKey(record.Number), listed))
+		err = openCases.Put(tx, store.NumberKey(record.Number), openCase{ID: c.View.ID, Item: c.View.Item, Ours: ours})
 		tx.OnCommit(func() { j.sidecar.began(&c.View, ours) })
 	}
 	if c.Ended() {
@@ -112,11 +107,26 @@ func (j journal) saveCase(tx *bolt.Tx, c agent.Case) error {
 	if record.agreement() != nil {
 		err = errors.Join(err, j.sidecar.fileAgreement(tx, &record))
 	}
-	if record.HasCalendar { // open negotiations on its items must not break it up
-		j.sidecar.noteChange(tx)
-	}
-	if !known || c.Ended() {
+	if c.View.IsContract() {
+		err = errors.Join(err, j.listContract(tx, &record, known), j.sidecar.renewIfOutdated(tx, &record))
+	} else if !known || c.Ended() {
 		err = errors.Join(err, j.sidecar.rememberToRenegotiate(tx, &c))
 	}
 	return errors.Join(err, j.sidecar.announce(tx, &record, hadEnded), cases.Put(tx, c.View.ID, record))
+}
+
+func (j journal) listContract(tx *bolt.Tx, record *caseRecord, known bool) (err error) {
+	view := &record.Case.View
+	key := partnerKey(j.sidecar.partnerOf(record), view.ID)
+	if !known {
+		err = errors.Join(store.MarkContracts(tx), openContracts.Put(tx, key, view.ID),
+			contractCases.Put(tx, agent.KeyOf(view, nil).Negotiation, view.ID))
+	}
+	if !known || record.HasCalendar { // open negotiations on its items must not break it up
+		tx.OnCommit(func() { queue.Wake(j.sidecar.changed) })
+	}
+	if record.Case.Ended() {
+		err = errors.Join(err, openContracts.Delete(tx, key))
+	}
+	return err
 }

@@ -5,14 +5,12 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"slices"
 	"time"
 
 	"github.com/danielgtaylor/huma/v2"
 	bolt "go.etcd.io/bbolt"
 
 	"github.com/jointlot/jointlot/agent"
-	"github.com/jointlot/jointlot/internal/report/number"
 	"github.com/jointlot/jointlot/protocol"
 )
 
@@ -36,7 +34,9 @@ func (s *sidecar) open(ctx context.Context, o opening) error {
 	case s.opening.Add(1)+s.opened.Load() > int64(s.MaxOpen):
 		err = errTooManyOpen
 	case o.isContract:
-		_, err = s.agent.OpenContract(ctx, o.Opening, o.items)
+		if _, err = s.agent.OpenContract(ctx, o.Opening, o.items); err == nil {
+			s.unopened.Delete(o.Partner)
+		}
 	default:
 		_, err = s.agent.Open(ctx, o.Opening)
 	}
@@ -102,28 +102,6 @@ func (s *sidecar) partnerFor(tx *bolt.Tx, items []string, asked string) (partner
 	return s.choosePartner(cmp.Or(partner, asked))
 }
 
-// checkCalendars refuses to end a standing calendar for items that the opening does not name.
-func (s *sidecar) checkCalendars(tx *bolt.Tx, o *opening) error {
-	named := slices.Sorted(slices.Values(o.items))
-	for _, standing := range s.standingAmong(tx, o.items, o.Partner) {
-		if !standing.HasCalendar {
-			continue
-		}
-		items, err := s.itemsOf(tx, standing)
-		forgets := slices.ContainsFunc(items, func(name string) bool {
-			_, isNamed := slices.BinarySearch(named, name)
-			item, found, _ := sheets.Get(tx, name)
-			return !isNamed && found && item.isFor(o.Partner)
-		})
-		if err != nil || forgets || !o.isContract {
-			return cmp.Or[error](err, huma.Error409Conflict(fmt.Sprintf("the contract %s has %s on one calendar, "+
-				"and they are replaced together; open a contract for all of them",
-				standing.Case.View.ID, number.Plural(len(items), "line"))))
-		}
-	}
-	return nil
-}
-
 // fitToVersion1 makes a plain negotiation of a contract for one item that ships by itself, so that
 // a partner from before contracts can sign it.
 func (s *sidecar) fitToVersion1(tx *bolt.Tx, o *opening) error {
@@ -133,19 +111,14 @@ func (s *sidecar) fitToVersion1(tx *bolt.Tx, o *opening) error {
 	}
 	items := o.items
 	if len(items) == 0 && s.role == protocol.Buyer {
-		err = sheets.ScanPast(tx, "", s.excuse, func(name string, item itemRecord) (bool, error) {
-			if item.isFor(o.Partner) {
-				items = append(items, name)
-			}
-			return len(items) < 2, nil
-		})
+		items = s.firstItemsFor(tx, o.Partner, 2)
 	}
 	if len(items) != 1 {
-		return err
+		return nil
 	}
-	item, found, _ := sheets.Get(tx, items[0])
-	if calendar, _ := standingCalendar(tx, items[0], o.Partner); found && calendar == nil {
+	calendars, err := s.calendarsOn(tx, items, o.Partner)
+	if item, found, _ := sheets.Get(tx, items[0]); found && len(calendars) == 0 {
 		o.isContract, o.Item, o.Sheet = false, items[0], item.Sheet
 	}
-	return nil
+	return err
 }

@@ -14,16 +14,20 @@ import (
 
 // reasonToLeave is the agent's [agent.Config.Outdated].
 func (s *sidecar) reasonToLeave(c agent.Case) (reason string, err error) {
+	if c.SheetsChanged && s.Renegotiate {
+		return "its costs have changed", nil
+	}
 	err = s.db.View(func(tx *bolt.Tx) error {
 		if c.View.IsContract() {
-			reason, err = s.whyContractIsOutdated(tx, &caseRecord{Case: c})
+			overtaken, err := s.isOvertaken(tx, &caseRecord{Case: c})
+			if overtaken {
+				reason = "a later deal has one of the items, and so would replace the whole calendar"
+			}
 			return err
 		}
-		// An agreement that began before the calendar's does not replace it.
-		calendar, _ := standingCalendar(tx, c.View.Item, c.View.Name(s.role.Other()))
-		if calendar != nil && !c.View.OpenedAt.Before(calendar.agreement().ValidFrom) {
+		if ends, err := s.wouldEndCalendar(tx, &c); ends || err != nil {
 			reason = "the item is on the calendar of a contract, whose lines are replaced together"
-			return nil
+			return err
 		}
 		item, found, err := sheets.Get(tx, c.View.Item)
 		if found {
@@ -32,22 +36,6 @@ func (s *sidecar) reasonToLeave(c agent.Case) (reason string, err error) {
 		return err
 	})
 	return reason, err
-}
-
-func (s *sidecar) whyContractIsOutdated(tx *bolt.Tx, record *caseRecord) (string, error) {
-	if record.Case.SheetsChanged && s.renewsContracts() {
-		return "its costs have changed", nil
-	}
-	schedule, err := s.scheduleOf(tx, record)
-	if schedule == nil || schedule.CycleDays == 0 {
-		return "", err
-	}
-	for _, standing := range s.standingAmong(tx, schedule.Items(), s.partnerOf(record)) {
-		if standing.agreement().ValidFrom.After(record.Case.View.OpenedAt) {
-			return "a later agreement has one of the items, and so would replace the whole calendar", nil
-		}
-	}
-	return "", nil
 }
 
 // whyOutdated returns the reason to leave a negotiation, now that its item is as given, or "".
@@ -66,21 +54,20 @@ func (s *sidecar) whyOutdated(c *agent.Case, item itemRecord) string {
 // rememberToRenegotiate makes sure that a negotiation which is left as outdated gets a successor.
 // Call it when a case is first seen, and when it has ended.
 func (s *sidecar) rememberToRenegotiate(tx *bolt.Tx, c *agent.Case) error {
-	if !s.Renegotiate || c.View.IsContract() {
-		return s.renewIfOutdated(tx, c)
+	if !s.Renegotiate {
+		return nil
 	}
 	item, found, err := sheets.Get(tx, c.View.Item)
 	if !found || s.whyOutdated(c, item) == "" {
 		return s.excuse(err)
 	}
 	_, due, err := dueItems.Get(tx, c.View.Item)
-	isLeaving := c.Leaving != nil || c.Pending != nil && c.Pending.Type == protocol.TypeWithdraw
 	switch {
 	case err != nil:
 		return s.excuse(err)
 	case due && c.Ended() && s.role == protocol.Vendor: // nothing else will say that this buyer wants the item
 		return dueBuyers.Put(tx, pairKey(c.View.Item, c.View.Buyer), true)
-	case !due && !c.Ended() && !isLeaving: // the sheet changed as the case began, or before --renegotiate was given
+	case !due && !c.Ended() && !isLeaving(c): // the sheet changed as the case began, or before --renegotiate was given
 		tx.OnCommit(func() { queue.Wake(s.due); queue.Wake(s.changed) })
 		return dueItems.Put(tx, c.View.Item, rand.Text())
 	}
@@ -90,7 +77,7 @@ func (s *sidecar) rememberToRenegotiate(tx *bolt.Tx, c *agent.Case) error {
 func (s *sidecar) markOutdatedAsDue(tx *bolt.Tx) error {
 	return openCases.ScanPast(tx, "", s.excuse, func(_ string, listed openCase) (bool, error) {
 		record, _, err := cases.Get(tx, listed.ID)
-		if err != nil {
+		if err != nil || record.Case.View.IsContract() { // the agent's first review finds those
 			return true, err
 		}
 		return s.Renegotiate, s.rememberToRenegotiate(tx, &record.Case)

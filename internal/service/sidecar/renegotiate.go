@@ -22,7 +22,7 @@ import (
 type renewal struct {
 	item, seed string
 	openings   []opening
-	contracts  []string // keys of dueContracts
+	inContract []string // the partners with whom it is a line
 	done       bool
 }
 
@@ -108,11 +108,10 @@ func (s *sidecar) planRenewal(tx *bolt.Tx, r *renewal, open []string) error {
 		partners = map[string]bool{item.Vendor: true}
 	}
 	for partner := range partners {
-		contract, err := s.contractToRenew(tx, r.item, partner)
-		if s.excuse(err) != nil {
+		if isLine, err := s.renewsInContract(tx, r.item, partner); s.excuse(err) != nil {
 			return err
-		} else if contract != "" {
-			r.contracts = append(r.contracts, contract)
+		} else if isLine {
+			r.inContract = append(r.inContract, partner)
 			continue
 		}
 		o := opening{Opening: s.renewalWith(partner, r.seed)}
@@ -153,8 +152,8 @@ func (s *sidecar) carryOut(ctx context.Context, renewals []*renewal) error {
 				for _, buyer := range partnersIn(tx, dueBuyers, r.item) {
 					err = errors.Join(err, dueBuyers.Delete(tx, pairKey(r.item, buyer)))
 				}
-				for _, contract := range r.contracts {
-					err = errors.Join(err, s.markContractDue(tx, contract))
+				for _, partner := range r.inContract {
+					err = errors.Join(err, s.markLinesDue(tx, partner, r.item))
 				}
 				if err != nil {
 					return err

@@ -4,6 +4,8 @@ import (
 	"context"
 	"crypto/rand"
 	"errors"
+	"maps"
+	"slices"
 	"strings"
 
 	bolt "go.etcd.io/bbolt"
@@ -13,27 +15,27 @@ import (
 	"github.com/jointlot/jointlot/protocol"
 )
 
-// A contract is due under its partner and the id of the contract whose items it takes over, or "" for all items.
-// Many changed sheets thus come to one opening.
-func dueContractKey(partner, like string) string { return partner + "\x00" + like }
-
-func (s *sidecar) renewsContracts() bool { return s.Renegotiate && s.Contracts }
-
-func (s *sidecar) markContractDue(tx *bolt.Tx, key string) error {
+// markLinesDue notes items that need a new contract with a partner. However many there are, they come to one
+// opening. The item "" stands for the terms of delivery.
+func (s *sidecar) markLinesDue(tx *bolt.Tx, partner string, items ...string) (err error) {
 	tx.OnCommit(func() { queue.Wake(s.due) })
-	return dueContracts.Put(tx, key, rand.Text())
+	seed := rand.Text()
+	for _, item := range slices.Sorted(slices.Values(items)) {
+		err = errors.Join(err, dueLines.Put(tx, partnerKey(partner, item), seed))
+	}
+	return err
 }
 
-// contractToRenew returns the key of the contract in which a changed item is renegotiated, or "" if it goes by itself.
-func (s *sidecar) contractToRenew(tx *bolt.Tx, item, partner string) (string, error) {
-	if s.Contracts {
-		return dueContractKey(partner, ""), nil
+// renewsInContract reports whether a changed item is renegotiated as a line, and not by itself.
+func (s *sidecar) renewsInContract(tx *bolt.Tx, item, partner string) (bool, error) {
+	if _, due, _ := dueLines.Get(tx, partnerKey(partner, item)); due || s.Contracts {
+		return true, nil
 	}
-	calendar, err := standingCalendar(tx, item, partner)
-	if calendar == nil {
-		return "", err
+	if standing, err := standingCalendar(tx, item, partner); standing != nil || err != nil {
+		return standing != nil, err
 	}
-	return dueContractKey(partner, calendar.Case.View.ID), nil
+	open, err := s.openContractsWith(tx, partner)
+	return slices.ContainsFunc(open, func(c openContract) bool { return c.has(item) }), err
 }
 
 // noteDeliveries finds the terms of delivery that the settings have changed since the last start.
@@ -52,80 +54,115 @@ func (s *sidecar) noteDelivery(tx *bolt.Tx, partner string) error {
 		return err
 	}
 	// As with a sheet, a vendor goes only to a buyer with whom it has had a contract.
-	if s.renewsContracts() && (s.role == protocol.Buyer || s.hasContractWith(tx, partner)) {
-		err = s.markContractDue(tx, dueContractKey(partner, ""))
+	if s.Renegotiate && s.Contracts && (s.role == protocol.Buyer || hasHadContractWith(tx, partner)) {
+		err = s.markLinesDue(tx, partner, "")
 	}
 	return errors.Join(err, knownDeliveries.Put(tx, partner, now))
 }
 
-func (s *sidecar) hasContractWith(tx *bolt.Tx, buyer string) bool {
+func hasHadContractWith(tx *bolt.Tx, buyer string) bool {
 	first, _ := contractCases.In(tx).Cursor().Seek([]byte(buyer + "."))
 	return strings.HasPrefix(string(first), buyer+".")
 }
 
-// renewIfOutdated gives a successor to a contract that the party has left for its changed sheets, unless it has one.
-func (s *sidecar) renewIfOutdated(tx *bolt.Tx, c *agent.Case) error {
-	if !s.renewsContracts() || !c.SheetsChanged || !c.Ended() || c.View.Outcome.By != s.role {
+// renewIfOutdated gives a successor to a contract that the party leaves for its changed sheets.
+func (s *sidecar) renewIfOutdated(tx *bolt.Tx, record *caseRecord) error {
+	if c := &record.Case; !s.Renegotiate || !c.SheetsChanged || c.Ended() || record.Renewed {
 		return nil
 	}
-	partner, hasOne := c.View.Name(s.role.Other()), false
-	err := openCases.ScanPast(tx, "", s.excuse, func(_ string, listed openCase) (bool, error) {
-		hasOne = listed.ContractWith == partner
-		return !hasOne, nil
-	})
-	if err != nil || hasOne {
-		return err
-	}
-	return s.markContractDue(tx, dueContractKey(partner, ""))
+	record.Renewed = true
+	found, err := s.contentsOf(tx, record)
+	return errors.Join(err, s.markLinesDue(tx, s.partnerOf(record), found.items...))
 }
 
 func (s *sidecar) openDueContracts(ctx context.Context) error {
-	due := map[string]string{}
+	due := map[string]map[string]string{} // seeds, by partner and item
 	err := s.db.View(func(tx *bolt.Tx) error {
-		return dueContracts.ScanPast(tx, "", s.excuse, func(key, seed string) (bool, error) {
-			due[key] = seed
+		return dueLines.ScanPast(tx, "", s.excuse, func(key, seed string) (bool, error) {
+			partner, item, _ := strings.Cut(key, "\x00")
+			if due[partner] == nil {
+				due[partner] = map[string]string{}
+			}
+			due[partner][item] = seed
 			return true, nil
 		})
 	})
-	for key, seed := range due {
-		if failure := s.openDueContract(ctx, key, seed); failure != nil {
-			err = errors.Join(err, failure)
-			continue
-		}
-		err = errors.Join(err, s.db.Update(func(tx *bolt.Tx) error {
-			if now, _, err := dueContracts.Get(tx, key); err != nil || now != seed { // it has changed once more
+	for partner, seeds := range due {
+		failure := s.openDueContract(ctx, partner, seeds)
+		if failure == nil {
+			failure = s.db.Update(func(tx *bolt.Tx) (err error) {
+				for _, item := range slices.Sorted(maps.Keys(seeds)) {
+					// Another seed means that it has changed once more.
+					if seed, _, _ := dueLines.Get(tx, partnerKey(partner, item)); seed == seeds[item] {
+						err = errors.Join(err, dueLines.Delete(tx, partnerKey(partner, item)))
+					}
+				}
 				return err
-			}
-			return dueContracts.Delete(tx, key)
-		}))
+			})
+		}
+		err = errors.Join(err, failure)
 	}
 	return err
 }
 
 // openDueContract returns only errors that may pass.
-func (s *sidecar) openDueContract(ctx context.Context, key, seed string) error {
-	partner, like, _ := strings.Cut(key, "\x00")
-	o := opening{Opening: s.renewalWith(partner, seed), isContract: true}
-	err := s.db.View(func(tx *bolt.Tx) error {
-		record, found, err := cases.Get(tx, like)
-		if found {
-			o.items, err = s.itemsOf(tx, &record)
+func (s *sidecar) openDueContract(ctx context.Context, partner string, seeds map[string]string) error {
+	seed := strings.Join(slices.Compact(slices.Sorted(maps.Values(seeds))), "")
+	o, wanted := opening{Opening: s.renewalWith(partner, seed), isContract: true}, false
+	err := s.db.View(func(tx *bolt.Tx) (err error) {
+		items := slices.DeleteFunc(slices.Sorted(maps.Keys(seeds)), func(item string) bool {
+			return !s.dealsIn(tx, item, partner)
+		})
+		if len(items) == 0 && (!s.Contracts || len(s.firstItemsFor(tx, partner, 1)) == 0) {
+			return nil
 		}
-		if err != nil {
+		if covered, err := s.isUnderWay(tx, partner, items); covered || err != nil {
 			return err
 		}
-		return s.fitToVersion1(tx, &o)
+		if wanted = true; !s.Contracts {
+			o.items, err = s.withCalendars(tx, items, partner)
+		}
+		return errors.Join(err, s.fitToVersion1(tx, &o))
 	})
-	if err == nil {
+	if err == nil && wanted {
 		err = s.open(ctx, o)
 	}
 	if refusal, refused := errors.AsType[*protocol.Refusal](err); refused {
 		s.Log.Error().Str("partner", partner).Msg("could not open a contract: " + refusal.Detail)
 		s.unopened.Store(partner, refusal.Detail)
 		return nil
-	}
-	if s.unopened.Delete(partner); errors.Is(err, agent.ErrNotPartner) {
+	} else if errors.Is(err, agent.ErrNotPartner) {
 		return nil
 	}
 	return s.excuse(err)
+}
+
+// isUnderWay reports whether an open contract has the items, by sheets that are still the party's own.
+func (s *sidecar) isUnderWay(tx *bolt.Tx, partner string, items []string) (bool, error) {
+	open, err := s.openContractsWith(tx, partner)
+	own, _ := s.deliveryWith(tx, partner) // opening reports what cannot be read
+	for _, c := range open {
+		if c.Case.SheetsChanged {
+			continue
+		}
+		if c.Case.Sheets == nil { // it will take them as they are when it is asked
+			if !slices.ContainsFunc(items, func(item string) bool { return !c.mayHave(item) }) {
+				return true, nil
+			}
+			continue
+		}
+		stored := tx.Bucket(documentsBucket).Get(documentKey(agent.KeyOf(&c.Case.View, c.Case.Sheets)))
+		sent, unreadable := protocol.DecodeSheets(stored, s.role)
+		if unreadable != nil || sent.Delivery != own {
+			continue
+		}
+		byItem := sent.ByItem()
+		if !slices.ContainsFunc(slices.Concat(items, sent.Names()), func(name string) bool {
+			item, _, _ := sheets.Get(tx, name)
+			return !item.isFor(partner) || !sameSheet(item.Sheet, byItem[name])
+		}) {
+			return true, nil
+		}
+	}
+	return false, err
 }

@@ -73,8 +73,8 @@ type sidecar struct {
 	due, changed chan struct{}
 
 	// revision counts the changes of sheets and of terms of delivery since the start.
-	revision     atomic.Uint64
-	lastSchedule atomic.Pointer[decodedSchedule]
+	revision atomic.Uint64
+	contents contentsCache
 
 	metUnreadable atomic.Bool
 	// unopened holds, by partner, why a contract that was due could not be opened.
@@ -114,7 +114,11 @@ func Run(ctx context.Context, config Config) error {
 	group, ctx := errgroup.WithContext(ctx)
 	background := func(work func(context.Context)) { group.Go(func() error { work(ctx); return nil }) }
 	background(func(ctx context.Context) {
-		s.partners.Watch(ctx, partners, func([]folder.Card) { queue.Wake(s.changed) })
+		s.partners.Watch(ctx, partners, func([]folder.Card) {
+			if queue.Wake(s.changed); s.db.Update(s.noteDeliveries) != nil {
+				s.Log.Warn().Msg("could not note a new partner's terms of delivery; the next start will")
+			}
+		})
 	})
 	background(s.reviewOnChange)
 	background(s.watcher.follow)

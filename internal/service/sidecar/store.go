@@ -24,16 +24,18 @@ const (
 	usedKeys     store.Bucket[usedKey]      = "idempotency-keys"
 	watchedFiles store.Bucket[watchedState] = "watched"
 
-	contractCases   store.Bucket[string]            = "contracts"             // as in a document's key → id
-	dueContracts    store.Bucket[string]            = "renegotiate-contracts" // a dueContractKey → a seed
-	deliveries      store.Bucket[protocol.Delivery] = "deliveries"            // by partner, in place of the settings
-	knownDeliveries store.Bucket[protocol.Delivery] = "known-deliveries"      // by partner, as they last held
+	contractCases   store.Bucket[string]            = "contracts"         // as in a document's key → id
+	openContracts   store.Bucket[string]            = "open-contracts"    // partner and id → id
+	dueLines        store.Bucket[string]            = "renegotiate-lines" // partner and item → a seed
+	deliveries      store.Bucket[protocol.Delivery] = "deliveries"        // by partner, in place of the settings
+	knownDeliveries store.Bucket[protocol.Delivery] = "known-deliveries"  // by partner, as they last held
 )
 
 var bucketNames = append([]string{
 	string(sheets), string(cases), string(caseOrder), string(openCases), string(agreedOrder),
 	string(newest), string(dueItems), string(dueBuyers), string(usedKeys), string(watchedFiles),
-	string(contractCases), string(dueContracts), string(deliveries), string(knownDeliveries), string(documentsBucket),
+	string(contractCases), string(openContracts), string(dueLines),
+	string(deliveries), string(knownDeliveries), string(documentsBucket),
 }, webhook.Buckets...)
 
 // excuse turns the error for one record in another format into nil, so that it stops nothing else, and reports it.
