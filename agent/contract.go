@@ -13,6 +13,7 @@ import (
 type Catalogue interface {
 	// Sheets returns the party's terms of delivery with a partner, and those of the items that it has a
 	// sheet for, in the order given. With no items it returns all that it may have with the partner.
+	// The agent may keep the answer, so it must not change afterwards.
 	Sheets(partner string, items []string) (*protocol.Sheets, error)
 	// Revision must change whenever an answer of Sheets has. Until it does, the agent reuses the answers.
 	Revision() uint64
@@ -85,7 +86,7 @@ func (g *group) takeSheets(c *Case, items []string) error {
 		}
 	}
 	if c.Sheets, err = storeDocument(a, &c.View, &sheets); err == nil {
-		a.rechecks[c.View.ID] = recheck{revision: revision}
+		a.rechecks[c.View.ID] = recheck{revision: revision, sent: &sheets}
 	}
 	return err
 }
@@ -202,6 +203,10 @@ func (g *group) loadSchedule(view *protocol.View) (*protocol.Schedule, error) {
 }
 
 func (g *group) loadSheets(c *Case) (*protocol.Sheets, error) {
+	if kept := g.agent.rechecks[c.View.ID]; kept.sent != nil {
+		g.agent.rechecks[c.View.ID] = recheck{revision: kept.revision} // an approval may take days
+		return kept.sent, nil
+	}
 	content, err := g.agent.loadDocument(&c.View, c.Sheets)
 	if errors.Is(err, errLacksDocument) {
 		return nil, malformed("it no longer has the sheets that it sent")

@@ -2,9 +2,11 @@ package agent
 
 import (
 	"bytes"
-	"encoding/json"
 	"errors"
 	"slices"
+
+	"github.com/go-json-experiment/json"
+	"golang.org/x/sync/errgroup"
 
 	"github.com/jointlot/jointlot/protocol"
 )
@@ -46,18 +48,15 @@ func (a *Agent) fetch(view *protocol.View) error {
 	if _, err := a.loadDocument(view, d); !errors.Is(err, errLacksDocument) {
 		return err
 	}
-	parts := make([][]byte, len(d.Parts))
+	asked := make([]protocol.PartRequest, len(d.Parts))
 	for i, hash := range d.Parts {
-		reply, err := a.askPart(protocol.PartRequest{
-			Version: protocol.ContractVersion, Negotiation: view.ID, Partner: partner, Hash: hash,
-		})
-		switch parts[i] = reply.Data; {
-		case err != nil:
+		asked[i] = protocol.PartRequest{Negotiation: view.ID, Partner: partner, Hash: hash}
+	}
+	replies, err := a.askParts(asked)
+	parts := make([][]byte, len(replies))
+	for i, reply := range replies {
+		if parts[i] = reply.Data; len(reply.Data) > protocol.MaxPartBytes || protocol.Hash(reply.Data) != d.Parts[i] {
 			return err
-		case reply.Refusal != nil && reply.Refusal.Code == protocol.Busy:
-			return reply.Refusal
-		case len(reply.Data) > protocol.MaxPartBytes || protocol.Hash(reply.Data) != hash:
-			return nil
 		}
 	}
 	return a.config.Documents.Put(KeyOf(view, d), bytes.Join(parts, nil))
@@ -77,25 +76,48 @@ func (a *Agent) giveParts(out outgoing) (final *protocol.Refusal, err error) {
 		} else if err != nil {
 			return nil, err
 		}
+		var given []protocol.PartRequest
 		for part := range slices.Chunk(content, protocol.MaxPartBytes) {
-			reply, err := a.askPart(protocol.PartRequest{
-				Version: protocol.ContractVersion, Negotiation: out.message.Negotiation, Partner: out.message.Partner,
+			given = append(given, protocol.PartRequest{
+				Negotiation: out.message.Negotiation, Partner: out.message.Partner,
 				Hash: protocol.Hash(part), Data: part,
 			})
-			if reply.Refusal != nil && reply.Refusal.Code == protocol.Busy {
-				return nil, reply.Refusal
-			} else if err != nil || reply.Refusal != nil {
-				return reply.Refusal, err
-			}
+		}
+		replies, err := a.askParts(given)
+		if err != nil {
+			return nil, err
+		}
+		if i := slices.IndexFunc(replies, func(r protocol.PartReply) bool { return r.Refusal != nil }); i >= 0 {
+			return replies[i].Refusal, nil
 		}
 	}
 	return nil, nil
 }
 
+// askParts makes a few requests at a time. It stops at the first that is worth repeating, which is its error.
+func (a *Agent) askParts(requests []protocol.PartRequest) ([]protocol.PartReply, error) {
+	const atOnce = 4
+	replies := make([]protocol.PartReply, len(requests))
+	group, ctx := errgroup.WithContext(a.ctx)
+	group.SetLimit(atOnce)
+	for i, r := range requests {
+		group.Go(func() (err error) {
+			if r.Version = protocol.ContractVersion; ctx.Err() != nil {
+				return ctx.Err()
+			}
+			if replies[i], err = a.askPart(r); replies[i].Refusal != nil && replies[i].Refusal.Code == protocol.Busy {
+				return replies[i].Refusal
+			}
+			return err
+		})
+	}
+	return replies, group.Wait()
+}
+
 func (a *Agent) requestPart(r protocol.PartRequest) (reply protocol.PartReply, err error) {
 	data, err := request(a, protocol.ContractVersion, "part", r)
 	if err == nil {
-		err = json.Unmarshal(data, &reply)
+		err = json.Unmarshal(data, &reply) // much faster than the standard decoder on long text
 	}
 	return reply, err
 }

@@ -1,11 +1,17 @@
 package agent
 
-import "reflect"
+import (
+	"reflect"
+
+	"github.com/jointlot/jointlot/protocol"
+)
 
 // recheck is what the catalogue, at one revision, means for an open contract.
 type recheck struct {
 	revision uint64
-	changed  bool
+	// sent is the sheets that the party has just sent, until they are first needed again.
+	sent    *protocol.Sheets
+	changed bool
 	// If the sheets have changed, stake is by the new ones for the schedule with this digest. It is nil
 	// if they cannot take that schedule at all.
 	digest string

@@ -2,12 +2,12 @@ package coordinator
 
 import (
 	"cmp"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"slices"
 	"time"
 
+	"github.com/go-json-experiment/json"
 	"github.com/nats-io/nats.go/micro"
 
 	"github.com/jointlot/jointlot/internal/queue"

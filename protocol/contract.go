@@ -3,6 +3,7 @@ package protocol
 import (
 	"errors"
 	"fmt"
+	"sync"
 	"time"
 )
 
@@ -67,7 +68,16 @@ func (n *Negotiation) takeSheets(e *Event, now time.Time) *Refusal {
 	if refusal != nil {
 		return refusal
 	}
+	var (
+		reading   sync.WaitGroup
+		buyer     *Sheets
+		buyersErr error
+	)
+	if e.From == Vendor { // reading the two takes about as long as solving them
+		reading.Go(func() { buyer, buyersErr = n.buyersSheets(e.Parts) })
+	}
 	own, err := DecodeSheets(content, e.From)
+	reading.Wait()
 	if err != nil {
 		return refuse(Malformed, "the sheets are refused: %v", err)
 	}
@@ -76,7 +86,9 @@ func (n *Negotiation) takeSheets(e *Event, now time.Time) *Refusal {
 		return n.takeItems(e)
 	}
 	n.VendorPosition = p
-	if m, err := n.matchWith(own, e.Parts); err != nil {
+	if buyersErr != nil {
+		n.end(StatusInvalid, buyersErr.Error(), now)
+	} else if m, err := match(buyer, own); err != nil {
 		n.end(StatusInvalid, err.Error(), now)
 	} else {
 		n.propose(&m, now)
@@ -84,14 +96,14 @@ func (n *Negotiation) takeSheets(e *Event, now time.Time) *Refusal {
 	return nil
 }
 
-func (n *Negotiation) matchWith(vendor *Sheets, parts Parts) (matched, error) {
+func (n *Negotiation) buyersSheets(parts Parts) (*Sheets, error) {
 	content, whole := parts.Join(n.BuyerPosition.Sheets)
 	if !whole {
-		return matched{}, errors.New("the coordinator no longer has the buyer's sheets; open the contract again")
+		return nil, errors.New("the coordinator no longer has the buyer's sheets; open the contract again")
 	}
 	buyer, err := DecodeSheets(content, Buyer)
 	if err != nil { // a newer coordinator took them
-		return matched{}, fmt.Errorf("this coordinator cannot read the buyer's sheets: %w", err)
+		return nil, fmt.Errorf("this coordinator cannot read the buyer's sheets: %w", err)
 	}
-	return match(buyer, vendor)
+	return buyer, nil
 }

@@ -4,11 +4,12 @@ import (
 	"bytes"
 	"crypto/sha256"
 	"encoding/hex"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"slices"
 	"strings"
+
+	"github.com/go-json-experiment/json"
 )
 
 // Document names JSON that is too large for a message. Its content is its parts, one after another.
@@ -98,14 +99,13 @@ func decode[T Sheets | Schedule | []string](content []byte) (*T, error) {
 		return nil, fmt.Errorf("it has too many items, and the limit is %d; split the contract", MaxLines)
 	}
 	var value T
-	decoder := json.NewDecoder(bytes.NewReader(content))
-	decoder.DisallowUnknownFields()
-	err := decoder.Decode(&value)
-	if err == nil && len(bytes.TrimSpace(content[decoder.InputOffset():])) == 0 {
+	// This decoder is several times as fast as the standard one, and refuses a field that is given twice.
+	err := json.Unmarshal(content, &value, json.RejectUnknownMembers(true))
+	if err == nil {
 		return &value, nil
 	}
-	if field, unknown := strings.CutPrefix(fmt.Sprint(err), "json: unknown field "); unknown {
-		return nil, fmt.Errorf("it has the term %.42s, which takes a newer jointlot", field)
+	if at, found := errors.AsType[*json.SemanticError](err); found && errors.Is(err, json.ErrUnknownName) {
+		return nil, fmt.Errorf("it has the term %.40q, which takes a newer jointlot", at.JSONPointer.LastToken())
 	}
 	return nil, errors.New("it is not JSON of the documented shape")
 }

@@ -35,23 +35,25 @@ func gcd(a, b int) int {
 // shipments first, each where the heaviest of its deliveries is lightest so far. That is good, not optimal.
 func (p *ContractPlan) stagger(lines []Line) {
 	loads, order := make([]float64, p.horizon()), make([]int, len(lines))
-	weight := func(i int) float64 { return lines[i].Buyer.Load(p.Lines[i].ShipmentSize) }
+	weights := make([]float64, len(lines))
 	for i := range order {
-		order[i] = i
+		order[i], weights[i] = i, lines[i].Buyer.Load(p.Lines[i].ShipmentSize)
 	}
-	slices.SortStableFunc(order, func(i, j int) int { return cmp.Compare(weight(j), weight(i)) })
+	slices.SortFunc(order, func(i, j int) int { return cmp.Or(cmp.Compare(weights[j], weights[i]), i-j) })
 	for _, i := range order {
 		line, lightest := &p.Lines[i], math.Inf(1)
 		for first := range min(line.Every, len(loads)) {
 			heaviest := 0.0
 			for n := first; n < len(loads) && heaviest < lightest; n += line.Every {
-				heaviest = max(heaviest, loads[n])
+				if loads[n] > heaviest { // max would pay for its care with NaN
+					heaviest = loads[n]
+				}
 			}
 			if heaviest < lightest {
 				line.First, lightest = first+1, heaviest
 			}
 		}
-		line.addTo(loads, weight(i))
+		line.addTo(loads, weights[i])
 	}
 }
 

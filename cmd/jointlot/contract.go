@@ -52,20 +52,29 @@ func (f *contractFlags) apply(in *itemFlags) error {
 	return nil
 }
 
-// solved yields the input's results: one for each supplier's contract, or else one for each item.
-func (in *itemInput) solved(split solver.Split) (results iter.Seq[*result.Result], count int, err error) {
+// gathered yields the input's results: one for each item, solved, or else one for each supplier's contract, not yet.
+func (in *itemInput) gathered(split solver.Split) (results iter.Seq[*result.Result], count int, err error) {
 	if !in.bySupplier {
 		return result.SolveAll(in.Items(), split), in.Len(), nil
 	}
 	contracts, leftOut, err := result.Contracts(in.Items(), in.deliveries)
 	in.leftOut = leftOut.Err()
+	return slices.Values(contracts), len(contracts), cmp.Or(err, in.Err())
+}
+
+// solved is gathered with the contracts solved too.
+func (in *itemInput) solved(split solver.Split) (iter.Seq[*result.Result], int, error) {
+	results, count, err := in.gathered(split)
 	return func(yield func(*result.Result) bool) {
-		for _, r := range contracts {
-			if r.SolveContract(split); !yield(r) {
+		for r := range results {
+			if r.Contract != nil {
+				r.SolveContract(split)
+			}
+			if !yield(r) {
 				return
 			}
 		}
-	}, len(contracts), cmp.Or(err, in.Err())
+	}, count, err
 }
 
 const contractHelp = `

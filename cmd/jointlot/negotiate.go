@@ -99,7 +99,7 @@ func (f *negotiateFlags) run(command *cobra.Command, args []string) (err error) 
 		return err
 	}
 	defer in.close()
-	results, count, err := in.solved(split)
+	results, count, err := in.gathered(split)
 	if err != nil {
 		return err
 	}

@@ -2,6 +2,7 @@ package localrun
 
 import (
 	"context"
+	"encoding/gob"
 	"encoding/json"
 	"errors"
 	"io"
@@ -38,7 +39,7 @@ func Serve(orders io.Reader, reports io.Writer, log zerolog.Logger) error {
 	setups := make(chan *setup, 1)
 	go func() {
 		defer stop()
-		c.obey(json.NewDecoder(orders), setups)
+		c.obey(orders, setups)
 	}()
 	var err error
 	select {
@@ -64,11 +65,11 @@ type child struct {
 }
 
 // obey reads orders until the parent says stop or is gone.
-func (c *child) obey(orders *json.Decoder, setups chan<- *setup) {
+func (c *child) obey(orders io.Reader, setups chan<- *setup) {
 	var scratch string
-	for {
+	for decoder := gob.NewDecoder(orders); ; {
 		var o order
-		switch err := orders.Decode(&o); {
+		switch err := decoder.Decode(&o); {
 		case err != nil:
 			if scratch != "" {
 				_ = os.RemoveAll(scratch) // its siblings do the same, and nobody is left to tell

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"iter"
 	"strings"
+	"sync"
 	"time"
 
 	"github.com/jointlot/jointlot/internal/report/result"
@@ -30,8 +31,10 @@ const (
 var ErrLostCoordinator = errors.New("the run lost its coordinator")
 
 type negotiation struct {
-	id       string // empty for an item that is not negotiated
-	result   *result.Result
+	id     string // empty for an item that is not negotiated
+	result *result.Result
+	// solving is for a contract, whose result nothing else may touch until it is done.
+	solving  sync.WaitGroup
 	deadline time.Time
 	rounds   int
 	weight   int
@@ -49,7 +52,8 @@ type signature struct {
 }
 
 // Negotiate negotiates each item that is not invalid, and emits every result in
-// the order given. It replaces a result's computed terms by the outcome.
+// the order given. It replaces a result's computed terms by the outcome. An item must come
+// solved. A contract must not: it is solved here, while the children work.
 func (r *Run) Negotiate(ctx context.Context, results iter.Seq[*result.Result], emit func(*result.Result) error) error {
 	var line []*negotiation
 	window, load := firstWindow, 0
@@ -105,7 +109,14 @@ func adjustWindow(window int, spare, timeout time.Duration) int {
 
 func (r *Run) open(solved *result.Result) *negotiation {
 	n := &negotiation{result: solved}
+	split, c := r.config.Setup.Rules.Split, solved.Contract
+	solvesMeanwhile := c != nil && len(c.Lines) > 0 && r.fault == ""
+	if c != nil && !solvesMeanwhile {
+		solved.SolveContract(split)
+	}
 	switch {
+	case solvesMeanwhile:
+		defer n.solving.Go(func() { solved.SolveContract(split) })
 	case !r.config.Setup.Playable(solved):
 		return n
 	case r.fault != "":
@@ -173,6 +184,9 @@ func (r *Run) await(ctx context.Context, n *negotiation) error {
 	} else if outcome.Status == protocol.StatusExpired {
 		// Every later item would sit out its own deadline too.
 		r.fail("", "an earlier negotiation expired: "+outcome.Reason)
+	}
+	if n.solving.Wait(); n.result.Figures == nil { // the contract is invalid, and the result says why
+		return ctx.Err()
 	}
 	if a := outcome.Agreement; a != nil && a.ScheduleDigest != "" && !n.result.Contract.Proposes(a.ScheduleDigest) {
 		return errors.New("the parties signed a schedule other than the one that this process worked out")

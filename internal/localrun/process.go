@@ -1,6 +1,7 @@
 package localrun
 
 import (
+	"encoding/gob"
 	"encoding/json"
 	"fmt"
 	"io"
@@ -48,7 +49,7 @@ func spawn(role protocol.Role, scratch string, stderr io.Writer, inbox chan<- ne
 		return nil, fmt.Errorf("start the %s's process: %w", role, err)
 	}
 	// A write fails only if the child is dead, which the reader reports.
-	orders := json.NewEncoder(stdin)
+	orders := gob.NewEncoder(stdin)
 	_ = orders.Encode(order{Scratch: scratch})
 	go func() {
 		for o := range p.orders {

@@ -2,8 +2,8 @@
 // this binary, around an embedded NATS server in the parent.
 //
 // The children negotiate over NATS alone. Their pipes to the parent carry
-// orders down and reports up, as lines of JSON, and each agent is given only its
-// own sheet. A child stops when its input closes, which also happens when the
+// orders down and reports up, and each agent is given only its
+// own sheets. A child stops when its input closes, which also happens when the
 // parent is killed.
 package localrun
 
@@ -20,39 +20,39 @@ import (
 // ChildCommand is the hidden command that must call [Serve].
 const ChildCommand = "negotiate-child"
 
-// order goes from the parent to a child. One field is set.
+// order goes from the parent to a child, as a gob, which is quick for thousands of sheets. One field is set.
 type order struct {
 	// Scratch names the folder to remove if the parent is killed. It is sent
 	// before the folder is made, so that there is no moment without a cleaner.
-	Scratch string `json:"scratch,omitempty"`
-	Setup   *setup `json:"setup,omitempty"`
-	Task    *task  `json:"task,omitempty"`
+	Scratch string
+	Setup   *setup
+	Task    *task
 	// Stop says that the parent is alive and will clean up by itself.
-	Stop bool `json:"stop,omitempty"`
+	Stop bool
 }
 
 type setup struct {
-	Address  string          `json:"address"`
-	Identity folder.Identity `json:"identity"`
-	Parties  []folder.Card   `json:"parties"`
-	Stance   game.Stance     `json:"stance"`
-	Trace    bool            `json:"trace"`
-	LogLevel zerolog.Level   `json:"log_level"`
+	Address  string
+	Identity folder.Identity
+	Parties  []folder.Card
+	Stance   game.Stance
+	Trace    bool
+	LogLevel zerolog.Level
 }
 
 // task gives an agent its sheet for an item, or its sheets for a contract. The buyer also opens the negotiation.
 type task struct {
-	ID    string         `json:"id"`
-	Item  string         `json:"item"`
-	Sheet protocol.Sheet `json:"sheet"`
-	Rules protocol.Rules `json:"rules"`
+	ID    string
+	Item  string
+	Sheet protocol.Sheet
+	Rules protocol.Rules
 	// Sheets takes the place of Sheet in a contract, and Item is then its first.
-	Sheets *protocol.Sheets `json:"sheets,omitempty"`
+	Sheets *protocol.Sheets
 	// Choice, if set, makes the task a person's move in that negotiation.
-	Choice *game.Choice `json:"choice,omitempty"`
+	Choice *game.Choice
 }
 
-// report goes from a child to the parent.
+// report goes from a child to the parent, as JSON.
 type report struct {
 	Ready bool   `json:"ready,omitempty"`
 	ID    string `json:"id,omitempty"`
