@@ -65,6 +65,31 @@ func TestFoldersAndBackupsOfFormat1Open(t *testing.T) {
 	}
 }
 
+func format2(name string) string { return testnet.Must(filepath.Abs("testdata/format-2/" + name)) }
+
+func TestContractsOfFormat2Open(t *testing.T) {
+	t.Parallel()
+	n := &network{t: t, dir: t.TempDir()}
+	for _, member := range []string{"coordinator", "shop", "mill"} {
+		n.mustRun("restore", format2(member+".zip"), "--dir", member)
+	}
+	for _, file := range []string{"contract.json", "agreements.json", "agreements.csv", "agreements.xlsx"} {
+		expectAll(t, n.mustRun("verify", format2(file), "--dir", "shop"), "25 lines and a truck every 28 days")
+	}
+	expectAll(t, n.mustRun("replay", format2("contract.jsonl")), "the contract: agreed, as recorded")
+
+	// Without its store, the vendor can only get the schedule from the ledger.
+	testnet.Must(0, os.Remove(n.path("mill/store.db")))
+	n.coordinator()
+	shop := n.sidecar("buyer", "shop")
+	for _, p := range []*party{shop, n.sidecar("vendor", "mill")} {
+		if line := p.awaitAgreements(25)[0]; line.LineCount != 25 || line.ContractPayment != 1170662 {
+			t.Errorf("the first line is %+v", line)
+		}
+	}
+	expectAll(t, shop.expect(200, "GET /v1/partners/mill", ""), `"delivery_cost":60`)
+}
+
 func cardKey(n *network, member string) []byte {
 	return decode[struct {
 		Key []byte `json:"signing_key"`
