@@ -98,9 +98,10 @@ func (s *stream) followAgreements(side int) {
 			if more = status == 200 && err == nil; more {
 				page := decode[sidecar.AgreementPage](answer)
 				for _, a := range page.Agreements {
-					if a.Line == 0 {
+					switch a.Line {
+					case 0:
 						s.tell("the API", a.ID, protocol.StatusAgreed, &a.Agreement)
-					} else if a.Line == 1 {
+					case 1:
 						s.readContract(side, a.ID)
 					}
 				}

@@ -67,10 +67,10 @@ func (s *sidecar) contentsOf(tx *bolt.Tx, record *caseRecord) (*contents, error)
 	if cached := s.contents.get(found.key, found.agreed); cached != nil && stored != nil {
 		return cached, nil
 	}
-	switch err := found.decode(stored, c, named); {
-	case err != nil && agreement != nil:
+	switch readable := found.decode(stored, c, named) == nil; {
+	case !readable && agreement != nil:
 		return &contents{}, fmt.Errorf("the schedule of %s %w", c.View.ID, store.ErrFormat)
-	case err != nil:
+	case !readable:
 		return &contents{}, nil
 	case agreement != nil:
 		found.schedule = found.schedule.Paying(agreement.SidePayment)
