@@ -111,13 +111,24 @@ func expectKept(t *testing.T, least int, old, present surface) {
 		t.Errorf("found only %d facts", len(old))
 	}
 	for _, fact := range old.lostIn(present) {
-		t.Errorf("no longer true: %s", fact)
+		party, rest, _ := strings.Cut(fact, " OpenAPI.components.schemas.")
+		if now, listed := widened[rest]; !listed || !present[party+" OpenAPI.components.schemas."+now] {
+			t.Errorf("no longer true: %s", fact)
+		}
 	}
+}
+
+// widened holds the rules of request bodies that now take more than they did, each with what is true in its place.
+var widened = map[string]string{
+	// A contract has no one item, and its payment may be negative.
+	"Opening requires [item]":                   "Opening requires <nil>",
+	"Opening.required[]: item":                  "Opening.properties.item.type: string",
+	"Answer.properties.side_payment.minimum: 0": "Answer.properties.side_payment.type: number",
 }
 
 var (
 	helpCommand = regexp.MustCompile(`(?m)^([a-z]+)\t`)
-	helpFlag    = regexp.MustCompile(`(?m)^ +(-\w, )?(--[a-z-]+)( \S+)?  .*?( \(default [^:]*\))?$`)
+	helpFlag    = regexp.MustCompile(`(?m)^ +(-\w, )?(--[a-z-]+)( \S+)?  .*?( \(default [^:\n]*\))?$`)
 	helpChoices = regexp.MustCompile(`(?m)^ +(--[a-z-]+) word .*: ([a-z_, ]+?)(?: \(default.*)?$`)
 )
 

@@ -39,5 +39,5 @@ func (e *Exported) String() string {
 	}
 	return fmt.Sprintf("%s: %s and %s agreed on %s for %s a year, from %s until %s",
 		e.ID, e.Buyer, e.Vendor, what, number.Money(e.SidePayment.Amount()),
-		e.ValidFrom.Format(time.DateOnly), e.ValidUntil.Format(time.DateOnly))
+		e.ValidFrom.UTC().Format(time.DateOnly), e.ValidUntil.UTC().Format(time.DateOnly))
 }
