@@ -56,7 +56,11 @@ func (a *Agent) OpenContract(ctx context.Context, o Opening, items []string) (Ca
 	}
 	c.View.Version, items = protocol.ContractVersion, slices.Clone(items)
 	return a.open(ctx, c, func(g *group) (protocol.Message, error) {
-		if err := g.prepareOpening(c, items); err != nil {
+		err := g.prepareOpening(c, items)
+		if refusal, isUnfit := errors.AsType[*protocol.Refusal](err); isUnfit { // it is worded for a partner
+			err = malformed("this party cannot open the contract: %s", refusal.Detail)
+		}
+		if err != nil {
 			return protocol.Message{}, err
 		}
 		return a.seat(c).Open(c.View.Header)

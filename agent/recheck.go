@@ -13,9 +13,9 @@ type recheck struct {
 	sent    *protocol.Sheets
 	changed bool
 	// If the sheets have changed, stake is by the new ones for the schedule with this digest. It is nil
-	// if they cannot take that schedule at all.
-	digest string
-	stake  *Stake
+	// if they cannot take that schedule at all, and unfit then says why.
+	digest, unfit string
+	stake         *Stake
 }
 
 // currentContractSeat returns a seat with the party's sheets as they are now, or nil if they have not changed.
@@ -42,7 +42,7 @@ func (g *group) currentContractSeat(c *Case) (*Seat, error) {
 	if !known.changed {
 		return nil, nil
 	}
-	return &Seat{Side: stakeSide{Side: a.side, stake: known.stake}}, nil
+	return &Seat{Side: stakeSide{Side: a.side, stake: known.stake, unfit: known.unfit}}, nil
 }
 
 func (g *group) recheck(c *Case, r *recheck) error {
@@ -64,6 +64,8 @@ func (g *group) recheck(c *Case, r *recheck) error {
 	}
 	if stake, unfit := g.agent.side.(ContractSide).Stake(current, schedule); unfit == nil {
 		r.stake = &stake
+	} else {
+		r.unfit = unfit.Error()
 	}
 	return nil
 }

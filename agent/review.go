@@ -105,7 +105,8 @@ func (g *group) checkCurrent(c *Case, packages []protocol.Terms, floor float64) 
 	loss := fmt.Errorf("%w by the item's sheet as it is now; reject them, and open a new negotiation", ErrLoss)
 	situation, err := seat.Assess(&c.View)
 	if err != nil {
-		return loss
+		return fmt.Errorf("%w by this party's sheet as it is now, since %w; reject them, and open a new negotiation",
+			ErrLoss, err)
 	}
 	for _, terms := range packages {
 		if gain, allowed := situation.Gain(terms); !allowed || !(gain >= floor) {

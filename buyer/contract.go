@@ -20,6 +20,9 @@ func (Side) Stake(own *protocol.Sheets, s *protocol.Schedule) (agent.Stake, erro
 	with, err := cost(sheets, terms, s, s.CycleDays, func(l *protocol.Line) (float64, int) {
 		return l.ShipmentSize, l.Every
 	})
+	if terms.Capacity != s.Capacity && trucksFor(sheets, terms, s.CycleDays) > s.Trucks {
+		return agent.Stake{}, errors.New("the deliveries do not fit the capacity of its trucks")
+	}
 	stake := agent.Stake{Without: terms.BuyerAlone(sheets), With: with}
 	if own.Delivery == (protocol.Delivery{}) && terms.Shared() && canShipAlone(sheets) {
 		// The calendar is the vendor's idea, and without a deal the buyer is not bound to one.
@@ -34,13 +37,13 @@ func (Side) CheckProposal(own *protocol.Sheets, s *protocol.Schedule, stake agen
 	if err != nil {
 		return err
 	}
-	wrong, load := errors.New("the proposal does not follow from its sheets"), 0.0
+	wrong := errors.New("the proposal does not follow from its sheets")
 	for i, sheet := range sheets {
-		if load += sheet.Load(sheet.Demand); s.Lines[i].Demand != sheet.Demand {
+		if s.Lines[i].Demand != sheet.Demand {
 			return wrong
 		}
 	}
-	trucks := func(days int) float64 { return terms.Trucks(load * float64(days) / solver.DaysPerYear) }
+	trucks := func(days int) float64 { return trucksFor(sheets, terms, days) }
 	if s.Capacity != own.Delivery.Capacity || s.CycleStep != own.Delivery.CycleStep ||
 		terms.Shared() && (s.Trucks != trucks(s.CycleDays) || s.BaselineTrucks != trucks(s.BaselineCycleDays)) {
 		return wrong
@@ -83,7 +86,6 @@ func cost(
 	sheets []solver.Buyer, terms solver.Deliveries, s *protocol.Schedule, cycleDays int,
 	plan func(*protocol.Line) (size float64, every int),
 ) (total float64, err error) {
-	load := 0.0
 	for i, sheet := range sheets {
 		q, every := plan(&s.Lines[i])
 		allows := sheet.Allows
@@ -93,12 +95,23 @@ func cost(
 		if !allows(q) {
 			return 0, fmt.Errorf("the shipments of %.40q break its pack size or bounds", s.Lines[i].Item)
 		}
-		total, load = total+sheet.Cost(q).Total(), load+sheet.Load(sheet.Demand)
+		total += sheet.Cost(q).Total()
 	}
 	if cycleDays > 0 {
-		total += terms.BuyerCost * terms.TrucksPerYear(load, cycleDays)
+		total += terms.BuyerCost * terms.TrucksPerYear(yearlyLoad(sheets), cycleDays)
 	}
 	return total, nil
+}
+
+func yearlyLoad(sheets []solver.Buyer) (load float64) {
+	for _, sheet := range sheets {
+		load += sheet.Load(sheet.Demand)
+	}
+	return load
+}
+
+func trucksFor(sheets []solver.Buyer, terms solver.Deliveries, cycleDays int) float64 {
+	return terms.Trucks(yearlyLoad(sheets) * float64(cycleDays) / solver.DaysPerYear)
 }
 
 func canShipAlone(sheets []solver.Buyer) bool {

@@ -62,10 +62,10 @@ func (b bounded) Set(text string) error {
 
 func amount(value *float64) bounded { return bounded{value, 0, 1e13} }
 
-// count is a flag that takes a whole number from 1 to most.
+// count is a flag that takes a whole number from least to most.
 type count struct {
-	value *int
-	most  int
+	value       *int
+	least, most int
 }
 
 func (c count) String() string { return strconv.Itoa(*c.value) }
@@ -73,8 +73,8 @@ func (c count) Type() string   { return "count" }
 
 func (c count) Set(text string) error {
 	n, err := strconv.Atoi(text)
-	if err != nil || n < 1 || n > c.most {
-		return fmt.Errorf("it must be a whole number from 1 to %d", c.most)
+	if err != nil || n < c.least || n > c.most {
+		return fmt.Errorf("it must be a whole number from %d to %d", c.least, c.most)
 	}
 	*c.value = n
 	return nil
@@ -82,7 +82,8 @@ func (c count) Set(text string) error {
 
 func addCount(command *cobra.Command, value *int, name string, usual, most int, usage string) {
 	*value = usual
-	command.Flags().Var(count{value, most}, name, usage)
+	// Where the default is 0, that stands for none, and can be asked for.
+	command.Flags().Var(count{value, min(usual, 1), most}, name, usage)
 }
 
 // timeout is a flag that takes the time until a negotiation's deadline.

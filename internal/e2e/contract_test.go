@@ -205,6 +205,15 @@ func TestLinesAreReplacedOneByOneUnlessTheyShareACalendar(t *testing.T) {
 	last := agreeAll(both, shop.openContract("part 1", "part 2"))
 	expectStanding(t, both, "", last, last, second)
 
+	var successors []string
+	history := decode[sidecar.AgreementPage](shop.expect(200, "GET /v1/agreements?item=part%202", ""))
+	for _, a := range history.Agreements {
+		successors = append(successors, a.SupersededBy)
+	}
+	if !slices.Equal(successors, []string{second, calendar, last, ""}) {
+		t.Errorf("part 2 went on to %q", successors)
+	}
+
 	// A party that has lost its store gets the same from the ledger.
 	mill.stop()
 	testnet.Must(0, os.Remove(n.path("mill/store.db")))
@@ -277,10 +286,14 @@ func TestAWatchedFileOpensOneContractAndRenewsIt(t *testing.T) {
 	mill.expect(202, "POST /v1/negotiations/"+id+"/accept", "")
 	mill.awaitStatus(id, protocol.StatusAgreed)
 	mill.expect(200, "PUT /v1/partners/shop", `{"delivery_cost":350}`)
-	if replaces := mill.awaitStatus(awaitProposal(4), sidecar.AwaitingApproval).Replaces; !slices.Equal(replaces,
-		[]string{id}) {
-		t.Errorf("it replaces %q", replaces)
+	signed := mill.awaitStatus(id, protocol.StatusAgreed)
+	next := mill.awaitStatus(awaitProposal(4), sidecar.AwaitingApproval)
+	dearerTrucks := 50 * solver.DaysPerYear / float64(signed.Schedule.CycleDays)
+	if !slices.Equal(next.Replaces, []string{id}) || *next.Own.StandingPayment != *signed.SidePayment ||
+		math.Abs(*next.Own.CostUnderStandingAgreement-*signed.Own.CostUnderProposal-dearerTrucks) > 1e-6 {
+		t.Errorf("it replaces %q, with %+v", next.Replaces, next.Own)
 	}
+	expectAll(t, strings.Join(next.Notes, ""), "a truck every day")
 }
 
 // awaitOnlyProposal waits until a contract with so many lines is all that is open, and waits for the party.
@@ -364,6 +377,22 @@ func TestAContractThatHasBecomeALossIsNotSigned(t *testing.T) {
 	mill.expect(200, "PUT /v1/items", strings.ReplaceAll(vendor, ",400,", ",4,"))
 	n.coordinator()
 	expectAll(t, shop.awaitStatus(id, protocol.StatusRejected).Reason, "its costs have changed")
+}
+
+func TestABuyerIsToldWhyItsNewTermsNoLongerFit(t *testing.T) {
+	t.Parallel()
+	n := newNetwork(t)
+	n.coordinator()
+	shop, mill := n.pair([]string{"--approval", "manual", "--delivery-cost", "60", "--cycle-step", "7"}, nil)
+	stock(shop, mill, 3)
+	id := shop.openContract()
+	shop.awaitStatus(id, sidecar.AwaitingApproval)
+	n.mustRun("partners", "mill", "--dir", "shop", "--delivery-capacity", "5", "--cycle-step", "0")
+	expectAll(t, shop.expect(422, "POST /v1/negotiations/"+id+"/accept", ""), "do not fit the capacity")
+	n.mustRun("partners", "mill", "--dir", "shop", "--delivery-capacity", "0")
+	expectAll(t, shop.expect(200, "GET /v1/partners/mill", ""), `{"name":"mill","delivery_cost":60}`)
+	shop.expect(202, "POST /v1/negotiations/"+id+"/accept", "")
+	shop.awaitStatus(id, protocol.StatusAgreed)
 }
 
 func TestContractsSurviveBackupAndRestore(t *testing.T) {

@@ -2,6 +2,7 @@ package result
 
 import (
 	"errors"
+	"fmt"
 	"slices"
 
 	"github.com/jointlot/jointlot/internal/read"
@@ -62,6 +63,15 @@ func (c *Contract) notes() (notes []string) {
 	if slices.ContainsFunc(c.Lines, func(l solver.Line) bool { return l.Buyer.PackSize > 1 }) {
 		notes = append(notes, "on a calendar a size is an average, so it need not be a whole number of packs; "+
 			"round each order, and let the next one make up for it")
+	}
+	unweighed := slices.IndexFunc(c.Lines, func(l solver.Line) bool { return l.Buyer.UnitLoad == 0 })
+	if isWeighed := func(l solver.Line) bool { return l.Buyer.UnitLoad > 0 }; unweighed >= 0 &&
+		slices.ContainsFunc(c.Lines, isWeighed) {
+		notes = append(notes, fmt.Sprintf("some items have no unit_load, such as %.60q, and each unit of them "+
+			"counts as 1; fill it in", c.Items[unweighed]))
+	} else if unweighed >= 0 && c.Deliveries.Capacity > 0 {
+		notes = append(notes, "no item has a unit_load, so the capacity counts units; "+
+			"if a column has their weight or volume, give --column 'unit_load=COLUMN'")
 	}
 	if c.Deliveries.BuyerCost == 0 && c.Deliveries.VendorCost > 0 {
 		notes = append(notes,

@@ -88,7 +88,7 @@ func (s *sidecar) eachAgreement(
 					continue
 				}
 			}
-			a := s.describeRow(tx, &record, export.RowOf(&whole, i))
+			a := describeRow(tx, &record, export.RowOf(&whole, i))
 			if cmp.Or(filter.Item, a.Item) != a.Item || cmp.Or(filter.Status, a.Status) != a.Status {
 				continue
 			}
@@ -100,12 +100,10 @@ func (s *sidecar) eachAgreement(
 	})
 }
 
-func (s *sidecar) describeRow(tx *bolt.Tx, record *caseRecord, row export.Row) Agreement {
+func describeRow(tx *bolt.Tx, record *caseRecord, row export.Row) Agreement {
 	a := Agreement{Row: row, Status: "active", Supersedes: record.Supersedes, SupersededBy: record.SupersededBy}
 	if record.LinesLost > 0 {
-		if id, found, _ := newest.Get(tx, pairKey(row.Item, s.partnerOf(record))); found && id != record.Case.View.ID {
-			a.SupersededBy = id
-		}
+		a.SupersededBy, _, _ = lostLines.Get(tx, pairKey(row.Item, record.Case.View.ID)) // none if it stands
 	}
 	if a.SupersededBy != "" {
 		a.Status = "superseded"

@@ -1,13 +1,11 @@
 package sidecar
 
 import (
-	"cmp"
 	"time"
 
 	bolt "go.etcd.io/bbolt"
 
 	"github.com/jointlot/jointlot/agent"
-	"github.com/jointlot/jointlot/internal/service/export"
 	"github.com/jointlot/jointlot/protocol"
 	"github.com/jointlot/jointlot/solver"
 )
@@ -42,8 +40,9 @@ type Negotiation struct {
 
 	Agreement *protocol.Agreement `json:"agreement,omitempty"`
 
-	Contract  bool `json:"contract,omitempty"`
-	LineCount int  `json:"line_count,omitempty" doc:"From the proposal on."`
+	Contract  bool     `json:"contract,omitempty"`
+	LineCount int      `json:"line_count,omitempty" doc:"From the proposal on."`
+	Notes     []string `json:"notes,omitempty" doc:"What an approver should know."`
 	// These two can be large, so lists and webhooks leave them out.
 	Schedule *protocol.Schedule `json:"schedule,omitempty" doc:"In a single negotiation, while open or if agreed."`
 	Replaces []string           `json:"replaces,omitempty" doc:"While open: standing agreements on its items."`
@@ -59,6 +58,9 @@ type OwnFigures struct {
 	CostUnderStandingAgreement *float64 `json:"cost_under_standing_agreement,omitempty"`
 	CostUnderProposal          *float64 `json:"cost_under_proposal,omitempty"`
 	Gain                       *float64 `json:"gain,omitempty" doc:"cost_without_deal less cost_under_proposal."`
+
+	// StandingPayment comes with an open contract's replaces.
+	StandingPayment *solver.Cents `json:"standing_side_payment,omitempty" doc:"What those pay for its items."`
 }
 
 // Offer is one package of one round.
@@ -87,6 +89,9 @@ func (s *sidecar) describe(tx *bolt.Tx, record *caseRecord) (Negotiation, error)
 		OpenedAt: view.OpenedAt,
 		Status:   s.statusOf(&record.Case), Turn: view.Turn, Rules: view.Rules,
 		Demand: view.Demand, Saving: view.Saving, Agreement: record.agreement(), Contract: view.IsContract(),
+	}
+	if record.DailyBaseline {
+		n.Notes = []string{dailyBaselineNote}
 	}
 	if view.Schedule != nil {
 		n.LineCount = view.Schedule.LineCount
@@ -125,36 +130,6 @@ func (s *sidecar) describe(tx *bolt.Tx, record *caseRecord) (Negotiation, error)
 		}
 	}
 	return n, s.excuse(err)
-}
-
-// termsFor returns what an agreement says of one of its items.
-func (s *sidecar) termsFor(tx *bolt.Tx, record *caseRecord, item string) (protocol.Terms, error) {
-	whole, err := s.wholeAgreement(tx, record)
-	if whole.Schedule == nil {
-		return whole.Terms, err
-	}
-	found, err := s.contentsOf(tx, record)
-	return export.RowOf(&whole, found.place[item]).Terms, err
-}
-
-// addSchedule completes the description of a contract.
-func (s *sidecar) addSchedule(tx *bolt.Tx, record *caseRecord, n *Negotiation) error {
-	if !n.Contract || record.Case.Ended() && n.Agreement == nil {
-		return nil
-	}
-	found, err := s.contentsOf(tx, record)
-	if n.Schedule = found.schedule; n.Schedule == nil {
-		return err
-	}
-	if n.Agreement != nil {
-		n.Agreement.Schedule = n.Schedule
-		return nil
-	}
-	n.Schedule = n.Schedule.Paying(*cmp.Or(n.SidePayment, new(solver.Cents)))
-	for _, standing := range s.standingAmong(tx, found.items, s.partnerOf(record)) {
-		n.Replaces = append(n.Replaces, standing.Case.View.ID)
-	}
-	return nil
 }
 
 func value(situation *agent.Situation, terms protocol.Terms) (cost, gain *float64) {

@@ -75,3 +75,12 @@ func mayMention(tx *bolt.Tx, view *protocol.View, item string) bool {
 	stored := tx.Bucket(documentsBucket).Get(documentKey(agent.KeyOf(view, &view.Schedule.Document)))
 	return bytes.Contains(stored, []byte(item)) || bytes.IndexByte(stored, '\\') >= 0 // an escape may hide it
 }
+
+// sheetsOf returns those that the party has sent for an open contract, or nil.
+func (s *sidecar) sheetsOf(tx *bolt.Tx, c *agent.Case) *protocol.Sheets {
+	stored := tx.Bucket(documentsBucket).Get(documentKey(agent.KeyOf(&c.View, c.Sheets)))
+	if sent, err := protocol.DecodeSheets(stored, s.role); err == nil {
+		return sent
+	}
+	return nil
+}

@@ -24,6 +24,8 @@ type caseRecord struct {
 	// These are for an agreed contract. LinesLost counts the lines that later agreements have taken.
 	HasCalendar bool `json:"has_calendar,omitempty"`
 	LinesLost   int  `json:"lines_lost,omitempty"`
+	// DailyBaseline is set once a schedule has been proposed whose gains are measured from a truck every day.
+	DailyBaseline bool `json:"daily_baseline,omitempty"`
 	// Renewed is set once an outdated contract's items have been marked as due.
 	Renewed bool `json:"renewed,omitempty"`
 }
@@ -126,7 +128,14 @@ func (j journal) listContract(tx *bolt.Tx, record *caseRecord, known bool) (err 
 		tx.OnCommit(func() { queue.Wake(j.sidecar.changed) })
 	}
 	if record.Case.Ended() {
-		err = errors.Join(err, openContracts.Delete(tx, key))
+		return errors.Join(err, openContracts.Delete(tx, key))
+	}
+	if view.Schedule != nil && !record.DailyBaseline {
+		found, _ := j.sidecar.contentsOf(tx, record) // it fails only for an agreement
+		if s := found.schedule; s != nil && s.BaselineCycleDays == 1 && s.CycleDays > 1 && s.CycleStep == 0 {
+			record.DailyBaseline = true
+			j.sidecar.Log.Warn().Str("negotiation", view.ID).Msg(dailyBaselineNote)
+		}
 	}
 	return err
 }

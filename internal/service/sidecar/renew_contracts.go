@@ -151,9 +151,8 @@ func (s *sidecar) isUnderWay(tx *bolt.Tx, partner string, items []string) (bool,
 			}
 			continue
 		}
-		stored := tx.Bucket(documentsBucket).Get(documentKey(agent.KeyOf(&c.Case.View, c.Case.Sheets)))
-		sent, unreadable := protocol.DecodeSheets(stored, s.role)
-		if unreadable != nil || sent.Delivery != own {
+		sent := s.sheetsOf(tx, &c.Case)
+		if sent == nil || sent.Delivery != own {
 			continue
 		}
 		byItem := sent.ByItem()

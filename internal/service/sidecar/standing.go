@@ -34,13 +34,13 @@ func (s *sidecar) fileAgreement(tx *bolt.Tx, record *caseRecord) error {
 		switch rival := rivals.find(item); {
 		case rival == nil:
 		case startsLater(rival.agreement(), &agreement):
-			record.loseLineTo(rival)
+			err = errors.Join(err, record.loseLine(tx, item, rival))
 			continue
 		default:
 			if rival.SupersededBy == "" && record.Supersedes == "" {
 				record.Supersedes = rival.Case.View.ID
 			}
-			rival.loseLineTo(record)
+			err = errors.Join(err, rival.loseLine(tx, item, record))
 		}
 		if err := newest.Put(tx, pairKey(item, partner), id); err != nil {
 			return err
@@ -52,15 +52,17 @@ func (s *sidecar) fileAgreement(tx *bolt.Tx, record *caseRecord) error {
 	return err
 }
 
-// loseLineTo ends an agreement with its last line, or with its first if the lines share a calendar.
-func (r *caseRecord) loseLineTo(later *caseRecord) {
+// loseLine ends an agreement with its last line, or with its first if the lines share a calendar.
+func (r *caseRecord) loseLine(tx *bolt.Tx, item string, later *caseRecord) (err error) {
 	lines := r.agreement().LineCount
-	if lines > 0 {
+	if lines > 0 && !r.HasCalendar {
 		r.LinesLost++
+		err = lostLines.Put(tx, pairKey(item, r.Case.View.ID), later.Case.View.ID)
 	}
 	if r.SupersededBy == "" && (r.HasCalendar || r.LinesLost == lines) {
 		r.SupersededBy = later.Case.View.ID
 	}
+	return err
 }
 
 func startsLater(a, b *protocol.Agreement) bool {

@@ -26,6 +26,7 @@ const (
 
 	contractCases   store.Bucket[string]            = "contracts"         // as in a document's key → id
 	openContracts   store.Bucket[string]            = "open-contracts"    // partner and id → id
+	lostLines       store.Bucket[string]            = "lost-lines"        // item and a contract → its successor
 	dueLines        store.Bucket[string]            = "renegotiate-lines" // partner and item → a seed
 	deliveries      store.Bucket[protocol.Delivery] = "deliveries"        // by partner, in place of the settings
 	knownDeliveries store.Bucket[protocol.Delivery] = "known-deliveries"  // by partner, as they last held
@@ -34,7 +35,7 @@ const (
 var bucketNames = append([]string{
 	string(sheets), string(cases), string(caseOrder), string(openCases), string(agreedOrder),
 	string(newest), string(dueItems), string(dueBuyers), string(usedKeys), string(watchedFiles),
-	string(contractCases), string(openContracts), string(dueLines),
+	string(contractCases), string(openContracts), string(dueLines), string(lostLines),
 	string(deliveries), string(knownDeliveries), string(documentsBucket),
 }, webhook.Buckets...)
 

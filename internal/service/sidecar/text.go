@@ -51,7 +51,14 @@ func (n *Negotiation) Text() string {
 	var out strings.Builder
 	fmt.Fprintf(&out, "%s, between %s and %s: %s\n",
 		read.Printable(cmp.Or(n.Item, "A contract")), n.Buyer, n.Vendor, strings.ReplaceAll(string(n.Status), "_", " "))
-	fmt.Fprintf(&out, "  Negotiation %s. An agreement holds for %s.\n", n.ID, number.Plural(n.Rules.ValidDays, "day"))
+	fmt.Fprintf(&out, "  Negotiation %s.", n.ID)
+	if n.Reason == "" {
+		fmt.Fprintf(&out, " An agreement holds for %s.", number.Plural(n.Rules.ValidDays, "day"))
+	}
+	out.WriteByte('\n')
+	for _, note := range n.Notes {
+		fmt.Fprintf(&out, "  Note: %s.\n", note)
+	}
 	if n.Reason != "" {
 		fmt.Fprintf(&out, "  No deal: %s.\n", read.Printable(n.Reason))
 	} else if n.Agreement == nil {
@@ -143,6 +150,9 @@ func (n *Negotiation) scheduleText() string {
 		fmt.Fprintf(&out, "  It replaces its items in %s, and the whole of any calendar among them: %s.\n",
 			number.Plural(len(n.Replaces), "standing agreement"), read.Abridge(n.Replaces))
 	}
+	if n.Own != nil && n.Own.StandingPayment != nil {
+		fmt.Fprintf(&out, "  For these items, %s a year now.\n", number.Pays(n.Own.StandingPayment.Amount()))
+	}
 	return out.String()
 }
 
@@ -150,7 +160,8 @@ func (n *Negotiation) scheduleText() string {
 func PartnerColumns() []report.Column[Partner] {
 	term := func(name, title string, style report.Style, of func(*Partner) float64) report.Column[Partner] {
 		return report.Column[Partner]{
-			Name: name, Title: title, Style: style, Number: func(p *Partner) (float64, bool) { return of(p), true },
+			Name: name, Title: title, Style: style,
+			Number: func(p *Partner) (float64, bool) { return of(p), of(p) != 0 },
 		}
 	}
 	return []report.Column[Partner]{

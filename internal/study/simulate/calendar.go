@@ -3,6 +3,7 @@ package simulate
 import (
 	"cmp"
 	"context"
+	"fmt"
 	"math"
 
 	"github.com/jointlot/jointlot/internal/read"
@@ -135,5 +136,9 @@ func (e Experiment) simulateCalendar(ctx context.Context, r *result.Result, numb
 		Saving:      *saving.Mean(), SavingCI95: saving.CI95(), ExpectedSaving: r.Saving,
 	}
 	row.Warnings = calendarWarnings(row.Outcome)
+	if len(c.LeftOut) > 0 {
+		row.Warnings = append(row.Warnings, fmt.Sprintf("the calendar leaves out %d of %d items, such as %.60q: %s",
+			len(c.LeftOut), len(c.LeftOut)+len(c.Lines), c.LeftOut[0].Item, c.LeftOut[0].Reason))
+	}
 	return row, nil
 }
