@@ -107,7 +107,11 @@ func (g *group) adopt(c *Case, view *protocol.View) (bool, error) {
 		if !c.Ended() {
 			g.agent.config.Log.Error().Str("negotiation", view.ID).Err(err).
 				Msg("the coordinator announced a false outcome")
-			g.end(c, protocol.StatusInvalid, "the coordinator announced an outcome that does not verify: "+err.Error())
+			reason := "the coordinator announced an outcome that does not verify: " + err.Error()
+			if view.Status == protocol.StatusAgreed {
+				reason += "; if the partner has new keys, the agreement binds, and is listed once its card is enrolled"
+			}
+			g.end(c, protocol.StatusInvalid, reason)
 		}
 		return false, nil
 	}

@@ -179,3 +179,19 @@ func TestACoordinatorWithoutThePartiesCardsEndsNothing(t *testing.T) {
 	}
 	shop.awaitStatus(id, protocol.StatusAgreed)
 }
+
+func TestAnOlderStoreDoesNotReplaceABackupWithMoreSheets(t *testing.T) {
+	t.Parallel()
+	n := newNetwork(t)
+	n.coordinator()
+	shop := n.sidecar("buyer", "shop")
+	shop.expect(200, "PUT /v1/items/dropped", buyerSheet)
+	n.mustRun("backup", "older.zip", "--dir", "shop")
+	n.mustRun("backup", "nightly.zip", "--dir", "shop")
+	shop.expect(204, "DELETE /v1/items/dropped", "")
+	shop.expect(200, "PUT /v1/items/yoghurt", buyerSheet)
+	n.mustRun("backup", "nightly.zip", "--dir", "shop")
+	expectAll(t, n.mustRun("restore", "older.zip", "--dir", "again"), "webhook secrets")
+	n.refuses(2, `1 cost sheet that the folder's store lacks, such as that of "yoghurt"`,
+		"backup", "nightly.zip", "--dir", "again")
+}

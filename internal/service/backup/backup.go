@@ -40,8 +40,8 @@ type Source struct {
 // it holds. It replaces no file but an earlier backup of the same member, and that only if nothing in it is lost.
 func Save(ctx context.Context, source Source, target string) (content string, err error) {
 	if _, err := os.Stat(target); err == nil && !isBackupOf(source.Card, target) {
-		return "", read.Place{File: target}.Errorf("is not a backup of %s, and would be lost; choose another name",
-			source.Card.Name)
+		return "", read.Place{File: target}.Errorf(
+			"is not a backup of %s with its present keys, and would be lost; choose another name", source.Card.Name)
 	}
 	file, err := store.Replace(target, 0o600)
 	if err != nil {

@@ -3,12 +3,18 @@ package backup
 import (
 	"archive/zip"
 	"bytes"
+	"crypto/rand"
 	"errors"
 	"io/fs"
+	"os"
+	"path/filepath"
+	"slices"
 
 	"github.com/jointlot/jointlot/internal/read"
 	"github.com/jointlot/jointlot/internal/report/number"
 	"github.com/jointlot/jointlot/internal/service/folder"
+	"github.com/jointlot/jointlot/internal/service/sidecar"
+	"github.com/jointlot/jointlot/internal/store"
 )
 
 // checkNothingIsLost refuses a new backup that lacks records of the earlier one at target, if there is one.
@@ -33,7 +39,34 @@ func checkNothingIsLost(target, fresh string) error {
 	if was, is := storeID(earlier), storeID(later); was != "" && is != "" && was != is {
 		return place.Errorf("holds another store than the folder's, and would be lost; " + advice)
 	}
+	if has(earlier, folder.StoreFile) {
+		return compareStores(place, earlier, later)
+	}
 	return compareLedgers(place, earlier, later)
+}
+
+// compareStores unpacks both, since a store can only be read as a file.
+func compareStores(place read.Place, earlier, later *zip.ReadCloser) error {
+	dir := filepath.Join(filepath.Dir(place.File), ".jointlot-"+rand.Text())
+	if err := store.MakePrivateDir(dir); err != nil {
+		return err
+	}
+	defer os.RemoveAll(dir)
+	unpack := func(archive *zip.ReadCloser, name string) (string, error) {
+		i := slices.IndexFunc(archive.File, func(f *zip.File) bool { return f.Name == folder.StoreFile })
+		return filepath.Join(dir, name), extract(archive.File[i], filepath.Join(dir, name))
+	}
+	was, _ := unpack(earlier, "earlier") // a damaged one has nothing to lose
+	is, err := unpack(later, "later")
+	if err != nil {
+		return err
+	}
+	lost, err := sidecar.SheetsLost(was, is)
+	if err == nil && len(lost) > 0 {
+		return place.Errorf("holds %s that the folder's store lacks, such as that of %.60q; "+advice,
+			number.Plural(len(lost), "cost sheet"), lost[0])
+	}
+	return err
 }
 
 const advice = "restore it, or choose another name"

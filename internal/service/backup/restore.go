@@ -110,6 +110,9 @@ func Advice(member *folder.Folder) (string, error) {
 		advice += "It trusts " + strings.Join(others, ", ") +
 			". Repeat any enrolment or revocation made since the backup.\n"
 	}
+	if member.Card.Role != protocol.Coordinator {
+		advice += "Its API token and webhook secrets are those of the backup. Replace any that have changed since.\n"
+	}
 	advice += fmt.Sprintf("Start it with the flags that it had: jointlot %s --dir %s\n", member.Card.Role, member.Dir)
 	if member.Card.Role == protocol.Coordinator {
 		advice += "Its first start loads the ledger, so give --nats then if the ledger belongs on an outside server.\n"

@@ -77,8 +77,8 @@ func (f *Folder) ledgerChoices(alsoRemove ...string) string {
 			paths = append(paths, f.Path(name))
 		}
 	}
-	return "To move a ledger or bring it back, restore a backup into a new folder. To give it up, remove " +
-		strings.Join(paths, " and ")
+	return "Check the address. To move a ledger or bring it back, restore a backup into a new folder, and start " +
+		"that on a server with no ledger. To give it up, remove " + strings.Join(paths, " and ")
 }
 
 // CheckLedgerPlace refuses a change between an embedded and an outside server,

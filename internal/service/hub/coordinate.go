@@ -132,7 +132,7 @@ func (h *hub) finishRestore(ctx context.Context) error {
 	if err := errors.Join(err, records.Close()); err != nil {
 		return err
 	}
-	h.Log.Info().Int("negotiations", count).Msg("restored the ledger")
+	h.Log.Info().Int("negotiations", count).Msg("restored the ledger; any records that the server had are kept")
 	return os.Remove(path)
 }
 

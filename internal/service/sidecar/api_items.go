@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"context"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"net/http"
 	"strings"
@@ -166,6 +167,6 @@ func (s *sidecar) deleteItem(_ context.Context, in *ItemPath) (*struct{}, error)
 	}
 	return nil, s.db.Update(func(tx *bolt.Tx) error {
 		s.noteChange(tx)
-		return sheets.Delete(tx, in.Item)
+		return errors.Join(sheets.Delete(tx, in.Item), deletedItems.Put(tx, in.Item, true))
 	})
 }

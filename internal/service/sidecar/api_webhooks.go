@@ -79,17 +79,27 @@ func (s *sidecar) skipEvent(_ context.Context, in *skipRequest) (*body[WebhookLi
 
 type rotateRequest struct {
 	WebhookPath
+	Idempotent
 	Body *Rotation
 }
 
 func (s *sidecar) rotateSecret(_ context.Context, in *rotateRequest) (*body[NewSecret], error) {
+	s.rotating.Lock()
+	defer s.rotating.Unlock()
 	overlap := DefaultOverlap
 	if in.Body != nil && in.Body.OverlapSeconds != nil {
 		overlap = time.Duration(*in.Body.OverlapSeconds * float64(time.Second))
 	}
-	secret, err := s.outbox.Rotate(in.ID, overlap)
+	// The key is stored last. A kill before that leaves a secret that nobody was told, and a repeat replaces it.
+	var secret string
+	_, repeated, err := usedKeys.Read(s.db, in.Key)
+	if err == nil && !repeated {
+		if secret, err = s.outbox.Rotate(in.ID, overlap); err == nil {
+			s.Log.Info().Str("webhook", in.ID).Stringer("overlap", overlap).Msg("gave a webhook a new secret")
+		}
+	}
 	if err == nil {
-		s.Log.Info().Str("webhook", in.ID).Stringer("overlap", overlap).Msg("gave a webhook a new secret")
+		secret, err = once(s, in.Key, "rotate "+in.ID, overlap, secret)
 	}
 	return &body[NewSecret]{NewSecret{secret}}, err
 }

@@ -4,10 +4,12 @@ import (
 	"bytes"
 	"context"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"io"
 	"net/http"
 	"net/url"
+	"slices"
 	"strings"
 	"time"
 
@@ -87,6 +89,10 @@ func exchange[Out any](ctx context.Context, c *Client, method, path string, cont
 	_ = json.Unmarshal(answer, &problem) // the status alone will do
 	if response.StatusCode >= http.StatusTooManyRequests || response.StatusCode == http.StatusUnauthorized {
 		return out, fmt.Errorf("the sidecar answered: %s", problem.Detail)
+	}
+	isUnknown := func(detail *huma.ErrorDetail) bool { return detail.Message == "unexpected property" }
+	if problem.Detail == noSuchRoute || slices.ContainsFunc(problem.Errors, isUnknown) {
+		return out, errors.New("the sidecar runs an older jointlot, which cannot do this; upgrade it")
 	}
 	problems := read.Problems{{Message: problem.Detail}}
 	for _, detail := range problem.Errors {

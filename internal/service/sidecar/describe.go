@@ -40,6 +40,8 @@ type Negotiation struct {
 
 	Agreement *protocol.Agreement `json:"agreement,omitempty"`
 
+	Pending protocol.MessageType `json:"pending,omitempty" doc:"This party's move, until the coordinator has it."`
+
 	Contract  bool     `json:"contract,omitempty"`
 	LineCount int      `json:"line_count,omitempty" doc:"From the proposal on."`
 	Notes     []string `json:"notes,omitempty" doc:"What an approver should know."`
@@ -89,6 +91,11 @@ func (s *sidecar) describe(tx *bolt.Tx, record *caseRecord) (Negotiation, error)
 		OpenedAt: view.OpenedAt,
 		Status:   s.statusOf(&record.Case), Turn: view.Turn, Rules: view.Rules,
 		Demand: view.Demand, Saving: view.Saving, Agreement: record.agreement(), Contract: view.IsContract(),
+	}
+	if c := &record.Case; isLeaving(c) && !c.Ended() {
+		n.Pending = protocol.TypeWithdraw
+	} else if c.Pending != nil {
+		n.Pending = c.Pending.Type
 	}
 	if record.DailyBaseline {
 		n.Notes = []string{dailyBaselineNote}

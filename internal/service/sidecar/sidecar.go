@@ -76,6 +76,9 @@ type sidecar struct {
 	revision atomic.Uint64
 	contents contentsCache
 
+	// rotating keeps a repeated request for a new webhook secret from overtaking the first.
+	rotating sync.Mutex
+
 	metUnreadable atomic.Bool
 	// unopened holds, by partner, why a contract that was due could not be opened.
 	unopened sync.Map

@@ -24,6 +24,7 @@ import (
 	"github.com/jointlot/jointlot/coordinator"
 	"github.com/jointlot/jointlot/internal/read"
 	"github.com/jointlot/jointlot/internal/service/folder"
+	"github.com/jointlot/jointlot/internal/service/webhook"
 	"github.com/jointlot/jointlot/internal/store"
 	"github.com/jointlot/jointlot/internal/testnet"
 	"github.com/jointlot/jointlot/protocol"
@@ -271,4 +272,22 @@ func (twoItems) Revision() uint64 { return 0 }
 func (twoItems) Sheets(string, []string) (*protocol.Sheets, error) {
 	sheet := testnet.Sheet(protocol.Buyer)
 	return &protocol.Sheets{Items: []protocol.ItemSheet{{Item: "widget", Sheet: sheet}, {Item: "x", Sheet: sheet}}}, nil
+}
+
+func TestARepeatedRotationKeepsItsSecret(t *testing.T) {
+	const url = "http://127.0.0.1:1/hook"
+	m := newMill(t, func(c *Config) { c.Webhooks = []string{url} })
+	rotate := func(key string, overlap float64) (string, error) {
+		out, err := m.rotateSecret(t.Context(), &rotateRequest{
+			WebhookPath{webhook.ID(url)}, Idempotent{key}, &Rotation{&overlap},
+		})
+		return out.Body.Secret, err
+	}
+	first := testnet.Must(rotate("a", 0))
+	if again, other := testnet.Must(rotate("a", 0)), testnet.Must(rotate("b", 0)); again != first || other == first {
+		t.Errorf("%q, then %q for the same key and %q for another", first, again, other)
+	}
+	if _, err := rotate("a", 60); err == nil {
+		t.Error("a used key was taken with another body")
+	}
 }

@@ -22,6 +22,7 @@ const (
 	dueItems     store.Bucket[string]       = "renegotiate"       // item → a seed for the new ids
 	dueBuyers    store.Bucket[bool]         = "renegotiate-with"  // item and buyer, while the item is due
 	usedKeys     store.Bucket[usedKey]      = "idempotency-keys"
+	deletedItems store.Bucket[bool]         = "deleted-items" // for a backup to tell from lost ones
 	watchedFiles store.Bucket[watchedState] = "watched"
 
 	contractCases   store.Bucket[string]            = "contracts"         // as in a document's key → id
@@ -35,7 +36,7 @@ const (
 var bucketNames = append([]string{
 	string(sheets), string(cases), string(caseOrder), string(openCases), string(agreedOrder),
 	string(newest), string(dueItems), string(dueBuyers), string(usedKeys), string(watchedFiles),
-	string(contractCases), string(openContracts), string(dueLines), string(lostLines),
+	string(deletedItems), string(contractCases), string(openContracts), string(dueLines), string(lostLines),
 	string(deliveries), string(knownDeliveries), string(documentsBucket),
 }, webhook.Buckets...)
 

@@ -56,6 +56,9 @@ func (n *Negotiation) Text() string {
 		fmt.Fprintf(&out, " An agreement holds for %s.", number.Plural(n.Rules.ValidDays, "day"))
 	}
 	out.WriteByte('\n')
+	if n.Pending != "" {
+		fmt.Fprintf(&out, "  Your move (%s) is saved, and waits for the coordinator.\n", n.Pending)
+	}
 	for _, note := range n.Notes {
 		fmt.Fprintf(&out, "  Note: %s.\n", note)
 	}
@@ -189,5 +192,11 @@ func WebhookColumns() []report.Column[webhook.Status] {
 			Text: func(s *status) string { return strconv.FormatBool(s.OwnSecret) },
 		},
 		{Name: "problem", Title: "Problem", Text: func(s *status) string { return s.Problem }},
+		{Name: "retry_at", Title: "Next attempt", Text: func(s *status) string {
+			if s.RetryAt.IsZero() {
+				return ""
+			}
+			return s.RetryAt.UTC().Format(time.RFC3339)
+		}},
 	}
 }
