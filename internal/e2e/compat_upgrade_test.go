@@ -94,7 +94,7 @@ func (r release) testContractNeedsUpgrades(t *testing.T) {
 	n.mustRun("init", ".", "--buyer", "shop", "--vendor", "mill")
 	coordinator := n.coordinator()
 	shop, mill := n.pair(nil, nil)
-	storeForContracts(shop, mill)
+	stock(shop, mill, 2)
 	n.program = binary
 	shop.stop()
 	shop = n.sidecar("buyer", "shop")

@@ -447,7 +447,7 @@ func TestAKillBetweenPartsLeavesNoContractInPart(t *testing.T) {
 			for _, p := range d.parties() {
 				signed := p.awaitStatus(id, protocol.StatusAgreed).Agreement
 				if err := signed.Verify(cardKey(d.network, "shop"), cardKey(d.network, "mill")); err != nil ||
-					len(signed.Schedule.Lines) != lines+3 {
+					len(signed.Schedule.Lines) != lines+1 {
 					t.Errorf("it has %d lines: %v", len(signed.Schedule.Lines), err)
 				}
 			}

@@ -151,7 +151,7 @@ func testCluster(t *testing.T, env []string) {
 	p.run("up -d")
 	p.awaitHealthy(append(servers, "coordinator1", "coordinator2", "buyer", "vendor")...)
 	shop, mill := p.party("buyer", "/net/shop"), p.party("vendor", "/net/mill")
-	storeForContracts(shop, mill)
+	stock(shop, mill, streamItems)
 	load := startStream(t, 20*time.Millisecond, func() []*party { return []*party{shop, mill} }, itemsAndContracts...)
 	goesOn := func(what string) {
 		t.Helper()

@@ -43,7 +43,7 @@ func newDeployment(n *network) *deployment {
 	}
 	d.parties()[0].expect(200, "PUT /v1/items/widget", buyerSheet)
 	d.parties()[1].expect(200, "PUT /v1/items/widget", vendorSheet)
-	storeForContracts(d.parties()[0], d.parties()[1])
+	stock(d.parties()[0], d.parties()[1], streamItems)
 	return d
 }
 

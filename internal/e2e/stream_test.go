@@ -31,17 +31,17 @@ type stream struct {
 
 const oneItem = `{"item":"widget"}`
 
-// itemsAndContracts has two contracts, which share a line with each other and with the single items. They are
-// few, because a party sends nothing else to the partner while it opens one, and the stream does not wait.
-var itemsAndContracts = append(slices.Repeat([]string{oneItem}, 39),
-	`{"items":["hinge","castor"]}`, `{"items":["widget","hinge","unknown"]}`)
+const streamItems = 39
 
-func storeForContracts(shop, mill *party) {
-	for _, item := range []string{"hinge", "castor"} {
-		shop.expect(200, "PUT /v1/items/"+item, buyerSheet)
-		mill.expect(200, "PUT /v1/items/"+item, vendorSheet)
+// itemsAndContracts has two contracts, which share a line with each other and with the single items. A party's
+// openings for one item go one at a time, and a contract's alone, so the stream must spread over many items to keep up.
+var itemsAndContracts = func() []string {
+	bodies := []string{`{"items":["part 0","part 1"]}`, `{"items":["widget","part 1","unknown"]}`}
+	for i := range streamItems {
+		bodies = append(bodies, fmt.Sprintf(`{"item":"part %d"}`, i))
 	}
-}
+	return bodies
+}()
 
 // startStream opens one at each interval, up to a bound. parties gives the buyer and the vendor as they now are.
 // Each of the bodies opens one in turn.
