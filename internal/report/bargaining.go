@@ -90,7 +90,7 @@ func describeBargaining(r *result.Result) (sentences []string) {
 		return who + " gains " + number.Money(amount)
 	}
 	liar := "The " + string(m.Liar)
-	if m.Liar == result.BothLie {
+	if m.Liar == result.Both {
 		liar = "The parties"
 	}
 	return append(sentences, fmt.Sprintf("%s reported %s. All figures here are by the true costs.",

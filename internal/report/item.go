@@ -77,19 +77,27 @@ func Gains(r *result.Result) Sheet {
 	row := func(party string, cost, gain float64) []string {
 		return []string{party, number.Money(cost), number.Money(cost - gain), number.Money(gain)}
 	}
-	return Sheet{"lrrr", [][]string{
+	sheet := Sheet{"lrrr", [][]string{
 		{"Cost a year", "Without a deal", "With deal and payment", "Gain"},
 		row("Buyer", r.Independent.BuyerCost, r.BuyerGain),
 		row("Vendor", r.Independent.VendorCost, r.VendorGain),
 	}}
+	if r.Current != nil {
+		sheet.Align += "r"
+		for i, cell := range []string{
+			"Gain on today", number.Money(*r.BuyerGainVsCurrent), number.Money(*r.VendorGainVsCurrent),
+		} {
+			sheet.Rows[i] = append(sheet.Rows[i], cell)
+		}
+	}
+	return sheet
 }
 
 // Verdict says in plain sentences what is saved, and who pays whom and why.
 func Verdict(r *result.Result) []string {
 	sentences := append(describeOutcome(r), describeBargaining(r)...)
 	if r.Current != nil {
-		sentences = append(sentences, fmt.Sprintf("Against today's shipments of %s, the two together save %s a year.",
-			number.Quantity(r.Current.ShipmentSize), number.Money(*r.SavingVsCurrent)))
+		sentences = append(sentences, describeToday(r)...)
 	}
 	return sentences
 }

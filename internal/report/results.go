@@ -41,13 +41,6 @@ var (
 	vendorGainColumn = figureColumn("vendor_gain", "Vendor gains", Money, func(f *result.Figures) float64 {
 		return f.VendorGain
 	})
-	vsCurrentColumn = resultColumn{Name: "saving_vs_current", Title: "Saving on today",
-		Number: func(r *result.Result) (float64, bool) {
-			if r.Figures == nil || r.SavingVsCurrent == nil {
-				return 0, false
-			}
-			return *r.SavingVsCurrent, true
-		}}
 
 	independentColumns = planColumns("independent", func(f *result.Figures) *solver.Plan { return &f.Independent })
 	integratedColumns  = planColumns("integrated", func(f *result.Figures) *solver.Plan { return &f.Integrated })
@@ -75,6 +68,7 @@ func ResultColumns(varied ...string) []Column[result.Result] {
 		independentColumns, integratedColumns,
 		[]resultColumn{currentColumns[planSize], currentColumns[planTotal], vsCurrentColumn, reasonColumn, notesColumn},
 		[]resultColumn{causeColumn, roundsColumn, delayColumn, buyerChangeColumn, vendorChangeColumn, chainLossColumn},
+		[]resultColumn{buyerVsCurrentColumn, vendorVsCurrentColumn, loserColumn},
 	)
 }
 

@@ -74,7 +74,10 @@ func rankingSheet(s *result.Summary) Sheet {
 		savingColumn, shareColumn, paymentColumn, discountColumn, buyerGainColumn, vendorGainColumn,
 	}
 	if s.CurrentItems > 0 {
-		columns = append(columns, titled("Cost today", currentColumns[planTotal]), vsCurrentColumn)
+		columns = append(columns, vsCurrentColumn, buyerVsCurrentColumn, vendorVsCurrentColumn)
+	}
+	if s.LosingItems > 0 {
+		columns = append(columns, loserColumn)
 	}
 	if slices.ContainsFunc(s.Ranking(), func(r result.Result) bool { return r.Misreport != nil }) {
 		columns = append(columns, buyerChangeColumn, vendorChangeColumn, chainLossColumn)
@@ -103,9 +106,7 @@ func totals(s *result.Summary) []Total {
 	list = append(list, Total{"Vendor pays the buyer", s.Payments.Amount(), Money},
 		Total{"Buyer gains", s.BuyerGain, Money}, Total{"Vendor gains", s.VendorGain, Money})
 	if s.CurrentItems > 0 {
-		items := " (" + number.Plural(s.CurrentItems, "item") + ")"
-		list = append(list, Total{"Cost today" + items, s.CurrentCost, Money},
-			Total{"Saving on today" + items, s.SavingVsCurrent, Money})
+		list = append(list, todayTotals(s)...)
 	}
 	return list
 }

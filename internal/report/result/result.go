@@ -17,8 +17,8 @@ const Proposed protocol.Status = "proposed"
 // NoDealPossible is the cause of a rejection where no terms could have met both minimum gains.
 const NoDealPossible protocol.Cause = "no_deal_possible"
 
-// BothLie is the liar where both parties misreport.
-const BothLie protocol.Role = "both"
+// Both stands for the two parties, where both lie or both lose.
+const Both protocol.Role = "both"
 
 // Misreport is what lies changed, by the true costs, against honest reports.
 type Misreport struct {
@@ -72,6 +72,10 @@ type Figures struct {
 	// SavingVsCurrent is how much less the size that stands costs in total.
 	Current         *solver.Plan `json:"current,omitempty"`
 	SavingVsCurrent *float64     `json:"saving_vs_current,omitempty"`
+	// The gains against that plan count the payment. LosesVsCurrent names who is worse off than today.
+	BuyerGainVsCurrent  *float64      `json:"buyer_gain_vs_current,omitempty"`
+	VendorGainVsCurrent *float64      `json:"vendor_gain_vs_current,omitempty"`
+	LosesVsCurrent      protocol.Role `json:"loses_vs_current,omitempty"`
 }
 
 // Invalid returns the result for an item that cannot be solved.
@@ -157,6 +161,23 @@ func (r *Result) settle(plan solver.Plan, payment solver.Cents) {
 	}
 	r.BuyerGain, r.VendorGain = solver.Solution{Independent: r.Independent, Integrated: plan}.Gains(payment)
 	if r.Current != nil {
-		r.SavingVsCurrent = new(r.Current.TotalCost - plan.TotalCost)
+		r.compareWithToday(plan)
+	}
+}
+
+func (f *Figures) compareWithToday(plan solver.Plan) {
+	const halfACent = 0.005
+	buyer, vendor := solver.Solution{Independent: *f.Current, Integrated: plan}.Gains(f.SidePayment)
+	f.SavingVsCurrent = new(f.Current.TotalCost - plan.TotalCost)
+	f.BuyerGainVsCurrent, f.VendorGainVsCurrent = &buyer, &vendor
+	switch {
+	case max(buyer, vendor) < -halfACent:
+		f.LosesVsCurrent = Both
+	case buyer < -halfACent:
+		f.LosesVsCurrent = protocol.Buyer
+	case vendor < -halfACent:
+		f.LosesVsCurrent = protocol.Vendor
+	default:
+		f.LosesVsCurrent = ""
 	}
 }

@@ -20,8 +20,11 @@ type Summary struct {
 	Payments                  solver.Cents
 	BuyerGain, VendorGain     float64
 	// These cover the items with a current shipment size.
-	CurrentItems                 int
-	CurrentCost, SavingVsCurrent float64
+	CurrentItems                            int
+	CurrentCost, SavingVsCurrent            float64
+	BuyerGainVsCurrent, VendorGainVsCurrent float64
+	// LosingItems counts those on which a party is worse off than today.
+	LosingItems int
 
 	ranking []Result
 	// cutoff is the saving of the last item kept, once the ranking has been trimmed.
@@ -45,6 +48,11 @@ func (s *Summary) Add(r *Result) {
 			s.CurrentItems++
 			s.CurrentCost += r.Current.TotalCost
 			s.SavingVsCurrent += *r.SavingVsCurrent
+			s.BuyerGainVsCurrent += *r.BuyerGainVsCurrent
+			s.VendorGainVsCurrent += *r.VendorGainVsCurrent
+		}
+		if r.LosesVsCurrent != "" {
+			s.LosingItems++
 		}
 	}
 	if rank(r) > s.cutoff {

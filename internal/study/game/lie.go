@@ -75,7 +75,7 @@ func (s *Setup) CompareWithHonesty(r *result.Result) error {
 		if m.Factors[lie.Field.String()] = lie.Factor; i == 0 {
 			m.Liar = lie.Field.Side()
 		} else if m.Liar != lie.Field.Side() {
-			m.Liar = result.BothLie
+			m.Liar = result.Both
 		}
 	}
 	r.Misreport = m
