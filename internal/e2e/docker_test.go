@@ -152,7 +152,7 @@ func testCluster(t *testing.T, env []string) {
 	p.awaitHealthy(append(servers, "coordinator1", "coordinator2", "buyer", "vendor")...)
 	shop, mill := p.party("buyer", "/net/shop"), p.party("vendor", "/net/mill")
 	stock(shop, mill, streamItems)
-	load := startStream(t, 20*time.Millisecond, func() []*party { return []*party{shop, mill} }, itemsAndContracts...)
+	load := startStream(t, 20*time.Millisecond, func() []*party { return []*party{shop, mill} }, itemsAndContracts(5)...)
 	goesOn := func(what string) {
 		t.Helper()
 		began, wanted := time.Now(), load.opened()+40

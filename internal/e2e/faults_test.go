@@ -102,7 +102,7 @@ func (d *deployment) awaitProgress(load *stream) {
 
 func TestKillsAndOutages(t *testing.T) {
 	d := newDeployment(newNetwork(t))
-	load, dice := startStream(t, 10*time.Millisecond, d.parties, itemsAndContracts...), rand.New(rand.NewPCG(1, 1))
+	load, dice := startStream(t, 10*time.Millisecond, d.parties, itemsAndContracts(1)...), rand.New(rand.NewPCG(1, 1))
 	began, killed := time.Now(), map[string]int{}
 	for count := 0; count < *kills || load.opened() < *negotiations; count++ {
 		if count > 20**kills {
@@ -153,7 +153,7 @@ func TestAFullDisk(t *testing.T) {
 			n := newNetwork(t)
 			fill, free := smallDisk(t, filepath.Join(n.dir, member))
 			d := newDeployment(n)
-			load := startStream(t, 10*time.Millisecond, d.parties, itemsAndContracts...)
+			load := startStream(t, 10*time.Millisecond, d.parties, itemsAndContracts(1)...)
 			d.awaitProgress(load)
 			fill()
 			d.processes[member].await(symptom)

@@ -33,15 +33,16 @@ const oneItem = `{"item":"widget"}`
 
 const streamItems = 39
 
-// itemsAndContracts has two contracts, which share a line with each other and with the single items. A party's
-// openings for one item go one at a time, and a contract's alone, so the stream must spread over many items to keep up.
-var itemsAndContracts = func() []string {
+// itemsAndContracts has each item so many times, and two contracts that share a line with each other and with the
+// items. A contract's opening goes alone and takes several round trips, and the stream never waits, so where
+// a round trip is slow the contracts must be fewer.
+func itemsAndContracts(times int) []string {
 	bodies := []string{`{"items":["part 0","part 1"]}`, `{"items":["widget","part 1","unknown"]}`}
-	for i := range streamItems {
-		bodies = append(bodies, fmt.Sprintf(`{"item":"part %d"}`, i))
+	for i := range times * streamItems {
+		bodies = append(bodies, fmt.Sprintf(`{"item":"part %d"}`, i%streamItems))
 	}
 	return bodies
-}()
+}
 
 // startStream opens one at each interval, up to a bound. parties gives the buyer and the vendor as they now are.
 // Each of the bodies opens one in turn.
