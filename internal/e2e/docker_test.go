@@ -152,11 +152,13 @@ func testCluster(t *testing.T, env []string) {
 	p.awaitHealthy(append(servers, "coordinator1", "coordinator2", "buyer", "vendor")...)
 	shop, mill := p.party("buyer", "/net/shop"), p.party("vendor", "/net/mill")
 	stock(shop, mill, streamItems)
-	load := startStream(t, 20*time.Millisecond, func() []*party { return []*party{shop, mill} }, itemsAndContracts(5)...)
+	parties := func() []*party { return []*party{shop, mill} }
+	load := startStream(t, 20*time.Millisecond, parties, itemsAndContracts(5)...)
 	goesOn := func(what string) {
 		t.Helper()
 		began, wanted := time.Now(), load.opened()+40
-		testnet.Eventually(t, "work goes on "+what, func() bool {
+		// Openings keep their order, so a new one waits for two streams' elections and then for the whole backlog.
+		testnet.Within(t, 2*time.Minute, "work goes on "+what, func() bool {
 			return load.opened() >= wanted && load.hasEnded(wanted-1)
 		})
 		t.Logf("%s, new negotiations had ended after %.1f s", what, time.Since(began).Seconds())
