@@ -34,8 +34,8 @@ const oneItem = `{"item":"widget"}`
 const streamItems = 39
 
 // itemsAndContracts has each item so many times, and two contracts that share a line with each other and with the
-// items. A contract's opening goes alone and takes several round trips, and the stream never waits, so where
-// a round trip is slow the contracts must be fewer.
+// items. A contract's opening goes alone and takes several round trips, so where a round
+// trip is slow the contracts must be fewer.
 func itemsAndContracts(times int) []string {
 	bodies := []string{`{"items":["part 0","part 1"]}`, `{"items":["widget","part 1","unknown"]}`}
 	for i := range times * streamItems {
@@ -55,6 +55,9 @@ func startStream(t testing.TB, interval time.Duration, parties func() []*party, 
 			ticker := time.NewTicker(openers * interval)
 			defer ticker.Stop()
 			for number := opener; number < most && s.going(ticker.C); {
+				if s.isFull() {
+					continue
+				}
 				// A request whose answer is lost is repeated with the same key.
 				status, answer, _, _ := parties()[opener%2].try("POST /v1/negotiations", bodies[number%len(bodies)],
 					"Idempotency-Key", fmt.Sprint(number))
@@ -136,6 +139,15 @@ func (s *stream) tell(source, id string, status protocol.Status, agreement *prot
 		s.t.Errorf("%s has two outcomes: first %s, and now from %s %s", id, earlier, source, outcome)
 	}
 	s.told[id] = outcome
+}
+
+// isFull bounds the backlog. Openings keep their order, so on a machine too slow
+// for the stream a new one would otherwise wait ever longer.
+func (s *stream) isFull() bool {
+	const mostUnderWay = 500
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	return len(s.ids)-len(s.told) >= mostUnderWay
 }
 
 func (s *stream) opened() int {
