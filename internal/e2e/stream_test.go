@@ -4,9 +4,11 @@ package e2e
 
 import (
 	"archive/zip"
+	"cmp"
 	"encoding/json"
 	"fmt"
 	"slices"
+	"strings"
 	"sync"
 	"testing"
 	"time"
@@ -24,9 +26,9 @@ type stream struct {
 	stop    chan struct{}
 	running sync.WaitGroup
 
-	mu   sync.Mutex
-	ids  []string
-	told map[string]string
+	mu             sync.Mutex
+	ids, contracts []string
+	told           map[string]string
 }
 
 const oneItem = `{"item":"widget"}`
@@ -54,17 +56,16 @@ func startStream(t testing.TB, interval time.Duration, parties func() []*party, 
 		s.running.Go(func() {
 			ticker := time.NewTicker(openers * interval)
 			defer ticker.Stop()
-			for number := opener; number < most && s.going(ticker.C); {
-				if s.isFull() {
+			for number, body := opener, ""; number < most && s.going(ticker.C); {
+				if body = cmp.Or(body, s.choose(bodies, number)); body == "" {
 					continue
 				}
 				// A request whose answer is lost is repeated with the same key.
-				status, answer, _, _ := parties()[opener%2].try("POST /v1/negotiations", bodies[number%len(bodies)],
+				status, answer, _, _ := parties()[opener%2].try("POST /v1/negotiations", body,
 					"Idempotency-Key", fmt.Sprint(number))
 				if status == 202 {
-					s.mu.Lock()
-					s.ids, number = append(s.ids, decode[sidecar.Negotiation](answer).ID), number+openers
-					s.mu.Unlock()
+					s.add(decode[sidecar.Negotiation](answer))
+					number, body = number+openers, ""
 				}
 			}
 		})
@@ -141,13 +142,29 @@ func (s *stream) tell(source, id string, status protocol.Status, agreement *prot
 	s.told[id] = outcome
 }
 
-// isFull bounds the backlog. Openings keep their order, so on a machine too slow
-// for the stream a new one would otherwise wait ever longer.
-func (s *stream) isFull() bool {
-	const mostUnderWay = 500
+// choose returns the next opening's body, or "" if it must wait. Openings keep their order, so on a machine
+// too slow for the stream a new one would wait ever longer, and above all behind contracts.
+func (s *stream) choose(bodies []string, number int) string {
+	const mostUnderWay, mostContracts = 500, 3
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	return len(s.ids)-len(s.told) >= mostUnderWay
+	s.contracts = slices.DeleteFunc(s.contracts, func(id string) bool { return s.told[id] != "" })
+	switch body := bodies[number%len(bodies)]; {
+	case len(s.ids)-len(s.told) >= mostUnderWay:
+		return ""
+	case strings.Contains(body, `"items"`) && len(s.contracts) >= mostContracts:
+		return oneItem
+	default:
+		return body
+	}
+}
+
+func (s *stream) add(opened sidecar.Negotiation) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if s.ids = append(s.ids, opened.ID); opened.Contract {
+		s.contracts = append(s.contracts, opened.ID)
+	}
 }
 
 func (s *stream) opened() int {
