@@ -145,7 +145,7 @@ func (s *stream) tell(source, id string, status protocol.Status, agreement *prot
 // choose returns the next opening's body, or "" if it must wait. Openings keep their order, so on a machine
 // too slow for the stream a new one would wait ever longer, and above all behind contracts.
 func (s *stream) choose(bodies []string, number int) string {
-	const mostUnderWay, mostContracts = 500, 3
+	const mostUnderWay, mostContracts = 250, 3
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	s.contracts = slices.DeleteFunc(s.contracts, func(id string) bool { return s.told[id] != "" })
