@@ -12,6 +12,7 @@ import (
 	"strconv"
 	"strings"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/gofrs/flock"
@@ -109,11 +110,19 @@ func (s *Server) Restart() error {
 	return s.start()
 }
 
+var optionsMade atomic.Int64
+
 func (c Config) options() (*server.Options, error) {
 	options := &server.Options{}
 	err := options.ProcessConfigString(accounts(c.Members))
 	if err != nil {
 		return nil, fmt.Errorf("configure the NATS accounts: %w", err)
+	}
+	// On a reload NATS 2.15.3 compares users field by field, and would go on into their live accounts without a
+	// lock. Issued comes first and means nothing without JWTs, so a new one each time stops it there.
+	issued := optionsMade.Add(1)
+	for _, user := range options.Nkeys {
+		user.Issued = issued
 	}
 	if options.DontListen = c.Listen == ""; !options.DontListen {
 		if options.Host, options.Port, err = splitAddress(c.Listen); err != nil {
