@@ -63,7 +63,7 @@ func (s *sidecar) contentsOf(tx *bolt.Tx, record *caseRecord) (*contents, error)
 		named = c.Sheets
 	}
 	found := &contents{key: agent.KeyOf(&c.View, named), agreed: agreement != nil}
-	stored := tx.Bucket(documentsBucket).Get(documentKey(found.key))
+	stored := storedDocument(tx, found.key)
 	if cached := s.contents.get(found.key, found.agreed); cached != nil && stored != nil {
 		return cached, nil
 	}

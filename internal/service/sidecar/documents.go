@@ -19,13 +19,18 @@ type documents struct{ db *bolt.DB }
 
 func documentKey(key agent.DocumentKey) []byte { return []byte(key.Negotiation + "/" + key.Name) }
 
+// storedDocument returns nil if there is none. The bytes are valid only during the transaction.
+func storedDocument(tx *bolt.Tx, key agent.DocumentKey) []byte {
+	return tx.Bucket(documentsBucket).Get(documentKey(key))
+}
+
 func (d documents) Put(key agent.DocumentKey, content []byte) error {
 	return d.db.Update(func(tx *bolt.Tx) error { return tx.Bucket(documentsBucket).Put(documentKey(key), content) })
 }
 
 func (d documents) Get(key agent.DocumentKey) (content []byte, found bool, err error) {
 	err = d.db.View(func(tx *bolt.Tx) error {
-		content = slices.Clone(tx.Bucket(documentsBucket).Get(documentKey(key)))
+		content = slices.Clone(storedDocument(tx, key))
 		return nil
 	})
 	return content, content != nil, err
@@ -72,13 +77,13 @@ func mayMention(tx *bolt.Tx, view *protocol.View, item string) bool {
 	if view.Schedule == nil {
 		return true
 	}
-	stored := tx.Bucket(documentsBucket).Get(documentKey(agent.KeyOf(view, &view.Schedule.Document)))
+	stored := storedDocument(tx, agent.KeyOf(view, &view.Schedule.Document))
 	return bytes.Contains(stored, []byte(item)) || bytes.IndexByte(stored, '\\') >= 0 // an escape may hide it
 }
 
 // sheetsOf returns those that the party has sent for an open contract, or nil.
 func (s *sidecar) sheetsOf(tx *bolt.Tx, c *agent.Case) *protocol.Sheets {
-	stored := tx.Bucket(documentsBucket).Get(documentKey(agent.KeyOf(&c.View, c.Sheets)))
+	stored := storedDocument(tx, agent.KeyOf(&c.View, c.Sheets))
 	if sent, err := protocol.DecodeSheets(stored, s.role); err == nil {
 		return sent
 	}
