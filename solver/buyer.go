@@ -15,7 +15,7 @@ type Buyer struct {
 	OrderCost float64 `json:"order_cost"`
 	// ShipmentCost (F) is the cost of receiving one shipment.
 	ShipmentCost float64 `json:"shipment_cost"`
-	// HoldingCost (h_b) is the cost of holding one unit for a year. It is above 0.
+	// HoldingCost (h_b) is the cost of holding one unit for a year. It is above 0, unless HoldingRate takes its place.
 	HoldingCost float64 `json:"holding_cost"`
 	// BackorderCost (π) is the cost of each unit delivered late.
 	BackorderCost float64 `json:"backorder_cost"`
@@ -34,22 +34,39 @@ type Buyer struct {
 	MaxShipment float64 `json:"max_shipment,omitempty"`
 	// UnitLoad is how much of a shared truck's capacity one unit takes. Zero means 1.
 	UnitLoad float64 `json:"unit_load,omitempty"`
+
+	// ForecastError (τ) is the standard deviation of the true yearly rate around Demand.
+	ForecastError float64 `json:"forecast_error,omitempty"`
+	// LeadTimeSDDays (σ_L) is the standard deviation of the lead time.
+	LeadTimeSDDays float64 `json:"lead_time_sd_days,omitempty"`
+	// FillRate (β) is the least share of demand that is met on time, below 1.
+	FillRate float64 `json:"fill_rate,omitempty"`
+	// DemandDistribution is the shape of demand. Empty means [Normal].
+	DemandDistribution Distribution `json:"demand_distribution,omitempty"`
+	// CycleDays has deliveries come exactly this often.
+	CycleDays float64 `json:"cycle_days,omitempty"`
+	// HoldingRate makes h_b this share of the price that the price list gives for a shipment.
+	HoldingRate float64 `json:"holding_rate,omitempty"`
+	Trade
 }
 
 // BuyerCost is the buyer's yearly cost at one shipment size, by component.
 type BuyerCost struct {
 	Ordering    float64 // D·A/(n·q)
-	Transport   float64 // D·F/q
+	Transport   float64 // D·F·t/q, with t trucks
 	CycleStock  float64 // h_b·q/2
 	SafetyStock float64 // h_b·k·s
 	Backorders  float64 // (D/q)·π·s·ψ(k)
+
+	// With a price list, Purchases is D times the UnitPrice. It only moves money to the vendor, so Total leaves it out.
+	UnitPrice, Purchases float64
 
 	// FillRate is the share of demand that is met on time, 1 − s·ψ(k)/q.
 	FillRate float64
 	// SafetyFactor is the cheapest allowed k, which the components rest on.
 	SafetyFactor float64
 	// SafetyFactorAtFloor reports that equation (12) asked for less than the
-	// floor: 0, or what the service level needs.
+	// floor: 0, or what the service level or the fill rate needs.
 	SafetyFactorAtFloor bool
 }
 
@@ -58,36 +75,34 @@ func (c BuyerCost) Total() float64 {
 	return c.Ordering + c.Transport + c.CycleStock + c.SafetyStock + c.Backorders
 }
 
+// Outlay is Total with the purchases, which is what a buyer on its own keeps least.
+func (c BuyerCost) Outlay() float64 { return c.Total() + c.Purchases }
+
 // Cost returns the buyer's yearly cost when shipments average q > 0 units:
 //
 //	D·(A/n + F)/q + h_b·(q/2 + k·s) + (D/q)·π·s·ψ(k)    (2)
 //
-// where s = σ·√(q/D + L) and k is the cheapest allowed safety factor.
+// where s = σ·√(q/D + L) and k is the cheapest allowed safety factor. docs/model.md has what the other terms add.
 func (b Buyer) Cost(q float64) BuyerCost {
-	m := newBuyerModel(b)
+	if !b.isClassic() {
+		return newBuyerCosts(b).cost(q)
+	}
+	m := newBuyerModel(&b)
 	return m.cost(m.at(q))
 }
 
-// Allows reports whether q meets the pack size and the shipment bounds.
-func (b Buyer) Allows(q float64) bool {
-	if !(q > 0) || math.IsInf(q, 0) {
-		return false
-	}
-	if q < b.MinShipment*(1-slack) || (b.MaxShipment > 0 && q > b.MaxShipment*(1+slack)) {
-		return false
-	}
-	return math.Abs(b.roundDown(q)-q) <= q*slack
-}
-
-// Optimum returns the allowed shipment size that costs the buyer least.
+// Optimum returns the allowed shipment size that costs the buyer least, purchases included.
 func (b Buyer) Optimum() float64 {
-	m := newBuyerModel(b)
+	if !b.isClassic() {
+		return cheapestSize(newBuyerCosts(b), nil, b.limits(), 0)
+	}
+	m := newBuyerModel(&b)
 	return m.optimum().q
 }
 
 func (m *buyerModel) optimum() point {
 	own := m.ownCurve()
-	best := m.at(m.NearestAllowed(math.Sqrt(own.fixed / own.holding)))
+	best := m.at(m.Nearest(math.Sqrt(own.fixed / own.holding)))
 	least := m.cost(best).Total()
 	m.eachDip(own, m.bracket(least), best, func(dip point) {
 		m.eachAllowedNear(dip, func(p point) {
@@ -97,38 +112,6 @@ func (m *buyerModel) optimum() point {
 		})
 	})
 	return best
-}
-
-// slack forgives binary rounding, so that three packs of 0.1 meet a bound of 0.3.
-const slack = 1e-12
-
-func (b *Buyer) roundUp(q float64) float64   { return b.roundToPacks(q, math.Ceil) }
-func (b *Buyer) roundDown(q float64) float64 { return b.roundToPacks(q, math.Floor) }
-
-func (b *Buyer) roundToPacks(q float64, round func(float64) float64) float64 {
-	if b.PackSize == 0 {
-		return q
-	}
-	packs := q / b.PackSize
-	if nearest := math.Round(packs); math.Abs(packs-nearest) <= packs*slack/2 {
-		return nearest * b.PackSize
-	}
-	return round(packs) * b.PackSize
-}
-
-// shipmentRange returns the smallest and the largest allowed shipment.
-func (b *Buyer) shipmentRange() (smallest, largest float64) {
-	smallest, largest = b.roundUp(max(b.MinShipment, b.PackSize)), math.Inf(1)
-	if b.MaxShipment > 0 {
-		largest = b.roundDown(b.MaxShipment)
-	}
-	return smallest, largest
-}
-
-// NearestAllowed returns the shipment size closest to q that the buyer allows.
-func (b Buyer) NearestAllowed(q float64) float64 {
-	smallest, largest := b.shipmentRange()
-	return min(max(b.roundDown(q+b.PackSize/2), smallest), largest)
 }
 
 func (b *Buyer) orderCostPerShipment() float64 {

@@ -17,6 +17,9 @@ type calendarSearch struct {
 	lines      []Line
 	deliveries Deliveries
 	joint      bool
+	// limits holds each line's on its average size, and holding its least holding cost.
+	limits  []Limits
+	holding []float64
 	// free holds each line's least cost and its size, were there no calendar.
 	free []choice
 	// order has the lines that a long cycle hurts most first.
@@ -44,45 +47,62 @@ func (c *candidates) Pop() any           { *c = (*c)[:len(*c)-1]; return nil }
 
 func newCalendarSearch(lines []Line, d Deliveries, joint bool) *calendarSearch {
 	s := &calendarSearch{lines: lines, deliveries: d, joint: joint, free: make([]choice, len(lines))}
+	s.limits, s.holding = make([]Limits, len(lines)), make([]float64, len(lines))
 	for i := range lines {
-		b := lines[i].Buyer.averaged()
-		b.MinShipment = max(b.MinShipment, SizeOnCalendar(b.Demand, 1, d.step()))
-		s.free[i], s.order = s.best(b, &lines[i].Vendor, 0), append(s.order, i)
+		b := &lines[i].Buyer
+		s.limits[i], s.holding[i] = b.limits().averaged(), b.leastHoldingCost()
+		free := s.limits[i]
+		free.MinShipment = max(free.MinShipment, SizeOnCalendar(b.Demand, 1, d.step()))
+		s.free[i], s.order = s.best(&lines[i], free, 0), append(s.order, i)
 	}
 	slices.SortStableFunc(s.order, func(i, j int) int {
-		return cmp.Compare(lines[j].Buyer.HoldingCost*lines[j].Buyer.Demand,
-			lines[i].Buyer.HoldingCost*lines[i].Buyer.Demand)
+		return cmp.Compare(s.holding[j]*lines[j].Buyer.Demand, s.holding[i]*lines[i].Buyer.Demand)
 	})
 	return s
 }
 
-// best returns the sheet's best size. near, unless 0, is a size to search from.
-func (s *calendarSearch) best(b Buyer, v *Vendor, near float64) choice {
+// best returns the line's best size within the limits. near, unless 0, is a size to search from.
+func (s *calendarSearch) best(line *Line, limits Limits, near float64) choice {
+	b, v := &line.Buyer, &line.Vendor
+	if !b.isClassic() || s.joint && !v.isClassic() {
+		return s.bestWithTerms(line, limits)
+	}
 	buyer := newBuyerModel(b)
-	if !s.joint {
+	if buyer.Limits = limits; !s.joint {
 		own := buyer.optimum()
 		return choice{own.q, buyer.cost(own).Total()}
 	}
 	var start point
 	if near > 0 {
-		start = buyer.at(buyer.NearestAllowed(near))
+		start = buyer.at(buyer.Nearest(near))
 	} else {
 		start = buyer.optimum()
 	}
-	vendor := newVendorModel(*v, b.Demand)
+	vendor := newVendorModel(v, b.Demand)
 	plan := integratedPlan(&buyer, &vendor, start, newPlan(start.q, buyer.cost(start), vendor.cost(start.q)))
 	return choice{plan.ShipmentSize, plan.TotalCost}
 }
 
+func (s *calendarSearch) bestWithTerms(line *Line, limits Limits) choice {
+	buyer := newBuyerCosts(line.Buyer)
+	if !s.joint {
+		q := cheapestSize(buyer, nil, limits, 0)
+		return choice{q, buyer.cost(q).Outlay()}
+	}
+	vendor := newVendorCosts(line.Vendor, buyer.Demand)
+	q := cheapestSize(buyer, vendor, limits, 0)
+	return choice{q, buyer.cost(q).Total() + vendor.cost(q).Total()}
+}
+
 // onCycle returns a line's best multiple of a cycle. Its cost is infinite if the bounds admit none.
 func (s *calendarSearch) onCycle(i, days int) (every int, cost float64) {
-	b := s.lines[i].Buyer.onCycle(days)
-	if smallest, largest := b.shipmentRange(); smallest > largest {
+	limits := s.limits[i].onCycle(s.lines[i].Buyer.Demand, days)
+	if limits.allowed().isEmpty() {
 		return 0, math.Inf(1)
 	}
-	b.MaxShipment = min(cmp.Or(b.MaxShipment, math.Inf(1)), maxCount*b.PackSize)
-	best := s.best(b, &s.lines[i].Vendor, s.free[i].q)
-	return int(math.Round(best.q / b.PackSize)), best.cost
+	limits.MaxShipment = min(cmp.Or(limits.MaxShipment, math.Inf(1)), maxCount*limits.PackSize)
+	best := s.best(&s.lines[i], limits, s.free[i].q)
+	return int(math.Round(best.q / limits.PackSize)), best.cost
 }
 
 func (s *calendarSearch) candidates() *candidates {
@@ -90,9 +110,9 @@ func (s *calendarSearch) candidates() *candidates {
 	if s.joint {
 		perTruck += s.deliveries.VendorCost
 	}
-	for i, line := range s.lines {
+	for i := range s.lines {
 		free += s.free[i].cost
-		stockPerDay += line.Buyer.HoldingCost * SizeOnCalendar(line.Buyer.Demand, 1, 1) / 2
+		stockPerDay += s.holding[i] * SizeOnCalendar(s.lines[i].Buyer.Demand, 1, 1) / 2
 	}
 	load, all := yearlyLoad(s.lines), candidates{}
 	for days := s.deliveries.step(); days <= MaxCycleDays; days += s.deliveries.step() {
@@ -143,13 +163,8 @@ func (s *calendarSearch) plan(days int) (ContractPlan, bool) {
 	if every == nil {
 		return ContractPlan{}, false
 	}
-	load := yearlyLoad(s.lines)
-	trucks := s.deliveries.TrucksPerYear(load, days)
-	plan := ContractPlan{
-		CycleDays: days, Trucks: s.deliveries.Trucks(load * float64(days) / DaysPerYear),
-		BuyerCost: trucks * s.deliveries.BuyerCost, VendorCost: trucks * s.deliveries.VendorCost,
-		Lines: make([]LinePlan, 0, len(s.lines)),
-	}
+	plan := ContractPlan{Lines: make([]LinePlan, 0, len(s.lines))}
+	s.deliveries.charge(&plan, yearlyLoad(s.lines), days)
 	for i, line := range s.lines {
 		q := SizeOnCalendar(line.Buyer.Demand, every[i], days)
 		plan.add(LinePlan{Plan: PlanAt(line.Buyer, line.Vendor, q), Every: every[i]})

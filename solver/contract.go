@@ -1,6 +1,7 @@
 package solver
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -23,6 +24,7 @@ type ContractPlan struct {
 	BuyerCost  float64    `json:"buyer_cost"`
 	VendorCost float64    `json:"vendor_cost"`
 	TotalCost  float64    `json:"total_cost"`
+	Purchases  float64    `json:"purchases,omitempty"`
 	Lines      []LinePlan `json:"-"`
 }
 
@@ -37,13 +39,33 @@ type LinePlan struct {
 func (p *ContractPlan) add(line LinePlan) {
 	p.Lines = append(p.Lines, line)
 	p.BuyerCost, p.VendorCost = p.BuyerCost+line.BuyerCost, p.VendorCost+line.VendorCost
-	p.TotalCost = p.BuyerCost + p.VendorCost
+	p.TotalCost, p.Purchases = p.BuyerCost+p.VendorCost, p.Purchases+line.Purchases
+}
+
+// Totals returns the plan's costs as those of one item.
+func (p *ContractPlan) Totals() Plan {
+	return Plan{BuyerCost: p.BuyerCost, VendorCost: p.VendorCost, TotalCost: p.TotalCost, Purchases: p.Purchases}
 }
 
 // ContractSolution holds the two plans for a contract: the buyer's own, and the cheapest for both.
 type ContractSolution struct {
 	Independent ContractPlan `json:"independent"`
 	Integrated  ContractPlan `json:"integrated"`
+	// Baseline is nil unless a party insists on today. Gains are then measured from it, as from a [BaselinePlan].
+	Baseline *ContractPlan `json:"-"`
+}
+
+// CurrencyOf returns the one that the lines name, or "" if none does. The error is a [*LineError] if they name two.
+func CurrencyOf(lines []Line) (first Currency, err error) {
+	for i := range lines {
+		own := cmp.Or(lines[i].Buyer.Currency, lines[i].Vendor.Currency)
+		if first = cmp.Or(first, own); own != "" && own != first {
+			return "", &LineError{i, FieldErrors{{"buyer.currency", fmt.Sprintf(
+				"is %s, and an earlier line's is %s; a contract has one currency, "+
+					"so convert with to_currency and exchange_rate", own, first)}}}
+		}
+	}
+	return first, nil
 }
 
 // LineError is what is wrong with one line.
@@ -66,7 +88,8 @@ func SolveContract(lines []Line, d Deliveries) (s ContractSolution, err error) {
 	if err := d.Validate(); err != nil {
 		return s, err
 	}
-	switch {
+	switch _, err = CurrencyOf(lines); {
+	case err != nil:
 	case len(lines) == 0:
 		return s, errors.New("a contract needs at least one line")
 	case d.Shared():
@@ -74,8 +97,12 @@ func SolveContract(lines []Line, d Deliveries) (s ContractSolution, err error) {
 	default:
 		s, err = solveApart(lines)
 	}
-	if err == nil && !(s.Independent.TotalCost <= maxYearlyCost) {
-		err = errors.New("the contract " + tooCostly(s.Independent.TotalCost))
+	if err == nil {
+		s.Baseline, err = d.baseline(lines, &s.Independent)
+	}
+	yearly := max(s.Independent.TotalCost, s.Independent.Purchases, s.baseline().TotalCost)
+	if err == nil && !(yearly <= maxYearlyCost) {
+		err = errors.New("the contract " + tooCostly(yearly))
 	}
 	if err != nil {
 		return ContractSolution{}, err
@@ -117,12 +144,12 @@ func solveShared(lines []Line, d Deliveries) (s ContractSolution, err error) {
 	return s, nil
 }
 
-// BuyerAlone returns the least that the items can cost the buyer a year, with its
-// part of any shared deliveries. Each sheet must have passed ValidateBuyer.
+// BuyerAlone returns the least that the items can cost the buyer a year, with its part of any
+// shared deliveries and with the purchases under any price list. Each sheet must have passed ValidateBuyer.
 func (d Deliveries) BuyerAlone(sheets []Buyer) (cost float64) {
 	if !d.Shared() {
 		for _, b := range sheets {
-			cost += b.Cost(b.Optimum()).Total()
+			cost += b.Cost(b.Optimum()).Outlay()
 		}
 		return cost
 	}
@@ -134,7 +161,7 @@ func (d Deliveries) BuyerAlone(sheets []Buyer) (cost float64) {
 	days := search.bestCycle()
 	cost = d.BuyerCost * d.TrucksPerYear(yearlyLoad(lines), days)
 	for i, every := range search.multiples(days) {
-		cost += sheets[i].Cost(SizeOnCalendar(sheets[i].Demand, every, days)).Total()
+		cost += sheets[i].Cost(SizeOnCalendar(sheets[i].Demand, every, days)).Outlay()
 	}
 	return cost
 }
@@ -147,19 +174,19 @@ func (d Deliveries) PlansAt(lines []Line, cycles []int) (plans []ContractSolutio
 		if independent, admitted := own.plan(days); admitted {
 			integrated, _ := joint.plan(days)
 			independent.Lines, integrated.Lines = nil, nil
-			plans = append(plans, ContractSolution{independent, integrated})
+			plans = append(plans, ContractSolution{Independent: independent, Integrated: integrated})
 		}
 	}
 	return plans
 }
 
-// Totals returns the contract's costs as those of one item, for the saving, the side payment and the gains.
+// Totals returns the contract's costs as those of one item, for the saving, the side
+// payment and the gains. So the baseline, if there is one, takes the place of the independent plan.
 func (s *ContractSolution) Totals() Solution {
-	total := func(p *ContractPlan) Plan {
-		return Plan{BuyerCost: p.BuyerCost, VendorCost: p.VendorCost, TotalCost: p.TotalCost}
-	}
-	return Solution{Independent: total(&s.Independent), Integrated: total(&s.Integrated)}
+	return Solution{Independent: s.baseline().Totals(), Integrated: s.Integrated.Totals()}
 }
+
+func (s *ContractSolution) baseline() *ContractPlan { return cmp.Or(s.Baseline, &s.Independent) }
 
 // Parts divides a payment among the lines, to the cent. Each line counts by what it would get by itself: the
 // buyer's extra cost on it, and the buyer's share of its saving. A change in the cost of shared
@@ -172,7 +199,7 @@ func (s *ContractSolution) Parts(lines []Line, payment Cents) []Cents {
 	worth := func(s Solution) float64 { return s.buyerExtra() + share*s.Saving() }
 	own, deliveries := make([]float64, len(lines)), worth(totals)
 	for i := range lines {
-		own[i] = worth(Solution{s.Independent.Lines[i].Plan, s.Integrated.Lines[i].Plan})
+		own[i] = worth(Solution{s.baseline().Lines[i].Plan, s.Integrated.Lines[i].Plan})
 		deliveries -= own[i]
 	}
 	if s.Integrated.CycleDays == 0 {

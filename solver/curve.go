@@ -15,18 +15,15 @@ type curve struct{ fixed, holding float64 }
 func (c curve) plus(d curve) curve { return curve{c.fixed + d.fixed, c.holding + d.holding} }
 
 func (m *buyerModel) ownCurve() curve {
-	return curve{fixed: m.Demand * (m.orderCostPerShipment() + m.ShipmentCost), holding: m.HoldingCost / 2}
+	return curve{fixed: m.Demand * (m.orderCostPerShipment + m.ShipmentCost), holding: m.HoldingCost / 2}
 }
-
-// sizes is a range of shipment sizes.
-type sizes struct{ low, high float64 }
 
 // bracket returns the allowed range outside which the buyer alone pays more than cost.
 func (m *buyerModel) bracket(cost float64) sizes {
 	own := m.ownCurve()
-	smallest, largest := m.shipmentRange()
-	low := min(max(own.fixed/cost, smallest), largest)
-	return sizes{low, max(min(cost/own.holding, largest), low)}
+	allowed := m.allowed()
+	low := allowed.clamp(own.fixed / cost)
+	return sizes{low, max(min(cost/own.holding, allowed.high), low)}
 }
 
 // eachAllowedNear visits p, or with a pack size the allowed sizes around it.
@@ -35,8 +32,8 @@ func (m *buyerModel) eachAllowedNear(p point, visit func(point)) {
 		visit(p)
 		return
 	}
-	visit(m.at(m.NearestAllowed(m.roundDown(p.q))))
-	visit(m.at(m.NearestAllowed(m.roundUp(p.q))))
+	visit(m.at(m.Nearest(m.roundDown(p.q))))
+	visit(m.at(m.Nearest(m.roundUp(p.q))))
 }
 
 // slope returns q² times the curve's derivative at p.

@@ -2,7 +2,6 @@ package solver
 
 import (
 	"cmp"
-	"math"
 )
 
 // MaxCycleDays is the longest cycle that a calendar can have.
@@ -57,12 +56,19 @@ func (c *checker) cycle(b *Buyer, d Deliveries) {
 	if len(c.found) > 0 || !d.Shared() {
 		return
 	}
-	shortest := b.onCycle(d.step())
-	switch smallest, largest := shortest.shipmentRange(); {
-	case smallest > largest:
+	shortest := b.limits().averaged().onCycle(b.Demand, d.step())
+	switch allowed := shortest.allowed(); {
+	case b.CycleDays > 0 && allowed.isEmpty():
+		c.fail("buyer.cycle_days", "must be a multiple of the calendar's step of %d days, not %s",
+			d.step(), number(b.CycleDays))
+	case b.ShelfLifeDays > 0 && allowed.low > b.demandIn(b.ShelfLifeDays)*(1+slack):
+		c.fail("buyer.shelf_life_days",
+			"admits no cycle: in steps of %d days, the smallest allowed shipment lasts %.4g days",
+			d.step(), allowed.low/b.demandIn(1))
+	case allowed.isEmpty():
 		c.fail("buyer.max_shipment", "admits no cycle: in steps of %d days, the smallest allowed shipment is %.6g",
-			d.step(), smallest)
-	case smallest/shortest.PackSize > maxCount:
+			d.step(), allowed.low)
+	case allowed.low/shortest.PackSize > maxCount:
 		c.fail("buyer.min_shipment", "admits no cycle: the smallest shipment would last more than %d deliveries",
 			maxCount)
 	}
@@ -79,33 +85,30 @@ func SizeOnCalendar(demand float64, every, cycleDays int) float64 {
 
 // AllowsAverage reports whether shipments may average q. On a calendar they vary with
 // demand, so the average need not be a whole number of packs, only at least one.
-func (b Buyer) AllowsAverage(q float64) bool { return b.averaged().Allows(q) }
+func (b Buyer) AllowsAverage(q float64) bool { return b.limits().averaged().Allows(q) }
 
-func (b Buyer) averaged() Buyer {
-	b.MinShipment, b.PackSize = max(b.MinShipment, b.PackSize), 0
-	return b
-}
-
-// onCycle returns the sheet whose allowed sizes are those of the cycle's multiples.
+// onCycle turns limits on an average into those that allow just the cycle's multiples.
 // Choosing a multiple is then choosing a number of packs, which the solver does exactly.
-func (b Buyer) onCycle(days int) Buyer {
-	b = b.averaged()
-	b.PackSize = SizeOnCalendar(b.Demand, 1, days)
-	return b
+func (l Limits) onCycle(demand float64, days int) Limits {
+	l.PackSize = SizeOnCalendar(demand, 1, days)
+	return l
 }
 
 // Load returns how much of a truck q units take.
 func (b Buyer) Load(q float64) float64 { return q * cmp.Or(b.UnitLoad, 1) }
 
 // Trucks returns how many trucks a delivery with a load takes: a whole number, and at least 1.
-func (d Deliveries) Trucks(load float64) float64 {
-	if d.Capacity == 0 {
-		return 1
-	}
-	return max(math.Ceil(load/d.Capacity*(1-slack)), 1)
-}
+func (d Deliveries) Trucks(load float64) float64 { return wholeTrucks(load, d.Capacity) }
 
 // TrucksPerYear returns how many trucks are paid for: every delivery is charged, at the average load.
 func (d Deliveries) TrucksPerYear(yearlyLoad float64, cycleDays int) float64 {
 	return d.Trucks(yearlyLoad*float64(cycleDays)/DaysPerYear) * DaysPerYear / float64(cycleDays)
+}
+
+// charge adds the deliveries on a cycle to a plan.
+func (d Deliveries) charge(plan *ContractPlan, yearlyLoad float64, cycleDays int) {
+	trucks := d.TrucksPerYear(yearlyLoad, cycleDays)
+	plan.CycleDays, plan.Trucks = cycleDays, d.Trucks(yearlyLoad*float64(cycleDays)/DaysPerYear)
+	plan.BuyerCost, plan.VendorCost = plan.BuyerCost+trucks*d.BuyerCost, plan.VendorCost+trucks*d.VendorCost
+	plan.TotalCost = plan.BuyerCost + plan.VendorCost
 }

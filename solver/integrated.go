@@ -1,6 +1,6 @@
 package solver
 
-// jointSearch finds the shipment size with the least total cost.
+// jointSearch finds the shipment size with the least total cost, for two classic sheets.
 //
 // Equation (9) splits into a term in q alone and a term in the batch size m·q.
 // With the second at its least, the total becomes a curve that lies under the
@@ -37,7 +37,7 @@ func integratedPlan(buyer *buyerModel, vendor *vendorModel, own point, independe
 }
 
 func (s *jointSearch) baseHolding() float64 {
-	return s.vendor.HoldingCost * (0.5 - s.vendor.idle)
+	return s.vendor.holdingCost * (0.5 - s.vendor.idle)
 }
 
 // promising reports whether the base at q leaves room for a cheaper plan.
@@ -47,7 +47,7 @@ func (s *jointSearch) promising(q float64) bool {
 	if q < s.within.low || q > s.within.high {
 		return false
 	}
-	leastBatchCost := s.vendor.HoldingCost * s.vendor.idle * s.vendor.batch
+	leastBatchCost := s.vendor.holdingCost * s.vendor.idle * s.vendor.batch
 	base := s.buyer.cost(s.buyer.at(q)).Total() + s.baseHolding()*q + leastBatchCost
 	return base < s.best.TotalCost*(1-margin)
 }

@@ -29,8 +29,8 @@ func PaperProcedure(b Buyer, v Vendor, trace func(PaperStep)) (Plan, error) {
 	if err := Validate(b, v); err != nil {
 		return Plan{}, err
 	}
-	b.LeadTimeDays = 0
-	buyer, vendor := newBuyerModel(b), newVendorModel(v, b.Demand)
+	b.LeadTimeDays, b.HoldingCost = 0, b.leastHoldingCost()
+	buyer, vendor := newBuyerModel(&b), newVendorModel(&v, b.Demand)
 	best := Plan{TotalCost: math.Inf(1)}
 	for count := 1; count <= maxBatchTrials; count++ {
 		plan, err := paperPlan(&buyer, vendor.curve(count), count, trace)

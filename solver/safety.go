@@ -26,19 +26,25 @@ func density(k float64) float64 {
 	return math.Exp(-logRoot2Pi - k*k/2)
 }
 
-// buyerModel is a buyer's sheet with the constants that every cost needs.
+// buyerModel is a classic sheet with the constants that every cost needs.
 type buyerModel struct {
-	Buyer
+	Demand, DemandSD, ShipmentCost, HoldingCost, BackorderCost, LeadTimeDays float64
+	orderCostPerShipment                                                     float64
+	Limits
 	floor safety
 }
 
 var noSafetyStock = safetyForTail(0.5)
 
-func newBuyerModel(b Buyer) buyerModel {
-	if b.ServiceLevel > 0.5 {
-		return buyerModel{b, safetyForTail(1 - b.ServiceLevel)}
+func newBuyerModel(b *Buyer) buyerModel {
+	m := buyerModel{
+		b.Demand, b.DemandSD, b.ShipmentCost, b.HoldingCost, b.BackorderCost, b.LeadTimeDays,
+		b.orderCostPerShipment(), b.ownLimits(), noSafetyStock,
 	}
-	return buyerModel{b, noSafetyStock}
+	if b.ServiceLevel > 0.5 {
+		m.floor = safetyForTail(1 - b.ServiceLevel)
+	}
+	return m
 }
 
 // point is the buyer's best response to one shipment size.
@@ -78,7 +84,7 @@ func (m *buyerModel) bestTail(q float64) float64 {
 func (m *buyerModel) cost(p point) BuyerCost {
 	shipments := m.Demand / p.q
 	return BuyerCost{
-		Ordering:            shipments * m.orderCostPerShipment(),
+		Ordering:            shipments * m.orderCostPerShipment,
 		Transport:           shipments * m.ShipmentCost,
 		CycleStock:          m.HoldingCost * p.q / 2,
 		SafetyStock:         m.HoldingCost * p.k * p.sd,

@@ -13,6 +13,9 @@ type Plan struct {
 	TotalCost         float64 `json:"total_cost"`
 	// SafetyFactorAtFloor is as in [BuyerCost].
 	SafetyFactorAtFloor bool `json:"safety_factor_at_floor,omitempty"`
+	// These two are as in [BuyerCost], and 0 without a price list. Purchases are in none of the costs.
+	UnitPrice float64 `json:"unit_price,omitempty"`
+	Purchases float64 `json:"purchases,omitempty"`
 }
 
 // Solution holds the two plans for one item.
@@ -26,16 +29,39 @@ type Solution struct {
 
 // Solve returns both plans, each a global optimum. The error is a [FieldErrors].
 func Solve(b Buyer, v Vendor) (Solution, error) {
-	if err := Validate(b, v); err != nil {
-		return Solution{}, err
+	var c checker
+	if c.pair(&b, &v); len(c.found) > 0 {
+		return Solution{}, c.found
 	}
-	buyer, vendor := newBuyerModel(b), newVendorModel(v, b.Demand)
+	if !b.isClassic() || !v.isClassic() {
+		return solveWithTerms(b, v)
+	}
+	buyer, vendor := newBuyerModel(&b), newVendorModel(&v, b.Demand)
 	own := buyer.optimum()
 	independent := newPlan(own.q, buyer.cost(own), vendor.cost(own.q))
-	if independent.TotalCost > maxYearlyCost {
-		return Solution{}, FieldErrors{{Field: "buyer.demand", Problem: tooCostly(independent.TotalCost)}}
+	if err := independent.checkSize(); err != nil {
+		return Solution{}, err
 	}
 	return Solution{Independent: independent, Integrated: integratedPlan(&buyer, &vendor, own, independent)}, nil
+}
+
+func solveWithTerms(b Buyer, v Vendor) (Solution, error) {
+	independent := PlanAt(b, v, b.Optimum())
+	if err := independent.checkSize(); err != nil {
+		return Solution{}, err
+	}
+	q := cheapestSize(newBuyerCosts(b), newVendorCosts(v, b.Demand), b.limits(), independent.ShipmentSize)
+	if integrated := PlanAt(b, v, q); integrated.TotalCost < independent.TotalCost {
+		return Solution{independent, integrated}, nil
+	}
+	return Solution{independent, independent}, nil
+}
+
+func (p *Plan) checkSize() error {
+	if yearly := max(p.TotalCost, p.Purchases); !(yearly <= maxYearlyCost) {
+		return FieldErrors{{Field: "buyer.demand", Problem: tooCostly(yearly)}}
+	}
+	return nil
 }
 
 // PlanAt returns the plan for shipments of q > 0 units.
@@ -52,6 +78,8 @@ func newPlan(q float64, buyer BuyerCost, vendor VendorCost) Plan {
 		VendorCost:          vendor.Total(),
 		TotalCost:           buyer.Total() + vendor.Total(),
 		SafetyFactorAtFloor: buyer.SafetyFactorAtFloor,
+		UnitPrice:           buyer.UnitPrice,
+		Purchases:           buyer.Purchases,
 	}
 }
 

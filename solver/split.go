@@ -46,22 +46,37 @@ func (s Split) Validate() error {
 
 // PaymentRange returns the least and the most that the vendor can pay the buyer
 // a year, in whole cents, with neither worse off than under the independent plan.
-func (s Solution) PaymentRange() (least, most Cents) {
-	return CentsAtLeast(s.buyerExtra()), CentsAtMost(s.Independent.VendorCost - s.Integrated.VendorCost)
+func (s Solution) PaymentRange() (least, most Cents) { return s.PaymentRangeIn("") }
+
+// PaymentRangeIn is [Solution.PaymentRange] in a currency's smallest unit.
+func (s Solution) PaymentRangeIn(c Currency) (least, most Cents) {
+	return c.AtLeast(s.buyerExtra()), c.AtMost(s.vendorSaving())
 }
 
-func (s Solution) buyerExtra() float64 { return s.Integrated.BuyerCost - s.Independent.BuyerCost }
+// buyerExtra and vendorSaving are before any payment, and count the change in purchases.
+func (s *Solution) buyerExtra() float64 {
+	return s.Integrated.BuyerCost - s.Independent.BuyerCost + s.morePurchases()
+}
+
+func (s *Solution) vendorSaving() float64 {
+	return s.Independent.VendorCost - s.Integrated.VendorCost + s.morePurchases()
+}
+
+func (s *Solution) morePurchases() float64 { return s.Integrated.Purchases - s.Independent.Purchases }
 
 // SidePayment returns what the vendor pays the buyer a year under the split:
 // the buyer's extra cost plus its share of the saving, as the nearest whole
 // cent in [Solution.PaymentRange]. It returns [ErrNoSaving] when there is
 // nothing to share, and refuses a fixed payment outside the range.
-func (s Solution) SidePayment(split Split) (Cents, error) {
+func (s Solution) SidePayment(split Split) (Cents, error) { return s.SidePaymentIn("", split) }
+
+// SidePaymentIn is [Solution.SidePayment] in a currency's smallest unit.
+func (s Solution) SidePaymentIn(c Currency, split Split) (Cents, error) {
 	if err := split.Validate(); err != nil {
 		return 0, err
 	}
-	least, most := s.PaymentRange()
-	if s.Saving() < Cents(1).Amount() || least > most {
+	least, most := s.PaymentRangeIn(c)
+	if s.Saving() < c.Smallest().Amount() || least > most {
 		return 0, ErrNoSaving
 	}
 	share := 0.5
@@ -71,18 +86,21 @@ func (s Solution) SidePayment(split Split) (Cents, error) {
 			return 0, fmt.Errorf("a side payment of %s leaves one party worse off; it must be from %s to %s",
 				split.Payment, least, most)
 		}
+		if split.Payment%c.Smallest() != 0 {
+			return 0, fmt.Errorf("a side payment of %s cannot be made in %s, which has no cents", split.Payment, c)
+		}
 		return split.Payment, nil
 	case SplitProportional:
-		share = s.Independent.BuyerCost / s.Independent.TotalCost
+		share = min(s.Independent.BuyerCost/s.Independent.TotalCost, 1)
 	case SplitBuyerShare:
 		share = split.BuyerShare
 	}
-	payment := Cents(math.Round((s.buyerExtra() + share*s.Saving()) * 100))
+	payment := Cents(math.Round((s.buyerExtra()+share*s.Saving())*float64(100/c.Smallest()))) * c.Smallest()
 	return min(max(payment, least), most), nil
 }
 
 // Gains returns how much better off each party is a year under the integrated
 // plan, once the vendor has paid the buyer.
 func (s Solution) Gains(payment Cents) (buyer, vendor float64) {
-	return payment.Amount() - s.buyerExtra(), s.Independent.VendorCost - s.Integrated.VendorCost - payment.Amount()
+	return payment.Amount() - s.buyerExtra(), s.vendorSaving() - payment.Amount()
 }

@@ -1,6 +1,7 @@
 package solver
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"strconv"
@@ -46,9 +47,10 @@ func Validate(b Buyer, v Vendor) error {
 func (c *checker) pair(b *Buyer, v *Vendor) {
 	c.buyer(b)
 	c.vendor(v)
-	if inRange(v.ProductionRate) && inRange(b.Demand) && v.ProductionRate <= b.Demand {
-		c.fail("vendor.production_rate", "must be above the demand of %s a year, not %s",
-			number(b.Demand), number(v.ProductionRate))
+	c.capacity(b.Demand, v)
+	if len(c.found) == 0 {
+		c.sameTrade(&b.Trade, &v.Trade)
+		c.knowsToday(v.Baseline, cmp.Or(v.CurrentShipmentSize, b.CurrentShipmentSize))
 	}
 }
 
@@ -88,18 +90,23 @@ func (c *checker) buyer(b *Buyer) {
 	c.nonNegative("buyer.demand_sd", b.DemandSD)
 	c.nonNegative("buyer.order_cost", b.OrderCost)
 	c.nonNegative("buyer.shipment_cost", b.ShipmentCost)
-	c.positive("buyer.holding_cost", b.HoldingCost)
+	if b.HoldingRate == 0 {
+		c.positive("buyer.holding_cost", b.HoldingCost)
+	}
 	c.nonNegative("buyer.backorder_cost", b.BackorderCost)
 	c.count("buyer.shipments_per_order", b.ShipmentsPerOrder)
 	c.nonNegative("buyer.lead_time_days", b.LeadTimeDays)
-	if b.ServiceLevel >= 1 {
-		c.fail("buyer.service_level", "must be below 1, not %s; write a percentage as a fraction",
-			number(b.ServiceLevel))
-	} else {
-		c.nonNegative("buyer.service_level", b.ServiceLevel)
-	}
+	c.share("buyer.service_level", b.ServiceLevel)
 	c.nonNegative("buyer.unit_load", b.UnitLoad)
-	c.shipmentTerms(b)
+	c.measures("buyer.", b.Measures)
+	c.today("buyer.", &b.Trade)
+	c.knowsToday(b.Baseline, b.CurrentShipmentSize)
+	if c.shipmentTerms(b); !b.isClassic() {
+		c.found = append(c.found, b.checkTerms()...)
+		if len(c.found) == 0 {
+			_, c.found = b.narrowed()
+		}
+	}
 }
 
 func (c *checker) shipmentTerms(b *Buyer) {
@@ -110,25 +117,38 @@ func (c *checker) shipmentTerms(b *Buyer) {
 	if len(c.found) > before {
 		return
 	}
-	smallest, largest := b.shipmentRange()
-	switch {
+	switch allowed := b.ownLimits().allowed(); {
 	case b.MaxShipment > 0 && b.MaxShipment < b.MinShipment:
 		c.fail("buyer.max_shipment", "must be at least the min_shipment of %s, not %s",
 			number(b.MinShipment), number(b.MaxShipment))
-	case smallest > largest:
+	case allowed.isEmpty():
 		c.fail("buyer.max_shipment", "must be at least %s, the smallest allowed shipment in whole packs of %s, not %s",
-			number(smallest), number(b.PackSize), number(b.MaxShipment))
-	case smallest == 0 && !c.onCalendar && b.OrderCost == 0 && b.ShipmentCost == 0:
+			number(allowed.low), number(b.PackSize), number(b.MaxShipment))
+	case b.OrderCost == 0 && b.ShipmentCost == 0 && !c.onCalendar && b.limits().allowed().low == 0:
 		c.fail("buyer.order_cost", "and shipment_cost are both 0, so ever smaller shipments would be ever cheaper; "+
 			"give one of them, a min_shipment or a pack_size")
 	}
 }
 
 func (c *checker) vendor(v *Vendor) {
-	c.positive("vendor.production_rate", v.ProductionRate)
+	if !v.Instant {
+		c.positive("vendor.production_rate", v.ProductionRate)
+	}
 	c.nonNegative("vendor.setup_cost", v.SetupCost)
 	c.positive("vendor.holding_cost", v.HoldingCost)
 	c.count("vendor.max_shipments_per_batch", v.MaxShipmentsPerBatch)
+	c.measures("vendor.", v.Measures)
+	if c.today("vendor.", &v.Trade); !v.isClassic() {
+		c.found = append(c.found, v.checkTerms()...)
+	}
+}
+
+func (c *checker) share(field string, x float64) {
+	if x >= 1 {
+		c.fail(field, "must be below 1, not %s; write a percentage as a fraction", number(x))
+	} else {
+		c.nonNegative(field, x)
+	}
 }
 
 func (c *checker) positive(field string, x float64) {
