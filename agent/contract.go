@@ -29,7 +29,8 @@ type ContractSide interface {
 	CheckProposal(own *protocol.Sheets, s *protocol.Schedule, stake Stake) error
 }
 
-// Stake is a party's yearly cost of a contract's items and deliveries, before any payment.
+// Stake is a party's yearly cost of a contract's items and deliveries, before any
+// payment. With counts any change in purchases.
 type Stake struct {
 	Without float64 `json:"without"`
 	With    float64 `json:"with"`

@@ -2,6 +2,7 @@ package agent
 
 import (
 	"errors"
+	"strings"
 	"time"
 
 	"github.com/jointlot/jointlot/protocol"
@@ -180,6 +181,8 @@ func (g *group) end(c *Case, status protocol.Status, reason string) {
 	g.keep(c)
 }
 
+const coordinatorLacksTrade = "the coordinator must upgrade: its jointlot does not know these terms"
+
 // settle takes in the coordinator's final answer to a message.
 func (g *group) settle(out outgoing, reply *protocol.Reply) error {
 	c, err := g.find(out.caseID)
@@ -207,12 +210,19 @@ func (g *group) settle(out outgoing, reply *protocol.Reply) error {
 	if reply.Refusal != nil {
 		problem = "the coordinator refused its " + string(out.message.Type) + " message: " + reply.Refusal.Detail
 	}
+	isTooOld := out.message.Version == protocol.TradeVersion && reply.Refusal != nil &&
+		strings.Contains(reply.Refusal.Detail, "is not spoken here") // the words of every release
+	if isTooOld {
+		problem = coordinatorLacksTrade
+	}
 	g.agent.config.Log.Warn().Str("negotiation", c.View.ID).Msg(problem)
 	switch {
 	case reply.Refusal != nil && reply.Refusal.Code == protocol.Unknown:
 		g.end(c, protocol.StatusExpired, "the deadline passed, and the coordinator has no record of the negotiation")
 	case c.View.Revision == 0 || out.message.Type == protocol.TypeWithdraw:
 		g.end(c, protocol.StatusInvalid, problem)
+	case isTooOld:
+		g.withdraw(c, problem)
 	default:
 		// The same move would be refused again. The detail stays in our own log.
 		g.withdraw(c, "the coordinator refused its "+string(out.message.Type)+" message")

@@ -4,10 +4,8 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"math"
 
 	"github.com/jointlot/jointlot/protocol"
-	"github.com/jointlot/jointlot/solver"
 )
 
 // Side is what tells a buyer from a vendor. Packages buyer and vendor provide the two.
@@ -67,9 +65,7 @@ func (s *Seat) Open(header protocol.Header) (protocol.Message, error) {
 	if s.Side.Role() == protocol.Vendor {
 		return m, nil
 	}
-	var err error
-	m.Position, err = s.position(view)
-	return m, err
+	return m, s.state(view, &m)
 }
 
 // Next returns the message that the party sends on seeing the view, or false
@@ -125,12 +121,18 @@ func (s *Seat) Answer(view *protocol.View, move Move) (protocol.Message, error) 
 // Assess values the view from the party's own costs. The result is valid until
 // the seat's next call.
 func (s *Seat) Assess(view *protocol.View) (*Situation, error) {
+	if !view.IsContract() && len(view.Rounds) > 0 && view.Common(s.Sheet.Trade().Measures) != view.Measures {
+		return nil, errors.New("its sheet is in another currency or unit")
+	}
 	if s.situation.side == nil {
 		own, err := s.Side.Position(s.Sheet, view)
 		if err != nil {
 			return nil, err
 		}
-		s.situation = Situation{side: s.Side, sheet: s.Sheet, IndependentCost: own.Cost}
+		s.situation = Situation{
+			side: s.Side, sheet: s.Sheet, IndependentCost: own.Cost,
+			BaselineSize: cmp.Or(own.ShipmentSize, view.IndependentShipmentSize),
+		}
 	}
 	s.situation.Role, s.situation.View, s.situation.MinGain = s.Side.Role(), view, max(s.Policy.MinGain, 0)
 	s.situation.DelayCost = s.Policy.DelayCost
@@ -183,67 +185,14 @@ func (s *Seat) answerInvitation(view *protocol.View) protocol.Message {
 	if most := s.Policy.MaxValidDays; most > 0 && view.Rules.ValidDays > most && view.OpenedBy != s.Side.Role() {
 		return s.reject(view, fmt.Sprintf("it signs for at most %d days", most))
 	}
-	position, err := s.position(view)
-	if err != nil {
+	m := s.message(view, protocol.TypePosition)
+	if err := s.state(view, &m); err != nil {
 		return s.reject(view, err.Error())
 	}
-	m := s.message(view, protocol.TypePosition)
-	if m.Position = position; s.Side.Role() == protocol.Buyer {
+	if s.Side.Role() == protocol.Buyer {
 		m.Items = s.items
 	}
 	return m
-}
-
-func (s *Seat) position(view *protocol.View) (*protocol.Position, error) {
-	if s.sheets != nil && !s.Policy.DirectOnly {
-		return &protocol.Position{Sheets: s.sheets}, nil
-	}
-	p, err := s.Side.Position(s.shown(), view)
-	if err != nil && s.sheets == nil {
-		return nil, err
-	}
-	if view.Rules.Mode == protocol.Direct {
-		return &protocol.Position{Demand: p.Demand, ShipmentSize: p.ShipmentSize, Shipping: p.Shipping}, nil
-	}
-	if s.Policy.DirectOnly {
-		return nil, errors.New("it shows its costs to nobody, and negotiates under the direct protocol only")
-	}
-	p.Shipping, p.Sheet = protocol.Shipping{}, s.shown()
-	p.Disclosure = cmp.Or(s.Policy.Disclosure, protocol.DiscloseToCoordinator)
-	return &p, nil
-}
-
-func (s *Seat) shown() protocol.Sheet {
-	if s.Policy.Misreport == nil || s.Sheet == (protocol.Sheet{}) {
-		return s.Sheet
-	}
-	return s.Policy.Misreport(s.Sheet)
-}
-
-// checkProposal redoes the coordinator's work when the partner has shown its sheet.
-func (s *Seat) checkProposal(view *protocol.View) error {
-	if view.Round() != 0 || len(view.Offer()) == 0 {
-		return nil
-	}
-	buyer, vendor := cmp.Or(s.shown().Buyer, view.PartnerSheet.Buyer), cmp.Or(s.shown().Vendor,
-		view.PartnerSheet.Vendor)
-	if buyer == nil || vendor == nil {
-		return nil
-	}
-	wrong := errors.New("the proposal does not follow from the two sheets")
-	solution, err := solver.Solve(*buyer, *vendor)
-	if err != nil {
-		return wrong
-	}
-	solution.Independent = solver.PlanAt(*buyer, *vendor, view.IndependentShipmentSize)
-	payment, err := solution.SidePayment(view.Rules.Split)
-	proposed := view.Offer()[0]
-	// A cent or a billionth is rounding on another kind of processor.
-	if err != nil || math.Abs(float64(proposed.SidePayment-payment)) > 1 ||
-		!(solver.PlanAt(*buyer, *vendor, proposed.ShipmentSize).TotalCost <= solution.Integrated.TotalCost*(1+1e-9)) {
-		return wrong
-	}
-	return nil
 }
 
 func (s *Seat) reject(view *protocol.View, reason string) protocol.Message {

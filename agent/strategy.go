@@ -1,6 +1,8 @@
 package agent
 
 import (
+	"cmp"
+
 	"github.com/jointlot/jointlot/protocol"
 	"github.com/jointlot/jointlot/solver"
 )
@@ -43,8 +45,9 @@ type Situation struct {
 	MinGain float64
 	// DelayCost is what each further round costs it.
 	DelayCost float64
-	// IndependentCost is the party's yearly cost without a deal.
-	IndependentCost float64
+	// IndependentCost is the party's yearly cost without a deal, with shipments of BaselineSize. That
+	// is the size that the buyer named, or today's if the party insists on it. A contract has none.
+	IndependentCost, BaselineSize float64
 
 	side  Side
 	sheet protocol.Sheet
@@ -53,17 +56,33 @@ type Situation struct {
 }
 
 // Cost returns the party's yearly cost with shipments of q units, before any
-// payment, and whether it can take that size at all. A contract has the one size 0, which stands for its schedule.
+// payment, and whether it can take that size at all. It counts any change in purchases from the baseline.
+// A contract has the one size 0, which stands for its schedule.
 func (s *Situation) Cost(q float64) (float64, bool) {
 	if q != s.lastSize || q == 0 {
 		cost, allowed := s.side.Cost(s.sheet, s.View.Demand, q)
 		if !allowed || !s.View.IsContract() && !s.View.Shipping.Allows(q) {
 			return 0, false
 		}
-		s.lastSize, s.lastCost = q, cost
+		s.lastSize, s.lastCost = q, cost+s.repricing(q)
 	}
 	return s.lastCost, true
 }
+
+// repricing is what the party loses a year because shipments of q have another price than those of the baseline.
+func (s *Situation) repricing(q float64) float64 {
+	rise := func(prices solver.PriceList) float64 { return prices.PriceAt(q) - prices.PriceAt(s.BaselineSize) }
+	if b := s.sheet.Buyer; b != nil && b.PriceBreaks != "" {
+		return b.Demand * rise(b.PriceBreaks)
+	}
+	if v := s.sheet.Vendor; v != nil && v.PriceBreaks != "" {
+		return -s.View.Demand * rise(v.PriceBreaks)
+	}
+	return 0
+}
+
+// Trade returns the terms of trade on the party's own sheet. A contract has none.
+func (s *Situation) Trade() solver.Trade { return s.sheet.Trade() }
 
 // Gain returns how much better off the party is a year under the terms than
 // without a deal, and whether it can take the shipment size at all.
@@ -77,16 +96,16 @@ func (s *Situation) Gain(terms protocol.Terms) (float64, bool) {
 
 // TermsFor returns the terms with shipments of q units that are best for the
 // partner while this party still gains at least gain. It reports false if
-// there are none, as when the vendor would need a payment below zero, which only a contract may have.
+// there are none, as when the vendor would need a payment below zero and the view allows none.
 func (s *Situation) TermsFor(q, gain float64) (protocol.Terms, bool) {
 	cost, allowed := s.Cost(q)
-	terms := protocol.Terms{ShipmentSize: q}
+	terms, currency := protocol.Terms{ShipmentSize: q}, cmp.Or(s.View.Currency, s.Trade().Currency)
 	if s.Role == protocol.Buyer {
-		terms.SidePayment = solver.CentsAtLeast(cost - s.IndependentCost + gain)
+		terms.SidePayment = currency.AtLeast(cost - s.IndependentCost + gain)
 	} else {
-		terms.SidePayment = solver.CentsAtMost(s.IndependentCost - cost - gain)
+		terms.SidePayment = currency.AtMost(s.IndependentCost - cost - gain)
 	}
-	if terms.SidePayment < 0 && !s.View.IsContract() {
+	if terms.SidePayment < 0 && !s.View.IsContract() && !s.View.BuyerMayPay {
 		return protocol.Terms{ShipmentSize: q}, allowed && s.Role == protocol.Buyer
 	}
 	return terms, allowed

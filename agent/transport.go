@@ -112,7 +112,7 @@ func (a *Agent) attempt(out outgoing) (reply protocol.Reply, err error) {
 	if err := a.confirm(out); err != nil {
 		return reply, err
 	}
-	data, err := request(a, out.message.Version, "send", out.message)
+	data, err := request(a, out.message.SubjectVersion(), "send", out.message)
 	if err == nil {
 		err = json.Unmarshal(data, &reply)
 	}

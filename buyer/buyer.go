@@ -9,6 +9,7 @@ import (
 
 	"github.com/jointlot/jointlot/agent"
 	"github.com/jointlot/jointlot/protocol"
+	"github.com/jointlot/jointlot/solver"
 )
 
 // Start runs a buyer agent on conn until it is closed.
@@ -22,20 +23,21 @@ type Side struct{}
 // Role returns [protocol.Buyer].
 func (Side) Role() protocol.Role { return protocol.Buyer }
 
-// Position returns the shipment size that costs the buyer least, and that cost.
+// Position returns the shipment size of the buyer's baseline, and its cost.
 func (Side) Position(sheet protocol.Sheet, _ *protocol.View) (protocol.Position, error) {
 	own := sheet.Buyer
+	if own != nil && own.Baseline == solver.BaselineToday && own.CurrentShipmentSize == 0 {
+		return protocol.Position{}, errors.New("its baseline is today, and its sheet has no current_shipment_size")
+	}
 	if own == nil || own.Validate() != nil {
 		return protocol.Position{}, errors.New("it has no valid cost sheet for this item")
 	}
-	q := own.Optimum()
+	q := own.BaselineSize()
 	return protocol.Position{
 		Demand:       own.Demand,
 		ShipmentSize: q,
-		Shipping: protocol.Shipping{
-			PackSize: own.PackSize, MinShipment: own.MinShipment, MaxShipment: own.MaxShipment,
-		},
-		Cost: own.Cost(q).Total(),
+		Shipping:     protocol.Shipping(own.Limits()),
+		Cost:         own.Cost(q).Total(),
 	}, nil
 }
 

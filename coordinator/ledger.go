@@ -45,7 +45,7 @@ type update struct {
 }
 
 type record struct {
-	// Format is the negotiation's version.
+	// Format is as [protocol.Negotiation.Format] gives it.
 	Format      int                   `json:"format"`
 	Negotiation *protocol.Negotiation `json:"negotiation,omitempty"`
 	// In some lines of an export, a part of a contract or a record that could not be read takes its place.
@@ -96,7 +96,7 @@ func (l *ledger) readAll(ctx context.Context, keys []key) ([]entry, error) {
 
 // encode fails for a negotiation that the ledger could not take, so that it is refused alone and not with its batch.
 func (l *ledger) encode(n protocol.Negotiation) ([]byte, error) {
-	data, err := json.Marshal(record{Format: n.WireVersion(), Negotiation: &n})
+	data, err := json.Marshal(record{Format: n.Format(), Negotiation: &n})
 	if err != nil {
 		return nil, errors.New("it leads to a figure or a time that cannot be stored") // err could quote a cost
 	}
@@ -112,8 +112,8 @@ var errFormat = errors.New("a ledger record is in a format that is not known; a 
 
 func decode(data []byte) (protocol.Negotiation, error) {
 	var r record
-	if json.Unmarshal(data, &r) != nil || r.Negotiation == nil || r.Format != r.Negotiation.WireVersion() ||
-		r.Format > protocol.ContractVersion {
+	if json.Unmarshal(data, &r) != nil || r.Negotiation == nil || r.Format != r.Negotiation.Format() ||
+		r.Negotiation.WireVersion() > protocol.ContractVersion {
 		return protocol.Negotiation{}, errFormat
 	}
 	return *r.Negotiation, nil

@@ -99,14 +99,13 @@ func (c *Coordinator) readMessage(call micro.Request) (request, *protocol.Refusa
 	if refusal != nil {
 		return request{}, refusal
 	}
-	const maxMessageBytes = 16 << 10 // several times the largest counter-offer
+	const maxMessageBytes = 16 << 10 // several times the largest counter-offer, or a price list
 	if len(call.Data()) > maxMessageBytes {
 		return request{}, malformed("the message is larger than the limit of 16 KiB")
 	}
 	var m protocol.Message
-	if err := json.Unmarshal(call.Data(), &m); err != nil {
-		// The decoder's own error may quote a cost.
-		return request{}, malformed("the message is not JSON of the documented shape")
+	if err := protocol.DecodeMessage(call.Data(), &m); err != nil {
+		return request{}, malformed("%v", err)
 	}
 	if protocol.CheckName(m.Negotiation) != nil || protocol.CheckName(m.Partner) != nil {
 		return request{}, malformed("the negotiation or the partner is not a valid name")

@@ -6,6 +6,8 @@ import (
 	"fmt"
 	"strconv"
 	"time"
+
+	"github.com/jointlot/jointlot/solver"
 )
 
 // Contract is what a signature commits a party to. In version 2 the item, the demand and
@@ -22,6 +24,8 @@ type Contract struct {
 	Terms
 	ValidFrom  time.Time `json:"valid_from"`
 	ValidUntil time.Time `json:"valid_until"`
+	// Measures, like a payment below zero, put one item's contract in [TradeVersion]. A [Schedule] has its own.
+	solver.Measures
 
 	ScheduleDigest string `json:"schedule_digest,omitempty"`
 	LineCount      int    `json:"line_count,omitempty"`
@@ -29,10 +33,12 @@ type Contract struct {
 
 // Contract returns what a party signs to offer or accept terms in a round.
 func (v *View) Contract(round int, terms Terms) Contract {
-	return v.contract(v.Demand, v.Schedule, round, terms)
+	return v.contract(v.Demand, v.Measures, v.Schedule, round, terms)
 }
 
-func (h *Header) contract(demand float64, schedule *ScheduleName, round int, terms Terms) Contract {
+func (h *Header) contract(
+	demand float64, measures solver.Measures, schedule *ScheduleName, round int, terms Terms,
+) Contract {
 	c := Contract{
 		Version: h.WireVersion(), ID: h.ID, Item: h.Item, Buyer: h.Buyer, Vendor: h.Vendor,
 		Round: round, Demand: demand, Terms: terms,
@@ -41,11 +47,14 @@ func (h *Header) contract(demand float64, schedule *ScheduleName, round int, ter
 	if schedule != nil {
 		c.ScheduleDigest, c.LineCount = schedule.Digest, schedule.LineCount
 	}
+	if !h.IsContract() && (measures != solver.Measures{} || terms.SidePayment < 0) {
+		c.Version, c.Measures = TradeVersion, measures
+	}
 	return c
 }
 
-// SigningBytes returns the exact bytes that the party in a role signs. The item
-// is the only free text; it comes last, so it needs no escaping.
+// SigningBytes returns the exact bytes that the party in a role signs. Nothing
+// needs escaping: the item comes last, and a unit has no line break.
 func (c Contract) SigningBytes(signer Role) []byte {
 	const milliseconds = "2006-01-02T15:04:05.000Z"
 	text := fmt.Appendf(nil, "jointlot acceptance %d\nsigner=%s\nid=%s\nround=%d\nbuyer=%s\nvendor=%s\n",
@@ -54,6 +63,9 @@ func (c Contract) SigningBytes(signer Role) []byte {
 		c.SidePayment, c.ValidFrom.UTC().Format(milliseconds), c.ValidUntil.UTC().Format(milliseconds))
 	if c.Version == ContractVersion {
 		return fmt.Appendf(text, "%sline_count=%d\nschedule=%s\n", payment, c.LineCount, c.ScheduleDigest)
+	}
+	if c.Version == TradeVersion {
+		text = fmt.Appendf(text, "currency=%s\nunit=%s\n", c.Currency, c.Unit)
 	}
 	decimal := func(x float64) string { return strconv.FormatFloat(x, 'f', -1, 64) }
 	return fmt.Appendf(text, "demand=%s\nshipment_size=%s\n%sitem=%s\n",
@@ -91,13 +103,15 @@ type Agreement struct {
 // Verify checks that both parties signed exactly this agreement, with its schedule if that is attached.
 func (a *Agreement) Verify(buyer, vendor ed25519.PublicKey) error {
 	switch {
-	case a.Version != Version && a.Version != ContractVersion:
+	case a.Version < Version || a.Version > TradeVersion:
 		return fmt.Errorf("the agreement has version %d; this jointlot reads up to version %d",
-			a.Version, ContractVersion)
+			a.Version, TradeVersion)
 	case a.hasUnsignedTerms():
 		return fmt.Errorf("it has terms that version %d does not sign", a.Version)
 	case CheckName(a.ID) != nil || CheckName(a.Buyer) != nil || CheckName(a.Vendor) != nil:
 		return errors.New("the id or a party's name is malformed")
+	case a.Measures.Check() != nil:
+		return errors.New("the currency or the unit is malformed")
 	case a.ValidFrom.Nanosecond()%1e6 != 0 || a.ValidUntil.Nanosecond()%1e6 != 0:
 		return errors.New("a time is finer than the millisecond that is signed")
 	case !a.signedBy(Buyer, buyer, a.BuyerSignature):
@@ -113,7 +127,10 @@ func (a *Agreement) Verify(buyer, vendor ed25519.PublicKey) error {
 }
 
 func (a *Agreement) hasUnsignedTerms() bool {
-	if a.Version == Version {
+	if a.Version != TradeVersion && a.Measures != (solver.Measures{}) {
+		return true
+	}
+	if a.Version != ContractVersion {
 		return a.ScheduleDigest != "" || a.LineCount != 0 || a.Schedule != nil
 	}
 	return a.Item != "" || a.Demand != 0 || a.ShipmentSize != 0 || CheckHash(a.ScheduleDigest) != nil

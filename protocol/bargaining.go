@@ -61,11 +61,15 @@ func (v *View) checkCounter(packages []Terms) *Refusal {
 		case v.IsContract() && (len(packages) > 1 || terms.ShipmentSize != 0 || tooLarge != nil):
 			return refuse(Malformed,
 				"a counter-offer on a contract changes only the payment, which is at most 1e13 either way")
+		case terms.SidePayment%v.Currency.Smallest() != 0:
+			return refuse(Malformed, "the side payment must be a whole number of %s", v.Currency)
 		case v.IsContract():
 		case !plausible(terms.ShipmentSize):
 			return refuse(Malformed, "the shipment size must be above 0")
-		case terms.SidePayment < 0 || tooLarge != nil:
+		case !v.BuyerMayPay && (terms.SidePayment < 0 || tooLarge != nil):
 			return refuse(Malformed, "the side payment must be from 0 to 1e13")
+		case tooLarge != nil:
+			return refuse(Malformed, "the side payment must be at most 1e13 either way")
 		case v.Rules.Mode == Mediated && (len(packages) > 1 || terms.ShipmentSize != v.Offer()[0].ShipmentSize):
 			return refuse(Malformed, "under the mediated protocol a counter-offer changes the payment only")
 		case !v.Shipping.Allows(terms.ShipmentSize):
@@ -111,7 +115,7 @@ func (n *Negotiation) accept(e *Event, now time.Time) *Refusal {
 		n.SignedBy, n.Signatures = e.From, m.Signatures
 		return nil
 	}
-	contract := n.contract(n.BuyerPosition.Demand, n.Schedule, m.Round, m.Terms[0])
+	contract := n.contract(n.BuyerPosition.Demand, n.Measures, n.Schedule, m.Round, m.Terms[0])
 	agreement := &Agreement{Contract: contract, DiscountPerUnit: contract.discountPerUnit()}
 	if chosen := slices.Index(n.Rounds[m.Round].Terms, m.Terms[0]); !e.Unsigned && chosen < len(n.Signatures) {
 		agreement.BuyerSignature, agreement.VendorSignature = m.Signatures[0], n.Signatures[chosen]

@@ -99,15 +99,22 @@ func decode[T Sheets | Schedule | []string](content []byte) (*T, error) {
 		return nil, fmt.Errorf("it has too many items, and the limit is %d; split the contract", MaxLines)
 	}
 	var value T
+	if err := decodeStrictly(content, &value); err != nil {
+		return nil, err
+	}
+	return &value, nil
+}
+
+func decodeStrictly[T Sheets | Schedule | []string | Message](content []byte, value *T) error {
 	// This decoder is several times as fast as the standard one, and refuses a field that is given twice.
-	err := json.Unmarshal(content, &value, json.RejectUnknownMembers(true))
+	err := json.Unmarshal(content, value, json.RejectUnknownMembers(true))
 	if err == nil {
-		return &value, nil
+		return nil
 	}
 	if at, found := errors.AsType[*json.SemanticError](err); found && errors.Is(err, json.ErrUnknownName) {
-		return nil, fmt.Errorf("it has the term %.40q, which takes a newer jointlot", at.JSONPointer.LastToken())
+		return fmt.Errorf("it has the term %.40q, which takes a newer jointlot", at.JSONPointer.LastToken())
 	}
-	return nil, errors.New("it is not JSON of the documented shape")
+	return errors.New("it is not JSON of the documented shape")
 }
 
 // countEntries counts the commas in the two outer levels of JSON, where a document has its lists.

@@ -52,7 +52,7 @@ type Message struct {
 type Terms struct {
 	// ShipmentSize is 0 in a contract, whose sizes are in its schedule.
 	ShipmentSize float64 `json:"shipment_size"`
-	// SidePayment is what the vendor pays the buyer a year.
+	// SidePayment is what the vendor pays the buyer a year. Below zero, the buyer pays.
 	SidePayment solver.Cents `json:"side_payment"`
 }
 
@@ -113,6 +113,17 @@ type Sheet struct {
 	Vendor *solver.Vendor `json:"vendor,omitempty"`
 }
 
+// Trade returns the terms that either party's sheet may carry.
+func (s Sheet) Trade() solver.Trade {
+	switch {
+	case s.Buyer != nil:
+		return s.Buyer.Trade
+	case s.Vendor != nil:
+		return s.Vendor.Trade
+	}
+	return solver.Trade{}
+}
+
 // Shipping holds the buyer's limits on a shipment. They are contract terms, not costs.
 type Shipping struct {
 	PackSize    float64 `json:"pack_size,omitempty"`
@@ -121,21 +132,22 @@ type Shipping struct {
 }
 
 // Allows reports whether a shipment of q units is within the limits.
-func (s Shipping) Allows(q float64) bool {
-	return solver.Buyer{PackSize: s.PackSize, MinShipment: s.MinShipment, MaxShipment: s.MaxShipment}.Allows(q)
-}
+func (s Shipping) Allows(q float64) bool { return solver.Limits(s).Allows(q) }
 
 // Nearest returns the allowed size that is closest to q.
-func (s Shipping) Nearest(q float64) float64 {
-	return solver.Buyer{PackSize: s.PackSize, MinShipment: s.MinShipment, MaxShipment: s.MaxShipment}.NearestAllowed(q)
-}
+func (s Shipping) Nearest(q float64) float64 { return solver.Limits(s).Nearest(q) }
 
 // Position is what a party would do without a deal.
 type Position struct {
-	// The buyer's fields.
+	// The buyer's fields. ShipmentSize is its own optimum, or today's size if that is its baseline.
 	Demand       float64  `json:"demand,omitempty"`
 	ShipmentSize float64  `json:"shipment_size,omitempty"`
 	Shipping     Shipping `json:"shipping,omitzero"` // direct protocol only
+
+	// Trade is for the direct protocol, in which there is no sheet to carry it.
+	Trade solver.Trade `json:"trade,omitzero"`
+	// TakesPayment is the vendor's word that it knows of payments below zero, which today's baseline may call for.
+	TakesPayment bool `json:"takes_payment,omitempty"`
 
 	// The rest is sent under the mediated protocol only.
 	ShipmentsPerBatch int        `json:"shipments_per_batch,omitempty"` // the vendor's

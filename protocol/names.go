@@ -10,10 +10,13 @@ import (
 	"unicode/utf8"
 )
 
-// The versions of the wire format. Both are spoken, each on subjects of its own.
+// The versions of the wire format. All are spoken. The first two have subjects of their own.
 const (
 	Version         = 1 // one item
 	ContractVersion = 2 // many items in one contract
+	// TradeVersion marks a position or an agreement on one item that has terms which version 1 lacks. It shares
+	// that version's subjects, because whoever opens cannot know what the partner's sheet holds.
+	TradeVersion = 3
 )
 
 // The limits of the protocol.

@@ -91,6 +91,8 @@ type Negotiation struct {
 	SignedBy   Role     `json:"signed_by,omitempty"`
 	Signatures [][]byte `json:"signatures,omitempty"`
 	Outcome    *Outcome `json:"outcome,omitempty"`
+	// Measures are those that both parties name, which are signed.
+	solver.Measures
 
 	// Items names what a contract's next position is asked for, and Schedule what has been proposed.
 	Items    *Document     `json:"items,omitempty"`
@@ -130,13 +132,22 @@ type View struct {
 	// empty, and after that with an answer to the last round.
 	Turn Role `json:"turn,omitempty"`
 
-	// These three come from the buyer's position.
-	Demand                  float64  `json:"demand,omitempty"`
-	IndependentShipmentSize float64  `json:"independent_shipment_size,omitempty"`
-	Shipping                Shipping `json:"shipping,omitzero"`
+	// These come from the buyer's position. If its Baseline is today, so is the IndependentShipmentSize.
+	Demand                  float64         `json:"demand,omitempty"`
+	IndependentShipmentSize float64         `json:"independent_shipment_size,omitempty"`
+	Shipping                Shipping        `json:"shipping,omitzero"`
+	CurrentShipmentSize     float64         `json:"current_shipment_size,omitempty"`
+	Baseline                solver.Baseline `json:"baseline,omitempty"`
 
-	// PartnerSheet is set only if the partner chose [DiscloseOpenly].
-	PartnerSheet Sheet `json:"partner_sheet,omitzero"`
+	// Measures are the buyer's until the vendor has stated its position, and from then on those that both name.
+	solver.Measures
+	// BuyerMayPay allows a payment below zero for one item.
+	BuyerMayPay bool `json:"buyer_may_pay,omitempty"`
+
+	// PartnerSheet is set only if the partner chose [DiscloseOpenly]. PartnerTradeSheet
+	// takes its place if the sheet has terms that version 1 lacks, or a currency without cents.
+	PartnerSheet      Sheet `json:"partner_sheet,omitzero"`
+	PartnerTradeSheet Sheet `json:"partner_trade_sheet,omitzero"`
 	// Saving is the yearly saving that the coordinator's proposal divides.
 	Saving   float64  `json:"saving,omitempty"`
 	Rounds   []Round  `json:"rounds,omitempty"`
@@ -162,7 +173,7 @@ func (n *Negotiation) View(party Role) View {
 	if p := n.BuyerPosition; p != nil {
 		v.Demand, v.IndependentShipmentSize, v.Shipping = p.Demand, p.ShipmentSize, p.Shipping
 	}
-	if n.Solution != nil {
+	if n.showTrade(&v); n.Solution != nil {
 		v.Saving = n.Solution.Saving()
 	}
 	partner := n.BuyerPosition
@@ -170,7 +181,7 @@ func (n *Negotiation) View(party Role) View {
 		partner = n.VendorPosition
 	}
 	if partner != nil && partner.Disclosure == DiscloseOpenly {
-		v.PartnerSheet = partner.Sheet
+		v.disclose(partner)
 	}
 	return v
 }

@@ -3,6 +3,7 @@ package protocol
 import (
 	"errors"
 	"math"
+	"strings"
 	"time"
 
 	"github.com/jointlot/jointlot/solver"
@@ -64,14 +65,24 @@ func (n *Negotiation) takePosition(e *Event, now time.Time) *Refusal {
 	case n.IsContract():
 		return n.takeSheets(e, now)
 	}
-	if refusal := n.checkPosition(from, p); refusal != nil {
+	if refusal := n.checkForm(p, e.Message.Version); refusal != nil {
+		return refusal
+	}
+	if from == Vendor { // no claim can be checked against figures in other measures
+		if err := n.matchTrade(p); err != nil {
+			n.VendorPosition = p
+			n.end(StatusInvalid, err.Error(), now)
+			return nil
+		}
+	}
+	if refusal := n.checkClaims(from, p); refusal != nil {
 		return refusal
 	}
 	if from == Buyer {
 		n.BuyerPosition = p
 		return nil
 	}
-	n.VendorPosition = p
+	n.VendorPosition, n.Measures = p, n.BuyerPosition.trade().Common(p.trade().Measures)
 	if n.Rules.Mode == Direct {
 		n.Rounds = []Round{{By: Coordinator}}
 	} else {
@@ -81,10 +92,23 @@ func (n *Negotiation) takePosition(e *Event, now time.Time) *Refusal {
 	return nil
 }
 
-func (n *Negotiation) checkPosition(from Role, p *Position) *Refusal {
-	if p.Sheets != nil {
+func (n *Negotiation) checkForm(p *Position, version int) *Refusal {
+	switch {
+	case p.Sheets != nil:
 		return refuse(Malformed, "version 1 takes no document of sheets")
+	case p.Version() > version:
+		return refuse(Malformed, "the position has terms that need a message in version %d", p.Version())
+	case n.Rules.Mode == Mediated && p.Trade != solver.Trade{}:
+		return refuse(Malformed, "under the mediated protocol the terms of trade are on the sheet")
 	}
+	if list, found := errors.AsType[solver.FieldErrors](p.trade().Check()); found {
+		_, field, _ := strings.Cut(list[0].Field, ".")
+		return refuse(Malformed, "%s breaks its rule", field)
+	}
+	return nil
+}
+
+func (n *Negotiation) checkClaims(from Role, p *Position) *Refusal {
 	if n.Rules.Mode == Direct {
 		return checkDirectPosition(from, p)
 	}
@@ -98,12 +122,18 @@ func (n *Negotiation) checkPosition(from Role, p *Position) *Refusal {
 }
 
 func checkDirectPosition(from Role, p *Position) *Refusal {
+	isToday, allowed := p.Trade.Baseline == solver.BaselineToday, p.ShipmentSize
+	if isToday { // today's size may break the limits, but some size must meet them
+		allowed = p.Shipping.Nearest(allowed)
+	}
 	switch s := p.Shipping; {
 	case p.Sheet != Sheet{} || p.Cost != 0:
 		return refuse(Malformed, "the direct protocol carries no costs")
 	case from == Buyer && !(plausible(p.Demand) && plausible(p.ShipmentSize)):
 		return refuse(Malformed, "the demand and the shipment size must be above 0")
-	case from == Buyer && !(min(s.PackSize, s.MinShipment, s.MaxShipment) >= 0 && s.Allows(p.ShipmentSize)):
+	case from == Buyer && isToday && p.ShipmentSize != p.Trade.CurrentShipmentSize:
+		return refuse(Malformed, "the baseline is today, and the shipment size is not today's")
+	case from == Buyer && !(min(s.PackSize, s.MinShipment, s.MaxShipment) >= 0 && s.Allows(allowed)):
 		return refuse(Malformed, "the shipment size breaks the buyer's own limits")
 	}
 	return nil
@@ -117,9 +147,10 @@ func checkBuyerClaim(p *Position) *Refusal {
 	if err := sheet.Validate(); err != nil {
 		return refuseSheet(err)
 	}
-	least := sheet.Cost(sheet.Optimum()).Total()
-	if p.Demand != sheet.Demand || !sheet.Allows(p.ShipmentSize) ||
-		!near(sheet.Cost(p.ShipmentSize).Total(), least) || !near(p.Cost, least) {
+	q := sheet.BaselineSize()
+	isBaseline := p.ShipmentSize == q || sheet.Baseline != solver.BaselineToday && sheet.Allows(p.ShipmentSize) &&
+		near(sheet.Cost(p.ShipmentSize).Outlay(), sheet.Cost(q).Outlay())
+	if p.Demand != sheet.Demand || !isBaseline || !near(p.Cost, sheet.Cost(p.ShipmentSize).Total()) {
 		return refuse(Malformed, "the claimed demand, shipment size or cost does not follow from the sheet")
 	}
 	return nil
@@ -133,7 +164,7 @@ func checkVendorClaim(p, buyer *Position) *Refusal {
 	if err := solver.Validate(*buyer.Sheet.Buyer, *sheet); err != nil {
 		return refuseSheet(err)
 	}
-	best := sheet.Cost(buyer.Demand, buyer.ShipmentSize)
+	best := sheet.Cost(buyer.Demand, sheet.BaselineSize(buyer.ShipmentSize, buyer.Sheet.Buyer.CurrentShipmentSize))
 	// Two neighbouring counts can tie, and another agent may pick the other.
 	if off := p.ShipmentsPerBatch - best.ShipmentsPerBatch; off < -1 || off > 1 || !near(p.Cost, best.Total()) {
 		return refuse(Malformed, "the claimed shipments per batch or cost does not follow from the sheet")

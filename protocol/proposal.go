@@ -24,16 +24,20 @@ func (n *Negotiation) propose(m *matched, now time.Time) {
 	if !n.IsContract() {
 		// The one line's size is in the terms, and the parties measure their gains from the size that the buyer named.
 		line := &m.lines[0]
-		solution.Independent = solver.PlanAt(line.Buyer, line.Vendor, n.BuyerPosition.ShipmentSize)
+		solution.Independent = solver.BaselinePlan(line.Buyer, line.Vendor, n.BuyerPosition.ShipmentSize)
 		solution.Integrated = plans.Integrated.Lines[0].Plan
 	}
 	n.Solution = &solution
 
-	payment, err := solution.SidePayment(n.Rules.Split)
+	currency, _ := solver.CurrencyOf(m.lines) // they have been solved
+	payment, err := solution.SidePaymentIn(currency, n.Rules.Split)
 	if err == nil && n.IsContract() {
 		schedule := NewSchedule(m.items, m.lines, m.deliveries, &plans, payment)
-		schedule.LeftOut = m.leftOut
+		schedule.LeftOut, n.Currency = m.leftOut, schedule.Currency
 		err = n.publish(schedule)
+	} else if err == nil && payment < 0 && !n.buyerMayPay() {
+		err = fmt.Errorf("the vendor %s must upgrade: against today the buyer would pay, and its jointlot "+
+			"takes no such payment", n.Vendor)
 	}
 	switch {
 	case errors.Is(err, solver.ErrNoSaving):

@@ -51,6 +51,7 @@ func schemaFor[T any](t *testing.T) *jsonschema.Schema {
 		}
 		return schema
 	}
+	breaks, _ := jsonschema.For[[]solver.PriceBreak](nil) // an error leaves the list a string, which the file shows
 	schema, err := jsonschema.For[T](&jsonschema.ForOptions{TypeSchemas: map[reflect.Type]*jsonschema.Schema{
 		reflect.TypeFor[solver.Cents]():         {Type: "number", Description: "Money, with at most two decimals."},
 		reflect.TypeFor[[]byte]():               {Type: "string", ContentEncoding: "base64"},
@@ -63,7 +64,10 @@ func schemaFor[T any](t *testing.T) *jsonschema.Schema {
 		reflect.TypeFor[protocol.Cause]():       words("declined withdrawn out_of_rounds"),
 		reflect.TypeFor[protocol.RefusalCode](): words(
 			"duplicate late out_of_turn malformed bad_signature not_enrolled unknown busy incomplete"),
-		reflect.TypeFor[solver.SplitRule](): words("equal proportional buyer_share fixed_payment"),
+		reflect.TypeFor[solver.SplitRule]():    words("equal proportional buyer_share fixed_payment"),
+		reflect.TypeFor[solver.Baseline]():     words("independent today"),
+		reflect.TypeFor[solver.Distribution](): words("normal gamma"),
+		reflect.TypeFor[solver.PriceList]():    breaks,
 	}})
 	if err != nil {
 		t.Fatal(err)
@@ -77,7 +81,7 @@ func schemaFor[T any](t *testing.T) *jsonschema.Schema {
 		allowNewFields(schema)
 	default:
 		allowNewFields(schema)
-		version, schema.Description = ", version 1", "Version 2 has the same body, and adds only optional fields."
+		version, schema.Description = ", version 1", "Versions 2 and 3 have the same body, and add only optional fields."
 	}
 	schema.Schema, schema.Title = "https://json-schema.org/draft/2020-12/schema", "jointlot "+name+version
 	return schema

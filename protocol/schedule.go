@@ -25,6 +25,8 @@ type Schedule struct {
 type Conditions struct {
 	// Tolerance is how far deliveries may stray from a line's size, as a share of it, and still earn its payment.
 	Tolerance float64 `json:"tolerance,omitempty"`
+	// Currency is there if both parties name it.
+	Currency solver.Currency `json:"currency,omitempty"`
 
 	// The rest is the calendar, as in [solver.ContractPlan] and [solver.Deliveries], or zero without one.
 	BaselineCycleDays int     `json:"baseline_cycle_days,omitempty"`
@@ -33,6 +35,9 @@ type Conditions struct {
 	Trucks            float64 `json:"trucks,omitempty"`
 	Capacity          float64 `json:"delivery_capacity,omitempty"`
 	CycleStep         int     `json:"cycle_step,omitempty"`
+	// These two are today's deliveries, if the lines have a CurrentSize.
+	CurrentCycleDays int     `json:"current_cycle_days,omitempty"`
+	CurrentTrucks    float64 `json:"current_trucks,omitempty"`
 }
 
 // Line is one item of a contract.
@@ -41,6 +46,10 @@ type Line struct {
 	Demand       float64 `json:"demand"`
 	BaselineSize float64 `json:"baseline_size"`
 	ShipmentSize float64 `json:"shipment_size"`
+	// Unit is there if both parties name it.
+	Unit string `json:"unit,omitempty"`
+	// CurrentSize is today's, and is there if a party insists on today. The vendor's gain is then measured from it.
+	CurrentSize float64 `json:"current_size,omitempty"`
 	// These three are as in [solver.LinePlan].
 	BaselineEvery int `json:"baseline_every,omitempty"`
 	Every         int `json:"every,omitempty"`
@@ -77,6 +86,12 @@ func NewSchedule(
 			BaselineSize: alone.ShipmentSize, BaselineEvery: alone.Every,
 			ShipmentSize: together.ShipmentSize, Every: together.Every, First: together.First,
 		}
+		both := lines[i].Buyer.Common(lines[i].Vendor.Measures)
+		schedule.Currency, schedule.Lines[i].Unit = cmp.Or(schedule.Currency, both.Currency), both.Unit
+		if today := s.Baseline; today != nil {
+			schedule.CurrentCycleDays, schedule.CurrentTrucks = today.CycleDays, today.Trucks
+			schedule.Lines[i].CurrentSize = today.Lines[i].ShipmentSize
+		}
 	}
 	return schedule
 }
@@ -107,7 +122,7 @@ func (s *Schedule) check(digest string, lineCount int) error {
 }
 
 func (s *Schedule) validate() error {
-	hasCalendar := s.Conditions != Conditions{Tolerance: s.Tolerance}
+	hasCalendar := s.Conditions != Conditions{Tolerance: s.Tolerance, Currency: s.Currency}
 	switch {
 	case len(s.Lines) == 0:
 		return errors.New("it has no lines")
@@ -116,15 +131,36 @@ func (s *Schedule) validate() error {
 	case hasCalendar &&
 		!(isCount(s.CycleDays) && isCount(s.BaselineCycleDays) && s.Trucks >= 1 && s.BaselineTrucks >= 1):
 		return errors.New("its calendar lacks a cycle or a truck")
+	case hasCalendar && s.IsFromToday() != (isCount(s.CurrentCycleDays) && s.CurrentTrucks >= 1):
+		return errors.New("it has today's sizes or today's deliveries, but not both")
 	}
 	var weights solver.Cents
 	for i := range s.Lines {
 		l := &s.Lines[i]
-		if weights += l.Weight; !l.fits(&s.Conditions) || weights > 1e15 {
+		if weights += l.Weight; !l.fits(&s.Conditions) || (l.CurrentSize > 0) != s.IsFromToday() || weights > 1e15 {
 			return fmt.Errorf("the figures of %.60q do not fit together", l.Item)
 		}
 	}
 	return cmp.Or(checkItems(s.Lines, func(l Line) string { return l.Item }), checkLeftOut(s.LeftOut))
+}
+
+// IsFromToday reports whether a party insists on today as its baseline.
+func (s *Schedule) IsFromToday() bool { return len(s.Lines) > 0 && s.Lines[0].CurrentSize > 0 }
+
+// CheckMeasures returns an error unless the currency and the units are those of a party's own sheets.
+func (s *Schedule) CheckMeasures(own map[string]Sheet) error {
+	named := s.Currency == ""
+	for i := range s.Lines {
+		line := &s.Lines[i]
+		sheet, signed := own[line.Item].Trade().Measures, solver.Measures{Currency: s.Currency, Unit: line.Unit}
+		if named = named || sheet.Currency != ""; signed.Clashes(sheet) || sheet.Unit == "" && line.Unit != "" {
+			return fmt.Errorf("its sheet for %.40q is in another currency or unit", line.Item)
+		}
+	}
+	if !named {
+		return errors.New("its sheets name no currency")
+	}
+	return nil
 }
 
 // Items returns each line's item, in order.
@@ -139,7 +175,8 @@ func (s *Schedule) Items() []string {
 // fits takes conditions that have been checked.
 func (l *Line) fits(c *Conditions) bool {
 	switch {
-	case !(l.Demand > 0 && l.BaselineSize > 0 && l.ShipmentSize > 0 && l.Weight >= 0):
+	case !(l.Demand > 0 && l.BaselineSize > 0 && l.ShipmentSize > 0 && l.Weight >= 0 && l.CurrentSize >= 0),
+		solver.Measures{Currency: c.Currency, Unit: l.Unit}.Check() != nil:
 		return false
 	case c.CycleDays == 0:
 		return l.Every == 0 && l.BaselineEvery == 0 && l.First == 0
@@ -159,18 +196,28 @@ func (s *Schedule) SigningBytes() []byte {
 			text = append(strconv.AppendFloat(append(append(text, name...), '='), x, 'f', -1, 64), '\n')
 		}
 	}
+	word := func(name, value string) {
+		if value != "" {
+			text = append(append(append(append(text, name...), '='), value...), '\n') // it is one line of text
+		}
+	}
 	term("tolerance", s.Tolerance)
+	word("currency", string(s.Currency))
 	term("baseline_cycle_days", float64(s.BaselineCycleDays))
 	term("baseline_trucks", s.BaselineTrucks)
 	term("cycle_days", float64(s.CycleDays))
 	term("trucks", s.Trucks)
 	term("delivery_capacity", s.Capacity)
 	term("cycle_step", float64(s.CycleStep))
+	term("current_cycle_days", float64(s.CurrentCycleDays))
+	term("current_trucks", s.CurrentTrucks)
 	for i := range s.Lines {
 		line := &s.Lines[i]
-		text = append(append(append(text, "item="...), line.Item...), '\n') // an item is one line of text
+		word("item", line.Item)
+		word("unit", line.Unit)
 		term("demand", line.Demand)
 		term("baseline_size", line.BaselineSize)
+		term("current_size", line.CurrentSize)
 		term("shipment_size", line.ShipmentSize)
 		term("baseline_every", float64(line.BaselineEvery))
 		term("every", float64(line.Every))
@@ -183,14 +230,14 @@ func (s *Schedule) SigningBytes() []byte {
 // Digest stands for the schedule in what the parties sign. It does not depend on how the JSON was written.
 func (s *Schedule) Digest() string { return Hash(s.SigningBytes()) }
 
-// Paying returns a copy in which each line has its part of a payment, by [solver.Apportion].
+// Paying returns a copy in which each line has its part of a payment, by [solver.Currency.Apportion].
 func (s *Schedule) Paying(payment solver.Cents) *Schedule {
 	paying, weights := *s, make([]solver.Cents, len(s.Lines))
 	for i := range s.Lines {
 		weights[i] = s.Lines[i].Weight
 	}
 	paying.Lines = slices.Clone(s.Lines)
-	for i, part := range solver.Apportion(payment, weights) {
+	for i, part := range s.Currency.Apportion(payment, weights) {
 		paying.Lines[i].SidePayment = &part
 	}
 	return &paying

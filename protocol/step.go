@@ -72,7 +72,7 @@ func (n *Negotiation) notices() []Notice {
 func (n *Negotiation) apply(e *Event, now time.Time) *Refusal {
 	m, version := e.Message, cmp.Or(e.Version, Version)
 	switch {
-	case m.Version != version || version > ContractVersion:
+	case m.SubjectVersion() != version || version > ContractVersion:
 		return refuse(Malformed, "version %d is not spoken here; use version %d",
 			m.Version, min(version, ContractVersion))
 	case e.From != Buyer && e.From != Vendor:

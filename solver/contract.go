@@ -216,7 +216,8 @@ func (s *ContractSolution) Parts(lines []Line, payment Cents) []Cents {
 			weights[i] = Cents(math.Round(own[i] / largest * 1e12))
 		}
 	}
-	return Apportion(payment, weights)
+	currency, _ := CurrencyOf(lines) // they have been solved
+	return currency.Apportion(payment, weights)
 }
 
 // Apportion divides a total in proportion to weights, none of which is negative and whose sum fits [Cents], into parts

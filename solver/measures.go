@@ -42,6 +42,19 @@ func (c Currency) AtLeast(amount float64) Cents {
 // AtMost returns the greatest payment in the currency that amount covers.
 func (c Currency) AtMost(amount float64) Cents { return -c.AtLeast(-amount) }
 
+// Apportion is [Apportion] in the currency's smallest unit, if the total is a whole number of those.
+func (c Currency) Apportion(total Cents, weights []Cents) []Cents {
+	step := c.Smallest()
+	if total%step != 0 {
+		step = 1
+	}
+	parts := Apportion(total/step, weights)
+	for i := range parts {
+		parts[i] *= step
+	}
+	return parts
+}
+
 // Or fills in what m leaves unsaid.
 func (m Measures) Or(other Measures) Measures {
 	return Measures{cmp.Or(m.Currency, other.Currency), cmp.Or(m.Unit, other.Unit)}
@@ -58,7 +71,10 @@ func (m Measures) Common(other Measures) (both Measures) {
 	return both
 }
 
-// MaxUnitLength is the most characters in a unit of measure.
+// Clashes reports whether both name a currency, or both a unit, and they differ.
+func (m Measures) Clashes(other Measures) bool { return m.Or(other).Common(other.Or(m)) != m.Or(other) }
+
+// MaxUnitLength is the most bytes in a unit of measure.
 const MaxUnitLength = 40
 
 // Check checks the form of both. The error is a [FieldErrors].
@@ -72,9 +88,9 @@ func (c *checker) measures(side string, m Measures) {
 	if code := string(m.Currency); code != "" && (len(code) != 3 || strings.ContainsFunc(code, isNotCapital)) {
 		c.fail(side+"currency", "must be a code of three capital letters, such as EUR, not %.40q", code)
 	}
-	if m.Unit != "" && (utf8.RuneCountInString(m.Unit) > MaxUnitLength || !utf8.ValidString(m.Unit) ||
+	if m.Unit != "" && (len(m.Unit) > MaxUnitLength || !utf8.ValidString(m.Unit) ||
 		strings.ContainsFunc(m.Unit, isNotPrintable) || m.Unit != strings.TrimSpace(m.Unit)) {
-		c.fail(side+"unit", "must be a word of at most %d characters, such as each or kg", MaxUnitLength)
+		c.fail(side+"unit", "must be a word of at most %d bytes, such as each or kg", MaxUnitLength)
 	}
 }
 

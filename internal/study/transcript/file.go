@@ -15,7 +15,7 @@ import (
 
 // line is one line of a file: an entry, a part that later entries need, or the outcome that closes a negotiation.
 type line struct {
-	// Format is the negotiation's version.
+	// Format is the negotiation's.
 	Format int `json:"format"`
 	*Entry
 	Part    []byte            `json:"part,omitempty"`
@@ -79,7 +79,7 @@ func (f *File) Add(entries []Entry) error {
 	}
 	encoder := json.NewEncoder(f.out)
 	for _, l := range append(lines, line{Outcome: end.Outcome}) {
-		l.Format = end.WireVersion()
+		l.Format = end.Format()
 		if err := encoder.Encode(l); err != nil {
 			return err
 		}
@@ -114,9 +114,9 @@ func Replay(file *read.File, visit func([]Line, protocol.Negotiation) error) err
 		case l.Format == protocol.ContractVersion && l.Part != nil && l.Entry == nil && l.Outcome == nil:
 			parts[protocol.Hash(l.Part)] = l.Part
 			continue
-		case l.Format < protocol.Version || l.Format > protocol.ContractVersion ||
+		case l.Format < protocol.Version || l.Format > protocol.TradeVersion ||
 			(l.Entry == nil) == (l.Outcome == nil):
-			return place.Errorf("is not a line of a transcript in format 1 or 2")
+			return place.Errorf("is not a line of a transcript in format 1, 2 or 3")
 		case l.Entry != nil:
 			l.Parts = parts
 			entries = append(entries, *l.Entry)
