@@ -81,7 +81,7 @@ func schemaFor[T any](t *testing.T) *jsonschema.Schema {
 		allowNewFields(schema)
 	default:
 		allowNewFields(schema)
-		version, schema.Description = ", version 1", "Versions 2 and 3 have the same body, and add only optional fields."
+		version, schema.Description = ", version 1", "Later versions have the same body, with optional fields."
 	}
 	schema.Schema, schema.Title = "https://json-schema.org/draft/2020-12/schema", "jointlot "+name+version
 	return schema

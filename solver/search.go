@@ -16,15 +16,17 @@ type search struct {
 	// leastPrice is taken off the price, so that purchases do not drown the digits of the rest.
 	leastPrice float64
 	best       choice
+	// tolerance is the share of the cost that a range must be able to save.
+	tolerance float64
+	probes    int
 
 	buyerRates  buyerRates
 	vendorRates vendorRates
 	exposure    exposure
 }
 
-// probe is a size with its cost. The other two are for each unit of demand exposed:
-// the risk, and the safety stock where a service level on gamma demand sets it.
-type probe struct{ q, cost, risk, skewedStock float64 }
+// probe is a size with its cost, the risk in that, and what the risk rests on.
+type probe struct{ q, cost, risk, holdingCost, exposed, skewedStock float64 }
 
 // cheapestSize returns the best size within the limits. start, unless 0, is an allowed size that wins a tie.
 func cheapestSize(buyer *buyerCosts, vendor *vendorCosts, limits Limits, start float64) float64 {
@@ -32,7 +34,7 @@ func cheapestSize(buyer *buyerCosts, vendor *vendorCosts, limits Limits, start f
 	if allowed.low == allowed.high {
 		return allowed.low
 	}
-	s := &search{buyer: buyer, vendor: vendor, limits: limits, best: choice{cost: math.Inf(1)}}
+	s := &search{buyer: buyer, vendor: vendor, limits: limits, best: choice{cost: math.Inf(1)}, tolerance: 1e-9}
 	buyer.setRates(allowed, &s.buyerRates)
 	s.leastPrice = s.buyerRates.price
 	// Every shipment takes at least one truck.
@@ -64,11 +66,16 @@ func (s *search) chargeWithin(r sizes) (charge, step) {
 
 // measure returns the cost of any size.
 func (s *search) measure(q float64) probe {
+	// Only absurd figures, whose cost is flat to within rounding, take this many. Each such batch gives up a digit.
+	const batch = 5000
+	if s.probes++; s.probes%batch == 0 {
+		s.tolerance *= 10
+	}
 	c, _ := s.chargeWithin(sizes{q, q})
 	e, holdingCost := &s.exposure, s.buyerRates.holdingCost
 	s.buyer.expose(q, holdingCost, e)
 	risk := e.sd * (holdingCost*e.k + s.buyer.Demand/q*s.buyer.BackorderCost*e.loss)
-	return probe{q, c.at(q) + risk, risk / e.mean, e.skewedStock / e.mean}
+	return probe{q, c.at(q) + risk, risk, holdingCost, e.mean, e.skewedStock}
 }
 
 // try is measure for an allowed size, which it keeps if it is the best so far.
@@ -82,23 +89,20 @@ func (s *search) try(q float64) probe {
 
 // explore tries every size between two that have been tried which could be the best.
 func (s *search) explore(from, to probe) {
-	const (
-		tolerance = 1e-9 // of the cost
-		narrow    = 1.2
-	)
+	const narrow = 1.2
 	within := sizes{from.q, to.q}
 	if to.q-from.q <= max(1.5*s.limits.PackSize, 4*gap*to.q) {
 		return
 	}
 	floor, cut := s.chargeWithin(within)
-	// Very lumpy demand is the exception: over a longer cycle, a service level may need more stock for each unit.
-	risk := max(to.risk-s.buyerRates.holdingCost*max(to.skewedStock-from.skewedStock, 0), 0)
-	floor = floor.plus(charge{holding: risk, flat: risk * s.buyer.Demand * s.buyer.LeadTimeDays / DaysPerYear})
-	if !(floor.leastWithin(within) < s.best.cost*(1-tolerance)) {
+	isNarrow := to.q <= from.q*narrow
+	switch {
+	case !s.promising(floor.plus(riskFromEnd(from, to)), within):
 		return
-	}
-	if cut == (step{}) && to.q <= from.q*narrow {
+	case isNarrow && cut == step{}:
 		s.descend(from, to)
+		return
+	case isNarrow && from.holdingCost == to.holdingCost && !s.promising(floor.plus(s.riskFromChord(from, to)), within):
 		return
 	}
 	left, right := s.cut(within, cut)
@@ -109,6 +113,26 @@ func (s *search) explore(from, to probe) {
 		s.explore(right, to)
 		s.explore(from, left)
 	}
+}
+
+func (s *search) promising(floor charge, within sizes) bool {
+	return floor.leastWithin(within) < s.best.cost*(1-s.tolerance)
+}
+
+// riskFromEnd returns a line under the risk: that of the largest size, scaled down with the demand exposed.
+func riskFromEnd(from, to probe) charge {
+	// Very lumpy demand is the exception: over a longer cycle, a service level may need more stock for each unit.
+	more := max(to.skewedStock/to.exposed-from.skewedStock/from.exposed, 0)
+	each := max(to.risk/to.exposed-to.holdingCost*more, 0)
+	return charge{holding: each, flat: each * (from.exposed - from.q)}
+}
+
+// riskFromChord returns a far closer line for a narrow range, which spares a visit to each of its steps. A curve that
+// bends one way sags under its chord by at most twice what it does in the middle. That is doubled to be safe.
+func (s *search) riskFromChord(from, to probe) charge {
+	sag := math.Abs((from.risk+to.risk)/2 - s.measure((from.q+to.q)/2).risk)
+	slope := (to.risk - from.risk) / (to.q - from.q)
+	return charge{holding: slope, flat: from.risk - slope*from.q - 4*sag}
 }
 
 // cut tries the allowed sizes on both sides of a step, or without one those in the middle. Both parts are then smaller.
@@ -142,59 +166,4 @@ func (s *search) descend(from, to probe) {
 	if s.limits.PackSize > 0 {
 		s.try(s.limits.roundUp(bottom))
 	}
-}
-
-// brent closes in on the least of f between two ends, given a point below both. It takes the vertex of the parabola
-// through the three lowest points while that gains ground, and else a golden section (Brent 1973, chapter 5).
-// gonum's line searches need a derivative.
-func brent(f func(float64) probe, from, best, to probe) float64 {
-	const (
-		maxSteps  = 100
-		golden    = 0.3819660112501051
-		tolerance = 1e-8
-	)
-	low, high, second, third := from.q, to.q, from, to
-	if to.cost < from.cost {
-		second, third = to, from
-	}
-	last, beforeLast := high-low, 2*(high-low)
-	for range maxSteps {
-		least := tolerance * best.q
-		room := high - best.q
-		if best.q-low > room {
-			room = low - best.q
-		}
-		if math.Abs(room) <= 2*least {
-			break
-		}
-		move := vertexFrom(best, second, third)
-		if !(math.Abs(move) < math.Abs(beforeLast)/2 && best.q+move > low && best.q+move < high) {
-			move, last = golden*room, room
-		} else if math.Abs(move) < least {
-			move = math.Copysign(least, room)
-		}
-		last, beforeLast = move, last
-		next := f(best.q + move)
-		worse := next
-		if next.cost < best.cost {
-			best, worse = next, best
-		}
-		if worse.q < best.q {
-			low = worse.q
-		} else {
-			high = worse.q
-		}
-		if worse.cost <= second.cost {
-			second, third = worse, second
-		} else if worse.cost <= third.cost {
-			third = worse
-		}
-	}
-	return best.q
-}
-
-// vertexFrom returns how far from a the parabola through three points turns. It is not a number if they are in line.
-func vertexFrom(a, b, c probe) float64 {
-	viaB, viaC := (a.q-b.q)*(a.cost-c.cost), (a.q-c.q)*(a.cost-b.cost)
-	return ((a.q-c.q)*viaC - (a.q-b.q)*viaB) / (2 * (viaB - viaC))
 }

@@ -157,7 +157,7 @@ func tradeRivals(b solver.Buyer, q float64) []float64 {
 	return slices.DeleteFunc(sizes, func(size float64) bool { return !b.Allows(size) })
 }
 
-var mixes = 400
+const mixes = 500
 
 func TestNoSizeIsCheaperUnderAnyMixOfTerms(t *testing.T) {
 	d := newDice(6)
