@@ -42,8 +42,8 @@ func CostChart(r *result.Result) *chart.Lines {
 	for i, curve := range curves {
 		dots[i] = chart.Series{Color: curve.Color, Dots: true, NoLine: true}
 	}
-	addTo(dots, r.Independent)
-	addTo(dots, r.Integrated)
+	addTo(dots, r.Independent.Plan)
+	addTo(dots, r.Integrated.Plan)
 
 	caption := "On its own the buyer picks the bottom of its curve. Together they pick the bottom of the total."
 	if b := r.Input.Buyer; b.PackSize+b.MinShipment+b.MaxShipment > 0 {
@@ -81,6 +81,6 @@ func SplitChart(r *result.Result) *chart.Lines {
 
 // HasRange reports whether some payment leaves both parties better off.
 func HasRange(r *result.Result) bool {
-	_, err := r.Solution.SidePayment(solver.Split{})
+	_, err := r.Payment(solver.Split{})
 	return err == nil
 }

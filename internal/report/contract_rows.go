@@ -7,7 +7,6 @@ import (
 
 	"github.com/jointlot/jointlot/internal/report/result"
 	"github.com/jointlot/jointlot/protocol"
-	"github.com/jointlot/jointlot/solver"
 )
 
 // ContractLayout is how results that have a contract are written. describe gives the text for a terminal.
@@ -114,21 +113,21 @@ func contractColumns() []Column[contractRow] {
 		linePaymentColumn, lineDiscountColumn,
 	}
 	for i, prefix := range []string{"independent_", "integrated_"} {
-		column := func(name string, style Style, of func(*solver.LinePlan) float64) Column[contractRow] {
+		column := func(name string, style Style, of func(*result.LinePlan) float64) Column[contractRow] {
 			return lineColumn(prefix+name, "", style, func(l *result.Line) float64 {
-				return of([...]*solver.LinePlan{l.Independent, l.Integrated}[i])
+				return of([...]*result.LinePlan{l.Independent, l.Integrated}[i])
 			})
 		}
 		columns = append(columns,
-			column("shipment_size", Quantity, func(p *solver.LinePlan) float64 { return p.ShipmentSize }),
-			onCalendar(column("every", Count, func(p *solver.LinePlan) float64 { return float64(p.Every) })),
-			onCalendar(column("first", Count, func(p *solver.LinePlan) float64 { return float64(p.First) })),
-			column("safety_factor", Quantity, func(p *solver.LinePlan) float64 { return p.SafetyFactor }),
-			column("shipments_per_batch", Count, func(p *solver.LinePlan) float64 {
+			column("shipment_size", Quantity, func(p *result.LinePlan) float64 { return p.ShipmentSize }),
+			onCalendar(column("every", Count, func(p *result.LinePlan) float64 { return float64(p.Every) })),
+			onCalendar(column("first", Count, func(p *result.LinePlan) float64 { return float64(p.First) })),
+			column("safety_factor", Quantity, func(p *result.LinePlan) float64 { return p.SafetyFactor }),
+			column("shipments_per_batch", Count, func(p *result.LinePlan) float64 {
 				return float64(p.ShipmentsPerBatch)
 			}),
-			column("buyer_cost", Money, func(p *solver.LinePlan) float64 { return p.BuyerCost }),
-			column("vendor_cost", Money, func(p *solver.LinePlan) float64 { return p.VendorCost }))
+			column("buyer_cost", Money, func(p *result.LinePlan) float64 { return p.BuyerCost }),
+			column("vendor_cost", Money, func(p *result.LinePlan) float64 { return p.VendorCost }))
 	}
 	return slices.Concat(columns, wholeColumns(), []Column[contractRow]{lineReasonColumn})
 }

@@ -43,7 +43,7 @@ func components(r *result.Result) Sheet {
 		{"Vendor: setups", "D·K/(m·q)"},
 		{"Total", ""},
 	}
-	for _, plan := range []solver.Plan{r.Independent, r.Integrated} {
+	for _, plan := range []solver.Plan{r.Independent.Plan, r.Integrated.Plan} {
 		b := r.Input.Buyer.Cost(plan.ShipmentSize)
 		v := r.Input.Vendor.Cost(r.Input.Buyer.Demand, plan.ShipmentSize)
 		for i, x := range []float64{

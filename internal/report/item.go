@@ -46,10 +46,10 @@ func Item(r *result.Result) string {
 // Plans sets the two plans side by side, after today's if the item has one.
 func Plans(r *result.Result) Sheet {
 	row := func(label string, style Style, of func(solver.Plan) float64) []string {
-		before, after := of(r.Independent), of(r.Integrated)
+		before, after := of(r.Independent.Plan), of(r.Integrated.Plan)
 		cells := []string{label, style.Format(before), style.Format(after), number.Signed(style.Format(after - before))}
 		if r.Current != nil {
-			cells = slices.Insert(cells, 1, style.Format(of(*r.Current)))
+			cells = slices.Insert(cells, 1, style.Format(of(r.Current.Plan)))
 		}
 		return cells
 	}

@@ -42,9 +42,14 @@ var (
 		return f.VendorGain
 	})
 
-	independentColumns = planColumns("independent", func(f *result.Figures) *solver.Plan { return &f.Independent })
-	integratedColumns  = planColumns("integrated", func(f *result.Figures) *solver.Plan { return &f.Integrated })
-	currentColumns     = planColumns("current", func(f *result.Figures) *solver.Plan { return f.Current })
+	independentColumns = planColumns("independent", func(f *result.Figures) *solver.Plan { return &f.Independent.Plan })
+	integratedColumns  = planColumns("integrated", func(f *result.Figures) *solver.Plan { return &f.Integrated.Plan })
+	currentColumns     = planColumns("current", func(f *result.Figures) *solver.Plan {
+		if f.Current == nil {
+			return nil
+		}
+		return &f.Current.Plan
+	})
 )
 
 // The places of a plan's columns.

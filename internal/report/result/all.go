@@ -51,7 +51,7 @@ func solveBatch(batch []Result, split solver.Split) chan []Result {
 	done := make(chan []Result, 1)
 	go func() {
 		for i := range batch {
-			batch[i] = Solve(batch[i].Input, split)
+			batch[i].solve(split)
 		}
 		done <- batch
 	}()

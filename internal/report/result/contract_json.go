@@ -1,7 +1,7 @@
 package result
 
 import (
-	"slices"
+	"cmp"
 
 	"github.com/jointlot/jointlot/protocol"
 	"github.com/jointlot/jointlot/solver"
@@ -24,33 +24,34 @@ type ContractReport struct {
 
 // ContractFigures are yearly amounts, as in [Figures].
 type ContractFigures struct {
+	Currency    solver.Currency   `json:"currency,omitempty"`
+	Baseline    solver.Baseline   `json:"baseline,omitempty"`
 	Saving      float64           `json:"saving"`
 	SidePayment solver.Cents      `json:"side_payment"`
+	Payer       protocol.Role     `json:"payer,omitempty"`
 	BuyerGain   float64           `json:"buyer_gain"`
 	VendorGain  float64           `json:"vendor_gain"`
 	DelayCost   float64           `json:"delay_cost,omitempty"`
 	Deliveries  solver.Deliveries `json:"deliveries,omitzero"`
 	Independent ContractPlan      `json:"independent"`
 	Integrated  ContractPlan      `json:"integrated"`
-}
-
-// ContractPlan is a plan with the loads of its deliveries, if it has a calendar.
-type ContractPlan struct {
-	*solver.ContractPlan
-	AverageLoad  float64 `json:"average_load,omitempty"`
-	HeaviestLoad float64 `json:"heaviest_load,omitempty"`
+	Current     *ContractPlan     `json:"current,omitempty"`
+	VsCurrent
 }
 
 // Line is one line of a contract.
 type Line struct {
 	Item   string  `json:"item"`
+	Unit   string  `json:"unit,omitempty"`
 	Demand float64 `json:"demand"`
-	// ShipmentSize is the size that stands: the deal's, or else the independent one.
-	ShipmentSize    float64          `json:"shipment_size"`
-	SidePayment     solver.Cents     `json:"side_payment"`
-	DiscountPerUnit float64          `json:"discount_per_unit"`
-	Independent     *solver.LinePlan `json:"independent"`
-	Integrated      *solver.LinePlan `json:"integrated"`
+	// ShipmentSize is that of the plan that stands: the deal's, or else the buyer's baseline.
+	ShipmentSize    float64      `json:"shipment_size"`
+	SidePayment     solver.Cents `json:"side_payment"`
+	DiscountPerUnit float64      `json:"discount_per_unit"`
+	Independent     *LinePlan    `json:"independent"`
+	Integrated      *LinePlan    `json:"integrated"`
+	Current         *LinePlan    `json:"current,omitempty"`
+	Standing        *LinePlan    `json:"-"`
 }
 
 // ContractReport returns the report on a result that has a contract.
@@ -66,12 +67,15 @@ func (r *Result) ContractReport() *ContractReport {
 	report.ContractFigures = &ContractFigures{
 		Saving: r.Saving, SidePayment: r.SidePayment, BuyerGain: r.BuyerGain,
 		VendorGain: r.VendorGain, DelayCost: r.DelayCost,
-		Deliveries: c.Deliveries, Independent: c.withLoads(&c.Plans.Independent),
-		Integrated: c.withLoads(&c.Plans.Integrated),
+		Currency: r.Currency, Baseline: r.Baseline, Payer: r.Payer, Deliveries: c.Deliveries,
+		Independent: *c.independent, Integrated: *c.integrated, Current: c.current, VsCurrent: r.VsCurrent,
 	}
 	var paying *protocol.Schedule
+	standing := c.independent
 	if r.IsDeal() {
-		paying = c.Schedule.Paying(r.SidePayment)
+		paying, standing = c.Schedule.Paying(r.SidePayment), c.integrated
+	} else if r.buyerInsists {
+		standing = c.current
 	}
 	if a := r.Agreement; a != nil && a.Version == protocol.ContractVersion {
 		report.Agreement = new(*a)
@@ -80,25 +84,18 @@ func (r *Result) ContractReport() *ContractReport {
 	report.Lines = make([]Line, len(c.Lines))
 	for i := range report.Lines {
 		line := Line{
-			Item: c.Items[i], Demand: c.Lines[i].Buyer.Demand, Independent: &c.Plans.Independent.Lines[i],
-			Integrated: &c.Plans.Integrated.Lines[i],
+			Item: c.Items[i], Unit: cmp.Or(c.Lines[i].Buyer.Unit, c.Lines[i].Vendor.Unit),
+Demand: c.Lines[i].Buyer.Demand,
+			Independent: &c.independent.lines[i], Integrated: &c.integrated.lines[i], Standing: &standing.lines[i],
 		}
-		if line.ShipmentSize = line.Independent.ShipmentSize; paying != nil {
-			line.ShipmentSize, line.SidePayment = line.Integrated.ShipmentSize, *paying.Lines[i].SidePayment
+		if c.current != nil {
+			line.Current = &c.current.lines[i]
+		}
+		if line.ShipmentSize = line.Standing.ShipmentSize; paying != nil {
+			line.SidePayment = *paying.Lines[i].SidePayment
 			line.DiscountPerUnit = float64(line.SidePayment) / (100 * line.Demand)
 		}
 		report.Lines[i] = line
 	}
 	return report
-}
-
-func (c *Contract) withLoads(plan *solver.ContractPlan) ContractPlan {
-	loaded := ContractPlan{ContractPlan: plan}
-	if plan.CycleDays > 0 {
-		for _, line := range c.Lines {
-			loaded.AverageLoad += line.Buyer.Load(solver.SizeOnCalendar(line.Buyer.Demand, 1, plan.CycleDays))
-		}
-		loaded.HeaviestLoad = slices.Max(plan.Loads(c.Lines))
-	}
-	return loaded
 }

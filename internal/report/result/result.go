@@ -2,7 +2,9 @@
 package result
 
 import (
+	"cmp"
 	"errors"
+	"math"
 
 	"github.com/jointlot/jointlot/internal/read"
 	"github.com/jointlot/jointlot/internal/read/items"
@@ -54,30 +56,6 @@ type Result struct {
 	Transcript []transcript.Entry `json:"-"`
 }
 
-// Figures are yearly amounts, by the parties' true costs.
-type Figures struct {
-	solver.Solution
-	// Saving is what the integrated plan saves, whether or not there is a deal.
-	Saving float64 `json:"saving"`
-	// ShipmentSize is the size that stands: the deal's, or else the independent one.
-	ShipmentSize float64 `json:"shipment_size"`
-	// Without a deal these four are 0.
-	SidePayment     solver.Cents `json:"side_payment"`
-	DiscountPerUnit float64      `json:"discount_per_unit"`
-	BuyerGain       float64      `json:"buyer_gain"`
-	VendorGain      float64      `json:"vendor_gain"`
-	// DelayCost is what the rounds cost both parties, once. It is not taken off the gains.
-	DelayCost float64 `json:"delay_cost,omitempty"`
-	// Current is the plan for the current shipment size, if the item has one, and
-	// SavingVsCurrent is how much less the size that stands costs in total.
-	Current         *solver.Plan `json:"current,omitempty"`
-	SavingVsCurrent *float64     `json:"saving_vs_current,omitempty"`
-	// The gains against that plan count the payment. LosesVsCurrent names who is worse off than today.
-	BuyerGainVsCurrent  *float64      `json:"buyer_gain_vs_current,omitempty"`
-	VendorGainVsCurrent *float64      `json:"vendor_gain_vs_current,omitempty"`
-	LosesVsCurrent      protocol.Role `json:"loses_vs_current,omitempty"`
-}
-
 // Invalid returns the result for an item that cannot be solved.
 func Invalid(item items.Item, problems read.Problems) Result {
 	item.Problems = problems
@@ -88,46 +66,75 @@ func Invalid(item items.Item, problems read.Problems) Result {
 
 // Solve computes both plans and the side payment for an item.
 func Solve(item items.Item, split solver.Split) Result {
-	if len(item.Problems) > 0 {
-		return Invalid(item, item.Problems)
-	}
-	solution, err := solver.Solve(item.Buyer, item.Vendor)
-	if err != nil {
-		return Invalid(item, item.Explain(err))
-	}
-	r := Result{
-		Item: item.Name, Varied: item.Varied, Input: item,
-		Figures: &Figures{Solution: solution, Saving: solution.Saving()},
-	}
-	if solution.Independent.SafetyFactorAtFloor || solution.Integrated.SafetyFactorAtFloor {
-		r.Notes = append(r.Notes, floorNote(item.Buyer))
-	}
-	if q := item.CurrentShipmentSize; q > 0 {
-		r.Current = new(solver.PlanAt(item.Buyer, item.Vendor, q))
-		if !item.Buyer.Allows(q) {
-			r.Notes = append(r.Notes,
-				"the current shipment size breaks the pack size or the bounds, so it may cost less than either plan")
-		}
-	}
-	payment, err := solution.SidePayment(split)
-	switch {
-	case errors.Is(err, solver.ErrNoSaving):
-		r.NoDeal(protocol.StatusNoSaving, err.Error())
-	case err != nil:
-		place := read.Place{File: item.Place.File, Line: item.Place.Line, Field: "--side-payment"}
-		return Invalid(item, read.Problems{place.Problemf("%v", err)})
-	default:
-		r.Status = Proposed
-		r.settle(solution.Integrated, payment)
-	}
+	r := Result{Input: item}
+	r.solve(split)
 	return r
 }
 
-func floorNote(buyer solver.Buyer) string {
-	if buyer.ServiceLevel > 0.5 {
-		return "the service level, not the backorder cost, sets the safety stock"
+// solve works in place, since a result is large enough for copies to count.
+func (r *Result) solve(split solver.Split) {
+	item := &r.Input
+	if len(item.Problems) > 0 {
+		*r = Invalid(*item, item.Problems)
+		return
 	}
-	return "backorders are so cheap that no safety stock pays; the safety factor is held at its floor of 0"
+	var err error
+	if r.Figures, err = figuresOf(&item.Buyer, &item.Vendor, item.CurrentShipmentSize); err != nil {
+		*r = Invalid(*item, item.Explain(err))
+		return
+	}
+	r.Item, r.Varied = item.Name, item.Varied
+	switch payment, err := r.Payment(split); {
+	case err == nil:
+		r.Status = Proposed
+		r.settle(true, payment)
+	case errors.Is(err, solver.ErrNoSaving):
+		r.NoDeal(protocol.StatusNoSaving, err.Error())
+	default:
+		place := read.Place{File: item.Place.File, Line: item.Place.Line, Field: "--side-payment"}
+		*r = Invalid(*item, read.Problems{place.Problemf("%v", err)})
+	}
+}
+
+func figuresOf(b *solver.Buyer, v *solver.Vendor, today float64) (*Figures, error) {
+	solution, err := solver.Solve(*b, *v)
+	if err != nil {
+		return nil, err
+	}
+	f := &Figures{Measures: b.Or(v.Measures)}
+	f.Independent.Plan, f.Integrated.Plan = solution.Independent, solution.Integrated
+	if f.Independent.complete(b, v); solution.Integrated == solution.Independent {
+		f.Integrated = f.Independent
+	} else {
+		f.Integrated.complete(b, v)
+	}
+	if q := cmp.Or(b.CurrentShipmentSize, v.CurrentShipmentSize, today); q > 0 {
+		f.Current = planAt(b, v, q)
+	}
+	if buyerInsists := b.Baseline == solver.BaselineToday; buyerInsists || v.Baseline == solver.BaselineToday {
+		err = f.insistOnToday(b, v, buyerInsists)
+	}
+	f.Saving = f.FromBaseline().Saving()
+	return f, err
+}
+
+func (f *Figures) insistOnToday(b *solver.Buyer, v *solver.Vendor, buyerInsists bool) error {
+	const field = "buyer.current_shipment_size"
+	if f.Current == nil {
+		return solver.FieldErrors{{
+			Field: field, Problem: "is missing, and the baseline is today; give the units in a shipment today",
+		}}
+	}
+	f.buyerInsists = buyerInsists
+	size, vendors := f.withoutDeal().ShipmentSize, f.Current
+	if q := v.BaselineSize(size, b.CurrentShipmentSize); q != vendors.ShipmentSize {
+		vendors = planAt(b, v, q)
+	}
+	f.insist(solver.BaselinePlan(*b, *v, size), buyerInsists, &vendors.costs)
+	if _, err := solver.ToCents(math.Round(f.insisted.TotalCost)); err != nil {
+		return solver.FieldErrors{{Field: field, Problem: "makes today's cost too large to count in cents; check it"}}
+	}
+	return nil
 }
 
 // IsDeal reports whether the result has terms, proposed or agreed.
@@ -141,43 +148,21 @@ func (r *Result) Conclude(outcome *protocol.Outcome) {
 		return
 	}
 	r.Status, r.Reason, r.Agreement = outcome.Status, "", outcome.Agreement
-	if r.Contract != nil {
-		r.settle(r.Integrated, r.Agreement.SidePayment)
-		return
+	if r.Agreed = nil; r.Contract == nil && r.Agreement.ShipmentSize != r.Integrated.ShipmentSize {
+		r.Agreed = planAt(&r.Input.Buyer, &r.Input.Vendor, r.Agreement.ShipmentSize)
 	}
-	r.settle(solver.PlanAt(r.Input.Buyer, r.Input.Vendor, r.Agreement.ShipmentSize), r.Agreement.SidePayment)
+	r.settle(true, r.Agreement.SidePayment)
 }
 
-// NoDeal lets the independent plan stand.
+// NoDeal lets the buyer's baseline plan stand.
 func (r *Result) NoDeal(status protocol.Status, reason string) {
-	r.Status, r.Reason = status, reason
-	r.settle(r.Independent, 0)
+	r.Status, r.Reason, r.Agreed = status, reason, nil
+	r.settle(false, 0)
 }
 
-func (r *Result) settle(plan solver.Plan, payment solver.Cents) {
-	r.ShipmentSize, r.SidePayment = plan.ShipmentSize, payment
-	if r.Contract == nil {
+func (r *Result) settle(dealt bool, payment solver.Cents) {
+	if r.Figures.settle(dealt, payment); r.Contract == nil {
 		r.DiscountPerUnit = float64(payment) / (100 * r.Input.Buyer.Demand)
 	}
-	r.BuyerGain, r.VendorGain = solver.Solution{Independent: r.Independent, Integrated: plan}.Gains(payment)
-	if r.Current != nil {
-		r.compareWithToday(plan)
-	}
-}
-
-func (f *Figures) compareWithToday(plan solver.Plan) {
-	const halfACent = 0.005
-	buyer, vendor := solver.Solution{Independent: *f.Current, Integrated: plan}.Gains(f.SidePayment)
-	f.SavingVsCurrent = new(f.Current.TotalCost - plan.TotalCost)
-	f.BuyerGainVsCurrent, f.VendorGainVsCurrent = &buyer, &vendor
-	switch {
-	case max(buyer, vendor) < -halfACent:
-		f.LosesVsCurrent = Both
-	case buyer < -halfACent:
-		f.LosesVsCurrent = protocol.Buyer
-	case vendor < -halfACent:
-		f.LosesVsCurrent = protocol.Vendor
-	default:
-		f.LosesVsCurrent = ""
-	}
+	r.Notes = r.notes()
 }

@@ -79,5 +79,5 @@ func rank(r *Result) float64 {
 	if r.Figures == nil {
 		return -1
 	}
-	return r.Saving
+	return max(r.Saving, 0) // today's size may break a bound, and so beat every plan
 }

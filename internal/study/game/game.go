@@ -145,7 +145,7 @@ func (s *Setup) Judge(r *result.Result, outcome *protocol.Outcome, rounds int) {
 	}
 	least := solver.CentsAtLeast(r.Integrated.BuyerCost - r.Independent.BuyerCost + s.Buyer.MinGain)
 	most := solver.CentsAtMost(r.Independent.VendorCost - r.Integrated.VendorCost - s.Vendor.MinGain)
-	if _, err := r.Solution.SidePayment(solver.Split{}); err != nil {
+	if _, err := r.Payment(solver.Split{}); err != nil {
 		r.Status, r.Cause, r.Reason = protocol.StatusNoSaving, "", err.Error()
 	} else if least > most {
 		r.Cause = result.NoDealPossible

@@ -135,7 +135,7 @@ func (e Experiment) Simulate(ctx context.Context, r *result.Result, number int, 
 		return e.simulateCalendar(ctx, r, number, step)
 	}
 	if r.Figures != nil {
-		cycles := cyclesIn(years, b, r.Independent) + cyclesIn(years, b, r.Integrated)
+		cycles := cyclesIn(years, b, r.Independent.Plan) + cyclesIn(years, b, r.Integrated.Plan)
 		if problems := e.checkSize(cycles, r.Input.Place); problems != nil {
 			r = new(result.Invalid(r.Input, problems))
 		}
@@ -149,7 +149,7 @@ func (e Experiment) Simulate(ctx context.Context, r *result.Result, number int, 
 		saving          study.Ratio
 	)
 	err := study.InOrder(ctx, e.Runs, func(run int) (counts [2]count, _ error) {
-		chains := []*chain{newChain(b, v, r.Independent, years), newChain(b, v, r.Integrated, years)}
+		chains := []*chain{newChain(b, v, r.Independent.Plan, years), newChain(b, v, r.Integrated.Plan, years)}
 		operate(b, study.Stream(e.Seed, number, run), chains...)
 		for i, c := range chains {
 			counts[i].add(c, line[0])
@@ -163,8 +163,8 @@ func (e Experiment) Simulate(ctx context.Context, r *result.Result, number int, 
 		return Row{}, err
 	}
 	o := &Outcome{
-		Independent: alone.summarise(line, []solver.LinePlan{{Plan: r.Independent}}),
-		Integrated:  together.summarise(line, []solver.LinePlan{{Plan: r.Integrated}}),
+		Independent: alone.summarise(line, []solver.LinePlan{{Plan: r.Independent.Plan}}),
+		Integrated:  together.summarise(line, []solver.LinePlan{{Plan: r.Integrated.Plan}}),
 		Saving:      *saving.Mean(), SavingCI95: saving.CI95(), ExpectedSaving: r.Saving,
 	}
 	o.Warnings = warnings(o, b)

@@ -81,7 +81,7 @@ type Trace struct{ Buyer, Vendor []Moment }
 func Traces(r *result.Result, seed uint64) (traces [2]Trace, years float64, drawn bool) {
 	const mostShipments = 400
 	b := r.Input.Buyer
-	plans := []solver.Plan{r.Independent, r.Integrated}
+	plans := []solver.Plan{r.Independent.Plan, r.Integrated.Plan}
 	for _, plan := range plans {
 		years = max(years, plan.ShipmentSize*max(2*float64(plan.ShipmentsPerBatch), 4)/b.Demand)
 	}

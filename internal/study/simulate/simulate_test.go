@@ -82,7 +82,7 @@ func TestItSaysWhereTheFormulaIsAPoorGuide(t *testing.T) {
 
 func TestTheVendorsStockIsTheAreaUnderItsTrace(t *testing.T) {
 	r := paper(map[items.Field]float64{items.DemandSD: 80})
-	c := newChain(r.Input.Buyer, r.Input.Vendor, r.Integrated, 5)
+	c := newChain(r.Input.Buyer, r.Input.Vendor, r.Integrated.Plan, 5)
 	var trace []Moment
 	c.vendor.trace = &trace
 	operate(r.Input.Buyer, rand.NewPCG(1, 1), c)
@@ -101,8 +101,8 @@ func BenchmarkCycles(b *testing.B) {
 	r, source, cycles := paper(map[items.Field]float64{items.DemandSD: 40, items.LeadTimeDays: 14}),
 		rand.NewPCG(1, 1), 0
 	for b.Loop() {
-		alone, together := newChain(r.Input.Buyer, r.Input.Vendor, r.Independent, 100), newChain(r.Input.Buyer,
-			r.Input.Vendor, r.Integrated, 100)
+		alone, together := newChain(r.Input.Buyer, r.Input.Vendor, r.Independent.Plan, 100), newChain(r.Input.Buyer,
+			r.Input.Vendor, r.Integrated.Plan, 100)
 		operate(r.Input.Buyer, source, alone, together)
 		cycles += alone.cycles + together.cycles
 	}

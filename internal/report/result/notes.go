@@ -1,0 +1,79 @@
+package result
+
+import (
+	"math"
+
+	"github.com/jointlot/jointlot/internal/report/number"
+	"github.com/jointlot/jointlot/solver"
+)
+
+const (
+	misfitNote = "demand varies so much that the normal model fits it badly; set demand_distribution to gamma"
+	brokenNote = "the current shipment size breaks the pack size or the bounds, so it may cost less than either plan"
+)
+
+// notes are worked out anew for each outcome, since some depend on the gains.
+func (r *Result) notes() (notes []string) {
+	add := func(note string) {
+		if note != "" {
+			notes = append(notes, note)
+		}
+	}
+	if b := &r.Input.Buyer; r.Contract != nil {
+		notes = r.Contract.notes()
+	} else {
+		add(floorNote(b, &r.Integrated, &r.Independent))
+		if r.Current != nil && !b.Allows(r.Current.ShipmentSize) {
+			add(brokenNote)
+		}
+		if fitsBadly(b, &r.Independent, &r.Integrated) {
+			add(misfitNote)
+		}
+	}
+	if r.dealt {
+		add(fragileNote(&r.baseline().costs, &r.Standing().costs, r.BuyerGain, r.VendorGain))
+	}
+	add(r.betterAloneNote())
+	return notes
+}
+
+// floorNote says what sets the safety stock in the first of the plans in which the backorder cost does not.
+func floorNote(b *solver.Buyer, plans ...*Plan) string {
+	for _, p := range plans {
+		switch {
+		case !p.SafetyFactorAtFloor:
+		case p.SafetyFactor > 0 && b.FillRate > 0 && math.Abs(p.FillRate-b.FillRate) < 1e-9:
+			return "the fill rate, not the backorder cost, sets the safety stock"
+		case p.SafetyFactor > 0:
+			return "the service level, not the backorder cost, sets the safety stock"
+		case b.FillRate > 0:
+			return "the fill rate is met with no safety stock; the safety factor is held at its floor of 0"
+		case b.ServiceLevel > 0.5:
+			return "the service level is met with no safety stock; the safety factor is held at its floor of 0"
+		default:
+			return "backorders are so cheap that no safety stock pays; the safety factor is held at its floor of 0"
+		}
+	}
+	return ""
+}
+
+func fitsBadly(b *solver.Buyer, plans ...*Plan) bool {
+	for _, p := range plans {
+		if _, poor := NormalMisfit(b, p.Stocking); poor {
+			return true
+		}
+	}
+	return false
+}
+
+func (f *Figures) betterAloneNote() string {
+	if !f.buyerInsists {
+		return ""
+	}
+	better := f.Standing().BuyerOutlay() - f.SidePayment.Amount() - f.Independent.BuyerOutlay()
+	if better < f.Currency.Smallest().Amount() {
+		return ""
+	}
+	return "the buyer would do better still on its own: the independent plan costs it " +
+		number.MoneyIn(f.Currency, better) + " a year less"
+}
