@@ -49,7 +49,11 @@ func sheetsOf(party protocol.Role, args arguments) *protocol.Sheets {
 	}}
 	party = protocol.Role(args.text("as", string(party)))
 	for _, item := range args.list("items", "hinge,castor") {
-		sheets.Items = append(sheets.Items, itemSheet(party, item, lineOf(item)))
+		line := lineOf(item)
+		if only := args["only"]; only == "" || only == item {
+			line.Buyer.Trade, line.Vendor.Trade = args.trade(), args.trade()
+		}
+		sheets.Items = append(sheets.Items, itemSheet(party, item, line))
 	}
 	for _, item := range args.list("left-out", "") {
 		sheets.LeftOut = append(sheets.LeftOut, protocol.LeftOut{Item: item, Reason: "it is no longer made"})

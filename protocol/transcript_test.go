@@ -194,19 +194,20 @@ func position(from protocol.Role, mode protocol.Mode, view protocol.View, args a
 	if from == protocol.Buyer {
 		sheet := solver.Buyer{
 			Demand: 1000, DemandSD: args.number("sd", 5), OrderCost: 50, ShipmentCost: 25,
-			HoldingCost: 5, BackorderCost: 15, PackSize: args.number("pack", 0),
+			HoldingCost: 5, BackorderCost: 15, PackSize: args.number("pack", 0), Trade: args.trade(),
 		}
-		p.Demand, p.ShipmentSize = sheet.Demand, args.number("q", sheet.Optimum())
-		p.Cost, p.Sheet.Buyer = sheet.Cost(sheet.Optimum()).Total(), &sheet
+		p.Demand, p.ShipmentSize = sheet.Demand, args.number("q", sheet.BaselineSize())
+		p.Cost, p.Sheet.Buyer = sheet.Cost(sheet.BaselineSize()).Total(), &sheet
 	} else {
 		sheet := solver.Vendor{ProductionRate: args.number("rate", 3200), SetupCost: 400, HoldingCost: 4}
-		best := sheet.Cost(1000, view.IndependentShipmentSize)
+		sheet.ShipmentCost, sheet.Trade, p.TakesPayment = args.number("shipping", 0), args.trade(), args["takes"] != ""
+		best := sheet.Cost(1000, sheet.BaselineSize(view.IndependentShipmentSize, view.CurrentShipmentSize))
 		p.Cost, p.ShipmentsPerBatch, p.Sheet.Vendor = best.Total(), best.ShipmentsPerBatch, &sheet
 	}
 	p.Cost = args.number("cost", p.Cost)
 	if mode == protocol.Direct && args["cost"] == "" {
 		return &protocol.Position{
-			Demand: p.Demand, ShipmentSize: p.ShipmentSize,
+			Demand: p.Demand, ShipmentSize: p.ShipmentSize, Trade: args.trade(), TakesPayment: p.TakesPayment,
 			Shipping: protocol.Shipping{PackSize: args.number("pack", 0)},
 		}
 	}
@@ -217,9 +218,12 @@ func describe(v protocol.View) string {
 	text := "invited"
 	switch {
 	case v.Status == protocol.StatusAgreed:
-		a := v.Outcome.Agreement
-		return fmt.Sprintf("agreed in round %d: ship %.2f, pay %s; verification error: %v",
-			a.Round, a.ShipmentSize, a.SidePayment, a.Verify(public(protocol.Buyer), public(protocol.Vendor)))
+		a, signed := v.Outcome.Agreement, ""
+		if a.Version != 1 {
+			signed = fmt.Sprintf(" in version %d, currency %q, unit %q", a.Version, a.Currency, a.Unit)
+		}
+		return fmt.Sprintf("agreed in round %d: ship %.2f, pay %s%s; verification error: %v",
+			a.Round, a.ShipmentSize, a.SidePayment, signed, a.Verify(public(protocol.Buyer), public(protocol.Vendor)))
 	case v.Outcome != nil:
 		return strings.TrimSpace(fmt.Sprintf("%s %s", v.Status, v.Outcome.Cause)) + ": " + v.Outcome.Reason
 	case len(v.Rounds) > 0:
@@ -233,6 +237,9 @@ func describe(v protocol.View) string {
 	}
 	if v.PartnerSheet != (protocol.Sheet{}) {
 		text += "; with the partner's sheet"
+	}
+	if v.PartnerTradeSheet != (protocol.Sheet{}) {
+		text += "; with the partner's sheet where version 1 does not look"
 	}
 	return text
 }

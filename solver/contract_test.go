@@ -117,14 +117,14 @@ func TestPublishedCalendars(t *testing.T) {
 }
 
 // catalogue draws wild items, whose cycles are still short enough to try every one.
-func (d dice) catalogue() (lines []solver.Line, terms solver.Deliveries) {
+func (d dice) catalogue(draw func() (solver.Buyer, solver.Vendor)) (lines []solver.Line, terms solver.Deliveries) {
 	terms = solver.Deliveries{
 		BuyerCost: d.sometimes(d.between(1, 5000)), VendorCost: d.sometimes(d.between(1, 5000)),
 		CycleStep: []int{1, 7, 30}[d.IntN(3)],
 	}
 	load := 0.0
 	for count := 1 + d.IntN(5); len(lines) < count; {
-		b, v := d.item()
+		b, v := draw()
 		b.UnitLoad = d.sometimes(d.between(0.1, 10))
 		if d.IntN(5) == 0 {
 			b.OrderCost, b.ShipmentCost = 0, 0
@@ -147,13 +147,19 @@ func tryEveryCalendar(lines []solver.Line, d solver.Deliveries, joint bool) floa
 	for i, line := range lines {
 		b := line.Buyer
 		load += b.Demand * cmp.Or(b.UnitLoad, 1)
+		smallest := 0.0
+		if breaks, _ := b.PriceBreaks.Breaks(); breaks != nil {
+			smallest = breaks[0].From
+		}
 		for days := 1; days <= mostDays; days++ {
 			q := b.Demand * float64(days) / 365
 			plan := solver.PlanAt(b, line.Vendor, q)
-			if costs[i][days] = plan.BuyerCost; joint {
+			if costs[i][days] = plan.BuyerCost + plan.Purchases; joint {
 				costs[i][days] = plan.TotalCost
 			}
-			if q < max(b.MinShipment, b.PackSize) || b.MaxShipment > 0 && q > b.MaxShipment {
+			if q < max(b.MinShipment, b.PackSize, smallest) || b.MaxShipment > 0 && q > b.MaxShipment ||
+				b.ShelfLifeDays > 0 && float64(days) > b.ShelfLifeDays ||
+				b.CycleDays > 0 && float64(days) != b.CycleDays {
 				costs[i][days] = math.Inf(1)
 			}
 		}
@@ -178,11 +184,25 @@ func tryEveryCalendar(lines []solver.Line, d solver.Deliveries, joint bool) floa
 }
 
 func TestNoCalendarBeatsEitherPlan(t *testing.T) {
-	d, exact := newDice(11), 0
-	const catalogues = 300
+	d := newDice(11)
+	tryCalendars(t, d, d.item, 300)
+}
+
+func TestNoCalendarBeatsEitherPlanUnderAnyMixOfTerms(t *testing.T) {
+	d := newDice(13)
+	tryCalendars(t, d, func() (solver.Buyer, solver.Vendor) {
+		b, v := d.tradedItem()
+		b.CycleDays = math.Round(b.CycleDays)
+		return b, v
+	}, 60)
+}
+
+func tryCalendars(t *testing.T, d dice, draw func() (solver.Buyer, solver.Vendor), catalogues int) {
+	exact := 0
 	for i := range catalogues {
-		lines, terms := d.catalogue()
+		lines, terms := d.catalogue(draw)
 		s := solveContract(t, lines, terms)
+		s.Independent.BuyerCost += s.Independent.Purchases
 		own, joint := tryEveryCalendar(lines, terms, false), tryEveryCalendar(lines, terms, true)
 		if s.Independent.BuyerCost > own*(1+1e-9) || s.Integrated.TotalCost > joint*(1+1e-9) {
 			t.Fatalf("catalogue %d: got %v and %v, but %v and %v can be had\n%+v %+v",

@@ -36,3 +36,22 @@ func (t *Trade) chargeTrucks(within sizes, c *charge, at *step) {
 	*c = charge{flat: c.fixed / t.TruckCapacity}
 	*at = stepAfter(min(wholeTrucks(within.middle(), t.TruckCapacity), most-1) * t.TruckCapacity)
 }
+
+// NearestCorner returns the full truck or the price break that is nearest to q in ratio, or q if
+// there is none. Costs drop at these sizes, so they are the ones to try when no solver sees both sheets.
+func (t Trade) NearestCorner(q float64) float64 {
+	nearest, distance := q, math.Inf(1)
+	consider := func(corner float64) {
+		if d := math.Abs(math.Log(corner / q)); d < distance {
+			nearest, distance = corner, d
+		}
+	}
+	if t.TruckCapacity > 0 {
+		consider(math.Round(max(q/t.TruckCapacity, 1)) * t.TruckCapacity)
+	}
+	breaks, _ := t.PriceBreaks.Breaks() // one that cannot be read counts as none
+	for _, at := range breaks {
+		consider(at.From)
+	}
+	return nearest
+}

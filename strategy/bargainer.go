@@ -107,6 +107,9 @@ func menu(s *agent.Situation, anchor, gain float64, most int) []protocol.Terms {
 			// Squaring puts more sizes close by, where the vendor's cost has many small dips.
 			size *= math.Exp(max(spread, 2*shipping.PackSize/anchor*math.Exp(-spread)) * offset * math.Abs(offset))
 		}
+		if try%4 == 1 {
+			size = s.Trade().NearestCorner(size)
+		}
 		terms, possible := s.TermsFor(shipping.Nearest(size), gain)
 		if possible && !slices.Contains(packages, terms) {
 			packages = append(packages, terms)
