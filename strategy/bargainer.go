@@ -62,7 +62,7 @@ func (b bargainer) anchor(s *agent.Situation) float64 {
 		// A vendor mostly likes larger shipments.
 		own := view.IndependentShipmentSize
 		return view.Shipping.Nearest(max(1.25*own, own+view.Shipping.PackSize))
-	case s.Role == protocol.Buyer:
+	case s.Role == protocol.Buyer, view.BuyerMayPay:
 		return offer.ShipmentSize
 	}
 	// A vendor cannot pay for a size that saves it nothing, so it finds the nearest that does.
@@ -79,9 +79,14 @@ func (b bargainer) anchor(s *agent.Situation) float64 {
 // guessStake stands in for the saving, which nobody knows under the direct
 // protocol. The vendor cannot win more than it saves. The buyer knows only its
 // extra cost, and where costs curve alike the saving is two or three times that.
+// Against today, the roles can be the other way round.
 func guessStake(s *agent.Situation, size float64) float64 {
 	cost, _ := s.Cost(size)
-	if s.Role == protocol.Vendor {
+	pays := s.Role == protocol.Vendor
+	if s.View.BuyerMayPay {
+		pays = cost < s.IndependentCost
+	}
+	if pays {
 		return s.IndependentCost - cost - cent
 	}
 	const savingPerExtraCost, leastShareOfCost = 3, 0.005

@@ -143,8 +143,8 @@ func (s *Setup) Judge(r *result.Result, outcome *protocol.Outcome, rounds int) {
 	if outcome.Status != protocol.StatusRejected {
 		return
 	}
-	least := solver.CentsAtLeast(r.Integrated.BuyerCost - r.Independent.BuyerCost + s.Buyer.MinGain)
-	most := solver.CentsAtMost(r.Independent.VendorCost - r.Integrated.VendorCost - s.Vendor.MinGain)
+	buyerGain, vendorGain := r.FromBaseline().Gains(0)
+	least, most := r.Currency.AtLeast(s.Buyer.MinGain-buyerGain), r.Currency.AtMost(vendorGain-s.Vendor.MinGain)
 	if _, err := r.Payment(solver.Split{}); err != nil {
 		r.Status, r.Cause, r.Reason = protocol.StatusNoSaving, "", err.Error()
 	} else if least > most {

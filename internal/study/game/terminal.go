@@ -72,7 +72,7 @@ func (t *Terminal) Ask(seat *agent.Seat, view *protocol.View) Choice {
 
 func (t *Terminal) show(s *agent.Situation) {
 	view := s.View
-	alone := "shipments are " + number.Quantity(view.IndependentShipmentSize) + " and "
+	alone := "shipments are " + number.Quantity(s.BaselineSize) + " and "
 	if view.IsContract() {
 		alone = ""
 	}

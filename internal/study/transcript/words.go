@@ -8,6 +8,7 @@ import (
 
 	"github.com/jointlot/jointlot/internal/report/number"
 	"github.com/jointlot/jointlot/protocol"
+	"github.com/jointlot/jointlot/solver"
 )
 
 func describeMessage(e Entry) string {
@@ -36,17 +37,26 @@ func describeMessage(e Entry) string {
 }
 
 func describePosition(from protocol.Role, p *protocol.Position) string {
-	switch {
-	case p == nil:
+	if p == nil {
 		return "Let us negotiate."
+	}
+	isToday, plan := cmp.Or(p.Sheet.Trade(), p.Trade).Baseline == solver.BaselineToday, "On my own I would take"
+	if isToday {
+		plan = "Today I take"
+	}
+	switch {
 	case from == protocol.Buyer && p.Cost == 0:
-		return fmt.Sprintf("On my own I would take shipments of %s. I keep my costs to myself.",
-			number.Quantity(p.ShipmentSize))
+		return fmt.Sprintf("%s shipments of %s. I keep my costs to myself.", plan, number.Quantity(p.ShipmentSize))
 	case p.Cost == 0:
 		return "I will listen to offers. I keep my costs to myself."
 	case from == protocol.Buyer:
-		return fmt.Sprintf("On my own I would take shipments of %s, at a cost of %s a year. Here is my cost sheet.",
-			number.Quantity(p.ShipmentSize), number.Money(p.Cost))
+		return fmt.Sprintf("%s shipments of %s, at a cost of %s a year. Here is my cost sheet.",
+			plan, number.Quantity(p.ShipmentSize), number.Money(p.Cost))
+	case isToday:
+		return fmt.Sprintf("Today's shipments cost me %s a year. Here is my cost sheet.", number.Money(p.Cost))
+	case p.ShipmentsPerBatch == 0:
+		return fmt.Sprintf("Then serving you beside my other customers costs me %s a year. Here is my cost sheet.",
+			number.Money(p.Cost))
 	}
 	return fmt.Sprintf("Then my best is %s per production batch, at a cost of %s a year. Here is my cost sheet.",
 		number.Plural(p.ShipmentsPerBatch, "shipment"), number.Money(p.Cost))
@@ -70,8 +80,8 @@ func describeSchedule(name *protocol.ScheduleName, made protocol.Parts) string {
 	text := "one contract with " + number.Plural(name.LineCount, "line")
 	content, _ := made.Join(&name.Document)
 	if s, err := protocol.DecodeSchedule(content, name); err == nil && s.CycleDays > 0 {
-		text += fmt.Sprintf(" and %s, in place of %s",
-			number.Trucks(s.Trucks, s.CycleDays), number.Trucks(s.BaselineTrucks, s.BaselineCycleDays))
+		text += fmt.Sprintf(" and %s, in place of %s", number.Trucks(s.Trucks, s.CycleDays),
+			number.Trucks(cmp.Or(s.CurrentTrucks, s.BaselineTrucks), cmp.Or(s.CurrentCycleDays, s.BaselineCycleDays)))
 	}
 	return text
 }
@@ -81,8 +91,8 @@ func describePackages(packages []protocol.Terms) string {
 		return "that " + number.Pays(packages[0].SidePayment.Amount()) + " a year"
 	}
 	if len(packages) == 1 {
-		return fmt.Sprintf("shipments of %s, for which the vendor pays %s a year",
-			number.Quantity(packages[0].ShipmentSize), number.Money(packages[0].SidePayment.Amount()))
+		return fmt.Sprintf("shipments of %s, for which %s a year",
+			number.Quantity(packages[0].ShipmentSize), number.Pays(packages[0].SidePayment.Amount()))
 	}
 	parts := make([]string, len(packages))
 	for i, terms := range slices.SortedFunc(slices.Values(packages), func(a, b protocol.Terms) int {
@@ -114,7 +124,7 @@ func describeNotices(notices []protocol.Notice, made protocol.Parts) []Line {
 	case len(view.Rounds) == 0:
 		text = fmt.Sprintf("The buyer needs %s a year, in shipments of %s.",
 			number.Quantity(view.Demand), number.Quantity(view.IndependentShipmentSize))
-		if view.PartnerSheet.Buyer != nil {
+		if cmp.Or(view.PartnerSheet, view.PartnerTradeSheet).Buyer != nil {
 			text += " Here is its cost sheet."
 		}
 	case view.SignedBy != "":
@@ -127,7 +137,7 @@ func describeNotices(notices []protocol.Notice, made protocol.Parts) []Line {
 	default:
 		text = fmt.Sprintf("Together you can save %s a year. I propose %s.",
 			number.Money(view.Saving), describePackages(view.Offer()))
-		if view.PartnerSheet.Vendor != nil {
+		if cmp.Or(view.PartnerSheet, view.PartnerTradeSheet).Vendor != nil {
 			text += " The buyer also gets the vendor's sheet."
 		}
 	}
