@@ -36,6 +36,7 @@ func (r release) testUpgrade(t *testing.T) {
 	}
 	t.Run("with proposals waiting", r.testUpgradeWithProposalsWaiting)
 	t.Run("a contract names who must upgrade", r.testContractNeedsUpgrades)
+	t.Run("terms of trade beside older members", r.testTermsOfTrade)
 }
 
 func expectSameStanding(t *testing.T, parties []*party) {
@@ -113,4 +114,50 @@ func (r release) testContractNeedsUpgrades(t *testing.T) {
 	mill.stop()
 	n.program = r.program
 	n.refuses(1, "newer jointlot", "vendor", "--dir", "mill", "--http", "127.0.0.1:0", "--nats", n.nats)
+}
+
+// testTermsOfTrade gives each party in turn the present program and new terms, while the others stay as released.
+func (r release) testTermsOfTrade(t *testing.T) {
+	n := &network{t: t, dir: t.TempDir(), program: r.program}
+	if strings.Contains(n.mustRun("solve", "--help"), "--baseline") {
+		t.Skip("this release has the terms of trade")
+	}
+	n.mustRun("init", ".", "--buyer", "shop", "--vendor", "mill")
+	coordinator, open := n.coordinator(), []string{"--disclosure", "open"}
+	shop, mill := n.pair(open, open)
+	try := func(p *party, sheet, terms string, want protocol.Status, reason string) {
+		t.Helper()
+		p.expect(200, "PUT /v1/items/widget", "{"+terms+","+sheet[1:])
+		end := shop.awaitStatus(shop.open("widget"), want)
+		if expectAll(t, end.Reason, reason); end.Agreement != nil && end.Agreement.Version != protocol.Version {
+			t.Errorf("with %s, an older partner signed %+v", terms, end.Agreement)
+		}
+		mill.awaitStatus(shop.open("widget"), want) // it still follows the ledger
+		p.expect(200, "PUT /v1/items/widget", sheet)
+	}
+	const prices = `"price_breaks":[{"from":0,"price":10},{"from":900,"price":9.99}]`
+
+	n.program = binary
+	mill.stop()
+	mill = n.sidecar("vendor", "mill", open...)
+	try(mill, vendorSheet, `"currency":"JPY","unit":"each"`, protocol.StatusAgreed, "")
+	try(mill, vendorSheet, `"shipment_cost":100`, protocol.StatusRejected, "the coordinator must upgrade")
+	coordinator.stop()
+	n.coordinator()
+	try(mill, vendorSheet, `"currency":"JPY","unit":"each"`, protocol.StatusAgreed, "")
+	try(mill, vendorSheet, `"shipment_cost":100`, protocol.StatusAgreed, "")
+	try(mill, vendorSheet, prices, protocol.StatusInvalid, "price_breaks are missing")
+
+	// Here the vendor is the older one.
+	n = &network{t: t, dir: t.TempDir(), program: binary}
+	n.mustRun("init", ".", "--buyer", "shop", "--vendor", "mill")
+	n.coordinator()
+	shop, n.program = n.sidecar("buyer", "shop", open...), r.program
+	mill = n.sidecar("vendor", "mill", open...)
+	mill.expect(200, "PUT /v1/items/widget", vendorSheet)
+	try(shop, buyerSheet, `"currency":"JPY","unit":"each"`, protocol.StatusAgreed, "")
+	try(shop, buyerSheet, `"forecast_error":100`, protocol.StatusAgreed, "")
+	try(shop, buyerSheet, prices, protocol.StatusInvalid, "it must upgrade")
+	try(shop, buyerSheet, `"baseline":"today","current_shipment_size":500`, protocol.StatusInvalid,
+		"the vendor mill must upgrade")
 }
