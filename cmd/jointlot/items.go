@@ -69,6 +69,7 @@ func (f *readingFlags) options() (items.Options, error) {
 type itemFlags struct {
 	readingFlags
 	buyer, vendor, demand string
+	baseline              solver.Baseline
 	// builtIn lets the command run on the example when no file is named.
 	builtIn bool
 	// bySupplier reads the items for contracts, on the terms of deliveries.
@@ -98,6 +99,13 @@ func (f *itemFlags) register(command *cobra.Command) {
 	}
 }
 
+// registerBaseline adds the flag of the commands that report gains.
+func (f *itemFlags) registerBaseline(command *cobra.Command) {
+	addChoice(command, &f.baseline, "baseline",
+		"measure gains from the buyer's own best plan, which is usual, or from current_shipment_size",
+		string(solver.BaselineIndependent), string(solver.BaselineToday))
+}
+
 // itemInput is a catalogue with its open files.
 type itemInput struct {
 	*items.Catalogue
@@ -111,6 +119,9 @@ type itemInput struct {
 // read opens the input and tells the user how it was read. Extra settings come after those of --set.
 func (f *itemFlags) read(command *cobra.Command, args []string, extra ...items.Setting) (*itemInput, error) {
 	options, err := f.options()
+	if f.baseline != "" {
+		options.Settings = append(options.Settings, items.Setting{Field: items.Baseline, Text: string(f.baseline)})
+	}
 	options.Settings = append(options.Settings, extra...)
 	options.Partners, options.Deliveries = f.bySupplier, f.deliveries
 	in, failures := &itemInput{bySupplier: f.bySupplier, deliveries: f.deliveries}, []error{err}

@@ -27,6 +27,7 @@ second field changes fastest. A value may be a range: 1..10, or 0..40..5 in step
 		RunE: f.run,
 	}
 	f.items.register(command)
+	f.items.registerBaseline(command)
 	f.splits.register(command)
 	f.output.register(command)
 	command.Flags().StringArrayVar(&f.vary, "vary", nil, "the values to try: `FIELD=V1,V2,…`")

@@ -68,6 +68,8 @@ type reading struct {
 	options   Options
 	hasDemand bool
 	hasTable  bool
+	// twoFiles is set when each party has a file of its own.
+	twoFiles bool
 	// demandPeriod is that of the first demand column, which casts doubt on the other file's rates too.
 	demandPeriod Unit
 	usedMappings map[Mapping]bool
@@ -76,16 +78,17 @@ type reading struct {
 }
 
 func (r *reading) isSet(f Field) bool {
-	return slices.ContainsFunc(r.options.Settings, func(s Setting) bool { return s.Field == f })
+	return slices.ContainsFunc(r.options.Settings, func(s Setting) bool { return s.Field == f || s.Field == f.common() })
 }
 
-func (r *reading) isJoined(f Field) bool { return r.hasDemand && isDemand(f) }
+func (r *reading) isJoined(f Field) bool { return r.hasDemand && isForecast(f) && f.has(required) }
 
-func isDemand(f Field) bool { return f == Demand || f == DemandSD }
+func isForecast(f Field) bool { return f.has(forecast) }
 
 // Read checks the files as a whole. Problems with single items come with the items.
 func Read(files Files, options Options) (*Catalogue, error) {
 	r := &reading{options: options, hasDemand: files.Demand != nil, usedMappings: map[Mapping]bool{}}
+	r.twoFiles = files.Vendor != nil
 	c := &Catalogue{settings: options.Settings, deliveries: options.Deliveries}
 	mainFile, mainSide := files.Items, options.Only
 	if mainFile == nil {
@@ -106,7 +109,7 @@ func Read(files Files, options Options) (*Catalogue, error) {
 				read.Place{Field: "--column " + m.meaning}.Problemf("no table has a column %q", m.header))
 		}
 	}
-	if options.Units.given && !r.hasTable {
+	if options.Units.periods != nil && !r.hasTable {
 		r.problems = append(r.problems,
 			read.Place{Field: "--unit"}.Problemf("applies to tables; a scenario's figures are per year"))
 	}
@@ -115,7 +118,7 @@ func Read(files Files, options Options) (*Catalogue, error) {
 }
 
 func sideTakes(side protocol.Role) func(Field) bool {
-	return func(f Field) bool { return side == "" || f.Side() == side }
+	return func(f Field) bool { return f.belongsTo(side) }
 }
 
 type opened struct {
@@ -166,7 +169,7 @@ func (r *reading) openDocument(file *read.File, isJSON bool, only protocol.Role)
 	}
 	each := func(yield func(*draft) bool) error {
 		for _, d := range drafts {
-			if !yield(new(*d)) {
+			if !yield(d.clone()) {
 				break
 			}
 		}
@@ -217,20 +220,20 @@ func (c *Catalogue) Err() error { return c.err }
 // Items yields every item, usable or not.
 func (c *Catalogue) Items() iter.Seq[Item] {
 	return func(yield func(Item) bool) {
-		isFirst, going := c.repeats.check(), true
+		isFirst, going, checkup := c.repeats.check(), true, new(checkup)
 		c.err = c.main(func(d *draft) bool {
 			if isFirst(d) {
 				for _, j := range c.joins {
 					j.fill(d)
 				}
 			}
-			d.deliveries = c.deliveries
-			going = yield(d.finish(c.settings))
+			d.deliveries = &c.deliveries
+			going = yield(checkup.finish(d, c.settings))
 			return going
 		})
 		for _, j := range c.joins {
 			for _, d := range j.orphans {
-				going = going && c.err == nil && yield(new(*d).finish(nil))
+				going = going && c.err == nil && yield(checkup.finish(d.clone(), nil))
 			}
 		}
 	}

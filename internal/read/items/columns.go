@@ -49,6 +49,7 @@ func ParseMapping(text string) (Mapping, error) {
 // column is a column that holds a field.
 type column struct {
 	index  int
+	title  string
 	period Unit
 	// doubtful is set if the header names a period in a way that could mislead.
 	doubtful bool
@@ -169,7 +170,7 @@ func (t *tableSource) assignMapped(m Mapping, i int) {
 		}
 		t.assign(f, &column{
 			index: i, period: h.period, titledPercent: h.percent, rank: rankFlag,
-			doubtful: h.period != "" && (h.vague || h.plural && f != LeadTimeDays),
+			doubtful: h.period != "" && (h.vague || h.plural && !f.isDays()),
 		})
 	case m.meaning == meansItem:
 		t.item = i
@@ -179,6 +180,7 @@ func (t *tableSource) assignMapped(m Mapping, i int) {
 }
 
 func (t *tableSource) assign(f Field, c *column) {
+	c.title = t.table.Title(c.index)
 	switch rival := t.columns[f]; {
 	case !t.takes(f):
 		t.remarks = append(t.remarks, fmt.Sprintf("%s looks like %s, which this file does not supply",
@@ -193,10 +195,13 @@ func (t *tableSource) assign(f Field, c *column) {
 
 // checkSpelling refuses to ignore a near miss, since an optional field would silently take its default.
 func (t *tableSource) checkSpelling(i int) {
-	const shortest, tolerance = 7, 2
+	const shortest, long = 7, 10
 	typed := table.Squeeze(t.table.Header.Cell(i))
-	for f := range fieldCount {
-		name := table.Squeeze(f.String())
+	for f := range declared {
+		name, tolerance := table.Squeeze(f.String()), 2
+		if f >= firstRare && len(name) < long {
+			tolerance = 1 // or "Current" would be a slip for currency
+		}
 		if t.takes(f) && t.seeks(f) && t.columns[f] == nil && !t.isSet(f) && len(name) >= shortest &&
 			levenshtein.ComputeDistance(typed, name) <= tolerance {
 			t.misspelt[f] = true
@@ -228,9 +233,9 @@ func (t *tableSource) settlePeriods() {
 			continue
 		}
 		switch {
-		case f == LeadTimeDays:
+		case f.isDays():
 			t.complain(c.index, "does not say whether it counts days or weeks; give --unit %s=day, or week or month", f)
-		case (f == DemandSD || f == ProductionRate) && t.demandPeriod != "" && t.demandPeriod != Year:
+		case f != Demand && f.spec().dimension == quantity && t.demandPeriod != "" && t.demandPeriod != Year:
 			t.complain(c.index, "could be per %s like the demand, or per year; "+
 				"give --unit %s=%[1]s or --unit %[2]s=year", t.demandPeriod, f)
 		case c.rank != rankOwnName:
@@ -267,13 +272,17 @@ func (t *tableSource) settleShares() {
 			t.columns[f], t.columns[rate] = nil, c
 			c.notes = append(c.notes, "a rate, since its cells are percentages")
 		}
+	}
+	t.listColumns()
+	for f, c := range t.eachColumn {
+		s := c.shares
 		if !f.has(fraction) {
 			continue
 		}
 		switch c.scale = t.options.Units.scales[f]; {
 		case c.scale != "":
 			c.notes = append(c.notes, "as a "+string(c.scale))
-		case s.large > 0 && s.small > 0 && f != ServiceLevel && !t.isSet(f):
+		case s.large > 0 && s.small > 0 && f.takesPeriod() && !t.isSet(f):
 			t.complain(c.index, "has %v on line %d and %v on line %d, so it could hold fractions or percentages; "+
 				"give --unit %s=fraction or --unit %[5]s=percent",
 				s.smallAs, s.small, s.largeAs, s.large, f)

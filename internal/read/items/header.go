@@ -10,42 +10,6 @@ import (
 	"github.com/jointlot/jointlot/protocol"
 )
 
-// aliases are the headers of each field once they are squeezed and rid of
-// periods, currencies and sides. Those after a bar are loose: they give way to a
-// better header. The buyer's field stands for both where both parties have one.
-var aliases = map[Field]string{
-	Demand: "demand d demandrate usage consumption meandemand averagedemand avgdemand demandmean expecteddemand " +
-		"demandquantity demandqty sold | forecast sales salesvolume volume",
-	DemandSD: "demandsd σ sigma sd std stdev stddev standarddeviation demandstd demandstdev demandstddev demandsigma " +
-		"demandstandarddeviation demanddeviation sddemand stddemand stdevdemand stddevdemand standarddeviationdemand " +
-		"sigmademand",
-	OrderCost: "ordercost a orderingcost costperorder fixedordercost fixedorderingcost pocost reordercost",
-	ShipmentCost: "shipmentcost f shippingcost transportcost transportationcost freight freightcost " +
-		"deliverycost costpershipment",
-	BuyerHoldingCost: "holdingcost hb h carryingcost carrycost storagecost inventoryholdingcost " +
-		"inventorycarryingcost " +
-		"unitholdingcost holding",
-	BackorderCost:     "backordercost π pi backorderingcost shortagecost stockoutcost backorderpenalty penaltycost",
-	ShipmentsPerOrder: "shipmentsperorder n deliveriesperorder",
-	LeadTimeDays:      "leadtime lt l deliverytime deliveryleadtime replenishmentleadtime",
-	ServiceLevel:      "servicelevel csl cycleservicelevel targetservicelevel serviceleveltarget",
-	PackSize:          "packsize packqty packquantity casepack casesize caseqty ordermultiple lotmultiple",
-	MinShipment: "minshipment moq minimumshipment minshipmentsize minimumorderquantity minorderquantity minorderqty " +
-		"minimumorderqty minorder minimumorder minlotsize",
-	MaxShipment: "maxshipment maximumshipment maxshipmentsize maximumorderquantity maxorderquantity maxorderqty " +
-		"maxorder maximumorder maxlotsize truckcapacity",
-	ProductionRate:       "productionrate p productioncapacity production | capacity",
-	SetupCost:            "setupcost k productionsetupcost changeovercost costpersetup setup",
-	VendorHoldingCost:    "hv",
-	UnitLoad:             "unitload loadperunit",
-	MaxShipmentsPerBatch: "maxshipmentsperbatch maximumshipmentsperbatch",
-	CurrentShipmentSize:  "currentshipmentsize currentshipment currentorderquantity currentorderqty currentlotsize",
-	BuyerUnitCost: "unitcost costperunit purchaseprice purchasecost standardcost itemcost | " +
-		"unitprice price cost",
-	BuyerHoldingRate: "holdingrate carryingrate carryrate holdingcostrate carryingcostrate carryingcharge " +
-		"inventorycarryingrate",
-}
-
 type alias struct {
 	field Field
 	loose bool
@@ -53,8 +17,9 @@ type alias struct {
 
 var aliasOf = func() map[string]alias {
 	index := map[string]alias{}
-	for f, list := range aliases {
-		sure, loose, _ := strings.Cut(list, "|")
+	for f := declared - 1; f >= 0; f-- { // backwards, so that the buyer's field keeps a name that both have
+		ownName := strings.Join(new(heading).takeQualifiers(table.Words(f.Key())), "")
+		sure, loose, _ := strings.Cut(ownName+" "+f.spec().headers, "|")
 		for name := range strings.FieldsSeq(sure) {
 			index[name] = alias{field: f}
 		}
@@ -76,13 +41,6 @@ var (
 	moneyWords   = regexp.MustCompile(`^(` + read.CurrencyWords + `|` + table.MoneyWord + `)$`)
 	// vagueWords make a period doubtful, as in "per 4 weeks" or "working days".
 	vagueWords = regexp.MustCompile(`^(\d+[a-z]*|last|past|next|two|four|bi|semi|half|working|business|work)$`)
-
-	// perWords say what a figure may be "per". Freight per unit, for one, is not a shipment's cost.
-	perWords = map[Field]string{
-		OrderCost: "order po", ShipmentCost: "shipment delivery truck trip", SetupCost: "setup batch run",
-		BuyerHoldingCost: "unit item piece", VendorHoldingCost: "unit item piece", BackorderCost: "unit item piece",
-		BuyerUnitCost: "unit item piece",
-	}
 )
 
 // heading is what a header says about its column.
@@ -109,13 +67,13 @@ func readHeading(header string) (h heading, known bool) {
 	if _, rate, isHolding := h.field.holdingParts(); h.percent && isHolding {
 		h.field = rate
 	}
-	sharedTerm := h.field == LeadTimeDays || h.field == PackSize || h.field == MinShipment || h.field == MaxShipment
-	if h.side == protocol.Vendor {
+	if h.field = h.field.Of(h.side); h.side == protocol.Vendor {
 		h.field = h.field.forVendor()
 	}
 	fits := (h.period == "" || h.field.takesPeriod()) && (!h.percent || h.field.has(fraction)) &&
-		(!h.money || h.field.isMoney()) && (!h.plural || h.field == LeadTimeDays) &&
-		(h.side == "" || h.side == h.field.Side() || sharedTerm)
+		(!h.money || h.field.isMoney()) && (!h.plural || h.field.isDays()) &&
+		(!h.loose || !h.field.isDays() || h.plural) &&
+		(h.side == "" || h.side == h.field.Side() || h.field.has(eitherNames))
 	return h, fits
 }
 
@@ -150,7 +108,7 @@ func matchAlias(words []string) (alias, bool) {
 		}
 		rest := strings.Join(slices.DeleteFunc(slices.Clone(words[length:]), func(word string) bool {
 			return word == "per" && length < len(words)-1 ||
-				slices.Contains(strings.Fields(perWords[match.field]), word)
+				slices.Contains(strings.Fields(match.field.spec().per), word)
 		}), "")
 		symbol, isSymbol := aliasOf[rest]
 		return match, rest == "" || rest == "s" && match.field == OrderCost ||
@@ -183,7 +141,7 @@ func (h *heading) matchRunTogether(name string) bool {
 
 // forVendor returns the vendor's counterpart of a field that both parties have.
 func (f Field) forVendor() Field {
-	if counterpart, both := FieldNamed(string(protocol.Vendor) + "." + fields[f].key); both {
+	if counterpart, both := FieldNamed(string(protocol.Vendor) + "." + f.Key()); both && f.spec().side != Both {
 		return counterpart
 	}
 	return f

@@ -35,7 +35,7 @@ func (c *Catalogue) addJoins(r *reading, files Files) error {
 	}
 	if files.Demand != nil {
 		r.hasDemand, r.demandPeriod = false, "" // this file must have the columns, in units of its own
-		j, err := c.addJoin(r, files.Demand, protocol.Buyer, isDemand)
+		j, err := c.addJoin(r, files.Demand, protocol.Buyer, isForecast)
 		if err != nil {
 			return err
 		}
@@ -63,6 +63,7 @@ func (c *Catalogue) addJoin(r *reading, file *read.File, side protocol.Role, tak
 	j := &join{file: file.Name, takes: takes, byName: map[string]*draft{}}
 	c.joins = append(c.joins, j)
 	err = second.source(func(d *draft) bool {
+		d.claim(side)
 		d.name = strings.Clone(d.name) // or it would keep its whole row in memory
 		if first := j.byName[d.name]; first != nil {
 			first.discard(duplicate(d, first.place.Line))
@@ -97,20 +98,50 @@ func (j *join) fill(d *draft) {
 	case match == nil:
 		return
 	case j.needed:
-		d.only = ""
+		d.claim(protocol.Buyer)
+		d.only, d.joined = "", true
 	}
-	for f := range fieldCount {
+	for f := range firstRare {
 		if j.takes(f) {
 			d.forget(f)
-			d.values[f], d.states[f] = match.values[f], match.states[f]
+			d.put(match.get(f))
+		}
+	}
+	for _, e := range match.rare {
+		if j.takes(e.Field) {
+			d.forget(e.Field)
+			d.put(e)
+		}
+	}
+	for _, m := range match.marks {
+		if j.takes(m.on) {
+			d.marks = append(slices.Clip(d.marks), m)
 		}
 	}
 	d.problems, d.discarded = slices.Concat(d.problems, match.problems), d.discarded || match.discarded
 	own := d.locate
 	d.locate = func(d *draft, f Field) read.Place {
-		if j.takes(f) {
+		if j.takes(f) && f.Side() != Both {
 			return match.placeOf(f)
 		}
 		return own(d, f)
+	}
+}
+
+// claim makes what a party's file says for both sheets that party's own.
+func (d *draft) claim(side protocol.Role) {
+	for _, e := range slices.Clone(d.rare) {
+		if common := e.Field; common.Side() == Both {
+			if e.Field = common.Of(side); d.find(e.Field) == nil {
+				d.put(e)
+			}
+			d.put(entry{Setting: Setting{Field: common}, place: d.place})
+		}
+	}
+	d.marks = slices.Clone(d.marks)
+	for i, m := range d.marks {
+		if m.on.Side() == Both {
+			d.marks[i].on = m.on.Of(side)
+		}
 	}
 }

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/jointlot/jointlot/internal/read"
 	"github.com/jointlot/jointlot/internal/read/table"
@@ -22,6 +23,7 @@ type tableSource struct {
 
 	item, partner int // columns, or −1
 	columns       [fieldCount]*column
+	inUse         []Field
 	misspelt      [fieldCount]bool
 	count         int
 	names         *repeats
@@ -38,8 +40,9 @@ func (r *reading) openTable(file *read.File, only protocol.Role, takes func(Fiel
 		return nil, err
 	}
 	t.assignColumns()
+	t.listColumns()
 	t.names = newRepeats(file)
-	if t.columns == [fieldCount]*column{} && len(t.problems) == 0 && t.item < 0 {
+	if len(t.inUse) == 0 && len(t.problems) == 0 && t.item < 0 {
 		return nil, read.Place{File: file.Name, Line: t.table.Header.Line}.Errorf(
 			"has no column that is known, among %s; add a header row, or map its headers with --column FIELD=HEADER",
 			read.Abridge(t.table.Titles()))
@@ -64,11 +67,16 @@ func (t *tableSource) complain(column int, format string, args ...any) {
 }
 
 func (t *tableSource) eachColumn(yield func(Field, *column) bool) {
-	for f := range fieldCount {
+	for _, f := range t.inUse {
 		if c := t.columns[f]; c != nil && !yield(f, c) {
 			return
 		}
 	}
+}
+
+// listColumns must follow the assignment of a column, or eachColumn would miss it.
+func (t *tableSource) listColumns() {
+	t.inUse = slices.DeleteFunc(slices.Clone(allFields), func(f Field) bool { return t.columns[f] == nil })
 }
 
 func (t *tableSource) isTotal(row *table.Row) bool {
@@ -87,6 +95,9 @@ func (t *tableSource) survey() error {
 		t.count++
 		t.names.survey(row.Name(t.item))
 		for f, c := range t.eachColumn {
+			if f >= firstRare && f.IsText() {
+				continue
+			}
 			t.numbers.Survey(row, c.index)
 			if _, _, isHolding := f.holdingParts(); isHolding || f.has(fraction) {
 				t.surveyShare(row, c)
@@ -129,10 +140,13 @@ func (t *tableSource) surveyShare(row *table.Row, c *column) {
 // requireColumns reports each needed field that nothing supplies, once and not for every row.
 func (t *tableSource) requireColumns() {
 	supplied := func(f Field) bool { return t.columns[f] != nil || t.misspelt[f] || t.isSet(f) || t.isJoined(f) }
-	for f := range fieldCount {
+	mayHavePrices := t.twoFiles || supplied(PriceBreaks.Of(protocol.Buyer)) || supplied(PriceBreaks) ||
+		supplied(PriceBreaks.Of(protocol.Vendor))
+	for f := range declared {
 		unitCost, rate, isHolding := f.holdingParts()
 		switch {
 		case !f.has(required) || !t.takes(f) || supplied(f) || isHolding && supplied(unitCost) && supplied(rate):
+		case f == BuyerHoldingCost && supplied(rate) && mayHavePrices, f == ProductionRate && supplied(Instant):
 		case isHolding:
 			t.complain(-1, "has no column for %s (%s); give --set %[1]s=VALUE or --column %[1]s=HEADER, "+
 				"or both %[3]s and %[4]s", f, f.Meaning(), unitCost, rate)
@@ -166,7 +180,7 @@ func (t *tableSource) each(yield func(*draft) bool) error {
 func (t *tableSource) placeOf(d *draft, f Field) read.Place {
 	place := read.Place{File: d.place.File, Line: d.place.Line, Field: f.String()}
 	if c := t.columns[f]; c != nil {
-		place.Field = t.table.Title(c.index)
+		place.Field = c.title
 	}
 	return place
 }
@@ -192,30 +206,35 @@ func (t *tableSource) fill(d *draft, row *table.Row) {
 		if table.IsUnknown(row.Cell(c.index)) {
 			continue
 		}
-		x, err := t.read(f, c, row)
-		switch {
+		switch s, err := t.read(f, c, row); {
 		case err != nil:
-			d.spoil(f, t.placeOf(d, f).Problemf("%v", err))
-		case x == 0 && slices.Contains(zeroMeansNone, f):
+			d.spoil(f, err)
+		case s.isEmpty() && (f.has(zeroIsNone) || f.IsText()):
 		default:
-			d.set(f, x*c.factor)
+			d.set(s)
 		}
 	}
 }
 
-// zeroMeansNone are the limits for which exports write 0 where there is none. A
-// real 0 would allow no shipment at all, so it cannot be meant.
-var zeroMeansNone = []Field{PackSize, MaxShipment, MaxShipmentsPerBatch, CurrentShipmentSize}
-
-func (t *tableSource) read(f Field, c *column, row *table.Row) (float64, error) {
+func (t *tableSource) read(f Field, c *column, row *table.Row) (Setting, error) {
+	if f >= firstRare && f.IsText() {
+		return readText(f, strings.Clone(row.Name(c.index)), t.numbers.Convention())
+	}
+	s := Setting{Field: f}
 	cell, err := t.numbers.Read(row, c.index)
 	switch {
+	case err != nil && isInstant(f, row.Cell(c.index)):
+		return Setting{Field: f, Value: instantRate}, nil
 	case errors.Is(err, read.ErrNotNumber):
-		return 0, notANumber(f, row.Cell(c.index))
+		return s, notANumber(f, row.Cell(c.index))
 	case err != nil:
-		return 0, err
+		return s, err
 	case cell.Money && !f.isMoney():
-		return 0, fmt.Errorf("is an amount of money, but %s needs %s", f, f.Meaning())
+		return s, fmt.Errorf("is an amount of money, but %s needs %s", f, f.Meaning())
+	case cell.Money:
+		s.currency = read.CurrencyIn(row.Name(c.index))
 	}
-	return applyPercent(f, cell.Value, cell.Percent || c.scale == Percent)
+	s.Value, err = applyPercent(f, cell.Value, cell.Percent || c.scale == Percent)
+	s.Value *= c.factor
+	return s, err
 }

@@ -47,13 +47,14 @@ func readScenarios(text *read.Text, isJSON bool, only protocol.Role) ([]*draft, 
 // scenario fills a draft from a tree.
 type scenario struct {
 	*draft
-	lines    [fieldCount]int
+	lines    [fieldCount]int32
 	sections map[protocol.Role]int
 	visited  int
 }
 
 func (s *scenario) placeInFile(_ *draft, f Field) read.Place {
-	return read.Place{File: s.place.File, Line: cmp.Or(s.lines[f], s.sections[f.Side()], s.place.Line), Field: f.path()}
+	line := cmp.Or(int(s.lines[f]), s.sections[f.Side()], s.place.Line)
+	return read.Place{File: s.place.File, Line: line, Field: f.path()}
 }
 
 func (s *scenario) at(key *yaml.Node, prefix string) read.Place {
@@ -149,7 +150,7 @@ func (s *scenario) readTop(key, value *yaml.Node) {
 var historyColumns = []string{"period", "periods", "unknown_periods", "warnings"}
 
 func (s *scenario) topField(name string) (Field, bool) {
-	if f, known := FieldNamed(string(s.only) + "." + name); known {
+	if f, known := FieldNamed(string(s.only) + "." + name); known && f.spec().side != Both {
 		return f, true
 	}
 	f, known := FieldNamed(name)
@@ -158,9 +159,10 @@ func (s *scenario) topField(name string) (Field, bool) {
 
 // excuse keeps a misspelt field or section from being reported as missing as well.
 func (s *scenario) excuse(meant string) {
-	for f := range fieldCount {
-		if (meant == f.path() || meant == f.String() || meant == string(f.Side())) && s.states[f] == absent {
-			s.states[f] = faulty
+	for _, f := range allFields {
+		isMeant := meant == f.path() || meant == f.String() || meant == string(f.Side()) && f < firstRare
+		if isMeant && s.get(f).state == absent {
+			s.put(entry{Setting: Setting{Field: f}, state: faulty})
 		}
 	}
 }
@@ -204,17 +206,28 @@ func (s *scenario) readField(f Field, key, value *yaml.Node) {
 			"is given twice, first on line %d; keep one", first)
 		return
 	}
-	s.lines[f] = key.Line
+	s.lines[f] = int32(key.Line)
 	if value.Tag == "!!null" {
 		return
 	}
-	x, err := ReadValue(f, strings.TrimSpace(value.Value))
-	if value.Kind != yaml.ScalarNode {
-		err = fmt.Errorf("must be one number (%s), not a list or a section", f.Meaning())
+	switch setting, err := settingIn(f, value); {
+	case err != nil:
+		s.spoil(f, err)
+	case !f.IsText() || setting.Text != "":
+		s.set(setting)
 	}
-	if err != nil {
-		s.spoil(f, s.placeOf(f).Problemf("%v", err))
-	} else {
-		s.set(f, x)
+}
+
+func settingIn(f Field, value *yaml.Node) (Setting, error) {
+	switch text := strings.TrimSpace(value.Value); {
+	case value.Kind == yaml.ScalarNode && text == "" && f.IsText():
+		return Setting{}, nil
+	case value.Kind == yaml.ScalarNode:
+		return ReadSetting(f, text)
+	case f.common() == PriceBreaks:
+		return priceListIn(f, value)
+	case f.IsText():
+		return Setting{}, fmt.Errorf("must be one word (%s), not a list or a section", f.Meaning())
 	}
+	return Setting{}, fmt.Errorf("must be one number (%s), not a list or a section", f.Meaning())
 }

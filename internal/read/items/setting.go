@@ -4,17 +4,37 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 
 	"github.com/jointlot/jointlot/internal/read"
+	"github.com/jointlot/jointlot/protocol"
 )
 
 // Setting gives a field a value for every item, over whatever the file says.
 type Setting struct {
 	Field Field
+	// Value is infinite for an instant production rate.
 	Value float64
+	// Text takes the place of Value in a field that holds a word or a price list.
+	Text string
+
+	currency string // as it was written beside the figure
 }
+
+// String returns the value as a user would write it.
+func (s Setting) String() string {
+	switch {
+	case s.Field.IsText():
+		return s.Text
+	case s.Value == instantRate:
+		return instantWord
+	}
+	return strconv.FormatFloat(s.Value, 'f', -1, 64)
+}
+
+func (s Setting) isEmpty() bool { return s.Value == 0 && s.Text == "" }
 
 // ParseSetting reads FIELD=VALUE.
 func ParseSetting(text string) (Setting, error) {
@@ -23,11 +43,11 @@ func ParseSetting(text string) (Setting, error) {
 	if err != nil {
 		return Setting{}, place.Errorf("%v", err)
 	}
-	x, err := ReadValue(f, value)
+	s, err := ReadSetting(f, value)
 	if err != nil {
 		return Setting{}, place.Errorf("%v", err)
 	}
-	return Setting{f, x}, nil
+	return s, nil
 }
 
 // maxVariations is the most values that one field can be swept over.
@@ -43,6 +63,9 @@ func ParseValues(flag, text string) ([]Setting, error) {
 	}
 	var settings []Setting
 	for value := range strings.SplitSeq(values, ",") {
+		if f.IsText() || isInstant(f, value) {
+			return nil, place.Errorf("takes numbers only")
+		}
 		from, to, step, err := readRange(f, value)
 		if err != nil {
 			return nil, place.Errorf("%v", err)
@@ -51,11 +74,11 @@ func ParseValues(flag, text string) ([]Setting, error) {
 		if float64(len(settings))+steps >= maxVariations {
 			return nil, place.Errorf("has more than the limit of %d values", maxVariations)
 		}
-		settings = append(settings, Setting{f, from})
+		settings = append(settings, Setting{Field: f, Value: from})
 		for i := range int(steps) {
 			// Twelve digits make three steps of 0.1 come to 0.3.
 			x, _ := strconv.ParseFloat(strconv.FormatFloat(from+float64(i+1)*step, 'g', 12, 64), 64)
-			settings = append(settings, Setting{f, x})
+			settings = append(settings, Setting{Field: f, Value: x})
 		}
 	}
 	return settings, nil
@@ -96,8 +119,8 @@ func parseField(name string) (Field, error) {
 	if f, known := FieldNamed("buyer_" + name); known && f != BuyerHoldingCost {
 		return f, nil // a unit cost or a rate without a side is the buyer's, as in a header
 	}
-	if name == "lead_time" {
-		return 0, errors.New("write lead_time_days")
+	if f, known := FieldNamed(name + "_days"); known {
+		return 0, fmt.Errorf("write %s", f)
 	}
 	if _, onBothSides := FieldNamed("buyer_" + name); onBothSides {
 		return 0, fmt.Errorf("both parties have a %s; write buyer_%[1]s or vendor_%[1]s", name)
@@ -110,8 +133,51 @@ func canonicalKey(key string) string {
 	return strings.NewReplacer(" ", "_", "-", "_").Replace(strings.ToLower(strings.TrimSpace(key)))
 }
 
+// ReadSetting reads any field's value from a flag or a scenario.
+func ReadSetting(f Field, text string) (Setting, error) {
+	if f.IsText() {
+		return readText(f, text, read.AnyDecimal)
+	}
+	x, err := ReadValue(f, text)
+	s := Setting{Field: f, Value: x}
+	if n, _ := read.ParseNumber(text); n.Money && f.isMoney() {
+		s.currency = read.CurrencyIn(text)
+	}
+	return s, err
+}
+
+func readText(f Field, text string, decimal read.Decimal) (Setting, error) {
+	if f.common() == PriceBreaks {
+		return parsePriceList(f, text, decimal)
+	}
+	word, err := f.spec().parse(text)
+	return Setting{Field: f, Text: word}, err
+}
+
+func oneOf[T ~string](words ...T) func(string) (string, error) {
+	return func(text string) (string, error) {
+		if word := strings.ToLower(text); slices.Contains(words, T(word)) {
+			return word, nil
+		}
+		names := make([]string, len(words))
+		for i, word := range words {
+			names[i] = string(word)
+		}
+		return "", fmt.Errorf("must be %s, not %.40q", strings.Join(names, " or "), text)
+	}
+}
+
+func parseItemCode(text string) (string, error) { return text, protocol.CheckItem(text) }
+
+func isInstant(f Field, text string) bool {
+	return f == ProductionRate && strings.EqualFold(strings.TrimSpace(text), instantWord)
+}
+
 // ReadValue reads a number from a flag or a scenario, where the decimal mark is a point.
 func ReadValue(f Field, text string) (float64, error) {
+	if isInstant(f, text) {
+		return instantRate, nil
+	}
 	n, err := read.ParseNumber(text)
 	if err != nil {
 		return 0, notANumber(f, text)
@@ -127,6 +193,9 @@ func ReadValue(f Field, text string) (float64, error) {
 }
 
 func notANumber(f Field, text string) error {
+	if f == ProductionRate {
+		return fmt.Errorf("must be a finite number (%s), or instant for a wholesaler, not %.40q", f.Meaning(), text)
+	}
 	if word := strings.ToLower(strings.Trim(text, "+-.")); word == "nan" || word == "inf" || word == "infinity" {
 		return fmt.Errorf("must be a finite number (%s)", f.Meaning())
 	}

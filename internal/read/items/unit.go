@@ -47,26 +47,19 @@ func (u Unit) PerYear() float64 {
 	return 1
 }
 
-func (f Field) takesPeriod() bool {
-	switch f {
-	case Demand, DemandSD, ProductionRate, LeadTimeDays, BuyerHoldingCost, VendorHoldingCost,
-		BuyerHoldingRate, VendorHoldingRate:
-		return true
-	}
-	return false
-}
+func (f Field) takesPeriod() bool { return f.spec().time != timeless }
 
 // conversion returns the factor that takes a figure in the period to the
 // field's own unit, and says so in words if it is not 1.
 func (f Field) conversion(period Unit) (float64, string) {
 	count := period.PerYear()
 	switch {
-	case period == "" || f == LeadTimeDays && period == Day || f != LeadTimeDays && period == Year:
+	case period == "" || f.isDays() && period == Day || !f.isDays() && period == Year:
 		return 1, ""
-	case f == LeadTimeDays:
+	case f.isDays():
 		return solver.DaysPerYear / count, fmt.Sprintf("in %ss, so × %s",
 			period, number.Quantity(solver.DaysPerYear/count))
-	case f == DemandSD: // variances add up over independent periods; deviations do not
+	case f.spec().time == perRootOfYear:
 		return math.Sqrt(count), fmt.Sprintf("per %s, so × √%s", period, number.Quantity(count))
 	}
 	return count, fmt.Sprintf("per %s, so × %s", period, number.Quantity(count))
@@ -74,8 +67,7 @@ func (f Field) conversion(period Unit) (float64, string) {
 
 // Units holds what --unit says about each field.
 type Units struct {
-	periods, scales [fieldCount]Unit
-	given           bool
+	periods, scales map[Field]Unit
 }
 
 // Add reads one FIELD=UNIT.
@@ -83,19 +75,21 @@ func (u *Units) Add(text string) error {
 	place := read.Place{Field: "--unit " + text}
 	name, word, found := strings.Cut(text, "=")
 	if !found {
-		return place.Errorf("write it as FIELD=UNIT, such as demand_sd=day")
+		return place.Errorf("write it as FIELD=UNIT, such as demand_sd=day; for a unit of measure, give --set unit=kg")
 	}
 	f, err := parseField(name)
 	if err != nil {
 		return place.Errorf("%v", err)
 	}
-	u.given = true
+	if u.periods == nil {
+		u.periods, u.scales = map[Field]Unit{}, map[Field]Unit{}
+	}
 	switch word = canonicalKey(word); {
 	case periodWords[word] != "" && f.takesPeriod():
 		u.periods[f] = periodWords[word]
 	case (Unit(word) == Percent || Unit(word) == Fraction) && f.has(fraction):
 		u.scales[f] = Unit(word)
-	case f == ServiceLevel:
+	case f.has(fraction) && !f.takesPeriod():
 		return place.Errorf("the unit must be percent or fraction")
 	case f.has(fraction):
 		return place.Errorf("the unit must be percent or fraction, or day, week, month, quarter or year")

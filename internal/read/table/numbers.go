@@ -78,8 +78,8 @@ func (n *Numbers) witnessesFor(d read.Decimal) *witnesses {
 	return &n.points
 }
 
-// convention returns the decimal mark that the flag or most of the file calls for.
-func (n *Numbers) convention() read.Decimal {
+// Convention returns the decimal mark that the flag or most of the file calls for.
+func (n *Numbers) Convention() read.Decimal {
 	switch {
 	case n.table.options.Decimal != read.AnyDecimal:
 		return n.table.options.Decimal
@@ -97,14 +97,14 @@ func (n *Numbers) Conclude() (notice string, err error) {
 	evidence := n.points.count + n.commas.count
 	switch {
 	case n.table.options.Decimal != read.AnyDecimal:
-	case n.ambiguous != nil && n.convention() == read.AnyDecimal:
+	case n.ambiguous != nil && n.Convention() == read.AnyDecimal:
 		return "", n.ambiguous.place.Errorf("%s", twoReadings(n.ambiguous.text))
 	case n.ambiguous != nil && evidence == 0:
 		number, _ := read.ParseNumber(n.ambiguous.text)
 		return fmt.Sprintf("%q on line %d is read as %v, as is usual in a comma-separated file; "+
 			"--decimal comma would make it %v",
 			n.ambiguous.text, n.ambiguous.place.Line, number.Point, number.Comma), nil
-	case n.convention() == read.DecimalComma:
+	case n.Convention() == read.DecimalComma:
 		return fmt.Sprintf("numbers have a decimal comma, as %q on line %d shows",
 			n.commas.first.text, n.commas.first.place.Line), nil
 	}
@@ -145,7 +145,7 @@ func (n *Numbers) Read(row *Row, column int) (Cell, error) {
 	if err != nil || number.Point == number.Comma {
 		return Cell{number.Point, number.Percent, number.Money}, err
 	}
-	convention, flagged := n.convention(), n.table.options.Decimal != read.AnyDecimal
+	convention, flagged := n.Convention(), n.table.options.Decimal != read.AnyDecimal
 	x, readable := number.Under(convention)
 	switch {
 	case number.Ambiguous() && !flagged && (n.contradicted(convention, column) || !readable):

@@ -1,0 +1,60 @@
+package items
+
+import (
+	"github.com/jointlot/jointlot/internal/read"
+	"github.com/jointlot/jointlot/protocol"
+	"github.com/jointlot/jointlot/solver"
+)
+
+// Item is one product with both parties' figures. It is usable if it has no problems.
+type Item struct {
+	Name   string
+	Buyer  solver.Buyer
+	Vendor solver.Vendor
+	// CurrentShipmentSize is 0 if it was not given.
+	CurrentShipmentSize float64
+	// Partner is the vendor that the buyer's file names for the item, if any.
+	Partner string
+	// PartnerItem is the partner's code for the item, where one party's sheets are read and they give one.
+	PartnerItem string
+	// Varied holds the values that [Item.With] gave it, by field.
+	Varied   map[string]float64
+	Place    read.Place
+	Problems read.Problems
+
+	draft *draft
+}
+
+// New returns a checked item with just these figures.
+func New(name string, settings ...Setting) Item {
+	d := &draft{name: name, locate: func(_ *draft, f Field) read.Place { return read.Place{Field: f.String()} }}
+	for _, s := range settings {
+		d.set(s)
+	}
+	return new(checkup).finish(d, nil)
+}
+
+// With returns the item with some fields set anew, and checked again.
+func (item Item) With(settings ...Setting) Item {
+	varied := new(checkup).finish(item.draft.clone(), settings)
+	varied.Varied = map[string]float64{}
+	for _, s := range settings {
+		varied.Varied[s.Field.String()] = s.Value
+	}
+	return varied
+}
+
+// Sheet returns one party's sheet alone.
+func (item Item) Sheet(side protocol.Role) protocol.Sheet {
+	if side == protocol.Buyer {
+		return protocol.Sheet{Buyer: new(item.Buyer)}
+	}
+	return protocol.Sheet{Vendor: new(item.Vendor)}
+}
+
+// Explain places an error from the solver in the item's file.
+func (item Item) Explain(err error) read.Problems {
+	c := checkup{draft: item.draft}
+	c.addSolverErrors(err)
+	return c.found
+}
