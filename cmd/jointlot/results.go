@@ -22,6 +22,7 @@ type resultFlags struct {
 
 func (f *resultFlags) register(command *cobra.Command) {
 	f.items.register(command)
+	f.items.registerBaseline(command)
 	f.splits.register(command)
 	f.contract.register(command)
 	f.output.register(command)

@@ -78,7 +78,9 @@ type reading struct {
 }
 
 func (r *reading) isSet(f Field) bool {
-	return slices.ContainsFunc(r.options.Settings, func(s Setting) bool { return s.Field == f || s.Field == f.common() })
+	return slices.ContainsFunc(r.options.Settings, func(s Setting) bool {
+		return s.Field == f || s.Field == f.common()
+	})
 }
 
 func (r *reading) isJoined(f Field) bool { return r.hasDemand && isForecast(f) && f.has(required) }
