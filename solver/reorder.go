@@ -3,38 +3,69 @@ package solver
 import "math"
 
 // reordering is what a reorder point must cover: the demand over the lead time, and the undershoot, which is how far
-// stock has fallen below the point by the time that a daily check finds it.
+// stock has fallen below the point by the time that a daily check finds it. Demand and the lead time are taken to be
+// gamma distributed. Time counts in days, and stock in days of mean demand.
 type reordering struct {
-	day, daySD   float64 // a day's demand
-	lead, leadSD float64 // that of the lead time
-	// longerSD is the deviation over the lead time and one more day.
-	longerSD float64
+	size         float64 // of a shipment
+	lumpiness    float64 // the variance of a day's demand
+	lead, leadSD float64
+	rateSD       float64 // of the true rate, whose mean is 1
 }
 
-// point returns the level that the two together exceed as seldom as the exposure exceeds its own level.
-func (r reordering) point(e *exposure) float64 {
-	const steady = 0.3 // of a day's deviation to its mean, up to which a day's demand is as good as normal
+// reorderPoint returns the level at which cycles end in a stock-out as seldom as they do under the exposure.
+func (b *Buyer) reorderPoint(q float64, e *exposure) float64 {
+	day := b.demandIn(1)
+	if e.sd == 0 {
+		return day * (b.LeadTimeDays + 1)
+	}
+	r := reordering{
+		size: q / day, lumpiness: square(b.DemandSD/day) / DaysPerYear,
+		lead: b.LeadTimeDays, leadSD: b.LeadTimeSDDays, rateSD: b.ForecastError / b.Demand,
+	}
 	k := e.k
 	if e.shape > 0 {
 		k = safetyForTail(e.tail).k
 	}
-	if r.daySD > steady*r.day {
-		return r.byMoments(k)
+	level := r.moments().exceeded(e.tail, k)
+	if r.isSteady() {
+		level = r.steadyPoint(e.tail, level)
 	}
-	// P(undershoot + lead-time demand > level) = (E(D_{L+1} − level)⁺ − E(D_L − level)⁺) / (a day's demand),
-	// by renewal theory. Levels count in days of demand.
-	return r.day * fallTo(e.tail, 0, r.byMoments(k)/r.day, func(days float64) (chance, fall float64) {
-		longer := excess(days*r.day, r.lead+r.day, r.longerSD)
-		shorter := excess(days*r.day, r.lead, r.leadSD)
-		return max(longer.loss-shorter.loss, 0) / r.day, longer.tail - shorter.tail
+	return max(level*day, 0)
+}
+
+func (r *reordering) varianceOver(days float64) float64 {
+	return r.lumpiness*days + square(r.rateSD*days) + square(r.leadSD)
+}
+
+// isSteady reports whether the undershoot is spread evenly and outweighs the rest, which three moments cannot describe.
+func (r *reordering) isSteady() bool {
+	return r.varianceOver(r.lead+1) < square(0.3*min(r.size, 1))
+}
+
+// steadyPoint takes demand to be normal. With D_L the demand over L days, renewal theory gives
+//
+//	P(stock-out) = (E(D_{L+1} − level)⁺ − E(D_L − level)⁺) / (a day's demand)
+//
+// If there is an order every day, the second term is E(D_{L+1} − level − q)⁺, and the divisor q.
+func (r *reordering) steadyPoint(tail, guess float64) float64 {
+	width, longerSD := min(r.size, 1), math.Sqrt(r.varianceOver(r.lead+1))
+	shorterSD := longerSD
+	if r.size >= 1 {
+		shorterSD = math.Sqrt(r.varianceOver(r.lead))
+	}
+	return fallTo(tail, 0, guess, func(level float64) (chance, fall float64) {
+		longer, shorter := excess(level, r.lead+1, longerSD), excess(level, r.lead+1-width, shorterSD)
+		return max(longer.loss-shorter.loss, 0) / width, (longer.tail - shorter.tail) / width
 	})
 }
 
 // excess returns the chance that normal demand exceeds a level, and by how many units it is expected to.
 func excess(level, mean, sd float64) safety {
-	if sd == 0 && level < mean {
+	const certain = 8 // deviations
+	switch {
+	case mean-level > certain*sd:
 		return safety{tail: 1, loss: mean - level}
-	} else if sd == 0 {
+	case sd == 0:
 		return safety{}
 	}
 	s, _ := beyondNormal((level - mean) / sd)
@@ -42,15 +73,87 @@ func excess(level, mean, sd float64) safety {
 	return s
 }
 
-// byMoments fits a shifted gamma distribution to the sum's first three moments, with gamma demand on each day.
-func (r reordering) byMoments(k float64) float64 {
-	scale := r.daySD * r.daySD / r.day
-	// The undershoot's nth moment is a day's (n+1)th, over n+1 times a day's mean.
-	first := (r.day + scale) / 2
-	second := first * (r.day + 2*scale) * 2 / 3
-	third := second * (r.day + 3*scale) * 3 / 4
-	variance := second - first*first + r.leadSD*r.leadSD
-	asymmetry := third - 3*first*second + 2*first*first*first + 2*scale*scale*r.lead
-	sd := math.Sqrt(variance)
-	return r.lead + first + sd*skewed(k, asymmetry/(variance*sd))
+// moments are a mean, and the second and third moments about it.
+type moments struct{ mean, variance, asymmetry float64 }
+
+// exceeded returns the level that a shifted gamma distribution with
+// these moments exceeds with a chance, for which k is the normal quantile.
+func (m moments) exceeded(tail, k float64) float64 {
+	const mildlySkewed = 2
+	if !(m.variance > 0) {
+		return m.mean
+	}
+	sd := math.Sqrt(m.variance)
+	skewness := m.asymmetry / (m.variance * sd)
+	if k = skewed(k, skewness); skewness > mildlySkewed {
+		shape := square(2 / skewness)
+		k = fallTo(tail, -2/skewness*(1-gap), max(k, 0), func(k float64) (value, fall float64) {
+			s, density := beyondGamma(shape, k)
+			return s.tail, density
+		})
+	}
+	return m.mean + k*sd
+}
+
+// normalPoints are Gauss and Hermite's five, which stand in for a normal distribution.
+var normalPoints = [...]struct{ k, weight float64 }{
+	{-2.85697, 0.011257}, {-1.35563, 0.222076}, {0, 0.533333}, {1.35563, 0.222076}, {2.85697, 0.011257},
+}
+
+// moments mixes the true rates. Each counts by its orders, of which a high rate has more.
+func (r *reordering) moments() moments {
+	if r.rateSD == 0 {
+		m, _ := r.momentsAt(1)
+		return m
+	}
+	var all, first, second, third float64
+	for _, point := range normalPoints {
+		m, orders := r.momentsAt(max(1+r.rateSD*skewed(point.k, 2*r.rateSD), 1e-6))
+		weight, off := point.weight*orders, m.mean-r.lead
+		all, first, second = all+weight, first+weight*off, second+weight*(m.variance+off*off)
+		third += weight * (m.asymmetry + off*(3*m.variance+off*off))
+	}
+	m := centred(first/all, second/all, third/all)
+	m.mean += r.lead
+	return m
+}
+
+func centred(first, second, third float64) moments {
+	return moments{first, second - first*first, third - 3*first*second + 2*first*first*first}
+}
+
+// momentsAt adds the lead time's demand to the undershoot, at one true rate.
+func (r *reordering) momentsAt(rate float64) (m moments, orders float64) {
+	m, orders = r.undershoot(rate)
+	mean, delay := rate*r.lead, square(rate*r.leadSD)
+	m.mean, m.variance = m.mean+mean, m.variance+r.lumpiness*mean+delay
+	if m.asymmetry += r.lumpiness * (2*r.lumpiness*mean + 3*delay); mean > 0 {
+		m.asymmetry += 2 * delay * delay / mean
+	}
+	return m, orders
+}
+
+// undershoot returns its moments, and a figure in proportion to how often orders are placed. For a day's demand d,
+//
+//	E(undershootⁿ) = (E dⁿ⁺¹ − E((d − q)⁺)ⁿ⁺¹) / ((n + 1)·E min(d, q))
+func (r *reordering) undershoot(rate float64) (m moments, orders float64) {
+	scale, sd := r.lumpiness, math.Sqrt(r.lumpiness*rate)
+	q := max(r.size, 1e-3*rate) // a smaller one is lost in the subtraction
+	var over [5]float64         // E((d − q)⁺)ⁿ
+	switch shape := Gamma.shape(rate, sd); {
+	case q > rate+6*sd+12*scale:
+	case shape > 0:
+		s, _ := beyondGamma(shape, (q-rate)/sd)
+		over[0], over[1] = s.tail, s.loss*sd
+	default:
+		over[0], over[1] = 1, rate-q
+	}
+	var powers [4]float64
+	whole := rate
+	for n := 1; n < 4; n++ {
+		over[n+1] = (rate-q)*over[n] + float64(n)*scale*(over[n]+q*over[n-1])
+		whole *= rate + float64(n)*scale
+		powers[n] = (whole - over[n+1]) / (float64(n+1) * (rate - over[1]))
+	}
+	return centred(powers[1], powers[2], powers[3]), rate - over[1]
 }

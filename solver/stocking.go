@@ -1,7 +1,5 @@
 package solver
 
-import "math"
-
 // Stocking is how the buyer holds stock with shipments of one size, in the figures that a planner gives its ERP.
 type Stocking struct {
 	// CycleDays is the time between deliveries.
@@ -27,12 +25,8 @@ func (b Buyer) Stocking(q float64) Stocking {
 		return newBuyerCosts(b).stocking(q)
 	}
 	m := newBuyerModel(&b)
-	p, lead := m.at(q), b.demandIn(b.LeadTimeDays)
-	e := exposure{mean: q + lead, sd: p.sd, safety: p.safety}
-	daily := b.DemandSD / math.Sqrt(DaysPerYear)
-	return e.stocking(q, reordering{
-		day: b.demandIn(1), daySD: daily, lead: lead, leadSD: m.deviation(0), longerSD: m.deviation(b.demandIn(1)),
-	})
+	p := m.at(q)
+	return b.stockingFor(q, &exposure{mean: q + b.demandIn(b.LeadTimeDays), sd: p.sd, safety: p.safety})
 }
 
 func (b *buyerCosts) stocking(q float64) Stocking {
@@ -42,21 +36,16 @@ func (b *buyerCosts) stocking(q float64) Stocking {
 	)
 	b.setRates(sizes{q, q}, &r)
 	b.expose(q, r.holdingCost, &e)
-	const day = 1.0 / DaysPerYear
-	lead := b.LeadTimeDays / DaysPerYear
-	return e.stocking(q, reordering{
-		day: b.demandIn(1), daySD: b.DemandSD * math.Sqrt(day),
-		lead: b.Demand * lead, leadSD: b.deviationOver(lead), longerSD: b.deviationOver(lead + day),
-	})
+	return b.stockingFor(q, &e)
 }
 
-func (e *exposure) stocking(q float64, r reordering) Stocking {
+func (b *Buyer) stockingFor(q float64, e *exposure) Stocking {
 	s := Stocking{
-		CycleDays: q / r.day, OrderUpTo: e.mean + e.k*e.sd, SafetyStock: e.k * e.sd, ReorderPoint: r.lead + r.day,
-		FillRate: max(1-e.sd*e.loss/q, 0), ServiceLevel: 1, Deviation: e.sd,
+		CycleDays: q / b.demandIn(1), OrderUpTo: e.mean + e.k*e.sd, SafetyStock: e.k * e.sd,
+		ReorderPoint: b.reorderPoint(q, e), FillRate: max(1-e.sd*e.loss/q, 0), ServiceLevel: 1, Deviation: e.sd,
 	}
 	if e.sd > 0 {
-		s.ServiceLevel, s.ReorderPoint = 1-e.tail, max(r.point(e), 0)
+		s.ServiceLevel = 1 - e.tail
 	}
 	return s
 }

@@ -2,7 +2,6 @@ package report
 
 import (
 	"fmt"
-	"image/color"
 	"slices"
 	"strconv"
 	"strings"
@@ -10,9 +9,7 @@ import (
 	"github.com/jointlot/jointlot/internal/read"
 	"github.com/jointlot/jointlot/internal/report/chart"
 	"github.com/jointlot/jointlot/internal/report/number"
-	"github.com/jointlot/jointlot/internal/report/result"
 	"github.com/jointlot/jointlot/internal/study/simulate"
-	"github.com/jointlot/jointlot/solver"
 )
 
 type simulatedMeasure struct {
@@ -63,6 +60,10 @@ var simulatedMeasures = []simulatedMeasure{
 
 // SimulationColumns are the columns of simulations in CSV and XLSX.
 func SimulationColumns() []Column[simulate.Row] {
+	return append(simulatedCostColumns(), simulatedTermColumns(true)...)
+}
+
+func simulatedCostColumns() []Column[simulate.Row] {
 	type row = simulate.Row
 	number := func(name string, style Style, of func(*simulate.Outcome) *float64) Column[row] {
 		return Column[row]{Name: name, Title: name, Style: style, Number: func(r *row) (float64, bool) {
@@ -105,9 +106,9 @@ func SimulationColumns() []Column[simulate.Row] {
 		}})
 }
 
-// CalendarSimulationColumns are the same, with those of the shared deliveries at the end.
+// CalendarSimulationColumns have those of the shared deliveries in place of one item's settings.
 func CalendarSimulationColumns() []Column[simulate.Row] {
-	columns := SimulationColumns()
+	columns := simulatedCostColumns()
 	for i, prefix := range []string{"independent_", "integrated_"} {
 		add := func(name string, style Style, of func(*simulate.Plan) float64) {
 			columns = append(columns, Column[simulate.Row]{Name: prefix + name, Style: style,
@@ -123,7 +124,7 @@ func CalendarSimulationColumns() []Column[simulate.Row] {
 			add(m.name, m.style, func(p *simulate.Plan) float64 { return m.of(p).Mean })
 		}
 	}
-	return columns
+	return append(columns, simulatedTermColumns(false)...)
 }
 
 func plusOrMinus(style Style, half *float64) string {
@@ -138,16 +139,23 @@ func simulationSheet(o *simulate.Outcome) Sheet {
 	addRow := func(title string, cells func(*simulate.Plan) []string) {
 		rows = append(rows, slices.Concat([]string{title}, cells(&o.Independent), cells(&o.Integrated)))
 	}
-	measures, size := simulatedMeasures, "Shipment"
+	total := slices.IndexFunc(simulatedMeasures, func(m simulatedMeasure) bool { return m.name == "total_cost" })
+	costs, others, size := slices.Clone(simulatedMeasures[:total]), slices.Clone(simulatedMeasures[total:]), "Shipment"
+	if o.Integrated.Components.VendorShipping.Expected > 0 {
+		costs = append(costs, vendorShipping.present())
+	}
+	for _, m := range termMeasures {
+		if m.of(&o.Independent) != nil && m.of(&o.Integrated) != nil {
+			others = append(others, m.present())
+		}
+	}
 	if o.Integrated.Deliveries != nil {
-		total := slices.IndexFunc(measures, func(m simulatedMeasure) bool { return m.name == "total_cost" })
-		measures, size = slices.Concat(measures[:total], deliveryMeasures[:1], measures[total:],
-			deliveryMeasures[1:]), "Load"
+		costs, others, size = append(costs, deliveryMeasures[0]), append(others, deliveryMeasures[1:]...), "Load"
 		addRow("Days between deliveries", func(p *simulate.Plan) []string {
 			return []string{strconv.Itoa(p.Deliveries.CycleDays), "", ""}
 		})
 	}
-	for _, m := range measures {
+	for _, m := range slices.Concat(costs, others) {
 		addRow(m.title, func(p *simulate.Plan) []string {
 			return []string{
 				m.style.Format(m.of(p).Mean), plusOrMinus(m.style, m.of(p).CI95), m.style.Format(m.of(p).Expected),
@@ -163,6 +171,11 @@ func simulationSheet(o *simulate.Outcome) Sheet {
 	addRow(size+": range", func(p *simulate.Plan) []string {
 		return []string{number.Fixed(p.Shipments.Min, 0) + " to " + number.Fixed(p.Shipments.Max, 0), "", ""}
 	})
+	if o.Integrated.Settings != nil {
+		for _, s := range simulatedSettings {
+			addRow(s.title, func(p *simulate.Plan) []string { return []string{number.Money(s.of(p.Settings)), "", ""} })
+		}
+	}
 	return Sheet{"lrlrrlr", rows}
 }
 
@@ -204,53 +217,4 @@ func SimulationPage(rows []simulate.Row, subtitle string, seed uint64) Page {
 		page.Sections = append(page.Sections, section)
 	}
 	return page
-}
-
-// StockCharts shows both parties' stock under each plan, on the same demand and
-// the same scale. There are none if a batch has too many shipments to draw.
-func StockCharts(r *result.Result, seed uint64, size chart.Size) []chart.Figure {
-	traces, years, drawn := simulate.Traces(r, seed)
-	if !drawn {
-		return nil
-	}
-	// An invisible series gives both charts the same axes.
-	frame := chart.Series{NoLine: true, Points: []chart.Point{{}, {X: years * solver.DaysPerYear}}}
-	series := func(name string, c color.RGBA, moments []simulate.Moment) chart.Series {
-		s := chart.Series{Name: name, Color: c}
-		for i, m := range moments {
-			if m.Time > years && i > 0 { // cut the last stretch at the edge
-				before := moments[i-1]
-				m = simulate.Moment{
-					Time: years, Stock: before.Stock + (m.Stock-before.Stock)*(years-before.Time)/(m.Time-before.Time),
-				}
-			}
-			s.Points = append(s.Points, chart.Point{X: m.Time * solver.DaysPerYear, Y: m.Stock})
-			frame.Points[0].Y, frame.Points[1].Y = min(frame.Points[0].Y, m.Stock), max(frame.Points[1].Y, m.Stock)
-			if m.Time >= years {
-				break
-			}
-		}
-		return s
-	}
-	charts := []chart.Lines{
-		{
-			Title:   "Stock over time: each on its own",
-			Caption: "The vendor builds up a batch and ships it; the buyer sells each shipment down.",
-		},
-		{
-			Title:   "Stock over time: together",
-			Caption: "The same random demand. Below zero, the buyer owes its customers.",
-		},
-	}
-	for i, trace := range traces {
-		charts[i].Series = []chart.Series{
-			series("Buyer", chart.Buyer, trace.Buyer), series("Vendor", chart.Vendor, trace.Vendor),
-		}
-	}
-	var figures []chart.Figure
-	for _, lines := range charts {
-		lines.XLabel, lines.YLabel, lines.Series = "Time (days)", "Stock (units)", append(lines.Series, frame)
-		figures = append(figures, lines.Draw(size))
-	}
-	return figures
 }

@@ -2,6 +2,7 @@ package simulate
 
 import (
 	"math"
+	"math/rand/v2"
 
 	"github.com/jointlot/jointlot/solver"
 )
@@ -13,45 +14,47 @@ type Moment struct{ Time, Stock float64 }
 // stock, with what is on its way, back up to a fixed level. The order leaves the
 // vendor at once and arrives a lead time later.
 type chain struct {
-	vendor      line
-	cycle, lead float64
-	level       float64
-	// cycles is how many are measured: from the first arrival, for a whole number of batches.
-	cycles int
+	*policy
+	vendor  producer
+	road    road
+	shelf   shelf
+	booking booking
 
-	stock, position   float64
-	pipeline          []float64 // shipment i is at i modulo the length
-	ordered, arrivals int       // shipment 0 is the stock that the run starts with
-	next              float64   // the time of the next order or arrival
+	// cycles is how many are measured, from opens to closes. They make a whole number of batches.
+	cycles, orders, ordered int
+	opens, closes           float64
+	measuring               bool
 
-	stockYears, demanded, late            float64
-	sizes, sizeSquares, smallest, largest float64
+	stock, position float64
+	next            float64 // the time of the next event
+
+	stockYears, demanded, late float64
+	arrivals, stockOuts        float64
+	sizes                      sizes
 	// trace, unless nil, gets the buyer's stock.
 	trace *[]Moment
-	// shipped, unless nil, gets each shipment, counted from 0.
-	shipped func(number int, size float64)
+	// shipped, unless nil, gets each measured shipment.
+	shipped func(size float64)
 }
 
-func newChain(b solver.Buyer, v solver.Vendor, plan solver.Plan, years float64) *chain {
-	c := &chain{cycle: plan.ShipmentSize / b.Demand, lead: b.LeadTimeDays / solver.DaysPerYear, smallest: math.Inf(1)}
-	c.level = b.Demand*(c.cycle+c.lead) + plan.SafetyFactor*b.DemandSD*math.Sqrt(c.cycle+c.lead)
-	c.cycles = int(cyclesIn(years, b, plan))
-	c.stock, c.position = c.level, c.level
-	c.pipeline = make([]float64, int(min(c.lead/c.cycle, float64(c.cycles)))+2)
-	c.vendor = line{rate: v.ProductionRate, perBatch: plan.ShipmentsPerBatch, freeAt: math.Inf(-1)}
-	c.ordered, c.next = 1, min(c.cycle, c.lead)
+// newChain takes luck by value, so that plans which are alike meet the same lead times.
+func newChain(p *policy, years float64, luck rand.PCG) *chain {
+	c := &chain{policy: p, cycles: int(p.cyclesIn(years)), orders: int(p.ordersIn(years))}
+	c.stock, c.position = p.level, p.level
+	c.vendor, c.road = newProducer(p, &luck), newRoad(&p.Buyer, &luck)
+	c.shelf.life = p.Buyer.ShelfLifeDays / solver.DaysPerYear
+	c.opens = c.road.lead + c.road.margin
+	c.closes = c.timeOf(c.cycles) + c.opens
+	c.next = min(c.cycle, c.opens)
 	return c
 }
 
-// cyclesIn covers the years with whole batches, so that no setup is counted without its stock.
-func cyclesIn(years float64, b solver.Buyer, plan solver.Plan) float64 {
-	perBatch := float64(plan.ShipmentsPerBatch)
-	return math.Ceil(years*b.Demand/plan.ShipmentSize/perBatch) * perBatch
-}
+// The conversion stops a fused multiply-add from rounding an arrival apart from its order's time.
+func (c *chain) timeOf(order int) float64 { return float64(float64(order) * c.cycle) }
 
 // sell meets demand that comes evenly over a span of time, from stock or late.
 func (c *chain) sell(demand, span float64) {
-	if c.arrivals > 0 && c.arrivals <= c.cycles {
+	if c.measuring {
 		onHand := max(c.stock, 0)
 		if demand <= onHand {
 			c.stockYears += (onHand - demand/2) * span
@@ -65,42 +68,58 @@ func (c *chain) sell(demand, span float64) {
 	c.position -= demand
 }
 
-// act places the order and takes the delivery that are due now.
+// act does all that is due now.
 func (c *chain) act(now float64) {
 	c.note(now)
-	orderAt := float64(c.ordered) * c.cycle
-	if c.ordered <= c.cycles && orderAt <= now {
-		size := c.level - c.position
-		c.position, c.pipeline[c.ordered%len(c.pipeline)] = c.level, size
-		c.vendor.ship(now, size)
-		if c.shipped != nil {
-			c.shipped(c.ordered-1, size)
-		}
-		c.sizes, c.sizeSquares = c.sizes+size, c.sizeSquares+size*size
-		c.smallest, c.largest = min(c.smallest, size), max(c.largest, size)
-		c.ordered++
-		orderAt = float64(c.ordered) * c.cycle
+	if c.ordered < c.orders && c.timeOf(c.ordered+1) <= now {
+		c.order(now)
 	}
-	if c.arrivalAt() <= now {
-		c.stock += c.pipeline[c.arrivals%len(c.pipeline)]
-		c.arrivals++
+	c.shelf.inspect(now, c.stock)
+	for c.road.next() <= now {
+		c.receive(now, c.road.take().size)
+	}
+	if c.opens <= now {
+		c.measuring, c.opens = true, math.Inf(1)
 		c.note(now)
 	}
-	switch {
-	case c.arrivals > c.cycles:
-		c.next = math.Inf(1)
-	case c.ordered > c.cycles:
-		c.next = c.arrivalAt()
-	default:
-		c.next = min(orderAt, c.arrivalAt())
+	if c.closes <= now {
+		c.measuring, c.closes = false, math.Inf(1)
+	}
+	c.next = min(c.opens, c.closes, c.road.next(), c.shelf.next())
+	if c.ordered < c.orders {
+		c.next = min(c.next, c.timeOf(c.ordered+1))
 	}
 }
 
-// The conversion stops a fused multiply-add from rounding this apart from the order's time.
-func (c *chain) arrivalAt() float64 { return float64(float64(c.arrivals)*c.cycle) + c.lead }
+func (c *chain) order(now float64) {
+	size := c.level - c.position
+	c.position = c.level
+	c.ordered++
+	c.road.send(c.timeOf(c.ordered), shipment{size: size})
+	if c.ordered > c.cycles {
+		return
+	}
+	c.vendor.ship(now, size)
+	c.booking.check(c.policy, size)
+	c.sizes.add(sizes{1, size, size * size, size, size})
+	if c.shipped != nil {
+		c.shipped(size)
+	}
+}
+
+func (c *chain) receive(now, size float64) {
+	if c.measuring {
+		if c.arrivals++; c.isOut(c.stock) {
+			c.stockOuts++
+		}
+	}
+	c.stock += size
+	c.shelf.put(now, size, c.measuring)
+	c.note(now)
+}
 
 func (c *chain) note(now float64) {
-	if c.trace != nil && c.arrivals > 0 {
+	if c.trace != nil && c.measuring {
 		*c.trace = append(*c.trace, Moment{now, c.stock})
 	}
 }

@@ -36,16 +36,16 @@ func deliveriesIn(years float64, plan *solver.ContractPlan) float64 {
 	return math.Ceil(years * solver.DaysPerYear / float64(plan.CycleDays))
 }
 
-// carry returns a line's chain, whose shipments are put on the deliveries that they ride on.
-func (f *fleet) carry(i int, line solver.Line) *chain {
+// carry returns a line's trial, whose shipments are put on the deliveries that they ride on.
+func (f *fleet) carry(i int, p *policy) trial {
 	plan := f.plan.Lines[i]
-	c := newChain(line.Buyer, line.Vendor, plan.Plan, float64(len(f.loads)*f.plan.CycleDays)/solver.DaysPerYear)
-	c.shipped = func(number int, size float64) {
-		if delivery := plan.First - 1 + number*plan.Every; delivery < len(f.loads) {
-			f.loads[delivery] += line.Buyer.Load(size)
+	delivery := plan.First - 1
+	return trial{p, float64(len(f.loads)*f.plan.CycleDays) / solver.DaysPerYear, &f.count, func(size float64) {
+		if delivery < len(f.loads) {
+			f.loads[delivery] += p.Buyer.Load(size)
+			delivery += plan.Every
 		}
-	}
-	return c
+	}}
 }
 
 // price charges every delivery, loaded or not.
@@ -53,7 +53,7 @@ func (f *fleet) price(d solver.Deliveries) {
 	perTruck := (d.BuyerCost + d.VendorCost) / (float64(len(f.loads)*f.plan.CycleDays) / solver.DaysPerYear)
 	f.sizes = sizes{}
 	for _, load := range f.loads {
-		f.costs[sharedTrucks] += f.plan.Trucks * perTruck
+		f.amounts[sharedTrucks] += f.plan.Trucks * perTruck
 		if extra := d.Trucks(load) - f.plan.Trucks; extra > 0 {
 			f.overloaded, f.extraCost = f.overloaded+1, f.extraCost+extra*perTruck
 		}
@@ -74,10 +74,13 @@ func (t *fleetTally) add(f *fleet) (total float64) {
 	return t.tally.add(&f.count)
 }
 
-func (t *fleetTally) summarise(c *result.Contract, plan result.ContractPlan) Plan {
-	p := t.tally.summarise(c.Lines, plan.Lines)
+func (t *fleetTally) summarise(names []string, policies []*policy, plan result.ContractPlan) Plan {
+	p := t.tally.summarise(policies, plan.Lines)
+	for i, line := range policies {
+		p.Lines = append(p.Lines, LineSettings{names[i], line.Settings})
+	}
 	p.Deliveries = &Deliveries{
-		CycleDays: plan.CycleDays, Cost: measure(&t.costs[sharedTrucks], max(plan.TotalCost-p.ExpectedTotalCost, 0)),
+		CycleDays: plan.CycleDays, Cost: measure(&t.amounts[sharedTrucks], max(plan.TotalCost-p.ExpectedTotalCost, 0)),
 		Overloaded: measure(&t.overloaded, 0), ExtraCost: measure(&t.extraCost, 0),
 	}
 	p.ExpectedTotalCost, p.Shipments.Planned = plan.TotalCost, plan.AverageLoad
@@ -95,10 +98,12 @@ func (e Experiment) simulateCalendar(ctx context.Context, r *result.Result, numb
 		return row, nil
 	}
 	plans, shipments := [2]*solver.ContractPlan{&c.Plans.Independent, &c.Plans.Integrated}, 0.0
-	for _, plan := range plans {
+	var policies [2][]*policy
+	for which, plan := range plans {
 		shipments += deliveriesIn(years, plan)
 		for i, line := range c.Lines {
-			shipments += cyclesIn(years, line.Buyer, plan.Lines[i].Plan)
+			policies[which] = append(policies[which], newPolicy(line, plan.Lines[i].Plan))
+			shipments += policies[which][i].work(years)
 		}
 	}
 	if r.Input.Problems = e.checkSize(shipments, read.Place{Field: row.Item}); len(r.Input.Problems) > 0 {
@@ -113,11 +118,9 @@ func (e Experiment) simulateCalendar(ctx context.Context, r *result.Result, numb
 		for i, plan := range plans {
 			fleets[i] = fleet{plan: plan, loads: make([]float64, int(deliveriesIn(years, plan)))}
 		}
-		for i, line := range c.Lines {
-			alone, together := fleets[0].carry(i, line), fleets[1].carry(i, line)
-			operate(line.Buyer, study.Stream(e.Seed, number, run, i), alone, together)
-			fleets[0].add(alone, line)
-			fleets[1].add(together, line)
+		for i := range c.Lines {
+			runBoth([2]trial{fleets[0].carry(i, policies[0][i]), fleets[1].carry(i, policies[1][i])},
+				study.Stream(e.Seed, number, run, i), study.Stream(e.Seed, number, run, i, otherLuck))
 		}
 		fleets[0].price(c.Deliveries)
 		fleets[1].price(c.Deliveries)
@@ -131,11 +134,11 @@ func (e Experiment) simulateCalendar(ctx context.Context, r *result.Result, numb
 	}
 	solved := r.ContractReport()
 	row.Status, row.Reason, row.Outcome = "simulated", "", &Outcome{
-		Independent: tallies[0].summarise(c, solved.Independent),
-		Integrated:  tallies[1].summarise(c, solved.Integrated),
-		Saving:      *saving.Mean(), SavingCI95: saving.CI95(), ExpectedSaving: r.Saving,
+		Independent: tallies[0].summarise(c.Items, policies[0], solved.Independent),
+		Integrated:  tallies[1].summarise(c.Items, policies[1], solved.Integrated),
+		Saving:      *saving.Mean(), SavingCI95: saving.CI95(), ExpectedSaving: plans[0].TotalCost - plans[1].TotalCost,
 	}
-	row.Warnings = calendarWarnings(row.Outcome)
+	row.Warnings = calendarWarnings(row.Outcome, c.Lines)
 	if len(c.LeftOut) > 0 {
 		row.Warnings = append(row.Warnings, fmt.Sprintf("the calendar leaves out %d of %d items, such as %.60q: %s",
 			len(c.LeftOut), len(c.LeftOut)+len(c.Lines), c.LeftOut[0].Item, c.LeftOut[0].Reason))

@@ -6,21 +6,13 @@ import (
 	"math"
 	"math/rand/v2"
 
-	"gonum.org/v1/gonum/stat/distuv"
-
 	"github.com/jointlot/jointlot/internal/report/result"
 	"github.com/jointlot/jointlot/internal/study"
 	"github.com/jointlot/jointlot/solver"
 )
 
-// operate runs the chains side by side on one path of demand, so that luck
-// favours neither.
-//
-// Demand over any span is gamma distributed with the item's mean and variance. It
-// is never negative, adds up over spans, and is close to normal when the
-// deviation is small beside the mean.
-func operate(b solver.Buyer, source rand.Source, chains ...*chain) {
-	draw := distuv.Gamma{Beta: b.Demand / (b.DemandSD * b.DemandSD), Src: source}
+// operate runs the chains side by side on one path of demand, so that luck favours neither.
+func operate(d demand, chains ...*chain) {
 	for now := 0.0; ; {
 		next := math.Inf(1)
 		for _, c := range chains {
@@ -30,70 +22,74 @@ func operate(b solver.Buyer, source rand.Source, chains ...*chain) {
 			return
 		}
 		span := next - now
-		demand := b.Demand * span
-		// Beyond this shape the deviation is lost in rounding.
-		if draw.Alpha = demand * draw.Beta; draw.Alpha > 0 && draw.Alpha < 1e24 {
-			demand = draw.Rand()
-		}
+		units := d.over(span)
 		now = next
 		for _, c := range chains {
-			if c.sell(demand, span); c.next <= now {
+			if c.sell(units, span); c.next <= now {
 				c.act(now)
 			}
 		}
 	}
 }
 
-// The cost components, in the order of [Components].
-const (
-	ordering = iota
-	transport
-	buyerHolding
-	backorders
-	vendorHolding
-	setups
-	sharedTrucks // in [Deliveries]
-	componentCount
-)
+// trial is one item under one plan, in one run.
+type trial struct {
+	*policy
+	years float64
+	count *count
+	// shipped is as in [chain].
+	shipped func(size float64)
+}
 
-// yearlyCosts prices what the chain counted.
-func (c *chain) yearlyCosts(b solver.Buyer, v solver.Vendor) (costs [componentCount]float64) {
-	shipments := float64(c.cycles)
-	costs = [componentCount]float64{
-		ordering:      b.OrderCost * shipments / float64(max(b.ShipmentsPerOrder, 1)),
-		transport:     b.ShipmentCost * shipments,
-		buyerHolding:  b.HoldingCost * c.stockYears,
-		backorders:    b.BackorderCost * c.late,
-		vendorHolding: v.HoldingCost * c.vendor.stockYears,
-		setups:        v.SetupCost * float64(c.vendor.runs),
+// runBoth runs an item under both plans. All but demand is drawn from luck, so that no term moves demand's path.
+func runBoth(trials [2]trial, source, luck *rand.PCG) {
+	b := &trials[0].Buyer
+	spells, _ := spellsIn(b, max(trials[0].years, trials[1].years))
+	for _, rate := range trueRates(b, spells, luck) {
+		var chains [2]*chain
+		spellsLuck := rand.NewPCG(luck.Uint64(), luck.Uint64())
+		for i, t := range trials {
+			_, years := spellsIn(b, t.years)
+			chains[i] = newChain(t.policy, years, *spellsLuck)
+			chains[i].shipped = t.shipped
+		}
+		operate(newDemand(b, rate, source), chains[:]...)
+		for i, t := range trials {
+			t.count.add(chains[i], spells)
+		}
 	}
-	for i := range costs {
-		costs[i] /= shipments * c.cycle
-	}
-	return costs
 }
 
 // Trace is both parties' stock over time under one plan.
 type Trace struct{ Buyer, Vendor []Moment }
 
-// Traces follows the independent and the integrated plan for a few production
-// batches. It returns false if a batch has too many shipments to draw.
+// Traces follows the independent and the integrated plan for a few production batches, with
+// a forecast that comes true. It returns false if there are too many shipments or runs to draw.
 func Traces(r *result.Result, seed uint64) (traces [2]Trace, years float64, drawn bool) {
 	const mostShipments = 400
-	b := r.Input.Buyer
-	plans := []solver.Plan{r.Independent.Plan, r.Integrated.Plan}
-	for _, plan := range plans {
-		years = max(years, plan.ShipmentSize*max(2*float64(plan.ShipmentsPerBatch), 4)/b.Demand)
+	line := solver.Line{Buyer: r.Input.Buyer, Vendor: r.Input.Vendor}
+	b := &line.Buyer
+	policies := []*policy{newPolicy(line, r.Independent.Plan), newPolicy(line, r.Integrated.Plan)}
+	for _, p := range policies {
+		years = max(years, p.size*max(2*float64(p.perBatch), 4)/b.Demand)
+		p.Buyer.ForecastError = 0
 	}
-	years += b.LeadTimeDays / solver.DaysPerYear
-	chains := make([]*chain, len(plans))
-	for i, plan := range plans {
-		if cyclesIn(years, b, plan) > mostShipments {
+	road := newRoad(b, nil)
+	years += road.lead + road.margin
+	chains := make([]*chain, len(policies))
+	for i, p := range policies {
+		if p.work(years) > mostShipments {
 			return traces, 0, false
 		}
-		chains[i] = newChain(b, r.Input.Vendor, plan, years)
-		chains[i].trace, chains[i].vendor.trace = &traces[i].Buyer, &traces[i].Vendor
+		chains[i] = newChain(p, years, *study.Stream(seed, otherLuck))
+		chains[i].trace, chains[i].vendor.counted().trace = &traces[i].Buyer, &traces[i].Vendor
 	}
-	operate(b, study.Stream(seed), chains...)
+	operate(newDemand(b, b.Demand, study.Stream(seed)), chains...)
 	return traces, years, true
 }
+
+// These name the streams beside that of demand. No run or line has such a number.
+const (
+	otherLuck = -1 - iota
+	reorderLuck
+)

@@ -82,28 +82,31 @@ func TestItSaysWhereTheFormulaIsAPoorGuide(t *testing.T) {
 
 func TestTheVendorsStockIsTheAreaUnderItsTrace(t *testing.T) {
 	r := paper(map[items.Field]float64{items.DemandSD: 80})
-	c := newChain(r.Input.Buyer, r.Input.Vendor, r.Integrated.Plan, 5)
+	b := &r.Input.Buyer
+	c := newChain(newPolicy(solver.Line{Buyer: *b, Vendor: r.Input.Vendor}, r.Integrated.Plan), 5, rand.PCG{})
 	var trace []Moment
-	c.vendor.trace = &trace
-	operate(r.Input.Buyer, rand.NewPCG(1, 1), c)
+	made := c.vendor.counted()
+	made.trace = &trace
+	operate(newDemand(b, b.Demand, rand.NewPCG(1, 1)), c)
 	area := 0.0
 	for i, m := range trace[1:] {
 		if area += (m.Time - trace[i].Time) * (m.Stock + trace[i].Stock) / 2; m.Stock < -1e-9 {
 			t.Errorf("the vendor ships what it has not made: %+v", m)
 		}
 	}
-	if math.Abs(area/c.vendor.stockYears-1) > 1e-9 {
-		t.Errorf("the trace has %v unit-years, the count %v", area, c.vendor.stockYears)
+	if math.Abs(area/made.stockYears-1) > 1e-9 {
+		t.Errorf("the trace has %v unit-years, the count %v", area, made.stockYears)
 	}
 }
 
 func BenchmarkCycles(b *testing.B) {
 	r, source, cycles := paper(map[items.Field]float64{items.DemandSD: 40, items.LeadTimeDays: 14}),
 		rand.NewPCG(1, 1), 0
+	line := solver.Line{Buyer: r.Input.Buyer, Vendor: r.Input.Vendor}
+	own, joint := newPolicy(line, r.Independent.Plan), newPolicy(line, r.Integrated.Plan)
 	for b.Loop() {
-		alone, together := newChain(r.Input.Buyer, r.Input.Vendor, r.Independent.Plan, 100), newChain(r.Input.Buyer,
-			r.Input.Vendor, r.Integrated.Plan, 100)
-		operate(r.Input.Buyer, source, alone, together)
+		alone, together := newChain(own, 100, rand.PCG{}), newChain(joint, 100, rand.PCG{})
+		operate(newDemand(&line.Buyer, line.Buyer.Demand, source), alone, together)
 		cycles += alone.cycles + together.cycles
 	}
 	b.ReportMetric(float64(cycles)/b.Elapsed().Seconds(), "cycles/s")

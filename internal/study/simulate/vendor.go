@@ -1,9 +1,34 @@
 package simulate
 
-import "math"
+import (
+	"math"
+	"math/rand/v2"
+)
+
+// producer is the vendor's side of a chain.
+type producer interface {
+	ship(now, size float64)
+	counted() *output
+}
+
+// output is what production has taken, or this buyer's share of that.
+type output struct {
+	stockYears, runs, overlappingRuns float64
+	// trace, unless nil, gets the vendor's stock.
+	trace *[]Moment
+}
+
+func (o *output) counted() *output { return o }
+
+func newProducer(p *policy, luck rand.Source) producer {
+	if p.Vendor.OtherDemand > 0 {
+		return newSharedLine(p, luck)
+	}
+	return &line{rate: p.Vendor.Capacity(), perBatch: p.perBatch, freeAt: math.Inf(-1)}
+}
 
 // line is the vendor's production. It makes each batch in one run, sized to its
-// shipments and started as late as lets every one of them leave on time.
+// shipments and started as late as lets every one of them leave on time. A wholesaler's takes no time.
 type line struct {
 	rate     float64
 	perBatch int
@@ -13,10 +38,8 @@ type line struct {
 	began, units, start   float64
 	unitsTimesShipping    float64
 	shipments             []Moment // sizes, for the trace
-	freeAt, stockYears    float64
-	runs, overlappingRuns int
-	// trace, unless nil, gets the vendor's stock.
-	trace *[]Moment
+	freeAt float64
+	output
 }
 
 func (l *line) ship(now, size float64) {
@@ -54,7 +77,10 @@ func (l *line) traceBatch() {
 		if making && l.freeAt <= shipment.Time {
 			*l.trace, making = append(*l.trace, Moment{l.freeAt, l.units - gone}), false
 		}
-		made := min((shipment.Time-start)*l.rate, l.units)
+		made := l.units
+		if making {
+ made = min((shipment.Time-start)*l.rate, l.units)
+}
 		*l.trace = append(*l.trace, Moment{shipment.Time, made - gone},
 			Moment{shipment.Time, max(made-gone-shipment.Stock, 0)})
 		gone += shipment.Stock
