@@ -22,15 +22,14 @@ func (b *Buyer) reorderPoint(q float64, e *exposure) float64 {
 		size: q / day, lumpiness: square(b.DemandSD/day) / DaysPerYear,
 		lead: b.LeadTimeDays, leadSD: b.LeadTimeSDDays, rateSD: b.ForecastError / b.Demand,
 	}
+	if r.isSteady() {
+		return max(r.steadyPoint(e.tail)*day, 0)
+	}
 	k := e.k
 	if e.shape > 0 {
 		k = safetyForTail(e.tail).k
 	}
-	level := r.moments().exceeded(e.tail, k)
-	if r.isSteady() {
-		level = r.steadyPoint(e.tail, level)
-	}
-	return max(level*day, 0)
+	return max(r.moments().exceeded(e.tail, k)*day, 0)
 }
 
 func (r *reordering) varianceOver(days float64) float64 {
@@ -47,16 +46,25 @@ func (r *reordering) isSteady() bool {
 //	P(stock-out) = (E(D_{L+1} − level)⁺ − E(D_L − level)⁺) / (a day's demand)
 //
 // If there is an order every day, the second term is E(D_{L+1} − level − q)⁺, and the divisor q.
-func (r *reordering) steadyPoint(tail, guess float64) float64 {
+func (r *reordering) steadyPoint(tail float64) float64 {
 	width, longerSD := min(r.size, 1), math.Sqrt(r.varianceOver(r.lead+1))
 	shorterSD := longerSD
 	if r.size >= 1 {
 		shorterSD = math.Sqrt(r.varianceOver(r.lead))
 	}
+	guess := r.lead + 1 - tail*width + longerSD*longerSD/(longerSD+12*tail*width)
 	return fallTo(tail, 0, guess, func(level float64) (chance, fall float64) {
 		longer, shorter := excess(level, r.lead+1, longerSD), excess(level, r.lead+1-width, shorterSD)
-		return max(longer.loss-shorter.loss, 0) / width, (longer.tail - shorter.tail) / width
+		return settled(max(longer.loss-shorter.loss, 0)/width, tail), (longer.tail - shorter.tail) / width
 	})
+}
+
+// settled ends a search once a chance is far nearer its target than the approximation is to the truth.
+func settled(chance, target float64) float64 {
+	if math.Abs(chance-target) < 1e-4*target {
+		return target
+	}
+	return chance
 }
 
 // excess returns the chance that normal demand exceeds a level, and by how many units it is expected to.
@@ -87,9 +95,9 @@ func (m moments) exceeded(tail, k float64) float64 {
 	skewness := m.asymmetry / (m.variance * sd)
 	if k = skewed(k, skewness); skewness > mildlySkewed {
 		shape := square(2 / skewness)
-		k = fallTo(tail, -2/skewness*(1-gap), max(k, 0), func(k float64) (value, fall float64) {
+		k = fallTo(tail, -2/skewness*(1-gap), max(k, -1/skewness), func(k float64) (value, fall float64) {
 			s, density := beyondGamma(shape, k)
-			return s.tail, density
+			return settled(s.tail, tail), density
 		})
 	}
 	return m.mean + k*sd
@@ -106,9 +114,10 @@ func (r *reordering) moments() moments {
 		m, _ := r.momentsAt(1)
 		return m
 	}
+	spread := min(r.rateSD, 2) // five points cannot describe a wider one
 	var all, first, second, third float64
 	for _, point := range normalPoints {
-		m, orders := r.momentsAt(max(1+r.rateSD*skewed(point.k, 2*r.rateSD), 1e-6))
+		m, orders := r.momentsAt(max(1+spread*skewed(point.k, 2*spread), 1e-6))
 		weight, off := point.weight*orders, m.mean-r.lead
 		all, first, second = all+weight, first+weight*off, second+weight*(m.variance+off*off)
 		third += weight * (m.asymmetry + off*(3*m.variance+off*off))
@@ -138,8 +147,8 @@ func (r *reordering) momentsAt(rate float64) (m moments, orders float64) {
 //	E(undershootⁿ) = (E dⁿ⁺¹ − E((d − q)⁺)ⁿ⁺¹) / ((n + 1)·E min(d, q))
 func (r *reordering) undershoot(rate float64) (m moments, orders float64) {
 	scale, sd := r.lumpiness, math.Sqrt(r.lumpiness*rate)
-	q := max(r.size, 1e-3*rate) // a smaller one is lost in the subtraction
-	var over [5]float64         // E((d − q)⁺)ⁿ
+	q := max(r.size, 1e-3*rate, 1e-6*scale) // a smaller one is lost in the subtraction
+	var over [5]float64                     // E((d − q)⁺)ⁿ
 	switch shape := Gamma.shape(rate, sd); {
 	case q > rate+6*sd+12*scale:
 	case shape > 0:

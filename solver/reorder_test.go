@@ -14,7 +14,7 @@ func TestTheReorderPointOfSteadyDemand(t *testing.T) {
 	// Ten units go a day. A check finds stock up to a day's demand below the point, or nearly so if it orders daily.
 	for _, c := range []struct{ sd, size, want float64 }{{0, 100, 60}, {1e-3, 100, 59}, {1e-3, 4, 59.6}} {
 		b := solver.Buyer{Demand: 3650, DemandSD: c.sd, HoldingCost: 1, ServiceLevel: 0.9, LeadTimeDays: 5}
-		if got := b.Stocking(c.size).ReorderPoint; !within(got, c.want, 1e-6) {
+		if got := b.Stocking(c.size).ReorderPoint; !within(got, c.want, 1e-5) {
 			t.Errorf("%+v: got %v", c, got)
 		}
 	}

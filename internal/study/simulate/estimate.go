@@ -66,7 +66,8 @@ func (e Experiment) Simulate(ctx context.Context, r *result.Result, number int, 
 	o := &Outcome{
 		Independent: alone.summariseItem(policies[0], r.Independent.Plan),
 		Integrated:  together.summariseItem(policies[1], r.Integrated.Plan),
-		Saving:      *saving.Mean(), SavingCI95: saving.CI95(), ExpectedSaving: r.Independent.TotalCost - r.Integrated.TotalCost,
+		Saving:      *saving.Mean(), SavingCI95: saving.CI95(),
+		ExpectedSaving: r.Independent.TotalCost - r.Integrated.TotalCost,
 	}
 	o.Warnings = warnings(o, line)
 	return Row{Item: r.Item, Status: "simulated", Outcome: o, Solved: r}, nil

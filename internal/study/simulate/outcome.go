@@ -30,7 +30,7 @@ type Plan struct {
 
 	// ServiceLevel is the share of deliveries that find no stock-out. ReorderServiceLevel is the same
 	// if the item is run by its reorder point instead, and nil for a calendar.
-	ServiceLevel Measure `json:"service_level"`
+	ServiceLevel        Measure  `json:"service_level"`
 	ReorderServiceLevel *Measure `json:"reorder_service_level,omitempty"`
 	// Settings is nil for a calendar, which has Lines.
 	*Settings
@@ -40,10 +40,10 @@ type Plan struct {
 	Purchases *Measure `json:"purchases,omitempty"`
 	// BelowBreak is the share of shipments too small for the planned size's price, and
 	// ExtraPurchases what the buyer would pay more if each shipment were priced by itself.
-	BelowBreak *Measure `json:"below_break,omitempty"`
+	BelowBreak     *Measure `json:"below_break,omitempty"`
 	ExtraPurchases *Measure `json:"extra_purchases,omitempty"`
 	// Overflowing is the share of shipments too large for the planned size's trucks, and OverflowCost what more cost.
-	Overflowing *Measure `json:"overflowing,omitempty"`
+	Overflowing  *Measure `json:"overflowing,omitempty"`
 	OverflowCost *Measure `json:"overflow_cost,omitempty"`
 	// Expired is the share of units that are unsold a shelf life after they arrive.
 	Expired *Measure `json:"expired,omitempty"`
@@ -64,13 +64,13 @@ type LineSettings struct {
 
 // Components divide the total cost.
 type Components struct {
-	Ordering      Measure `json:"ordering"`
-	Transport     Measure `json:"transport"`
-	BuyerHolding  Measure `json:"buyer_holding"`
-	Backorders    Measure `json:"backorders"`
-	VendorHolding Measure `json:"vendor_holding"`
-	Setups        Measure `json:"setups"`
- VendorShipping Measure `json:"vendor_shipping"`
+	Ordering       Measure `json:"ordering"`
+	Transport      Measure `json:"transport"`
+	BuyerHolding   Measure `json:"buyer_holding"`
+	Backorders     Measure `json:"backorders"`
+	VendorHolding  Measure `json:"vendor_holding"`
+	Setups         Measure `json:"setups"`
+	VendorShipping Measure `json:"vendor_shipping"`
 }
 
 // Measure is a simulated mean with its interval, beside the formula's figure.

@@ -99,6 +99,14 @@ func TestTheVendorsStockIsTheAreaUnderItsTrace(t *testing.T) {
 	}
 }
 
+func TestASeedGivesWhatItDidInTheRelease(t *testing.T) {
+	row := simulated(t, map[items.Field]float64{items.DemandSD: 40, items.LeadTimeDays: 100})
+	// The tolerance is for processors that fuse a multiplication and an addition.
+	if got := row.Integrated.TotalCost; math.Abs(got/2350.6532840937894-1) > 1e-12 {
+		t.Errorf("got %v", got)
+	}
+}
+
 func BenchmarkCycles(b *testing.B) {
 	r, source, cycles := paper(map[items.Field]float64{items.DemandSD: 40, items.LeadTimeDays: 14}),
 		rand.NewPCG(1, 1), 0

@@ -37,8 +37,8 @@ func termWarnings(o *Outcome, lines ...solver.Line) (found []string) {
 			number.Signed(number.Money(p.ExtraPurchases.Mean)), remedy+cure)
 	}
 	if p, share := o.worst(func(p *Plan) float64 { return meanOf(p.Expired) }); share > 0.01 {
-		warn("%s of %s units outlived the shelf life, since they wait behind the safety stock; the formula limits only "+
-			"the shipment and has no cost for waste, so give a shorter shelf_life_days to leave room",
+		warn("%s of %s units outlived the shelf life, since they wait behind the safety stock; the formula limits "+
+			"only the shipment and has no cost for waste, so give a shorter shelf_life_days to leave room",
 			number.Percent(share), o.whose(p))
 	}
 	if _, share := o.worst(func(p *Plan) float64 { return meanOf(p.Overtaking) }); share > often {

@@ -34,11 +34,11 @@ type line struct {
 	perBatch int
 
 	// These describe the batch that is being shipped. Times count from its first shipment.
-	shipped               int
-	began, units, start   float64
-	unitsTimesShipping    float64
-	shipments             []Moment // sizes, for the trace
-	freeAt float64
+	shipped             int
+	began, units, start float64
+	unitsTimesShipping  float64
+	shipments           []Moment // sizes, for the trace
+	freeAt              float64
 	output
 }
 
@@ -79,8 +79,8 @@ func (l *line) traceBatch() {
 		}
 		made := l.units
 		if making {
- made = min((shipment.Time-start)*l.rate, l.units)
-}
+			made = min((shipment.Time-start)*l.rate, l.units)
+		}
 		*l.trace = append(*l.trace, Moment{shipment.Time, made - gone},
 			Moment{shipment.Time, max(made-gone-shipment.Stock, 0)})
 		gone += shipment.Stock
