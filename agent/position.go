@@ -65,7 +65,7 @@ func (s *Seat) checkProposal(view *protocol.View) error {
 		return wrong
 	}
 	solution.Independent = solver.BaselinePlan(*buyer, *vendor, view.IndependentShipmentSize)
-	currency := cmp.Or(buyer.Currency, vendor.Currency)
+	currency := buyer.Or(vendor.Measures).Currency
 	payment, err := solution.SidePaymentIn(currency, view.Rules.Split)
 	proposed := view.Offer()[0]
 	// A cent or a billionth is rounding on another kind of processor.

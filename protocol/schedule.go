@@ -153,7 +153,8 @@ func (s *Schedule) CheckMeasures(own map[string]Sheet) error {
 	for i := range s.Lines {
 		line := &s.Lines[i]
 		sheet, signed := own[line.Item].Trade().Measures, solver.Measures{Currency: s.Currency, Unit: line.Unit}
-		if named = named || sheet.Currency != ""; signed.Clashes(sheet) || sheet.Unit == "" && line.Unit != "" {
+		if named = named || sheet.Currency.Code() != ""; signed.Clashes(sheet) ||
+			sheet.Unit == "" && line.Unit != "" {
 			return fmt.Errorf("its sheet for %.40q is in another currency or unit", line.Item)
 		}
 	}

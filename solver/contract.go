@@ -55,17 +55,18 @@ type ContractSolution struct {
 	Baseline *ContractPlan `json:"-"`
 }
 
-// CurrencyOf returns the one that the lines name, or "" if none does. The error is a [*LineError] if they name two.
+// CurrencyOf returns the code that the lines name, or "" if none does. The error is a [*LineError] if they name two.
 func CurrencyOf(lines []Line) (first Currency, err error) {
 	for i := range lines {
-		own := cmp.Or(lines[i].Buyer.Currency, lines[i].Vendor.Currency)
-		if first = cmp.Or(first, own); own != "" && own != first {
+		own, _ := lines[i].Buyer.Currency.Meet(lines[i].Vendor.Currency)
+		var meet bool
+		if first, meet = first.Meet(own); !meet {
 			return "", &LineError{i, FieldErrors{{"buyer.currency", fmt.Sprintf(
 				"is %s, and an earlier line's is %s; a contract has one currency, "+
 					"so convert with to_currency and exchange_rate", own, first)}}}
 		}
 	}
-	return first, nil
+	return first.Code(), nil
 }
 
 // LineError is what is wrong with one line.

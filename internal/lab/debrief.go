@@ -3,6 +3,7 @@ package lab
 import (
 	"cmp"
 	"fmt"
+	"math"
 	"slices"
 
 	"github.com/jointlot/jointlot/internal/lab/classroom"
@@ -24,8 +25,11 @@ func costSheet(sheet protocol.Sheet) report.Sheet {
 	rows := [][]string{{"The " + string(side) + "'s figures", "", ""}}
 	for _, c := range fieldControls {
 		field, _ := items.FieldNamed(c.Name)
-		if x := field.In(sheet); x != 0 {
-			rows = append(rows, []string{c.Label, report.AsGiven.Format(x), c.unitAlone()})
+		switch given := field.On(sheet); {
+		case given.Text != "" || math.IsInf(given.Value, 1):
+			rows = append(rows, []string{c.Label, given.String(), ""})
+		case given.Value != 0:
+			rows = append(rows, []string{c.Label, report.AsGiven.Format(given.Value), c.unitAlone()})
 		}
 	}
 	return report.Sheet{Align: "lrl", Rows: rows}

@@ -6,6 +6,7 @@ import (
 	"html/template"
 	"io"
 	"net/http"
+	"strings"
 
 	"github.com/jointlot/jointlot/internal/lab/classroom"
 	"github.com/jointlot/jointlot/internal/report"
@@ -32,7 +33,9 @@ func exploreSections(r *result.Result) []report.Section {
 		main.Figures = append(main.Figures, report.SplitChart(r).Draw(chart.Responsive))
 	}
 	main.Figures = append(main.Figures, report.StockCharts(r, 1, chart.Responsive)...)
-	detail := report.Section{Title: "The two plans", Sheets: []report.Sheet{report.Plans(r), report.Gains(r)}}
+	detail := report.Section{Title: "The two plans", Sheets: []report.Sheet{
+		report.Plans(r), report.Gains(r), report.ForTheERP(r),
+	}}
 	for _, note := range r.Notes {
 		detail.Notes = append(detail.Notes, "Note: "+note+".")
 	}
@@ -41,6 +44,9 @@ func exploreSections(r *result.Result) []report.Section {
 
 // whoPays is the one sentence that a visitor should take away.
 func whoPays(r *result.Result) string {
+	if r.Current != nil || r.Independent.Purchases != r.Integrated.Purchases {
+		return strings.Join(report.Verdict(r), " ") // one sentence would not be the whole truth
+	}
 	if !r.IsDeal() {
 		return "Nobody should pay: the buyer's own choice is already the cheapest for both, to the cent."
 	}

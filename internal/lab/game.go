@@ -148,9 +148,13 @@ func ownCurve(s *agent.Situation) *chart.Lines {
 		cost, _ := s.Cost(size)
 		series.Points = append(series.Points, chart.Point{X: size, Y: cost})
 	}
+	caption, priced := "Before any payment.", s.Trade().PriceBreaks != ""
+	if priced {
+		caption = "At list prices, before any payment."
+	}
 	return &chart.Lines{
 		Title: "Your cost against shipment size", XLabel: "Shipment size (units)", YLabel: "Cost (a year)",
-		Caption: "Before any payment.", Series: []chart.Series{series}, Marks: marks, FromZero: true,
+		Caption: caption, Series: []chart.Series{series}, Marks: marks, FromZero: !priced,
 	}
 }
 

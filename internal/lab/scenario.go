@@ -16,44 +16,6 @@ import (
 	"github.com/jointlot/jointlot/solver"
 )
 
-// control is a field with a slider. The slider's range is only a convenience.
-type control struct {
-	Name, Label, Unit string
-	Min, Max, Step    float64
-	// Side is empty for a control that is no figure of either party.
-	Side protocol.Role
-	// Term marks a contract term, which may be left empty.
-	Term bool
-
-	Value, Error string
-}
-
-func fieldControl(f items.Field, label, unit string, low, high, step float64) control {
-	return control{
-		Name: f.String(), Label: label, Unit: unit, Min: low, Max: high, Step: step, Side: f.Side(),
-		Term: f >= items.ShipmentsPerOrder && f <= items.MaxShipment,
-	}
-}
-
-var fieldControls = []control{
-	fieldControl(items.Demand, "Demand", "units a year", 100, 3000, 50),
-	fieldControl(items.DemandSD, "Deviation of demand", "units over a year", 0, 400, 5),
-	fieldControl(items.OrderCost, "Order cost", "per order", 0, 300, 5),
-	fieldControl(items.ShipmentCost, "Shipment cost", "per shipment", 0, 300, 5),
-	fieldControl(items.BuyerHoldingCost, "Holding cost", "per unit a year", 0.5, 20, 0.5),
-	fieldControl(items.BackorderCost, "Backorder cost", "per late unit", 0, 60, 1),
-	fieldControl(items.ShipmentsPerOrder, "Shipments per order", "empty: 1", 1, 10, 1),
-	fieldControl(items.LeadTimeDays, "Lead time", "days", 0, 90, 1),
-	fieldControl(items.ServiceLevel, "Service level", "chance of no stock-out", 0.5, 0.99, 0.01),
-	fieldControl(items.PackSize, "Pack size", "units", 1, 100, 1),
-	fieldControl(items.MinShipment, "Smallest shipment", "units", 0, 600, 10),
-	fieldControl(items.MaxShipment, "Largest shipment", "units", 50, 1000, 10),
-	fieldControl(items.ProductionRate, "Production rate", "units a year", 1100, 10000, 100),
-	fieldControl(items.SetupCost, "Setup cost", "per batch", 0, 2000, 20),
-	fieldControl(items.VendorHoldingCost, "Holding cost", "per unit a year", 0.5, 20, 0.5),
-	fieldControl(items.MaxShipmentsPerBatch, "Most shipments per batch", "empty: no limit", 1, 8, 1),
-}
-
 // preset is a scenario to start from. Its figures are a URL's query.
 type preset struct{ Name, Title, Query string }
 
@@ -66,6 +28,10 @@ var presets = []preset{
 	{"overseas", "A distant vendor",
 		"demand=2400&demand_sd=150&order_cost=40&shipment_cost=120&buyer_holding_cost=6&backorder_cost=25" +
 			"&lead_time_days=35&production_rate=9000&setup_cost=1600&vendor_holding_cost=3&max_shipments_per_batch=2"},
+	{"wholesale", "A wholesaler with a price list",
+		"demand=2400&demand_sd=120&order_cost=30&shipment_cost=20&buyer_holding_cost=9&fill_rate=0.98" +
+			"&lead_time_days=7&production_rate=instant&setup_cost=150&vendor_holding_cost=2" +
+			"&vendor_shipment_cost=220&truck_capacity=400&price_breaks=0:20%3B+800:19.8"},
 	{"pallets", "Whole pallets",
 		"demand=1800&demand_sd=60&order_cost=30&shipment_cost=30&buyer_holding_cost=8&backorder_cost=20" +
 			"&pack_size=48&production_rate=8000&setup_cost=900&vendor_holding_cost=12"},
@@ -97,21 +63,23 @@ func readScenario(values url.Values) scenario {
 	readable := true
 	for i := range s.Controls {
 		c := &s.Controls[i]
-		if c.Value = strings.TrimSpace(values.Get(c.Name)); c.Value == "" {
+		if c.Value = strings.TrimSpace(values.Get(c.Name)); len(c.Choices) > 0 && c.Value == c.Choices[0] {
+			c.Value = ""
+		}
+		if c.Value == "" {
 			continue
 		}
-		field, _ := items.FieldNamed(c.Name)
-		if x, err := items.ReadValue(field, c.Value); err != nil {
+		if setting, err := c.setting(); err != nil {
 			c.Error, readable = sentence(err.Error()), false
 		} else {
-			settings = append(settings, items.Setting{Field: field, Value: x})
+			settings = append(settings, setting)
 		}
 	}
 	s.Result = result.Solve(items.New("widget", settings...), solver.Split{})
 	for _, problem := range s.Result.Input.Problems {
 		if c := s.control(problem.Field); c.Error == "" {
 			c.Error = sentence(problem.Message)
-			if c.Value == "" {
+			if c.Value == "" && c.Group != "trade" {
 				c.Error = "This is needed."
 			}
 		}
@@ -132,19 +100,20 @@ func sentence(message string) string {
 }
 
 func (s *scenario) control(name string) *control {
-	return &s.Controls[slices.IndexFunc(s.Controls, func(c control) bool { return c.Name == name })]
+	field, _ := items.FieldNamed(name)
+	return &s.Controls[max(slices.IndexFunc(s.Controls, func(c control) bool {
+		return c.Name == name || c.Side == items.Both && c.Name == field.Key()
+	}), 0)]
 }
 
-// Of returns one side's controls: its costs, or its contract terms.
-func (s scenario) Of(side protocol.Role, terms bool) []control {
-	return slices.DeleteFunc(slices.Clone(s.Controls), func(c control) bool {
-		return c.Side != side || c.Term != terms
-	})
+// Of returns the controls of one part of the form.
+func (s scenario) Of(group string) []control {
+	return slices.DeleteFunc(slices.Clone(s.Controls), func(c control) bool { return c.Group != group })
 }
 
-// HasTerms reports whether any contract term is filled in.
-func (s scenario) HasTerms() bool {
-	return slices.ContainsFunc(s.Controls, func(c control) bool { return c.Term && c.Value != "" })
+// Uses reports whether any control of a part of the form is filled in, or has an error.
+func (s scenario) Uses(group string) bool {
+	return slices.ContainsFunc(s.Of(group), func(c control) bool { return c.Value+c.Error != "" })
 }
 
 func (s scenario) values() url.Values {
@@ -164,13 +133,22 @@ func (s scenario) Link(path string) string { return path + "?" + s.values().Enco
 func (s scenario) yaml() string {
 	var out strings.Builder
 	out.WriteString("item: widget\n")
-	for _, side := range []protocol.Role{protocol.Buyer, protocol.Vendor} {
-		fmt.Fprintf(&out, "%s:\n", side)
+	for _, side := range []protocol.Role{items.Both, protocol.Buyer, protocol.Vendor} {
+		indent := ""
+		if side != items.Both {
+			indent = "  "
+			fmt.Fprintf(&out, "%s:\n", side)
+		}
 		for _, c := range s.Controls {
-			field, _ := items.FieldNamed(c.Name)
-			if x, err := items.ReadValue(field, c.Value); err == nil && c.Side == side {
-				fmt.Fprintf(&out, "  %s: %s\n", field.Key(), strconv.FormatFloat(x, 'f', -1, 64))
+			setting, err := c.setting()
+			if err != nil || c.Side != side {
+				continue
 			}
+			value := setting.String()
+			if c.IsText {
+				value = strconv.Quote(value)
+			}
+			fmt.Fprintf(&out, "%s%s: %s\n", indent, setting.Field.Key(), value)
 		}
 	}
 	return out.String()
@@ -184,8 +162,8 @@ func disguised(p preset) scenario {
 	for {
 		values := p.values()
 		for name := range values {
-			if strings.HasSuffix(name, "_cost") || name == items.ProductionRate.String() {
-				x, _ := strconv.ParseFloat(values.Get(name), 64)
+			x, err := strconv.ParseFloat(values.Get(name), 64)
+			if err == nil && (strings.HasSuffix(name, "_cost") || name == items.ProductionRate.String()) {
 				x, _ = strconv.ParseFloat(strconv.FormatFloat(x*math.Exp(rand.Float64()-0.5), 'g', 3, 64), 64)
 				values.Set(name, strconv.FormatFloat(x, 'f', -1, 64))
 			}
@@ -206,12 +184,4 @@ func chooseScenario(form url.Values) scenario {
 		return disguised(presets[i])
 	}
 	return readScenario(form)
-}
-
-// unitAlone drops a unit that only says what an empty field means.
-func (c control) unitAlone() string {
-	if strings.HasPrefix(c.Unit, "empty") {
-		return ""
-	}
-	return c.Unit
 }

@@ -69,6 +69,8 @@ func readSettings(r *http.Request) (classroom.Settings, error) {
 		Buyer: s.Result.Input.Buyer, Vendor: s.Result.Input.Vendor, Mode: protocol.Mode(form.Get("protocol")),
 		Bot: form.Get("bot"), Seed: rand.Uint64(),
 	}
+	// A game has no today: its pages measure every gain from the buyer's own choice.
+	settings.Buyer.Baseline, settings.Vendor.Baseline = "", ""
 	// What is no number becomes 0, which the room refuses with the range.
 	settings.Rounds, _ = strconv.Atoi(form.Get("rounds"))
 	settings.Minutes, _ = strconv.Atoi(form.Get("minutes"))

@@ -148,14 +148,6 @@ var (
 		"\u2212", "-", "\u2013", "-")
 )
 
-// CurrencyWords is a pattern for the currency names that may stand beside a
-// number or in a header. Currency signs need no list.
-const CurrencyWords = `usd|euros?|eur|gbp|chf|jpy|cny|rmb|inr|idr|cad|aud|nzd|sek|nok|dkk|pln|czk|` +
-	`huf|brl|mxn|zar|sgd|hkd|krw|myr|thb|aed|rp|rs|kr|zł|kč`
-
-// isCurrencySign leaves out the cent, which is no whole unit of any currency.
-func isCurrencySign(r rune) bool { return unicode.Is(unicode.Sc, r) && r != '¢' && r != '￠' }
-
 // undress strips everything around the digits.
 func undress(text string) (digits string, negative, percent bool) {
 	text = separators.Replace(width.Fold.String(text))

@@ -59,7 +59,9 @@ func buyerGainFromBest(r *result.Result, packages []protocol.Terms) (gain float6
 	for i, terms := range packages {
 		plan := solver.PlanAt(r.Input.Buyer, r.Input.Vendor, terms.ShipmentSize)
 		if i == 0 || plan.TotalCost < best.TotalCost {
-			best, gain = plan, terms.SidePayment.Amount()-(plan.BuyerCost-r.Independent.BuyerCost)
+			best = plan
+			deal := solver.Solution{Independent: r.FromBaseline().Independent, Integrated: plan}
+			gain, _ = deal.Gains(terms.SidePayment)
 		}
 	}
 	return gain

@@ -11,7 +11,10 @@ import (
 
 // CostChart shows each party's cost and the total against the shipment size.
 func CostChart(r *result.Result) *chart.Lines {
-	const samples = 160
+	samples := 160.0
+	if !r.Input.Buyer.IsClassic() || !r.Input.Vendor.IsClassic() {
+		samples = 480 // a step should look like one
+	}
 	marks := []chart.Mark{
 		{X: r.Independent.ShipmentSize, Label: "Each on its own: " + number.Quantity(r.Independent.ShipmentSize)},
 		{X: r.Integrated.ShipmentSize, Label: "Together: " + number.Quantity(r.Integrated.ShipmentSize)},
@@ -32,11 +35,12 @@ func CostChart(r *result.Result) *chart.Lines {
 	}
 	dots := make([]chart.Series, len(curves))
 	addTo := func(series []chart.Series, plan solver.Plan) {
-		for i, cost := range []float64{plan.BuyerCost, plan.VendorCost, plan.TotalCost} {
+		buyer, vendor := withPrices(plan, r.Independent.Purchases)
+		for i, cost := range []float64{buyer, vendor, plan.TotalCost} {
 			series[i].Points = append(series[i].Points, chart.Point{X: plan.ShipmentSize, Y: cost})
 		}
 	}
-	for i := range samples + 1 {
+	for i := range int(samples) + 1 {
 		addTo(curves, solver.PlanAt(r.Input.Buyer, r.Input.Vendor, from+(to-from)*float64(i)/samples))
 	}
 	for i, curve := range curves {
@@ -46,8 +50,12 @@ func CostChart(r *result.Result) *chart.Lines {
 	addTo(dots, r.Integrated.Plan)
 
 	caption := "On its own the buyer picks the bottom of its curve. Together they pick the bottom of the total."
-	if b := r.Input.Buyer; b.PackSize+b.MinShipment+b.MaxShipment > 0 {
-		caption += " The pack size and the bounds rule out some of the sizes drawn."
+	if r.Input.Buyer.Limits() != (solver.Limits{}) {
+		caption += " The item's terms rule out some of the sizes drawn."
+	}
+	if r.Independent.UnitPrice > 0 {
+		caption += " Each party's curve counts the change from the price of " +
+			Precise.Format(r.Independent.UnitPrice) + "."
 	}
 	return &chart.Lines{
 		Title: "Cost against shipment size", Caption: caption, XLabel: "Shipment size (units)", YLabel: "Cost (a year)",
@@ -55,11 +63,22 @@ func CostChart(r *result.Result) *chart.Lines {
 	}
 }
 
+// withPrices returns each party's cost, with what the buyer's purchases have changed by.
+func withPrices(plan solver.Plan, purchasesBefore float64) (buyer, vendor float64) {
+	change := plan.Purchases - purchasesBefore
+	return plan.BuyerCost + change, plan.VendorCost - change
+}
+
 // SplitChart shows what each party gains at each payment. The item must have a saving.
 func SplitChart(r *result.Result) *chart.Lines {
 	least, most := r.PaymentRange()
 	buyer, vendor := chart.Series{Name: "Buyer", Color: chart.Buyer}, chart.Series{Name: "Vendor", Color: chart.Vendor}
-	for _, payment := range []solver.Cents{0, most + max(most/5, 1)} {
+	margin := max((max(most, 0)-min(least, 0))/5, 1)
+	from := solver.Cents(0)
+	if least < 0 {
+		from = least - margin
+	}
+	for _, payment := range []solver.Cents{from, max(most, 0) + margin} {
 		buyerGain, vendorGain := r.Gains(payment)
 		buyer.Points = append(buyer.Points, chart.Point{X: payment.Amount(), Y: buyerGain})
 		vendor.Points = append(vendor.Points, chart.Point{X: payment.Amount(), Y: vendorGain})
@@ -70,6 +89,9 @@ func SplitChart(r *result.Result) *chart.Lines {
 			number.Money(least.Amount()), number.Money(most.Amount())),
 		Series: []chart.Series{buyer, vendor},
 		Band:   &chart.Band{Name: "Both gain", From: least.Amount(), To: most.Amount()},
+	}
+	if least < 0 {
+		lines.Caption += " Below zero, the buyer pays."
 	}
 	if r.IsDeal() && r.ShipmentSize == r.Integrated.ShipmentSize {
 		lines.Marks = []chart.Mark{

@@ -4,13 +4,13 @@ import (
 	"cmp"
 	"fmt"
 	"maps"
+	"math"
 	"slices"
 	"strings"
 
 	"github.com/jointlot/jointlot/internal/read"
 	"github.com/jointlot/jointlot/internal/report/number"
 	"github.com/jointlot/jointlot/internal/report/result"
-	"github.com/jointlot/jointlot/internal/study/transcript"
 	"github.com/jointlot/jointlot/protocol"
 	"github.com/jointlot/jointlot/solver"
 )
@@ -34,12 +34,16 @@ func Contract(r *result.Result, top int) string {
 				number.Plural(hidden, "more line"))
 		}
 		out.WriteString("\n" + contractPlans(c).String() + "\n")
-		for _, sentence := range contractVerdict(r) {
+		for _, sentence := range Verdict(r) {
 			paragraph(&out, "  ", sentence)
 		}
 	}
 	if r.IsDeal() {
 		out.WriteString("\n" + Gains(r).String())
+	}
+	if r.Figures != nil {
+		rows, _ := topLines(c, top)
+		out.WriteString("\n  " + erpListTitle + ".\n\n" + linesForTheERP(rows).String())
 	}
 	describeLeftOut(&out, c.LeftOut, cmp.Or(top, len(c.LeftOut)))
 	for _, note := range contractNotes(c) {
@@ -110,18 +114,27 @@ func Calendar(trucks float64, cycleDays int, items []string, every []int) string
 	return number.Trucks(trucks, cycleDays) + "; " + strings.Join(phrases, "; ") + "."
 }
 
-// linesSheet lists the lines in order, or if there are more than most, those with the largest payments.
-func linesSheet(c *result.ContractReport, most int) (sheet Sheet, hidden int) {
-	rows := make([]contractRow, len(c.Lines))
+// topLines lists the lines in order, or if there are more than most, those with the largest payments.
+func topLines(c *result.ContractReport, most int) (rows []contractRow, hidden int) {
+	rows = make([]contractRow, len(c.Lines))
 	for i := range rows {
 		rows[i] = contractRow{contract: c, line: &c.Lines[i]}
 	}
 	if most > 0 && len(rows) > most {
 		slices.SortStableFunc(rows, func(a, b contractRow) int {
-			return cmp.Compare(b.line.SidePayment, a.line.SidePayment)
+			return cmp.Compare(math.Abs(b.line.SidePayment.Amount()), math.Abs(a.line.SidePayment.Amount()))
 		})
 		rows, hidden = rows[:most], len(rows)-most
 	}
+	return rows, hidden
+}
+
+func linesForTheERP(rows []contractRow) Sheet {
+	return Tabulate(append([]Column[contractRow]{lineItemColumn}, erpColumns(standingPlan)...), rows)
+}
+
+func linesSheet(c *result.ContractReport, most int) (sheet Sheet, hidden int) {
+	rows, hidden := topLines(c, most)
 	column := func(title string, style Style, of func(*result.Line) float64) Column[contractRow] {
 		return lineColumn("", title, style, of)
 	}
@@ -142,16 +155,28 @@ func linesSheet(c *result.ContractReport, most int) (sheet Sheet, hidden int) {
 			column("First", Count, func(l *result.Line) float64 { return float64(l.Integrated.First) }),
 		}
 	}
+	if c.Current != nil {
+		columns = slices.Insert(columns, 1,
+			column("Today", Money, func(l *result.Line) float64 { return l.Current.ShipmentSize }))
+	}
 	return Tabulate(append(columns, linePaymentColumn, lineDiscountColumn), rows), hidden
 }
 
 func contractPlans(c *result.ContractReport) Sheet {
-	sheet := Sheet{"lrrr", [][]string{{"", "Each on its own", "Together", "Change"}}}
+	sheet := Sheet{"lrrr", [][]string{{amountsIn(c.Currency), "Each on its own", "Together", "Change"}}}
+	if c.Current != nil {
+		sheet.Align, sheet.Rows[0] = "lrrrr", slices.Insert(sheet.Rows[0], 1, "Today")
+	}
 	row := func(label string, style Style, of func(result.ContractPlan) float64) {
-		before, after := of(c.Independent), of(c.Integrated)
-		sheet.Rows = append(sheet.Rows, []string{
-			label, style.Format(before), style.Format(after), number.Signed(style.Format(after - before)),
-		})
+		after := of(c.Integrated)
+		cells := []string{
+			label, style.Format(of(c.Independent)), style.Format(after),
+			number.Signed(style.Format(after - of(*c.WithoutDeal))),
+		}
+		if c.Current != nil {
+			cells = slices.Insert(cells, 1, style.Format(of(*c.Current)))
+		}
+		sheet.Rows = append(sheet.Rows, cells)
 	}
 	if c.Deliveries.Shared() {
 		row("Days between deliveries", Count, func(p result.ContractPlan) float64 { return float64(p.CycleDays) })
@@ -160,29 +185,17 @@ func contractPlans(c *result.ContractReport) Sheet {
 		})
 		row("Average load", Quantity, func(p result.ContractPlan) float64 { return p.AverageLoad })
 		row("Heaviest load", Quantity, func(p result.ContractPlan) float64 { return p.HeaviestLoad })
+		if heaviest := sheet.Rows[len(sheet.Rows)-1]; c.Current != nil { // nobody has said what rides together today
+			heaviest[1], heaviest[4] = "", ""
+		}
 	}
 	row("Buyer's cost a year", Money, func(p result.ContractPlan) float64 { return p.BuyerCost })
 	row("Vendor's cost a year", Money, func(p result.ContractPlan) float64 { return p.VendorCost })
 	row("Total cost a year", Money, func(p result.ContractPlan) float64 { return p.TotalCost })
+	if c.Integrated.Purchases > 0 {
+		row("Purchases at list prices", Money, func(p result.ContractPlan) float64 { return p.Purchases })
+	}
 	return sheet
-}
-
-func contractVerdict(r *result.Result) []string {
-	saving := fmt.Sprintf("%s a year (%s)", number.Money(r.Saving), number.Percent(r.Saving/r.Independent.TotalCost))
-	payment := r.SidePayment.Amount()
-	sentences := []string{
-		"Planning together saves " + saving + ".",
-		fmt.Sprintf("It costs the buyer %s more a year and the vendor %s less,",
-			number.Money(payment-r.BuyerGain), number.Money(payment+r.VendorGain)),
-		fmt.Sprintf("so the vendor pays the buyer %s a year.", number.Money(payment)),
-	}
-	if !r.IsDeal() {
-		sentences = []string{transcript.NoDeal(r.Reason), "The buyer's own plan stands, and nobody pays."}
-		if r.Saving >= 0.01 {
-			sentences = append(sentences, "Planning together would have saved "+saving+".")
-		}
-	}
-	return append(sentences, describeBargaining(r)...)
 }
 
 func contractNotes(c *result.ContractReport) []string {

@@ -38,7 +38,7 @@ func contractSections(r *result.Result) []Section {
 	const mostListed = 10_000 // browsers slow to a crawl on longer tables
 	c, sections := r.ContractReport(), []Section{{Lead: []string{r.Reason}}}
 	if r.Figures != nil {
-		sections[0] = Section{Lead: contractVerdict(r), Sheets: []Sheet{contractPlans(c)}}
+		sections[0] = Section{Lead: Verdict(r), Sheets: []Sheet{contractPlans(c)}}
 		if r.IsDeal() {
 			sections[0].Totals, sections[0].Sheets = Headlines(r), append(sections[0].Sheets, Gains(r))
 		}
@@ -56,13 +56,14 @@ func contractSections(r *result.Result) []Section {
 			})
 		}
 		sheet, hidden := linesSheet(c, mostListed)
+		rows, _ := topLines(c, mostListed)
 		lines := Section{Title: "The lines", Sheets: []Sheet{sheet}}
 		if hidden > 0 {
 			lines.Notes = []string{
 				"CSV and XLSX also list " + number.Plural(hidden, "more line") + " with smaller payments.",
 			}
 		}
-		sections = append(sections, lines)
+		sections = append(sections, lines, Section{Title: erpListTitle, Sheets: []Sheet{linesForTheERP(rows)}})
 	}
 	if len(c.LeftOut) > 0 {
 		sheet := Sheet{"ll", [][]string{{"Item", "Reason"}}}
@@ -94,9 +95,9 @@ func cycleChart(c *result.Contract) *chart.Lines {
 		{Name: "Vendor", Color: chart.Vendor}, {Name: "Total", Color: chart.Total, Dots: last-first < samples/2},
 	}
 	for _, s := range c.Deliveries.PlansAt(c.Lines, slices.Compact(cycles)) {
-		for i, cost := range []float64{
-			s.Independent.BuyerCost, s.Integrated.BuyerCost, s.Integrated.VendorCost, s.Integrated.TotalCost,
-		} {
+		alone, _ := withPrices(s.Independent.Totals(), c.Plans.Independent.Purchases)
+		buyer, vendor := withPrices(s.Integrated.Totals(), c.Plans.Independent.Purchases)
+		for i, cost := range []float64{alone, buyer, vendor, s.Integrated.TotalCost} {
 			series[i].Points = append(series[i].Points, chart.Point{X: float64(s.Integrated.CycleDays), Y: cost})
 		}
 	}

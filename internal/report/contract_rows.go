@@ -1,6 +1,7 @@
 package report
 
 import (
+	"cmp"
 	"errors"
 	"io"
 	"slices"
@@ -97,6 +98,15 @@ var (
 		}
 		return r.line.Item
 	}}
+	lineUnitColumn = Column[contractRow]{Name: "unit", Text: func(r *contractRow) string {
+		return cmp.Or(r.line, &result.Line{}).Unit
+	}}
+	lineTodayColumn = Column[contractRow]{Name: "current_shipment_size", Number: func(r *contractRow) (float64, bool) {
+		if r.line == nil || r.line.Current == nil {
+			return 0, false
+		}
+		return r.line.Current.ShipmentSize, true
+	}}
 	linePaymentColumn = lineColumn("side_payment", "Vendor pays", Money, func(l *result.Line) float64 {
 		return l.SidePayment.Amount()
 	})
@@ -129,7 +139,57 @@ func contractColumns() []Column[contractRow] {
 			column("buyer_cost", Money, func(p *result.LinePlan) float64 { return p.BuyerCost }),
 			column("vendor_cost", Money, func(p *result.LinePlan) float64 { return p.VendorCost }))
 	}
-	return slices.Concat(columns, wholeColumns(), []Column[contractRow]{lineReasonColumn})
+	linePlan := func(of func(*result.Line) *result.LinePlan) func(*contractRow) *result.Plan {
+		return func(r *contractRow) *result.Plan {
+			if r.line == nil {
+				return nil
+			}
+			return &of(r.line).Plan
+		}
+	}
+	// The two plans' cycle_days are the contract's, so a line has its own only for the plan that stands.
+	return slices.Concat(columns, wholeColumns(), []Column[contractRow]{lineReasonColumn}, tradeColumns(),
+		[]Column[contractRow]{lineUnitColumn, lineTodayColumn}, planFigureColumns("", allPlanFigures, standingPlan),
+		planFigureColumns("independent_", allPlanFigures[1:],
+			linePlan(func(l *result.Line) *result.LinePlan { return l.Independent })),
+		planFigureColumns("integrated_", allPlanFigures[1:],
+			linePlan(func(l *result.Line) *result.LinePlan { return l.Integrated })))
+}
+
+func standingPlan(r *contractRow) *result.Plan {
+	if r.line == nil {
+		return nil
+	}
+	return &r.line.Standing.Plan
+}
+
+// tradeColumns say what a contract's amounts are in, and how it compares with today.
+func tradeColumns() []Column[contractRow] {
+	type figures = result.ContractFigures
+	word := func(name string, of func(*figures) string) Column[contractRow] {
+		return Column[contractRow]{Name: name, Text: func(r *contractRow) string {
+			if r.contract.ContractFigures == nil || r.leftOut != nil {
+				return ""
+			}
+			return of(r.contract.ContractFigures)
+		}}
+	}
+	amount := func(name string, of func(*figures) *float64) Column[contractRow] {
+		return Column[contractRow]{Name: name, Number: func(r *contractRow) (float64, bool) {
+			if f := r.contract.ContractFigures; f != nil && f.Current != nil && r.leftOut == nil {
+				return *of(f), true
+			}
+			return 0, false
+		}}
+	}
+	return []Column[contractRow]{
+		word("currency", func(f *figures) string { return string(f.Currency) }),
+		word("baseline", func(f *figures) string { return string(f.Baseline) }),
+		amount("contract_saving_vs_current", func(f *figures) *float64 { return f.SavingVsCurrent }),
+		amount("contract_buyer_gain_vs_current", func(f *figures) *float64 { return f.BuyerGainVsCurrent }),
+		amount("contract_vendor_gain_vs_current", func(f *figures) *float64 { return f.VendorGainVsCurrent }),
+		word("contract_loses_vs_current", func(f *figures) string { return string(f.LosesVsCurrent) }),
+	}
 }
 
 func wholeColumns() []Column[contractRow] {
@@ -168,7 +228,7 @@ func (w *contractsWorkbook) Write(r *result.Result) error {
 func (w *contractsWorkbook) Close() error {
 	return w.lines.closeWith(func() error {
 		columns := slices.Concat([]Column[contractRow]{supplierColumn, lineStatusColumn}, wholeColumns(),
-			[]Column[contractRow]{lineReasonColumn})
+			[]Column[contractRow]{lineReasonColumn}, tradeColumns())
 		sheet, err := addSheet(w.lines.workbook, "Contracts", columns)
 		if err != nil {
 			return err

@@ -21,38 +21,22 @@ func Explain(r *result.Result) string {
 	var out strings.Builder
 	out.WriteString("\nWhere the cost comes from, a year\n\n")
 	out.WriteString(components(r).String())
-	out.WriteString("\n  s = σ·√(q/D + L) is the deviation of demand that one shipment must cover.\n")
-	out.WriteString("\nThe paper's procedure\n\n")
-	explainProcedure(&out, r)
+	out.WriteByte('\n')
+	for _, sentence := range explainSymbols(&r.Input.Buyer, &r.Input.Vendor) {
+		paragraph(&out, "  ", sentence)
+	}
+	if r.Input.Buyer.IsClassic() && r.Input.Vendor.IsClassic() {
+		out.WriteString("\nThe paper's procedure\n\n")
+		explainProcedure(&out, r)
+	} else {
+		out.WriteString("\nThe search\n\n")
+		explainSearch(&out, r)
+	}
 	if r.IsDeal() {
 		out.WriteString("\nThe split\n\n")
 		explainSplit(&out, r)
 	}
 	return out.String()
-}
-
-func components(r *result.Result) Sheet {
-	rows := [][]string{
-		{"", "", "Each on its own", "Together"},
-		{"Buyer: ordering", "D·A/(n·q)"},
-		{"Buyer: transport", "D·F/q"},
-		{"Buyer: cycle stock", "h_b·q/2"},
-		{"Buyer: safety stock", "h_b·k·s"},
-		{"Buyer: backorders", "(D/q)·π·s·ψ(k)"},
-		{"Vendor: holding", "(q/2)·h_v·((m−1) − (m−2)·D/P)"},
-		{"Vendor: setups", "D·K/(m·q)"},
-		{"Total", ""},
-	}
-	for _, plan := range []solver.Plan{r.Independent.Plan, r.Integrated.Plan} {
-		b := r.Input.Buyer.Cost(plan.ShipmentSize)
-		v := r.Input.Vendor.Cost(r.Input.Buyer.Demand, plan.ShipmentSize)
-		for i, x := range []float64{
-			b.Ordering, b.Transport, b.CycleStock, b.SafetyStock, b.Backorders, v.Holding, v.Setups, plan.TotalCost,
-		} {
-			rows[i+1] = append(rows[i+1], number.Money(x))
-		}
-	}
-	return Sheet{"llrr", rows}
 }
 
 func explainProcedure(out *strings.Builder, r *result.Result) {
@@ -110,14 +94,47 @@ func compareWithPaper(r *result.Result, paper solver.Plan, err error) string {
 	return answer + ". That is a local optimum; the plan above is the global one."
 }
 
+// explainSearch stands in for the paper's procedure, which knows none of the terms of trade.
+func explainSearch(out *strings.Builder, r *result.Result) {
+	paragraph(out, "  ", "The paper's procedure does not cover this item's terms. jointlot splits the allowed sizes "+
+		"wherever a cost steps or turns a corner, drops each range whose least possible cost is above the best so "+
+		"far, and searches the rest. Here is the total at some other sizes.")
+	b, v := r.Input.Buyer, r.Input.Vendor
+	sizes := []float64{r.Independent.ShipmentSize, r.Integrated.ShipmentSize}
+	for _, factor := range []float64{0.5, 0.8, 1.25, 2} {
+		sizes = append(sizes, b.NearestAllowed(factor*r.Integrated.ShipmentSize))
+	}
+	slices.Sort(sizes)
+	rows := [][]string{{"q", "Buyer", "Vendor", "Total", "Above the best"}}
+	for _, q := range slices.Compact(sizes) {
+		p := solver.PlanAt(b, v, q)
+		rows = append(rows, []string{
+			number.Quantity(q), number.Money(p.BuyerCost), number.Money(p.VendorCost), number.Money(p.TotalCost),
+			number.Money(p.TotalCost - r.Integrated.TotalCost),
+		})
+	}
+	out.WriteByte('\n')
+	grid(out, "rrrrr", rows)
+}
+
 func explainSplit(out *strings.Builder, r *result.Result) {
 	least, most := r.PaymentRange()
+	extra, step := "The buyer's extra cost, e", "cents"
+	if r.Integrated.UnitPrice > 0 {
+		extra = "The buyer's extra cost, with its purchases, e"
+	}
+	if r.Currency.Smallest() > 1 {
+		step = string(r.Currency)
+	}
 	grid(out, "lr", [][]string{
-		{"The buyer's extra cost, e", number.Money(r.Integrated.BuyerCost - r.Independent.BuyerCost)},
+		{extra, number.Money(r.SidePayment.Amount() - r.BuyerGain)},
 		{"The saving, S", number.Money(r.Saving)},
 		{"The buyer's share of it, α", number.Percent(r.BuyerGain / r.Saving)},
-		{"The payment, e + α·S in whole cents", number.Money(r.SidePayment.Amount())},
+		{"The payment, e + α·S in whole " + step, number.Money(r.SidePayment.Amount())},
 	})
 	fmt.Fprintf(out, "\n  Any payment from %s to %s leaves neither worse off.\n",
 		number.Money(least.Amount()), number.Money(most.Amount()))
+	if least < 0 {
+		out.WriteString("  A payment below zero is the buyer's to make.\n")
+	}
 }

@@ -52,13 +52,23 @@ func negotiationSection(r *result.Result, lines []transcript.Line, end *protocol
 
 // Headlines are an item's main figures.
 func Headlines(r *result.Result) []Total {
-	return []Total{
-		{"Saving a year", r.BuyerGain + r.VendorGain, Money},
-		{"Of the total cost", (r.BuyerGain + r.VendorGain) / r.Independent.TotalCost, Percent},
+	list := []Total{
+		{"Saving a year" + inCurrency(r.Denomination), r.BuyerGain + r.VendorGain, Money},
+		{"Of the total cost", r.Share(r.BuyerGain + r.VendorGain), Percent},
 		{"Vendor pays a year", r.SidePayment.Amount(), Money},
 		{"Buyer gains", r.BuyerGain, Money},
 		{"Vendor gains", r.VendorGain, Money},
 	}
+	if r.SidePayment < 0 {
+		list[2] = Total{"Buyer pays a year", -r.SidePayment.Amount(), Money}
+	}
+	if r.Current != nil && isBelowZero(*r.BuyerGainVsCurrent) {
+		list = append(list, Total{"Buyer loses on today", -*r.BuyerGainVsCurrent, Money})
+	}
+	if r.Current != nil && isBelowZero(*r.VendorGainVsCurrent) {
+		list = append(list, Total{"Vendor loses on today", -*r.VendorGainVsCurrent, Money})
+	}
+	return list
 }
 
 func itemSection(r *result.Result, title string) Section {
@@ -75,6 +85,7 @@ func itemSection(r *result.Result, title string) Section {
 	if r.IsDeal() {
 		s.Totals, s.Sheets = Headlines(r), append(s.Sheets, Gains(r))
 	}
+	s.Sheets = append(s.Sheets, ForTheERP(r))
 	for _, note := range r.Notes {
 		s.Notes = append(s.Notes, "Note: "+note+".")
 	}
@@ -84,7 +95,7 @@ func itemSection(r *result.Result, title string) Section {
 func cataloguePage(s *result.Summary, source string) Page {
 	const charted, detailed = 15, 3
 	ranking := s.Ranking()
-	overview := Section{Title: "In total, a year", Totals: totals(s)}
+	overview := Section{Title: "In total, a year" + inCurrency(onlyCurrency(s)), Totals: totals(s)}
 	shares := chart.Shares{Title: "The largest savings, and how they are split", XLabel: "Gain (a year)"}
 	var details []Section
 	var unsettled []result.Result
@@ -100,7 +111,7 @@ func cataloguePage(s *result.Summary, source string) Page {
 			details = append(details, itemSection(r, fmt.Sprintf("%d. %s", i+1, r.Item)))
 		}
 	}
-	if len(shares.Bars) > 0 {
+	if len(shares.Bars) > 0 && len(s.Sums) == 1 { // two currencies have no common axis
 		overview.Figures = []chart.Figure{shares.Draw(chart.Wide), concentrationChart(s).Draw(chart.Wide)}
 	}
 	sections := []Section{overview}
@@ -117,9 +128,14 @@ func cataloguePage(s *result.Summary, source string) Page {
 				number.Plural(hidden, "more item")),
 		}
 	}
+	list.Notes = append(list.Notes, notesByItem(ranking)...)
+	sections = append(append(sections, details...), list)
+	if sheet, listed := erpList(ranking); listed {
+		sections = append(sections, Section{Title: erpListTitle, Sheets: []Sheet{sheet}})
+	}
 	return Page{
 		Title: "Shipment plans", Subtitle: fmt.Sprintf("%s. From %s.", countStatuses(s), source),
-		Sections: append(append(sections, details...), list),
+		Sections: sections,
 	}
 }
 

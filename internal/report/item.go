@@ -2,7 +2,6 @@ package report
 
 import (
 	"fmt"
-	"slices"
 	"strings"
 
 	"github.com/jointlot/jointlot/internal/read"
@@ -36,6 +35,7 @@ func Item(r *result.Result) string {
 	if r.IsDeal() {
 		out.WriteString("\n" + Gains(r).String())
 	}
+	out.WriteString("\n" + ForTheERP(r).String())
 	for _, note := range r.Notes {
 		out.WriteByte('\n')
 		paragraph(&out, "  Note: ", note+".")
@@ -43,33 +43,42 @@ func Item(r *result.Result) string {
 	return out.String()
 }
 
-// Plans sets the two plans side by side, after today's if the item has one.
+// Plans sets an item's plans side by side, with the change from what the buyer would do without a deal.
 func Plans(r *result.Result) Sheet {
-	row := func(label string, style Style, of func(solver.Plan) float64) []string {
-		before, after := of(r.Independent.Plan), of(r.Integrated.Plan)
-		cells := []string{label, style.Format(before), style.Format(after), number.Signed(style.Format(after - before))}
-		if r.Current != nil {
-			cells = slices.Insert(cells, 1, style.Format(of(r.Current.Plan)))
+	sheet, plans := planSheet(r, amountsIn(r.Denomination))
+	sheet.Align, sheet.Rows[0] = sheet.Align+"r", append(sheet.Rows[0], "Change")
+	row := func(label string, style Style, of func(*result.Plan) float64) {
+		cells := []string{label}
+		for _, plan := range plans {
+			cells = append(cells, style.Format(of(plan)))
 		}
-		return cells
+		change := of(plans[len(plans)-1]) - of(r.WithoutDeal())
+		sheet.Rows = append(sheet.Rows, append(cells, number.Signed(style.Format(change))))
 	}
-	titles, align := []string{"", "Each on its own", "Together", "Change"}, "lrrr"
-	if r.Current != nil {
-		titles, align = slices.Insert(titles, 1, "Today"), "lrrrr"
-	}
-	demand := r.Input.Buyer.Demand
-	return Sheet{align, [][]string{
-		titles,
-		row("Units in a shipment", Quantity, func(p solver.Plan) float64 { return p.ShipmentSize }),
-		row("Shipments a year", Quantity, func(p solver.Plan) float64 { return demand / p.ShipmentSize }),
-		row("Shipments per production batch", Count, func(p solver.Plan) float64 {
+	row("Units in a shipment", Quantity, func(p *result.Plan) float64 { return p.ShipmentSize })
+	row("Shipments a year", Quantity, func(p *result.Plan) float64 { return r.Input.Buyer.Demand / p.ShipmentSize })
+	if r.Integrated.ShipmentsPerBatch > 0 { // with other customers, a batch is not made of shipments
+		row("Shipments per production batch", Count, func(p *result.Plan) float64 {
 			return float64(p.ShipmentsPerBatch)
-		}),
-		row("Safety factor", Quantity, func(p solver.Plan) float64 { return p.SafetyFactor }),
-		row("Buyer's cost a year", Money, func(p solver.Plan) float64 { return p.BuyerCost }),
-		row("Vendor's cost a year", Money, func(p solver.Plan) float64 { return p.VendorCost }),
-		row("Total cost a year", Money, func(p solver.Plan) float64 { return p.TotalCost }),
-	}}
+		})
+	}
+	row("Safety factor", Quantity, func(p *result.Plan) float64 { return p.SafetyFactor })
+	row("Buyer's cost a year", Money, func(p *result.Plan) float64 { return p.BuyerCost })
+	row("Vendor's cost a year", Money, func(p *result.Plan) float64 { return p.VendorCost })
+	row("Total cost a year", Money, func(p *result.Plan) float64 { return p.TotalCost })
+	for _, figure := range allPlanFigures {
+		if figure.priced && r.Integrated.UnitPrice > 0 {
+			row(figure.title, figure.style, figure.of)
+		}
+	}
+	return sheet
+}
+
+func amountsIn(currency solver.Currency) string {
+	if currency == "" {
+		return ""
+	}
+	return "Amounts in " + string(currency)
 }
 
 // Gains shows what each party pays without the deal and with it.
@@ -77,12 +86,17 @@ func Gains(r *result.Result) Sheet {
 	row := func(party string, cost, gain float64) []string {
 		return []string{party, number.Money(cost), number.Money(cost - gain), number.Money(gain)}
 	}
+	before := r.FromBaseline().Independent
 	sheet := Sheet{"lrrr", [][]string{
 		{"Cost a year", "Without a deal", "With deal and payment", "Gain"},
-		row("Buyer", r.Independent.BuyerCost, r.BuyerGain),
-		row("Vendor", r.Independent.VendorCost, r.VendorGain),
+		row("Buyer", before.BuyerCost, r.BuyerGain), row("Vendor", before.VendorCost, r.VendorGain),
 	}}
-	if r.Current != nil {
+	if before.Purchases != r.Standing().Purchases {
+		sheet.Rows[0][2] = "With deal, price and payment"
+	}
+	if measuresFromToday(r) {
+		sheet.Rows[0][1] = "Today"
+	} else if r.Current != nil {
 		sheet.Align += "r"
 		for i, cell := range []string{
 			"Gain on today", number.Money(*r.BuyerGainVsCurrent), number.Money(*r.VendorGainVsCurrent),
@@ -91,40 +105,4 @@ func Gains(r *result.Result) Sheet {
 		}
 	}
 	return sheet
-}
-
-// Verdict says in plain sentences what is saved, and who pays whom and why.
-func Verdict(r *result.Result) []string {
-	sentences := append(describeOutcome(r), describeBargaining(r)...)
-	if r.Current != nil {
-		sentences = append(sentences, describeToday(r)...)
-	}
-	return sentences
-}
-
-func describeOutcome(r *result.Result) []string {
-	saving := fmt.Sprintf("%s a year (%s)", number.Money(r.Saving), number.Percent(r.Saving/r.Independent.TotalCost))
-	if !r.IsDeal() {
-		sentences := []string{
-			transcript.NoDeal(r.Reason),
-			fmt.Sprintf("The buyer's own choice of %s units a shipment stands, and nobody pays.",
-				number.Quantity(r.ShipmentSize)),
-		}
-		if r.Saving >= 0.01 {
-			sentences = append(sentences, "Planning together would have saved "+saving+".")
-		}
-		return sentences
-	}
-	payment := r.SidePayment.Amount()
-	verb := "saves "
-	if r.ShipmentSize != r.Integrated.ShipmentSize {
-		verb = "could save "
-	}
-	return []string{
-		"Planning together " + verb + saving + ".",
-		fmt.Sprintf("Shipments of %s cost the buyer %s more a year and the vendor %s less,",
-			number.Quantity(r.ShipmentSize), number.Money(payment-r.BuyerGain), number.Money(payment+r.VendorGain)),
-		fmt.Sprintf("so the vendor pays the buyer %s a year, or %s off each unit.",
-			number.Money(payment), Precise.Format(r.DiscountPerUnit)),
-	}
 }

@@ -22,9 +22,13 @@ var (
 		Name: "notes", Title: "Notes", Text: func(r *result.Result) string { return strings.Join(r.Notes, "; ") },
 	}
 
+	currencyColumn = wordColumn("currency", "Currency", func(f *result.Figures) string { return string(f.Currency) })
+	unitColumn     = wordColumn("unit", "Unit", func(f *result.Figures) string { return f.Unit })
+	baselineColumn = wordColumn("baseline", "Baseline", func(f *result.Figures) string { return string(f.Baseline) })
+
 	savingColumn = figureColumn("saving", "Saving", Money, func(f *result.Figures) float64 { return f.Saving })
 	shareColumn  = figureColumn("saving_share", "Of cost", Percent, func(f *result.Figures) float64 {
-		return f.Saving / f.Independent.TotalCost
+		return f.Share(f.Saving)
 	})
 	sizeColumn = figureColumn("shipment_size", "Shipment", Quantity, func(f *result.Figures) float64 {
 		return f.ShipmentSize
@@ -74,6 +78,7 @@ func ResultColumns(varied ...string) []Column[result.Result] {
 		[]resultColumn{currentColumns[planSize], currentColumns[planTotal], vsCurrentColumn, reasonColumn, notesColumn},
 		[]resultColumn{causeColumn, roundsColumn, delayColumn, buyerChangeColumn, vendorChangeColumn, chainLossColumn},
 		[]resultColumn{buyerVsCurrentColumn, vendorVsCurrentColumn, loserColumn},
+		[]resultColumn{currencyColumn, unitColumn, baselineColumn}, planningColumns(varied),
 	)
 }
 
@@ -91,6 +96,37 @@ func variedColumns(fields []string) []resultColumn {
 func titled(title string, column resultColumn) resultColumn {
 	column.Title = title
 	return column
+}
+
+func wordColumn(name, title string, of func(*result.Figures) string) resultColumn {
+	return resultColumn{Name: name, Title: title, Text: func(r *result.Result) string {
+		if r.Figures == nil {
+			return ""
+		}
+		return of(r.Figures)
+	}}
+}
+
+// planningColumns are those of the plan that stands, unless a varied field has taken the name, and then of both plans.
+func planningColumns(varied []string) []resultColumn {
+	columns := func(prefix string, plan func(*result.Figures) *result.Plan) []resultColumn {
+		return planFigureColumns(prefix, allPlanFigures, planOf(plan))
+	}
+	standing := slices.DeleteFunc(columns("", (*result.Figures).Standing), func(c resultColumn) bool {
+		return slices.Contains(varied, c.Name)
+	})
+	return slices.Concat(standing,
+		columns("independent_", func(f *result.Figures) *result.Plan { return &f.Independent }),
+		columns("integrated_", func(f *result.Figures) *result.Plan { return &f.Integrated }))
+}
+
+func planOf(plan func(*result.Figures) *result.Plan) func(*result.Result) *result.Plan {
+	return func(r *result.Result) *result.Plan {
+		if r.Figures == nil {
+			return nil
+		}
+		return plan(r.Figures)
+	}
 }
 
 func figureColumn(name, title string, style Style, of func(*result.Figures) float64) resultColumn {

@@ -1,14 +1,17 @@
 package report
 
 import (
+	"cmp"
 	"fmt"
 	"io"
 	"maps"
 	"slices"
 	"strings"
 
+	"github.com/jointlot/jointlot/internal/read"
 	"github.com/jointlot/jointlot/internal/report/number"
 	"github.com/jointlot/jointlot/internal/report/result"
+	"github.com/jointlot/jointlot/solver"
 )
 
 // summarizer feeds results to a summary, and reports it at the end.
@@ -30,7 +33,8 @@ func NewSummary(out io.Writer, top int) Writer[result.Result] {
 	return &summarizer{summary: result.Summary{Keep: top}, finish: func(s *result.Summary) error {
 		var text strings.Builder
 		ranking := s.Ranking()
-		fmt.Fprintf(&text, "%s, ranked by saving. Amounts are per year.\n\n%s", countStatuses(s), rankingSheet(s))
+		fmt.Fprintf(&text, "%s, ranked by saving. Amounts are per year%s.\n\n%s",
+			countStatuses(s), inCurrency(onlyCurrency(s)), rankingSheet(s))
 		if hidden := s.Items - len(ranking); hidden > 0 {
 			fmt.Fprintf(&text, "  … and %s; --top 0 lists all, and -o writes a file.\n",
 				number.Plural(hidden, "more item"))
@@ -41,7 +45,11 @@ func NewSummary(out io.Writer, top int) Writer[result.Result] {
 			rows = append(rows, []string{t.Label, t.Text()})
 		}
 		grid(&text, "lr", rows)
+		if sheet, listed := erpList(ranking); listed {
+			text.WriteString("\n" + erpListTitle + ".\n\n" + sheet.String())
+		}
 		describeNoDeals(&text, ranking)
+		describeNotes(&text, ranking)
 		_, err := io.WriteString(out, text.String())
 		return err
 	}}
@@ -55,6 +63,36 @@ func describeNoDeals(out *strings.Builder, ranking []result.Result) {
 			heading = ""
 			paragraph(out, "  ", r.Item+": "+r.Reason)
 		}
+	}
+}
+
+// notesByItem lists each note once, with the items that have it.
+func notesByItem(ranking []result.Result) (sentences []string) {
+	var notes []string
+	items := map[string][]string{}
+	for _, r := range ranking {
+		for _, note := range r.Notes {
+			if items[note] = append(items[note], r.Item); len(items[note]) == 1 {
+				notes = append(notes, note)
+			}
+		}
+	}
+	const mostListed = 20
+	for _, note := range notes[:min(len(notes), mostListed)] {
+		sentences = append(sentences, read.Abridge(items[note])+": "+note+".")
+	}
+	if len(notes) > mostListed {
+		sentences = append(sentences, "CSV, JSON and XLSX have "+number.Plural(len(notes)-mostListed, "more note")+".")
+	}
+	return sentences
+}
+
+func describeNotes(out *strings.Builder, ranking []result.Result) {
+	for i, sentence := range notesByItem(ranking) {
+		if i == 0 {
+			out.WriteString("\nNotes:\n")
+		}
+		paragraph(out, "  ", sentence)
 	}
 }
 
@@ -72,6 +110,11 @@ func rankingSheet(s *result.Summary) Sheet {
 		itemColumn, statusColumn, titled("Own size", independentColumns[planSize]),
 		titled("Joint size", integratedColumns[planSize]),
 		savingColumn, shareColumn, paymentColumn, discountColumn, buyerGainColumn, vendorGainColumn,
+	}
+	if len(s.Sums) > 1 {
+		columns = slices.Insert(columns, 2, wordColumn("", "Currency", func(f *result.Figures) string {
+			return string(f.Denomination)
+		}))
 	}
 	if s.CurrentItems > 0 {
 		columns = append(columns, vsCurrentColumn, buyerVsCurrentColumn, vendorVsCurrentColumn)
@@ -95,16 +138,55 @@ type Total struct {
 // Text returns the figure for people.
 func (t Total) Text() string { return t.Style.Format(t.Value) }
 
-func totals(s *result.Summary) []Total {
-	list := []Total{{"Cost, each on its own", s.IndependentCost, Money}, {"Saving from the deals", s.Saving(), Money}}
-	if s.IndependentCost > 0 {
-		list = append(list, Total{"Saving as a share of cost", s.Saving() / s.IndependentCost, Percent})
+// onlyCurrency returns the currency of all items, or "" if they have none or several.
+func onlyCurrency(s *result.Summary) solver.Currency {
+	if len(s.Sums) != 1 {
+		return ""
+	}
+	return s.Sums[0].Currency
+}
+
+func inCurrency(c solver.Currency) string {
+	if c == "" {
+		return ""
+	}
+	return ", in " + string(c)
+}
+
+func totals(s *result.Summary) (list []Total) {
+	if len(s.Sums) == 0 {
+		return totalsOf(&result.Sums{})
+	}
+	for _, sums := range s.Sums {
+		for _, total := range totalsOf(sums) {
+			if len(s.Sums) > 1 {
+				total.Label += cmp.Or(inCurrency(sums.Currency), ", with no currency named")
+			}
+			list = append(list, total)
+		}
+	}
+	if s.CurrentItems > 0 {
+		list = append(list, Total{"Items on which a party pays more than today", float64(s.LosingItems), Count})
+	}
+	return list
+}
+
+func totalsOf(s *result.Sums) []Total {
+	list := []Total{{"Cost, each on its own", s.BaselineCost, Money}, {"Saving from the deals", s.Saving(), Money}}
+	if s.FromToday {
+		list[0].Label = "Cost without the deals"
+	}
+	if s.BaselineCost > 0 {
+		list = append(list, Total{"Saving as a share of cost", s.Saving() / s.BaselineCost, Percent})
 	}
 	if missed := s.Possible - s.Saving(); missed >= 0.01*float64(s.Items) {
 		list = append(list, Total{"Saving left on the table", missed, Money})
 	}
-	list = append(list, Total{"Vendor pays the buyer", s.Payments.Amount(), Money},
-		Total{"Buyer gains", s.BuyerGain, Money}, Total{"Vendor gains", s.VendorGain, Money})
+	list = append(list, Total{"Vendor pays the buyer", s.VendorPays.Amount(), Money})
+	if s.BuyerPays > 0 {
+		list = append(list, Total{"Buyer pays the vendor", s.BuyerPays.Amount(), Money})
+	}
+	list = append(list, Total{"Buyer gains", s.BuyerGain, Money}, Total{"Vendor gains", s.VendorGain, Money})
 	if s.CurrentItems > 0 {
 		list = append(list, todayTotals(s)...)
 	}

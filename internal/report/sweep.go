@@ -23,13 +23,17 @@ func (s Sweep) manyItems() bool {
 	return slices.ContainsFunc(s.Results, func(r result.Result) bool { return r.Item != s.Results[0].Item })
 }
 
-func (s Sweep) sheet() Sheet {
-	var columns []resultColumn
+// names are the columns that tell the rows apart.
+func (s Sweep) names() (columns []resultColumn) {
 	if s.manyItems() {
 		columns = append(columns, itemColumn)
 	}
+	return append(columns, variedColumns(s.Fields)...)
+}
+
+func (s Sweep) sheet() Sheet {
 	own, joint := independentColumns, integratedColumns
-	columns = slices.Concat(columns, variedColumns(s.Fields), []resultColumn{
+	columns := slices.Concat(s.names(), []resultColumn{
 		titled("Alone: q", own[planSize]), own[planBatch], own[planBuyer], own[planVendor], own[planTotal],
 		titled("Together: q", joint[planSize]), joint[planBatch], joint[planSafety], joint[planBuyer],
 		joint[planVendor], joint[planTotal], savingColumn, shareColumn, titled("Payment", paymentColumn),
@@ -37,11 +41,23 @@ func (s Sweep) sheet() Sheet {
 	if slices.ContainsFunc(s.Results, func(r result.Result) bool { return !r.IsDeal() }) {
 		columns = append(columns, statusColumn)
 	}
+	if slices.ContainsFunc(s.Results, func(r result.Result) bool { return r.Figures != nil && r.Current != nil }) {
+		columns = append(columns, buyerVsCurrentColumn, vendorVsCurrentColumn, loserColumn)
+	}
+	if slices.ContainsFunc(s.Results, func(r result.Result) bool { return r.Figures != nil && r.Currency != "" }) {
+		columns = append(columns, currencyColumn)
+	}
 	return Tabulate(columns, s.Results)
 }
 
 // String returns the sweep for a terminal.
-func (s Sweep) String() string { return s.sheet().String() + "\n  " + sweepKey + "\n" }
+func (s Sweep) String() string {
+	text := s.sheet().String() + "\n  " + sweepKey + "\n"
+	if sheet, listed := erpList(s.Results, s.names()...); listed {
+		text += "\n  " + erpListTitle + ".\n\n" + sheet.String()
+	}
+	return text
+}
 
 // Page returns the sweep with its charts.
 func (s Sweep) Page(source string) Page {
@@ -77,9 +93,13 @@ func (s Sweep) Page(source string) Page {
 		section.Figures = append(section.Figures, lines.Draw(chart.Wide))
 	}
 	section.Lead = []string{fmt.Sprintf("Along each chart runs %s: %s.", field, field.Meaning())}
+	sections := []Section{section}
+	if sheet, listed := erpList(s.Results, s.names()...); listed {
+		sections = append(sections, Section{Title: erpListTitle, Sheets: []Sheet{sheet}})
+	}
 	return Page{
 		Title: "Sensitivity to " + strings.Join(s.Fields, " and "), Subtitle: "From " + source + ".",
-		Sections: []Section{section},
+		Sections: sections,
 	}
 }
 

@@ -5,6 +5,7 @@ import (
 
 	"github.com/jointlot/jointlot/internal/report/number"
 	"github.com/jointlot/jointlot/internal/report/result"
+	"github.com/jointlot/jointlot/solver"
 )
 
 var (
@@ -17,12 +18,9 @@ var (
 	vendorVsCurrentColumn = todayColumn("vendor_gain_vs_current", "Vendor on today", func(f *result.Figures) *float64 {
 		return f.VendorGainVsCurrent
 	})
-	loserColumn = resultColumn{Name: "loses_vs_current", Title: "Loses", Text: func(r *result.Result) string {
-		if r.Figures == nil {
-			return ""
-		}
-		return string(r.LosesVsCurrent)
-	}}
+	loserColumn = wordColumn("loses_vs_current", "Loses", func(f *result.Figures) string {
+		return string(f.LosesVsCurrent)
+	})
 )
 
 func todayColumn(name, title string, of func(*result.Figures) *float64) resultColumn {
@@ -34,17 +32,33 @@ func todayColumn(name, title string, of func(*result.Figures) *float64) resultCo
 	}}
 }
 
+func isBelowZero(amount float64) bool { return number.Money(amount)[0] == '-' }
+
+// measuresFromToday reports whether both gains are against today already.
+func measuresFromToday(r *result.Result) bool {
+	return r.Current != nil && r.FromBaseline().Independent == r.Current.Plan && r.Baseline == solver.BaselineToday
+}
+
 // describeToday says what each party gains against today, since a gain on the independent plan can be a loss on that.
 func describeToday(r *result.Result) []string {
+	if r.Current == nil || measuresFromToday(r) {
+		return nil
+	}
 	change := func(gain float64) string {
-		if gain < 0 && number.Money(-gain) != number.Money(0) {
+		if isBelowZero(gain) {
 			return "loses " + number.Money(-gain)
 		}
 		return "gains " + number.Money(max(gain, 0))
 	}
+	today, together := "shipments", "save "+number.Money(*r.SavingVsCurrent)
+	if r.Contract == nil {
+		today += " of " + number.Quantity(r.Current.ShipmentSize)
+	}
+	if isBelowZero(*r.SavingVsCurrent) {
+		together = "lose " + number.Money(-*r.SavingVsCurrent)
+	}
 	sentences := []string{
-		fmt.Sprintf("Against today's shipments of %s, the two together save %s a year.",
-			number.Quantity(r.Current.ShipmentSize), number.Money(*r.SavingVsCurrent)),
+		fmt.Sprintf("Against today's %s, the two together %s a year.", today, together),
 		fmt.Sprintf("On that measure the buyer %s and the vendor %s.",
 			change(*r.BuyerGainVsCurrent), change(*r.VendorGainVsCurrent)),
 	}
@@ -57,11 +71,10 @@ func describeToday(r *result.Result) []string {
 	return append(sentences, fmt.Sprintf("The %s would pay more than it does today.", r.LosesVsCurrent))
 }
 
-func todayTotals(s *result.Summary) []Total {
+func todayTotals(s *result.Sums) []Total {
 	items := " (" + number.Plural(s.CurrentItems, "item") + ")"
 	return []Total{
 		{"Cost today" + items, s.CurrentCost, Money}, {"Saving on today" + items, s.SavingVsCurrent, Money},
 		{"Buyer gains on today", s.BuyerGainVsCurrent, Money}, {"Vendor gains on today", s.VendorGainVsCurrent, Money},
-		{"Items on which a party pays more than today", float64(s.LosingItems), Count},
 	}
 }

@@ -175,13 +175,20 @@ func (w *catalogueWorkbook) addSummary() error {
 		return err
 	}
 	heading := func(title string) any { return excelize.Cell{StyleID: w.header, Value: title} }
-	rows := [][]any{{countStatuses(&w.summary)}, {}, {heading("Totals"), heading("Per year")}}
+	amounts := "Per year" + inCurrency(onlyCurrency(&w.summary))
+	rows := [][]any{{countStatuses(&w.summary)}, {}, {heading("Totals"), heading(amounts)}}
 	for _, total := range totals(&w.summary) {
 		rows = append(rows, []any{total.Label, excelize.Cell{StyleID: w.numbers[total.Style], Value: total.Value}})
 	}
 	columns := []resultColumn{
 		titled("Largest savings", itemColumn), statusColumn, savingColumn, shareColumn, sizeColumn, paymentColumn,
 		buyerGainColumn, vendorGainColumn,
+	}
+	if w.summary.LosingItems > 0 {
+		columns = append(columns, titled("Loses on today", loserColumn))
+	}
+	if len(w.summary.Sums) > 1 {
+		columns = append(columns, currencyColumn)
 	}
 	var titles []any
 	for _, column := range columns {

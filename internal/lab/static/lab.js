@@ -66,7 +66,8 @@ function connectPanel(form) {
       const value = Number(field.value);
       if (value > Number(slider.max) && Number.isFinite(value)) slider.max = String(2 * value);
       // An empty limit is no limit, and any other empty field is as good as its least.
-      slider.value = field.value || (field.name.startsWith("max_") ? slider.max : slider.min);
+      const unlimited = field.value === "instant" || (!field.value && /^(max_|truck_|shelf_)/.test(field.name));
+      slider.value = unlimited ? slider.max : field.value || slider.min;
     };
     follow();
     field.addEventListener("input", follow);

@@ -14,11 +14,13 @@ import (
 // checkup makes sheets of a draft and collects its problems, at most one a field. One serves many drafts in turn.
 type checkup struct {
 	*draft
-	buyer   solver.Buyer
-	vendor  solver.Vendor
-	found   read.Problems
-	failed  [declared]bool
-	notices []string
+	buyer  solver.Buyer
+	vendor solver.Vendor
+	found  read.Problems
+	failed [declared]bool
+	scales [len(parties)]scale
+	// convertedFrom is kept from draft to draft, and has the measure that each rate or factor was used on.
+	convertedFrom *[fieldCount]string
 	// doubt is the first field that makes demand uncertain, and served is set if one says what a shortage means.
 	doubt  *spec
 	served bool
@@ -29,7 +31,7 @@ func (c *checkup) finish(d *draft, settings []Setting) Item {
 	for _, s := range settings {
 		d.apply(s)
 	}
-	*c = checkup{draft: d, found: slices.Clip(d.problems)}
+	*c = checkup{draft: d, found: slices.Clip(d.problems), convertedFrom: c.convertedFrom}
 	if d.discarded {
 		return Item{Name: d.name, Partner: d.partner, Place: d.place, Problems: d.problems, draft: d}
 	}
@@ -47,7 +49,7 @@ func (c *checkup) finish(d *draft, settings []Setting) Item {
 	slices.SortStableFunc(c.found, func(a, b read.Problem) int { return a.Line - b.Line })
 	return Item{
 		Name: d.name, Partner: d.partner, PartnerItem: partnerItem, Place: d.place, draft: d, Problems: c.found,
-		Buyer: c.buyer, Vendor: c.vendor, CurrentShipmentSize: c.buyer.CurrentShipmentSize,
+		Buyer: c.buyer, Vendor: c.vendor,
 	}
 }
 

@@ -3,6 +3,7 @@ package items
 import (
 	"cmp"
 	"fmt"
+	"maps"
 	"slices"
 	"strings"
 
@@ -10,8 +11,8 @@ import (
 
 	"github.com/jointlot/jointlot/internal/read"
 	"github.com/jointlot/jointlot/internal/read/table"
-	"github.com/jointlot/jointlot/internal/report/number"
 	"github.com/jointlot/jointlot/protocol"
+	"github.com/jointlot/jointlot/solver"
 )
 
 // The meanings of a column that are not fields.
@@ -19,6 +20,9 @@ const (
 	meansItem    = "item"
 	meansPartner = "vendor"
 	meansNothing = "ignore"
+	// These two make a price list of an item's rows.
+	meansPriceFrom = "price_from"
+	meansPrice     = "price"
 )
 
 // Mapping says what the column under a header holds.
@@ -38,7 +42,8 @@ func ParseMapping(text string) (Mapping, error) {
 		}
 		if f, err := parseField(m.meaning); err == nil {
 			return Mapping{f.String(), m.header}, nil
-		} else if m.meaning == meansItem || m.meaning == meansPartner || m.meaning == meansNothing {
+		} else if slices.Contains(
+			[]string{meansItem, meansPartner, meansNothing, meansPriceFrom, meansPrice}, m.meaning) {
 			return m, nil
 		}
 	}
@@ -53,6 +58,8 @@ type column struct {
 	period Unit
 	// doubtful is set if the header names a period in a way that could mislead.
 	doubtful bool
+	// measures are those that the header names.
+	measures solver.Measures
 	// titledPercent is set if the header says percent.
 	titledPercent bool
 	// rank settles two columns for one field: a flag beats the field's own name,
@@ -105,6 +112,7 @@ func (t *tableSource) assignColumns() {
 		}
 	}
 	var unknown []int
+	measured := map[int]heading{}
 	for i := range header.Len() {
 		if mapped[i] || i == t.item || i == t.partner || header.Cell(i) == "" {
 			continue
@@ -120,17 +128,57 @@ func (t *tableSource) assignColumns() {
 		if t.only == protocol.Vendor && h.side == "" && table.Squeeze(header.Cell(i)) != "hb" {
 			h.field = h.field.forVendor()
 		}
-		rank := rankAlias
-		if h.loose {
-			rank = rankLoose
-		} else if table.Squeeze(header.Cell(i)) == table.Squeeze(h.field.String()) {
-			rank = rankOwnName
+		if h.needsMeasure {
+			measured[i] = h
+		} else {
+			t.assignKnown(i, h)
 		}
-		t.assign(h.field, &column{index: i, period: h.period, titledPercent: h.percent, rank: rank})
 	}
+	t.assignMeasured(measured)
+	t.findTiers(unknown)
 	for _, i := range unknown {
-		t.checkSpelling(i)
-		t.suggestPartner(i)
+		if !t.tiers.uses(i) {
+			t.checkSpelling(i)
+			t.suggestPartner(i)
+		}
+	}
+}
+
+func (t *tableSource) assignKnown(i int, h heading) {
+	c := h.column(i, rankAlias)
+	if h.loose {
+		c.rank = rankLoose
+	} else if table.Squeeze(t.table.Header.Cell(i)) == table.Squeeze(h.field.String()) {
+		c.rank = rankOwnName
+	}
+	t.assign(h.field, c)
+}
+
+func (h heading) column(index, rank int) *column {
+	return &column{index: index, period: h.period, titledPercent: h.percent, measures: h.measures, rank: rank}
+}
+
+// assignMeasured takes a column such as "MOQ (cases)" only if the sheet's unit is known, so that the two can be
+// compared, and only for a field that has no other.
+func (t *tableSource) assignMeasured(headings map[int]heading) {
+	unitIsKnown := slices.ContainsFunc(allFields, func(f Field) bool {
+		c := t.columns[f]
+		return f.common() == UnitOfMeasure && (c != nil || t.isSet(f)) ||
+			f.namesTheUnit() && c != nil && c.measures.Unit != ""
+	})
+	others := t.columns
+	for _, h := range headings {
+		unitIsKnown = unitIsKnown || h.field.namesTheUnit() && others[h.field] == nil
+	}
+	for _, i := range slices.Sorted(maps.Keys(headings)) {
+		switch h := headings[i]; {
+		case others[h.field] != nil:
+		case unitIsKnown:
+			t.assignKnown(i, h)
+		case t.takes(h.field):
+			t.remarks = append(t.remarks, fmt.Sprintf("%s looks like %s, but nothing says that the other figures "+
+				"count %s; if they do, give --set unit=%[3]s", t.table.Title(i), h.field, h.measures.Unit))
+		}
 	}
 }
 
@@ -168,10 +216,14 @@ func (t *tableSource) assignMapped(m Mapping, i int) {
 		if !f.takesPeriod() {
 			h.period = ""
 		}
-		t.assign(f, &column{
-			index: i, period: h.period, titledPercent: h.percent, rank: rankFlag,
-			doubtful: h.period != "" && (h.vague || h.plural && !f.isDays()),
-		})
+		c := h.column(i, rankFlag)
+		c.doubtful = h.period != "" && (h.vague || h.plural && !f.isDays())
+		c.measures = measuresIn(t.table.Header.Cell(i), f)
+		t.assign(f, c)
+	case m.meaning == meansPriceFrom:
+		t.tiers.from = t.tierColumn(i, MinShipment)
+	case m.meaning == meansPrice:
+		t.tiers.price = t.tierColumn(i, BuyerUnitCost)
 	case m.meaning == meansItem:
 		t.item = i
 	case m.meaning == meansPartner:
@@ -221,6 +273,11 @@ func (t *tableSource) settlePeriods() {
 		}
 		c.period = cmp.Or(t.options.Units.periods[f], c.period)
 	}
+	if c, mean := t.columns[LeadTimeSDDays], t.columns[LeadTimeDays]; c != nil && c.period == "" && mean != nil {
+		if c.period = mean.period; c.period != "" {
+			c.notes = append(c.notes, "in the lead time's unit")
+		}
+	}
 	if c := t.columns[Demand]; c != nil && t.demandPeriod == "" {
 		t.demandPeriod = c.period
 	}
@@ -242,98 +299,4 @@ func (t *tableSource) settlePeriods() {
 			c.notes = append(c.notes, "per year, unless --unit says otherwise")
 		}
 	}
-}
-
-// shareSurvey notes how a column writes its shares.
-type shareSurvey struct {
-	signed, bare     int
-	small, large     int // the lines of a bare number up to 1, and of one above
-	smallAs, largeAs float64
-}
-
-func (s *shareSurvey) add(line int, x float64, percent bool) {
-	switch {
-	case percent:
-		s.signed++
-		return
-	case x > 1 && s.large == 0:
-		s.large, s.largeAs = line, x
-	case x > 0 && x <= 1 && s.small == 0:
-		s.small, s.smallAs = line, x
-	}
-	s.bare++
-}
-
-// settleShares decides whether a bare 25 or 0.25 is meant as 25%.
-func (t *tableSource) settleShares() {
-	for f, c := range t.eachColumn {
-		s := c.shares
-		if _, rate, isHolding := f.holdingParts(); isHolding && s.signed > 0 && s.bare == 0 && t.columns[rate] == nil {
-			t.columns[f], t.columns[rate] = nil, c
-			c.notes = append(c.notes, "a rate, since its cells are percentages")
-		}
-	}
-	t.listColumns()
-	for f, c := range t.eachColumn {
-		s := c.shares
-		if !f.has(fraction) {
-			continue
-		}
-		switch c.scale = t.options.Units.scales[f]; {
-		case c.scale != "":
-			c.notes = append(c.notes, "as a "+string(c.scale))
-		case s.large > 0 && s.small > 0 && f.takesPeriod() && !t.isSet(f):
-			t.complain(c.index, "has %v on line %d and %v on line %d, so it could hold fractions or percentages; "+
-				"give --unit %s=fraction or --unit %[5]s=percent",
-				s.smallAs, s.small, s.largeAs, s.large, f)
-		case s.small > 0 && c.titledPercent && c.period != "" && c.period != Year && !t.isSet(f):
-			t.complain(c.index, "has %v on line %d, which for a %s could well be %[1]v%%; "+
-				"give --unit %[4]s=percent or --unit %[4]s=fraction", s.smallAs, s.small, c.period, f)
-		case s.large > 0 && s.small == 0:
-			c.scale = Percent
-			c.notes = append(c.notes, fmt.Sprintf("percentages: %v is %[1]v%%; --unit %s=fraction says otherwise",
-				s.largeAs, f))
-		case s.small > 0 && c.rank != rankOwnName:
-			c.notes = append(c.notes, fmt.Sprintf("fractions: %v is %.4g%%; --unit %s=percent says otherwise",
-				s.smallAs, 100*s.smallAs, f))
-		}
-	}
-}
-
-// describe tells the user how each column is read.
-func (t *tableSource) describe() []string {
-	lines := []string{fmt.Sprintf("%s: %s, %s", t.table.File, number.Plural(t.count, "item"), t.table.Source)}
-	meanings := map[int]string{t.item: meansItem, t.partner: meansPartner}
-	for f, c := range t.eachColumn {
-		meanings[c.index] = f.String()
-		if _, rate, isHolding := f.holdingParts(); t.isSet(f) || isHolding && t.isSet(rate) {
-			meanings[c.index] += " (overridden by a flag)"
-		} else if t.isJoined(f) {
-			meanings[c.index] += " (only for items that --demand lacks)"
-		} else if len(c.notes) > 0 {
-			meanings[c.index] += " (" + strings.Join(c.notes, "; ") + ")"
-		}
-	}
-	var plain, ignored []string
-	for i := range t.table.Header.Len() {
-		switch title, meaning := t.table.Title(i), meanings[i]; {
-		case title == "":
-		case meaning == "":
-			ignored = append(ignored, title)
-		case meaning == title:
-			plain = append(plain, title)
-		default:
-			lines = append(lines, "  "+title+" → "+meaning)
-		}
-	}
-	if len(plain) > 0 {
-		lines = append(lines, "  read as named: "+strings.Join(plain, ", "))
-	}
-	if len(ignored) > 0 {
-		lines = append(lines, "  ignored: "+read.Abridge(ignored))
-	}
-	for _, remark := range slices.Concat(t.table.Notices, t.remarks) {
-		lines = append(lines, "  "+remark)
-	}
-	return lines
 }

@@ -103,9 +103,8 @@ func (d *draft) put(e entry) {
 }
 
 func (d *draft) set(s Setting) {
-	if d.put(entry{Setting: s, state: given}); s.currency != "" {
-		d.marks = append(d.marks, mark{s.Field, Currency, s.currency})
-	}
+	d.put(entry{Setting: s, state: given})
+	d.mark(s.Field, s.beside)
 }
 
 // placeOf returns where a field stands. For a party's own copy, that may be where it got it from.
@@ -164,9 +163,8 @@ func (d *draft) apply(s Setting) {
 	if f >= firstRare {
 		e.place = d.flagPlace(f)
 	}
-	if d.put(e); s.currency != "" {
-		d.marks = append(d.marks, mark{f, Currency, s.currency})
-	}
+	d.put(e)
+	d.mark(f, s.beside)
 	// A flag is meant to be used, even where the file has what would otherwise come first.
 	if rival, found := displacedBy(f); found {
 		if e := d.get(rival); e.state == given && !e.fromFlag && (f != Instant || s.Text == "true") {

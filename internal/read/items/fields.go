@@ -256,7 +256,7 @@ var fields = [...]spec{
 		headers: "uom unitmeasure unitmeasurement | baseunit baseuom baseunitmeasure stockuom",
 	},
 	ToCurrency: {
-		key: "to_currency", side: Both, meaning: "the currency to convert the sheet to", parse: parseCurrencyCode,
+		key: "to_currency", side: Both, meaning: "the currency to convert the sheet to", parse: parseCurrency,
 	},
 	ExchangeRate: {
 		key: "exchange_rate", side: Both, traits: positive,

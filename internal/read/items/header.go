@@ -8,6 +8,7 @@ import (
 	"github.com/jointlot/jointlot/internal/read"
 	"github.com/jointlot/jointlot/internal/read/table"
 	"github.com/jointlot/jointlot/protocol"
+	"github.com/jointlot/jointlot/solver"
 )
 
 type alias struct {
@@ -37,7 +38,7 @@ var (
 		"manufacturer": protocol.Vendor,
 	}
 	percentWords = []string{"percent", "percentage", "pct"}
-	fillerWords  = regexp.MustCompile(`^(of|in|the|units|pcs|pieces|20\d\d)$`)
+	fillerWords  = regexp.MustCompile(`^(of|in|the|units|20\d\d)$`)
 	moneyWords   = regexp.MustCompile(`^(` + read.CurrencyWords + `|` + table.MoneyWord + `)$`)
 	// vagueWords make a period doubtful, as in "per 4 weeks" or "working days".
 	vagueWords = regexp.MustCompile(`^(\d+[a-z]*|last|past|next|two|four|bi|semi|half|working|business|work)$`)
@@ -48,6 +49,10 @@ type heading struct {
 	alias
 	period Unit // "" if the header names none
 	side   protocol.Role
+
+	measures solver.Measures
+	// needsMeasure is set if the header is known only once its unit of measure is taken off.
+	needsMeasure bool
 
 	percent, money bool
 	// plural is set for "days" as opposed to "day": a length of time, not a rate.
@@ -61,8 +66,11 @@ func readHeading(header string) (h heading, known bool) {
 	if h.alias, known = matchAlias(words); !known {
 		known = h.matchRunTogether(strings.Join(words, ""))
 	}
-	if !known {
+	if !known && !h.matchWithMeasure(words) {
 		return h, false
+	}
+	if h.money {
+		h.measures.Currency = measuresIn(header, h.field).Currency
 	}
 	if _, rate, isHolding := h.field.holdingParts(); h.percent && isHolding {
 		h.field = rate
@@ -74,6 +82,9 @@ func readHeading(header string) (h heading, known bool) {
 		(!h.money || h.field.isMoney()) && (!h.plural || h.field.isDays()) &&
 		(!h.loose || !h.field.isDays() || h.plural) &&
 		(h.side == "" || h.side == h.field.Side() || h.field.has(eitherNames))
+	if h.field.spec().dimension.units == 0 {
+		h.measures.Unit = ""
+	}
 	return h, fits
 }
 
@@ -91,12 +102,32 @@ func (h *heading) takeQualifiers(words []string) (rest []string) {
 			h.percent = true
 		case moneyWords.MatchString(word):
 			h.money = true
+		case word == "pcs" || word == "pieces":
+			h.measures.Unit = word
 		case word == "s" && i > 0 && sideWords[words[i-1]] != "", fillerWords.MatchString(word):
 		default:
 			rest, h.vague = append(rest, word), h.vague || vagueWords.MatchString(word)
 		}
 	}
 	return rest
+}
+
+// matchWithMeasure recognises a header that ends in a unit, such as "MOQ (kg)" or "Holding cost per kg".
+func (h *heading) matchWithMeasure(words []string) bool {
+	last := len(words) - 1
+	if last < 1 || solver.UsualUnit(words[last]) == "" {
+		return false
+	}
+	rest, wanted := words[:last], 1
+	if rest[last-1] == "per" {
+		rest, wanted = rest[:last-1], -1
+	}
+	match, known := matchAlias(rest)
+	if !known || match.field.spec().dimension.units != wanted {
+		return false
+	}
+	h.alias, h.measures.Unit, h.needsMeasure = match, words[last], true
+	return true
 }
 
 // matchAlias allows a trailing "per unit", or a symbol as in "Ordering cost (A)".
@@ -145,4 +176,19 @@ func (f Field) forVendor() Field {
 		return counterpart
 	}
 	return f
+}
+
+// measuresIn returns what any header says that a field's figures count in.
+func measuresIn(header string, f Field) (m solver.Measures) {
+	words := table.Words(header)
+	if f.isMoney() { // the words have lost the signs, and the header may run its words together
+		m.Currency = read.CurrencyIn(strings.Join(words, " ") + " " + header)
+	}
+	words = new(heading).takeQualifiers(words)
+	if last := len(words) - 1; last > 0 && f.spec().dimension.units != 0 && len(words[last]) > 1 &&
+		words[last] != "unit" && solver.UsualUnit(words[last]) != "" &&
+		(words[last-1] == "per") == (f.spec().dimension.units < 0) {
+		m.Unit = words[last]
+	}
+	return m
 }

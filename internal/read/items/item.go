@@ -11,8 +11,6 @@ type Item struct {
 	Name   string
 	Buyer  solver.Buyer
 	Vendor solver.Vendor
-	// CurrentShipmentSize is 0 if it was not given.
-	CurrentShipmentSize float64
 	// Partner is the vendor that the buyer's file names for the item, if any.
 	Partner string
 	// PartnerItem is the partner's code for the item, where one party's sheets are read and they give one.

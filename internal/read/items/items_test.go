@@ -36,8 +36,10 @@ func load(name, content string) ([]items.Item, error) {
 	return slices.Collect(c.Items()), c.Err()
 }
 
-func expectWanted(t *testing.T, name, content string) {
+func expectWanted(t *testing.T, name, content string, measures solver.Measures) {
 	t.Helper()
+	wanted := wanted
+	wanted.Buyer.Measures, wanted.Vendor.Measures = measures, measures
 	all, err := load(name, content)
 	if err != nil {
 		t.Fatal(err)
@@ -60,7 +62,7 @@ func TestATableIsTheSameHoweverItWasSaved(t *testing.T) {
 			"PRODUCTIONRATE,SETUPCOST,vendorHoldingCost\n007,1200,60,50.5,5,0.95,3200,400,4",
 		"monthly": "Name,Product_ID,Monthly Demand (units),Std Dev of Demand per Month,Ordering Cost (A),Unit " +
 			"Cost EUR,Carrying Rate,Service Level %,Capacity/month,Setup Cost per Batch,Supplier's holding cost " +
-			"($/unit/quarter)\nx,007,100,17.32050807569,50.5,20,25,95,266.66666666667,400,1",
+			"(€/unit/quarter)\nx,007,100,17.32050807569,50.5,20,25,95,266.66666666667,400,1",
 		"rate as %": "item,demand,demand_sd,order_cost,unit cost,holding cost,service_level,P,K,h_v\n" +
 			"007,1200,60,50.5,20,25%,0.95,3200,400,4",
 		"0 for none": strings.Replace(header, "\n", ",max_shipment,pack_size,Freight per unit\n", 1) +
@@ -71,7 +73,10 @@ func TestATableIsTheSameHoweverItWasSaved(t *testing.T) {
 			"holding_rate: 0.25, service_level: 0.95}\nvendor: {production_rate: 3200, setup_cost: " +
 			"400, holding_cost: 4}",
 	} {
-		t.Run(name, func(t *testing.T) { expectWanted(t, "input", content) })
+		t.Run(name, func(t *testing.T) {
+			currency := map[string]solver.Currency{"dressed": "USD", "German": "EUR", "monthly": "EUR"}[name]
+			expectWanted(t, "input", content, solver.Measures{Currency: currency})
+		})
 	}
 }
 
@@ -105,7 +110,7 @@ func TestWorkbookCellsKeepTheirMeaning(t *testing.T) {
 			style, _ := book.NewStyle(&excelize.Style{CustomNumFmt: &format})
 			_ = book.SetCellStyle("Sheet1", cell, cell, style)
 		}
-	}))
+	}), solver.Measures{Unit: "pcs"})
 }
 
 func TestADateOrMoneyIsNoQuantity(t *testing.T) {
@@ -213,6 +218,8 @@ func FuzzRead(f *testing.F) {
 	f.Add("sep=;\nSKU;Daily Demand;Daily SD;A;Unit Cost;Carrying Rate;pi;P per day;K;hv\n1;3,5;2;50;20;25;9;90;400;4")
 	f.Add("item: a\nbuyer: &b {demand: 9, demand_sd: 0, order_cost: 1, holding_cost: 1}\n" +
 		"vendor: {<<: *b, production_rate: 10}")
+	f.Add("item,MOQ,Price €,holding rate,Demand (kg),demand_sd,A,P,K,hv,to_currency,exchange_rate\n" +
+		"a,0,10,20%,900 kg,0,5,instant,9,1,USD,1.1\na,500,9\n")
 	f.Add(`[{"item":"a","buyer":{"demand":1e3},"vendor":null}]`)
 	f.Fuzz(func(t *testing.T, content string) {
 		items, err := load("f", content)

@@ -1,6 +1,7 @@
 package items
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -14,6 +15,8 @@ type join struct {
 	file   string
 	takes  func(Field) bool
 	byName map[string]*draft
+	// byPartnersCode has the vendor's items by the buyer's code, where the vendor gives that.
+	byPartnersCode map[string]*draft
 	// needed is set if an item cannot do without a match.
 	needed bool
 	// orphans are the items that the main file lacks, each with that problem.
@@ -28,7 +31,7 @@ func (c *Catalogue) addJoins(r *reading, files Files) error {
 		if err != nil {
 			return err
 		}
-		j.needed, c.count = true, c.count+len(j.orphans)
+		c.count += len(j.orphans)
 		for _, d := range j.orphans {
 			d.discard(d.itemPlace().Problemf("%.60q is not in %s", d.name, files.Buyer.Name))
 		}
@@ -60,7 +63,8 @@ func (c *Catalogue) addJoin(r *reading, file *read.File, side protocol.Role, tak
 	if err != nil {
 		return nil, err
 	}
-	j := &join{file: file.Name, takes: takes, byName: map[string]*draft{}}
+	j := &join{file: file.Name, takes: takes, byName: map[string]*draft{}, byPartnersCode: map[string]*draft{}}
+	j.needed = side == protocol.Vendor
 	c.joins = append(c.joins, j)
 	err = second.source(func(d *draft) bool {
 		d.claim(side)
@@ -69,6 +73,7 @@ func (c *Catalogue) addJoin(r *reading, file *read.File, side protocol.Role, tak
 			first.discard(duplicate(d, first.place.Line))
 		} else {
 			j.byName[d.name], j.orphans = d, append(j.orphans, d)
+			j.listByPartnersCode(d)
 		}
 		return true
 	})
@@ -77,7 +82,7 @@ func (c *Catalogue) addJoin(r *reading, file *read.File, side protocol.Role, tak
 	}
 	matched := map[*draft]bool{}
 	err = c.main(func(d *draft) bool {
-		if match := j.byName[d.name]; match != nil {
+		if match := j.match(d); match != nil {
 			matched[match] = true
 		} else {
 			j.unmatched = append(j.unmatched, strings.Clone(d.name))
@@ -88,12 +93,37 @@ func (c *Catalogue) addJoin(r *reading, file *read.File, side protocol.Role, tak
 	return j, err
 }
 
+func (j *join) listByPartnersCode(d *draft) {
+	code := d.own(PartnerItem, protocol.Vendor).Text
+	switch first := j.byPartnersCode[code]; {
+	case code == "" || !j.needed:
+	case first != nil:
+		first.discard(d.placeOf(PartnerItem).Problemf("%.60q is given already on line %d; keep one",
+			code, first.place.Line))
+	default:
+		j.byPartnersCode[code] = d
+	}
+}
+
+// match returns the second file's item for one of the main file's, or nil.
+func (j *join) match(d *draft) *draft {
+	if code := d.own(PartnerItem, protocol.Buyer).Text; code != "" && j.needed {
+		return j.byName[code]
+	}
+	if namesake := j.byName[d.name]; namesake != nil && j.byPartnersCode[d.name] == nil &&
+		(!j.needed || namesake.own(PartnerItem, protocol.Vendor).Text == "") {
+		return namesake
+	}
+	return j.byPartnersCode[d.name]
+}
+
 // fill completes a draft from the second file.
 func (j *join) fill(d *draft) {
-	match := j.byName[d.name]
+	match := j.match(d)
 	switch {
 	case match == nil && j.needed:
-		d.discard(d.itemPlace().Problemf("%.60q is not in %s", d.name, j.file))
+		code := cmp.Or(d.own(PartnerItem, protocol.Buyer).Text, d.name)
+		d.discard(d.itemPlace().Problemf("%.60q is not in %s", code, j.file))
 		return
 	case match == nil:
 		return

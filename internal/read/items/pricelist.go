@@ -108,7 +108,7 @@ func priceListOf(f Field, figures []string, usual read.Decimal) (Setting, error)
 				[]string{"size", "price"}[i%2], f.Meaning())
 		}
 		if n.Money {
-			if s.currency, err = sameCurrency(s.currency, read.CurrencyIn(text)); err != nil {
+			if s.beside.Currency, err = sameCurrency(s.beside.Currency, read.CurrencyIn(text)); err != nil {
 				return s, err
 			}
 		}
@@ -136,9 +136,10 @@ func sortedPriceList(breaks []solver.PriceBreak) string {
 	return string(solver.NewPriceList(slices.Compact(breaks)...))
 }
 
-func sameCurrency(a, b string) (string, error) {
-	if a != "" && b != "" && a != b {
+func sameCurrency(a, b solver.Currency) (solver.Currency, error) {
+	both, meet := a.Meet(b)
+	if !meet {
 		return "", fmt.Errorf("has prices in both %s and %s; write them all in one currency", a, b)
 	}
-	return cmp.Or(a, b), nil
+	return both, nil
 }

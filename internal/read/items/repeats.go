@@ -49,6 +49,8 @@ func (r *repeats) conclude() {
 	r.surveyed = nil
 }
 
+func (r *repeats) isRepeated(name string) bool { return r.counts[maphash.String(r.seed, name)] > 1 }
+
 // check returns a function for one pass through the file, which discards each draft whose name has come before.
 func (r *repeats) check() func(*draft) (isFirst bool) {
 	firstLine := make(map[uint64]int32, len(r.counts))

@@ -23,6 +23,7 @@ type tableSource struct {
 
 	item, partner int // columns, or −1
 	columns       [fieldCount]*column
+	tiers         tiers
 	inUse         []Field
 	misspelt      [fieldCount]bool
 	count         int
@@ -52,6 +53,9 @@ func (r *reading) openTable(file *read.File, only protocol.Role, takes func(Fiel
 	}
 	t.settleShares()
 	t.settlePeriods()
+	if err := t.gatherTiers(); err != nil {
+		return nil, err
+	}
 	if t.count == 0 {
 		t.complain(-1, "has a header but no items below it")
 	}
@@ -94,6 +98,10 @@ func (t *tableSource) survey() error {
 		}
 		t.count++
 		t.names.survey(row.Name(t.item))
+		if t.tiers.found() {
+			t.numbers.Survey(row, t.tiers.from.index)
+			t.numbers.Survey(row, t.tiers.price.index)
+		}
 		for f, c := range t.eachColumn {
 			if f >= firstRare && f.IsText() {
 				continue
@@ -121,27 +129,11 @@ func (t *tableSource) survey() error {
 	return nil
 }
 
-// surveyShare runs before the decimal mark is known, which it does not need: a
-// share has no thousands, so the smaller reading is the right one.
-func (t *tableSource) surveyShare(row *table.Row, c *column) {
-	if _, _, stored := row.Stored(c.index); stored {
-		if cell, err := t.numbers.Read(row, c.index); err == nil {
-			c.shares.add(row.Line, cell.Value, cell.Percent)
-		}
-	} else if n, err := read.ParseNumber(row.Cell(c.index)); err == nil {
-		x, settled := n.Under(read.AnyDecimal)
-		if !settled {
-			x = min(n.Point, n.Comma)
-		}
-		c.shares.add(row.Line, x, n.Percent)
-	}
-}
-
 // requireColumns reports each needed field that nothing supplies, once and not for every row.
 func (t *tableSource) requireColumns() {
 	supplied := func(f Field) bool { return t.columns[f] != nil || t.misspelt[f] || t.isSet(f) || t.isJoined(f) }
-	mayHavePrices := t.twoFiles || supplied(PriceBreaks.Of(protocol.Buyer)) || supplied(PriceBreaks) ||
-		supplied(PriceBreaks.Of(protocol.Vendor))
+	mayHavePrices := t.twoFiles || t.tiers.lists > 0 || supplied(PriceBreaks) ||
+		supplied(PriceBreaks.Of(protocol.Buyer)) || supplied(PriceBreaks.Of(protocol.Vendor))
 	for f := range declared {
 		unitCost, rate, isHolding := f.holdingParts()
 		switch {
@@ -164,8 +156,15 @@ func (t *tableSource) each(yield func(*draft) bool) error {
 		if t.isTotal(row) {
 			return nil
 		}
-		d := &draft{only: t.only, place: read.Place{File: t.table.File, Line: row.Line}, locate: locate}
-		t.fill(d, row)
+		d, isTier := t.tiers.byLine[row.Line]
+		switch {
+		case !isTier:
+			d = t.draftOf(row, locate)
+		case d == nil:
+			return nil
+		default:
+			d = d.clone()
+		}
 		if !yield(d) {
 			return errStopped
 		}
@@ -175,6 +174,12 @@ func (t *tableSource) each(yield func(*draft) bool) error {
 		return nil
 	}
 	return err
+}
+
+func (t *tableSource) draftOf(row *table.Row, locate func(*draft, Field) read.Place) *draft {
+	d := &draft{only: t.only, place: read.Place{File: t.table.File, Line: row.Line}, locate: locate}
+	t.fill(d, row)
+	return d
 }
 
 func (t *tableSource) placeOf(d *draft, f Field) read.Place {
@@ -212,6 +217,7 @@ func (t *tableSource) fill(d *draft, row *table.Row) {
 		case s.isEmpty() && (f.has(zeroIsNone) || f.IsText()):
 		default:
 			d.set(s)
+			d.mark(f, c.measures)
 		}
 	}
 }
@@ -222,6 +228,12 @@ func (t *tableSource) read(f Field, c *column, row *table.Row) (Setting, error) 
 	}
 	s := Setting{Field: f}
 	cell, err := t.numbers.Read(row, c.index)
+	if _, _, stored := row.Stored(c.index); (stored || err != nil) && f.spec().dimension == quantity {
+		var figure string
+		if figure, s.beside.Unit = cutMeasure(row.Name(c.index)); !stored && s.beside.Unit != "" {
+			cell, err = t.numbers.ReadText(figure, c.index)
+		}
+	}
 	switch {
 	case err != nil && isInstant(f, row.Cell(c.index)):
 		return Setting{Field: f, Value: instantRate}, nil
@@ -232,7 +244,7 @@ func (t *tableSource) read(f Field, c *column, row *table.Row) (Setting, error) 
 	case cell.Money && !f.isMoney():
 		return s, fmt.Errorf("is an amount of money, but %s needs %s", f, f.Meaning())
 	case cell.Money:
-		s.currency = read.CurrencyIn(row.Name(c.index))
+		s.beside.Currency = read.CurrencyIn(row.Name(c.index))
 	}
 	s.Value, err = applyPercent(f, cell.Value, cell.Percent || c.scale == Percent)
 	s.Value *= c.factor

@@ -10,6 +10,7 @@ import (
 
 	"github.com/jointlot/jointlot/internal/read"
 	"github.com/jointlot/jointlot/protocol"
+	"github.com/jointlot/jointlot/solver"
 )
 
 // Setting gives a field a value for every item, over whatever the file says.
@@ -20,7 +21,7 @@ type Setting struct {
 	// Text takes the place of Value in a field that holds a word or a price list.
 	Text string
 
-	currency string // as it was written beside the figure
+	beside solver.Measures // what was written beside the figure
 }
 
 // String returns the value as a user would write it.
@@ -76,9 +77,7 @@ func ParseValues(flag, text string) ([]Setting, error) {
 		}
 		settings = append(settings, Setting{Field: f, Value: from})
 		for i := range int(steps) {
-			// Twelve digits make three steps of 0.1 come to 0.3.
-			x, _ := strconv.ParseFloat(strconv.FormatFloat(from+float64(i+1)*step, 'g', 12, 64), 64)
-			settings = append(settings, Setting{Field: f, Value: x})
+			settings = append(settings, Setting{Field: f, Value: rounded(from + float64(i+1)*step)})
 		}
 	}
 	return settings, nil
@@ -138,11 +137,14 @@ func ReadSetting(f Field, text string) (Setting, error) {
 	if f.IsText() {
 		return readText(f, text, read.AnyDecimal)
 	}
-	x, err := ReadValue(f, text)
-	s := Setting{Field: f, Value: x}
-	if n, _ := read.ParseNumber(text); n.Money && f.isMoney() {
-		s.currency = read.CurrencyIn(text)
+	s := Setting{Field: f}
+	if f.isMoney() {
+		s.beside.Currency = read.CurrencyIn(text)
+	} else if f.spec().dimension == quantity {
+		text, s.beside.Unit = cutMeasure(text)
 	}
+	var err error
+	s.Value, err = ReadValue(f, text)
 	return s, err
 }
 

@@ -27,7 +27,7 @@ func (c *checkup) share(f Field) {
 	common, spreads := c.find(f), c.joined || f.has(agreed)
 	switch {
 	case theirs.isEmpty() && common != nil && c.find(buyers) != nil:
-		c.take(c.converted(Setting{Field: vendors, Value: common.Value, Text: common.Text}), common.state)
+		c.take(c.scales[0].apply(Setting{Field: vendors, Value: common.Value, Text: common.Text}), common.state)
 	case theirs.isEmpty() && (common != nil || spreads):
 		ours.Field = vendors
 		ours.write(&c.buyer, &c.vendor)
@@ -35,7 +35,8 @@ func (c *checkup) share(f Field) {
 		theirs.Field = buyers
 		theirs.write(&c.buyer, &c.vendor)
 	case ours.Value == theirs.Value && ours.Text == theirs.Text:
-	case c.failed[Currency] || c.failed[UnitOfMeasure]: // figures in different measures are bound to differ
+	case c.failed[Currency] || c.failed[UnitOfMeasure] || c.buyer.Clashes(c.vendor.Measures):
+		// figures in different measures are bound to differ
 		c.failed[f] = true
 	case c.joined || f == PriceBreaks:
 		c.fail(vendors, "is %.200q, but the buyer has %.200q (%s); make them the same, or give only one",

@@ -140,7 +140,11 @@ func (n *Numbers) Read(row *Row, column int) (Cell, error) {
 		}
 		return Cell{Value: x, Money: displayed.Money}, nil
 	}
-	text := row.Cell(column)
+	return n.ReadText(row.Cell(column), column)
+}
+
+// ReadText is Read for a cell of text, or a part of one.
+func (n *Numbers) ReadText(text string, column int) (Cell, error) {
 	number, err := read.ParseNumber(text)
 	if err != nil || number.Point == number.Comma {
 		return Cell{number.Point, number.Percent, number.Money}, err

@@ -28,15 +28,17 @@ type ContractFigures struct {
 	Baseline    solver.Baseline   `json:"baseline,omitempty"`
 	Saving      float64           `json:"saving"`
 	SidePayment solver.Cents      `json:"side_payment"`
-	Payer       protocol.Role     `json:"payer,omitempty"`
 	BuyerGain   float64           `json:"buyer_gain"`
 	VendorGain  float64           `json:"vendor_gain"`
+	Payer       protocol.Role     `json:"payer,omitempty"`
 	DelayCost   float64           `json:"delay_cost,omitempty"`
 	Deliveries  solver.Deliveries `json:"deliveries,omitzero"`
 	Independent ContractPlan      `json:"independent"`
 	Integrated  ContractPlan      `json:"integrated"`
 	Current     *ContractPlan     `json:"current,omitempty"`
 	VsCurrent
+	// WithoutDeal is the independent plan, or today's if the buyer insists on that.
+	WithoutDeal *ContractPlan `json:"-"`
 }
 
 // Line is one line of a contract.
@@ -71,11 +73,12 @@ func (r *Result) ContractReport() *ContractReport {
 		Independent: *c.independent, Integrated: *c.integrated, Current: c.current, VsCurrent: r.VsCurrent,
 	}
 	var paying *protocol.Schedule
-	standing := c.independent
+	if report.WithoutDeal = c.independent; r.buyerInsists {
+		report.WithoutDeal = c.current
+	}
+	standing := report.WithoutDeal
 	if r.IsDeal() {
 		paying, standing = c.Schedule.Paying(r.SidePayment), c.integrated
-	} else if r.buyerInsists {
-		standing = c.current
 	}
 	if a := r.Agreement; a != nil && a.Version == protocol.ContractVersion {
 		report.Agreement = new(*a)
@@ -85,7 +88,7 @@ func (r *Result) ContractReport() *ContractReport {
 	for i := range report.Lines {
 		line := Line{
 			Item: c.Items[i], Unit: cmp.Or(c.Lines[i].Buyer.Unit, c.Lines[i].Vendor.Unit),
-Demand: c.Lines[i].Buyer.Demand,
+			Demand:      c.Lines[i].Buyer.Demand,
 			Independent: &c.independent.lines[i], Integrated: &c.integrated.lines[i], Standing: &standing.lines[i],
 		}
 		if c.current != nil {

@@ -40,8 +40,8 @@ func (c *Contract) complete(plan *solver.ContractPlan, alike *ContractPlan) *Con
 	}
 	if plan.CycleDays > 0 {
 		trucks := plan.Trucks * solver.DaysPerYear / float64(plan.CycleDays)
-		p.costs[buyerDeliveries] = trucks*c.Deliveries.BuyerCost
-p.costs[vendorDeliveries] = trucks*c.Deliveries.VendorCost
+		p.costs[buyerDeliveries] = trucks * c.Deliveries.BuyerCost
+		p.costs[vendorDeliveries] = trucks * c.Deliveries.VendorCost
 	}
 	if plan.Lines[0].Every > 0 {
 		p.HeaviestLoad = slices.Max(plan.Loads(c.Lines))
@@ -57,6 +57,7 @@ func (c *Contract) figures() *Figures {
 	c.integrated = c.complete(&c.Plans.Integrated, c.independent)
 	f := &Figures{Independent: c.independent.totals(), Integrated: c.integrated.totals()}
 	f.Currency, _ = solver.CurrencyOf(c.Lines) // solving has checked it
+	f.Denomination = f.Currency
 	if today, known := c.Deliveries.Today(c.Lines); known {
 		c.current = c.complete(&today, nil)
 		f.Current = new(c.current.totals())

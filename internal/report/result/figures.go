@@ -13,6 +13,8 @@ const halfACent = 0.005
 type Figures struct {
 	// Measures are those that either sheet names.
 	solver.Measures
+	// Denomination is the currency, or else its sign, such as $. Amounts in two of them are never added.
+	Denomination solver.Currency `json:"-"`
 	// Baseline is set if a party measures its gain from today.
 	Baseline solver.Baseline `json:"baseline,omitempty"`
 	// Independent is the buyer's own optimum, whatever the baseline.
@@ -26,10 +28,10 @@ type Figures struct {
 	ShipmentSize float64 `json:"shipment_size"`
 	// Without a deal these are empty. The payment is the vendor's, and below zero if the buyer pays.
 	SidePayment     solver.Cents  `json:"side_payment"`
-	Payer           protocol.Role `json:"payer,omitempty"`
 	DiscountPerUnit float64       `json:"discount_per_unit"`
 	BuyerGain       float64       `json:"buyer_gain"`
 	VendorGain      float64       `json:"vendor_gain"`
+	Payer           protocol.Role `json:"payer,omitempty"`
 	// DelayCost is what the rounds cost both parties, once. It is not taken off the gains.
 	DelayCost float64 `json:"delay_cost,omitempty"`
 	// Current is the plan for the current shipment size, if there is one.
@@ -62,7 +64,7 @@ func (f *Figures) baseline() *Plan { return cmp.Or(f.insisted, &f.Independent) }
 // insist measures the gains from a [solver.BaselinePlan], whose vendor's side has these costs.
 func (f *Figures) insist(baseline solver.Plan, buyerInsists bool, vendors *costs) {
 	f.Baseline, f.buyerInsists = solver.BaselineToday, buyerInsists
-	f.insisted = &Plan{Plan: baseline, costs: f.withoutDeal().costs.withVendors(vendors)}
+	f.insisted = &Plan{Plan: baseline, costs: f.WithoutDeal().costs.withVendors(vendors)}
 }
 
 // Share returns an amount as a share of the baseline's total cost.
@@ -88,10 +90,11 @@ func (f *Figures) Standing() *Plan {
 	if f.dealt {
 		return cmp.Or(f.Agreed, &f.Integrated)
 	}
-	return f.withoutDeal()
+	return f.WithoutDeal()
 }
 
-func (f *Figures) withoutDeal() *Plan {
+// WithoutDeal returns what the buyer does if there is none.
+func (f *Figures) WithoutDeal() *Plan {
 	if f.buyerInsists {
 		return f.Current
 	}
@@ -104,7 +107,7 @@ func (f *Figures) settle(dealt bool, payment solver.Cents) {
 	plan := f.Standing()
 	if f.ShipmentSize = plan.ShipmentSize; dealt {
 		deal := solver.Solution{Independent: f.baseline().Plan, Integrated: plan.Plan}
-f.BuyerGain, f.VendorGain = deal.Gains(payment)
+		f.BuyerGain, f.VendorGain = deal.Gains(payment)
 	}
 	if f.Current != nil {
 		f.VsCurrent = compare(solver.Solution{Independent: f.Current.Plan, Integrated: plan.Plan}, payment)

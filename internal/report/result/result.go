@@ -79,7 +79,7 @@ func (r *Result) solve(split solver.Split) {
 		return
 	}
 	var err error
-	if r.Figures, err = figuresOf(&item.Buyer, &item.Vendor, item.CurrentShipmentSize); err != nil {
+	if r.Figures, err = figuresOf(&item.Buyer, &item.Vendor); err != nil {
 		*r = Invalid(*item, item.Explain(err))
 		return
 	}
@@ -96,19 +96,20 @@ func (r *Result) solve(split solver.Split) {
 	}
 }
 
-func figuresOf(b *solver.Buyer, v *solver.Vendor, today float64) (*Figures, error) {
+func figuresOf(b *solver.Buyer, v *solver.Vendor) (*Figures, error) {
 	solution, err := solver.Solve(*b, *v)
 	if err != nil {
 		return nil, err
 	}
 	f := &Figures{Measures: b.Or(v.Measures)}
+	f.Denomination, f.Currency = f.Currency, f.Currency.Code()
 	f.Independent.Plan, f.Integrated.Plan = solution.Independent, solution.Integrated
 	if f.Independent.complete(b, v); solution.Integrated == solution.Independent {
 		f.Integrated = f.Independent
 	} else {
 		f.Integrated.complete(b, v)
 	}
-	if q := cmp.Or(b.CurrentShipmentSize, v.CurrentShipmentSize, today); q > 0 {
+	if q := cmp.Or(b.CurrentShipmentSize, v.CurrentShipmentSize); q > 0 {
 		f.Current = planAt(b, v, q)
 	}
 	if buyerInsists := b.Baseline == solver.BaselineToday; buyerInsists || v.Baseline == solver.BaselineToday {
@@ -126,7 +127,7 @@ func (f *Figures) insistOnToday(b *solver.Buyer, v *solver.Vendor, buyerInsists 
 		}}
 	}
 	f.buyerInsists = buyerInsists
-	size, vendors := f.withoutDeal().ShipmentSize, f.Current
+	size, vendors := f.WithoutDeal().ShipmentSize, f.Current
 	if q := v.BaselineSize(size, b.CurrentShipmentSize); q != vendors.ShipmentSize {
 		vendors = planAt(b, v, q)
 	}

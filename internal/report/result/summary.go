@@ -15,20 +15,58 @@ type Summary struct {
 
 	Items    int
 	ByStatus map[protocol.Status]int
-	// IndependentCost and Possible count every item that could be solved; the rest count deals.
-	IndependentCost, Possible float64
-	Payments                  solver.Cents
-	BuyerGain, VendorGain     float64
-	// These cover the items with a current shipment size.
-	CurrentItems                            int
-	CurrentCost, SavingVsCurrent            float64
-	BuyerGainVsCurrent, VendorGainVsCurrent float64
-	// LosingItems counts those on which a party is worse off than today.
-	LosingItems int
+	// Sums has one for each currency, in the order in which they first appear.
+	Sums []*Sums
+	// CurrentItems have a current shipment size. On LosingItems a party is worse off than today.
+	CurrentItems, LosingItems int
 
 	ranking []Result
 	// cutoff is the saving of the last item kept, once the ranking has been trimmed.
 	cutoff float64
+}
+
+// Sums add up the items in one currency.
+type Sums struct {
+	Currency solver.Currency
+	Items    int
+	// FromToday is set if any item's gains are measured from today.
+	FromToday bool
+	// BaselineCost and Possible count every item that could be solved; the rest count deals.
+	BaselineCost, Possible float64
+	VendorPays, BuyerPays  solver.Cents
+	BuyerGain, VendorGain  float64
+	// These cover the items with a current shipment size.
+	CurrentItems                            int
+	CurrentCost, SavingVsCurrent            float64
+	BuyerGainVsCurrent, VendorGainVsCurrent float64
+}
+
+func (s *Sums) add(f *Figures) {
+	s.Items++
+	s.FromToday = s.FromToday || f.Baseline == solver.BaselineToday
+	s.BaselineCost += f.baseline().TotalCost
+	s.Possible += f.Saving
+	s.VendorPays += max(f.SidePayment, 0)
+	s.BuyerPays -= min(f.SidePayment, 0)
+	s.BuyerGain += f.BuyerGain
+	s.VendorGain += f.VendorGain
+	if f.Current != nil {
+		s.CurrentItems++
+		s.CurrentCost += f.Current.TotalCost
+		s.SavingVsCurrent += *f.SavingVsCurrent
+		s.BuyerGainVsCurrent += *f.BuyerGainVsCurrent
+		s.VendorGainVsCurrent += *f.VendorGainVsCurrent
+	}
+}
+
+func (s *Summary) sumsIn(currency solver.Currency) *Sums {
+	for _, sums := range s.Sums {
+		if sums.Currency == currency {
+			return sums
+		}
+	}
+	s.Sums = append(s.Sums, &Sums{Currency: currency})
+	return s.Sums[len(s.Sums)-1]
 }
 
 // Add counts a result.
@@ -39,17 +77,8 @@ func (s *Summary) Add(r *Result) {
 	s.Items++
 	s.ByStatus[r.Status]++
 	if r.Figures != nil {
-		s.IndependentCost += r.Independent.TotalCost
-		s.Possible += r.Saving
-		s.Payments += r.SidePayment
-		s.BuyerGain += r.BuyerGain
-		s.VendorGain += r.VendorGain
-		if r.Current != nil {
+		if s.sumsIn(r.Denomination).add(r.Figures); r.Current != nil {
 			s.CurrentItems++
-			s.CurrentCost += r.Current.TotalCost
-			s.SavingVsCurrent += *r.SavingVsCurrent
-			s.BuyerGainVsCurrent += *r.BuyerGainVsCurrent
-			s.VendorGainVsCurrent += *r.VendorGainVsCurrent
 		}
 		if r.LosesVsCurrent != "" {
 			s.LosingItems++
@@ -64,7 +93,7 @@ func (s *Summary) Add(r *Result) {
 }
 
 // Saving is what the deals save a year.
-func (s *Summary) Saving() float64 { return s.BuyerGain + s.VendorGain }
+func (s *Sums) Saving() float64 { return s.BuyerGain + s.VendorGain }
 
 // Ranking returns the kept items, the largest saving first, and equals in input order.
 func (s *Summary) Ranking() []Result {
