@@ -5,6 +5,7 @@ import (
 	"crypto/ed25519"
 	"errors"
 	"fmt"
+	"iter"
 	"sync"
 	"time"
 
@@ -39,7 +40,11 @@ type Config struct {
 	// Outdated, unless nil, gives the party's own reason to leave an open negotiation, or "" if it has none.
 	// It is asked before every move, and by [Agent.Review]. The partner sees the reason.
 	Outdated func(Case) (reason string, err error)
-	Policy   Policy
+	// MaySign, unless nil, gives a reason not to sign that lies in the party's other deals, such as its capacity, or
+	// "" if it has none. unsaved are the cases whose latest changes the journal does not have yet. It is asked before
+	// every signature, and by [Agent.Review]. With [ErrNotYet] the agent's own move waits for the next review.
+	MaySign func(c Case, unsaved iter.Seq[*Case]) (reason string, err error)
+	Policy  Policy
 	// Journal keeps the cases. Nil keeps them in memory.
 	Journal Journal
 	// Documents keeps the large parts of contracts, and must last as long as Journal. Nil keeps them in memory.
@@ -56,6 +61,9 @@ var (
 	ErrNotFound   = errors.New("no such negotiation")
 	ErrClosed     = errors.New("the agent has stopped")
 )
+
+// ErrNotYet is for [Config.MaySign] to return while it cannot tell.
+var ErrNotYet = errors.New("the party does not know all of its deals yet")
 
 // Agent negotiates for one party. Its methods are safe for concurrent use.
 type Agent struct {
@@ -186,7 +194,7 @@ func (a *Agent) Answer(ctx context.Context, id string, round int, move Move) (Ca
 			return err
 		}
 		if len(m.Terms) > 0 {
-			if _, err := g.objection(c, m.Terms, 0); err != nil {
+			if _, err := g.objection(c, m.Terms, 0); err != nil && !errors.Is(err, ErrNotYet) {
 				return err
 			}
 		}

@@ -156,7 +156,7 @@ func (g *group) leave(c *Case, reason string) {
 
 func (g *group) withdraw(c *Case, reason string) {
 	m := g.agent.seat(c).message(&c.View, protocol.TypeWithdraw)
-	m.Reason = reason
+	m.Reason, c.Recalled = reason, c.Recalled || c.Pending != nil && len(c.Pending.Terms) > 0
 	g.send(c, m)
 }
 

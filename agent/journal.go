@@ -24,6 +24,8 @@ type Case struct {
 	Pending *protocol.Message `json:"pending,omitempty"`
 	// PendingRevision is the revision of the view that Pending answers.
 	PendingRevision int `json:"pending_revision,omitempty"`
+	// Recalled is set once a withdrawal has taken the place of a signature that may have been delivered.
+	Recalled bool `json:"recalled,omitempty"`
 	// Leaving is the reason for a withdrawal that waits for the opening to be answered.
 	Leaving *string `json:"leaving,omitempty"`
 	// ClockOffset is [Health.ClockOffset] as it was when the negotiation expired or proved invalid.
@@ -51,6 +53,11 @@ func (c *Case) Seat(side Side) *Seat {
 
 // Ended reports whether the negotiation has its outcome.
 func (c *Case) Ended() bool { return c.View.Outcome != nil }
+
+// MayBind reports whether the party has given a signature in an open case that could yet make an agreement.
+func (c *Case) MayBind(role protocol.Role) bool {
+	return !c.Ended() && (c.View.SignedBy == role || c.Pending != nil && (len(c.Pending.Terms) > 0 || c.Recalled))
+}
 
 // wireID returns the id that the coordinator and the partner know a case by.
 func wireID(caseID string) string {

@@ -54,12 +54,12 @@ func (g *group) act(c *Case) {
 	} else if c.View.SignedBy == g.agent.side.Role() {
 		m.Terms = c.View.Offer()
 	}
-	switch reason, _ := g.objection(c, m.Terms, floor); {
+	switch reason, err := g.objection(c, m.Terms, floor); {
 	case reason != "":
 		g.leave(c, reason)
 	case c.Leaving != nil:
 		g.leave(c, *c.Leaving)
-	case moves:
+	case moves && !errors.Is(err, ErrNotYet):
 		g.send(c, m)
 	}
 }
@@ -78,7 +78,14 @@ func (g *group) objection(c *Case, packages []protocol.Terms, floor float64) (re
 	if err = g.checkCurrent(c, packages, floor); err == nil && config.Outdated != nil {
 		reason, err = config.Outdated(*c)
 	}
+	if err == nil && reason == "" && len(packages) > 0 && config.MaySign != nil {
+		if reason, err = config.MaySign(*c, maps.Values(g.cases)); reason != "" {
+			return reason, &protocol.Refusal{Code: protocol.Late, Detail: "this party cannot sign, because " + reason}
+		}
+	}
 	switch {
+	case errors.Is(err, ErrNotYet):
+		return "", err
 	case errors.Is(err, ErrLoss):
 		return "its costs have changed", err
 	case err != nil:

@@ -1,8 +1,6 @@
 package main
 
 import (
-	"slices"
-
 	"github.com/spf13/cobra"
 
 	"github.com/jointlot/jointlot/internal/report"
@@ -21,7 +19,11 @@ JSON, CSV and XLSX hold the signatures, for jointlot verify.`,
 	client := &clientFlags{}
 	client.register(command)
 	addListing(command, client, func(rows []sidecar.Agreement) report.Layout[sidecar.Agreement] {
-		return sidecar.AgreementLayout(slices.ContainsFunc(rows, func(a sidecar.Agreement) bool { return a.Line > 0 }))
+		var needs sidecar.Needs
+		for i := range rows {
+			needs.Add(&rows[i])
+		}
+		return sidecar.AgreementLayout(needs)
 	}, (*sidecar.Client).Agreements, "active", "superseded", "lapsed")
 	return command
 }

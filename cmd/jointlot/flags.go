@@ -117,7 +117,8 @@ func (f *splitFlags) register(command *cobra.Command) {
 	f.command, f.rule = command, solver.SplitEqual
 	addChoice(command, &f.rule, "split", "how to divide the saving", "equal", "proportional")
 	command.Flags().Var(bounded{&f.share, 0, 1}, "buyer-share", "give the buyer this share of the saving, from 0 to 1")
-	command.Flags().Var(amount(&f.payment), "side-payment", "have the vendor pay this amount a year")
+	command.Flags().Var(bounded{&f.payment, -1e13, 1e13}, "side-payment",
+		"have the vendor pay this amount a year; against today it may be below 0")
 	command.MarkFlagsMutuallyExclusive("split", "buyer-share", "side-payment")
 }
 

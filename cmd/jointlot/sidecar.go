@@ -14,6 +14,7 @@ import (
 	"github.com/jointlot/jointlot/internal/service/sidecar"
 	"github.com/jointlot/jointlot/internal/study/game"
 	"github.com/jointlot/jointlot/protocol"
+	"github.com/jointlot/jointlot/solver"
 	"github.com/jointlot/jointlot/strategy"
 )
 
@@ -48,6 +49,9 @@ func newSidecar(side agent.Side, defaultHTTP string) *cobra.Command {
 	flags.StringVar(&c.HTTP, "http", defaultHTTP, "the `address` of the API")
 	addChoice(command, &f.approval, "approval", "who decides on an offer, the agent or a person", "auto", "manual")
 	flags.Var(amount(&c.Policy.MinGain), "min-gain", "the least yearly gain for which the agent signs by itself")
+	addChoice(command, &c.Baseline, "baseline",
+		"for sheets that name none: measure gains from the buyer's own best plan, which is usual, or from today",
+		string(solver.BaselineIndependent), string(solver.BaselineToday))
 	c.Policy.Disclosure = protocol.DiscloseToCoordinator
 	addChoice(command, &c.Policy.Disclosure, "disclosure", "who sees this party's cost sheet", "coordinator", "open")
 	addTimeout(command, &c.Timeout, 72*time.Hour, "how long a negotiation that this party opens may take")

@@ -3,7 +3,6 @@
 package store
 
 import (
-	"cmp"
 	"encoding/binary"
 	"encoding/json"
 	"errors"
@@ -14,10 +13,13 @@ import (
 	berrors "go.etcd.io/bbolt/errors"
 )
 
+const format = 1 // of every record
+
+// The formats of a store that has held something which an older jointlot would misread. Only its owner's note says so.
 const (
-	format = 1 // of every record
-	// contractsFormat is that of a store which has held a contract. Only its owner's note says so.
-	contractsFormat = 2
+	Contracts = 2
+	// Trade is for terms of trade, a signed currency or unit, and a partner's item code.
+	Trade = 3
 )
 
 // ErrFormat is wrapped by the error for a record that cannot be decoded.
@@ -55,7 +57,7 @@ func Open(path, owner string, buckets ...string) (*bolt.DB, error) {
 		switch note := Notes.In(tx).Get([]byte(ownerNote)); {
 		case note == nil:
 			return Notes.Put(tx, ownerNote, owner)
-		case json.Unmarshal(note, &stored) != nil || stored.Format < format || stored.Format > contractsFormat:
+		case json.Unmarshal(note, &stored) != nil || stored.Format < format || stored.Format > Trade:
 			return fmt.Errorf("the store %w", ErrFormat)
 		case stored.Value != owner:
 			return fmt.Errorf("it belongs to the %s, not the %s", stored.Value, owner)
@@ -70,13 +72,15 @@ func Open(path, owner string, buckets ...string) (*bolt.DB, error) {
 
 const ownerNote = "owner"
 
-// MarkContracts has a jointlot from before contracts refuse the store, where it would take each for an empty item.
-func MarkContracts(tx *bolt.Tx) error {
+// Mark has a jointlot from before a format refuse the store.
+func Mark(tx *bolt.Tx, format int) error {
 	var note envelope[string]
-	err := json.Unmarshal(Notes.In(tx).Get([]byte(ownerNote)), &note)
-	note.Format = contractsFormat
+	if err := json.Unmarshal(Notes.In(tx).Get([]byte(ownerNote)), &note); err != nil || note.Format >= format {
+		return err
+	}
+	note.Format = format
 	marked, _ := json.Marshal(note) // a string and a number
-	return cmp.Or(err, Notes.In(tx).Put([]byte(ownerNote), marked))
+	return Notes.In(tx).Put([]byte(ownerNote), marked)
 }
 
 // NumberKey makes a key that sorts as its number does.

@@ -70,10 +70,27 @@ func (f *Figures) betterAloneNote() string {
 	if !f.buyerInsists {
 		return ""
 	}
-	better := f.Standing().BuyerOutlay() - f.SidePayment.Amount() - f.Independent.BuyerOutlay()
-	if better < f.Currency.Smallest().Amount() {
+	return betterAlone(f.Currency, f.Standing().BuyerOutlay()-f.SidePayment.Amount()-f.Independent.BuyerOutlay())
+}
+
+// BuyersNotes are those on some terms that the buyer's sheet alone gives.
+func BuyersNotes(b *solver.Buyer, q float64, payment solver.Cents) (notes []string) {
+	if _, poor := NormalMisfit(b, b.Stocking(q)); poor {
+		notes = append(notes, misfitNote)
+	}
+	if b.Baseline == solver.BaselineToday {
+		better := b.Cost(q).Outlay() - payment.Amount() - b.Cost(b.Optimum()).Outlay()
+		if note := betterAlone(b.Currency, better); note != "" {
+			notes = append(notes, note)
+		}
+	}
+	return notes
+}
+
+func betterAlone(currency solver.Currency, better float64) string {
+	if better < currency.Smallest().Amount() {
 		return ""
 	}
 	return "the buyer would do better still on its own: the independent plan costs it " +
-		number.MoneyIn(f.Currency, better) + " a year less"
+		number.MoneyIn(currency, better) + " a year less"
 }

@@ -69,6 +69,19 @@ var (
 	contractTerms = slices.Concat(rowTerms, lineTerms, conditionTerms, scheduleTerms)
 )
 
+// An export has the terms of trade only if some row does.
+var (
+	measureTerms = []term{
+		{name: "currency", text: func(r *Row) *string { return (*string)(&r.Currency) }},
+		{name: "unit", text: func(r *Row) *string { return &r.Unit }},
+	}
+	todayTerms = []term{
+		{name: "current_size", style: report.Quantity, number: func(r *Row) *float64 { return &r.CurrentSize }},
+		{name: "current_cycle_days", count: func(r *Row) *int { return &r.CurrentCycleDays }},
+		{name: "current_trucks", style: report.Count, number: func(r *Row) *float64 { return &r.CurrentTrucks }},
+	}
+)
+
 // Columns hold everything that checking an agreement on one item takes, for entries that contain one.
 func Columns[Entry any](of func(*Entry) *Row) []report.Column[Entry] {
 	return columns(agreementTerms, of, func(*Row) bool { return true })
@@ -77,6 +90,11 @@ func Columns[Entry any](of func(*Entry) *Row) []report.Column[Entry] {
 // LineColumns hold the rest for a line of a contract, and are blank otherwise.
 func LineColumns[Entry any](of func(*Entry) *Row) []report.Column[Entry] {
 	return columns(contractTerms, of, func(r *Row) bool { return r.Line > 0 })
+}
+
+// TradeColumns hold the currency and the unit, and what a contract says of today.
+func TradeColumns[Entry any](of func(*Entry) *Row) []report.Column[Entry] {
+	return columns(slices.Concat(measureTerms, todayTerms), of, func(r *Row) bool { return r.CurrentSize > 0 })
 }
 
 func columns[Entry any](terms []term, of func(*Entry) *Row, has func(*Row) bool) (list []report.Column[Entry]) {

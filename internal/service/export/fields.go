@@ -16,7 +16,7 @@ import (
 )
 
 // Unsigned are the notes that a sidecar adds to an agreement.
-var Unsigned = []string{"status", "supersedes", "superseded_by", "left_out"}
+var Unsigned = []string{"status", "supersedes", "superseded_by", "left_out", "own_item"}
 
 // Exported is an agreement as a file has it. A contract is whole, with its schedule.
 type Exported struct {
@@ -56,11 +56,15 @@ func shapeOf(groups ...[]term) shape {
 }
 
 var (
-	inRow       = shapeOf(agreementTerms, contractTerms)
+	inRow       = shapeOf(agreementTerms, contractTerms, measureTerms, todayTerms)
+	mayBeBlank  = shapeOf(contractTerms, todayTerms)
 	inAgreement = shapeOf(agreementTerms, scheduleTerms)
-	inSchedule  = shapeOf(conditionTerms)
-	inLine      = shapeOf(lineTerms, []term{
-		inRow["item"], inRow["demand"], inRow["shipment_size"], inRow["side_payment"],
+	inSchedule  = shapeOf(conditionTerms, []term{
+		inRow["currency"], inRow["current_cycle_days"], inRow["current_trucks"],
+	})
+	inLine = shapeOf(lineTerms, []term{
+		inRow["item"], inRow["demand"], inRow["shipment_size"], inRow["side_payment"], inRow["unit"],
+		inRow["current_size"],
 	})
 )
 
@@ -81,8 +85,8 @@ func assemble(place read.Place, fields []field, allowed shape, required []term) 
 			e.Err = fmt.Errorf("%q is missing", t.name)
 		}
 	}
-	if e.Version == protocol.Version && e.LineTerms != (LineTerms{}) {
-		e.Err = cmp.Or(e.Err, errors.New("it has terms that version 1 does not sign"))
+	if (e.Version == protocol.Version || e.Version == protocol.TradeVersion) && e.LineTerms != (LineTerms{}) {
+		e.Err = cmp.Or(e.Err, fmt.Errorf("it has terms that version %d does not sign", e.Version))
 	}
 	return e
 }
@@ -97,7 +101,7 @@ func (e *Exported) set(f field, allowed shape) (err error) {
 		return nil
 	case !known || isExact && (!f.untyped || t.number == nil):
 		return errors.New("is not part of an agreement")
-	case f.untyped && f.text == "" && slices.ContainsFunc(contractTerms, func(t term) bool { return t.name == name }):
+	case f.untyped && f.text == "" && mayBeBlank[name].name != "":
 		return nil
 	case isExact:
 		return refine(t.number(row), f.text)

@@ -102,6 +102,7 @@ func readObject(file string, object *yaml.Node) Exported {
 	fields, lines := fieldsOf(schedule, "lines")
 	conditions := assemble(place, fields, inSchedule, nil)
 	e.Schedule = &protocol.Schedule{Conditions: conditions.Conditions}
+	e.Schedule.Currency = conditions.Currency
 	e.Err, e.Notes = cmp.Or(e.Err, conditions.Err), append(e.Notes, conditions.Notes...)
 	for _, object := range cmp.Or(lines, &yaml.Node{}).Content {
 		fields, _ := fieldsOf(object, "")

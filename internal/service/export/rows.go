@@ -1,6 +1,7 @@
 package export
 
 import (
+	"crypto/ed25519"
 	"errors"
 	"fmt"
 	"maps"
@@ -16,6 +17,15 @@ import (
 type Row struct {
 	protocol.Agreement
 	LineTerms
+	// Measures stand here for both kinds of row. Those of the two above stay empty.
+	solver.Measures
+}
+
+// Verify is [protocol.Agreement.Verify] for an agreement on one item, or a contract that has been put together.
+func (r *Row) Verify(buyer, vendor ed25519.PublicKey) error {
+	signed := r.Agreement
+	signed.Measures = r.Measures
+	return signed.Verify(buyer, vendor)
 }
 
 // LineTerms is the rest of what was signed for a contract's line. It is zero for an agreement on one item.
@@ -23,6 +33,7 @@ type LineTerms struct {
 	Line            int          `json:"line,omitempty" doc:"Its place in the contract, from 1 to line_count."`
 	ContractPayment solver.Cents `json:"contract_payment,omitempty" doc:"The sum of all lines' side payments."`
 	BaselineSize    float64      `json:"baseline_size,omitempty"`
+	CurrentSize     float64      `json:"current_size,omitempty"`
 	BaselineEvery   int          `json:"baseline_every,omitempty"`
 	Every           int          `json:"every,omitempty"`
 	First           int          `json:"first,omitempty"`
@@ -35,7 +46,8 @@ func RowCount(a *protocol.Agreement) int { return max(a.LineCount, 1) }
 
 // RowOf returns one of them. A contract must have its schedule attached.
 func RowOf(a *protocol.Agreement, i int) Row {
-	row := Row{Agreement: *a}
+	row := Row{Agreement: *a, Measures: a.Measures}
+	row.Agreement.Measures = solver.Measures{}
 	if a.Schedule == nil {
 		return row
 	}
@@ -44,8 +56,10 @@ func RowOf(a *protocol.Agreement, i int) Row {
 	row.SidePayment, row.DiscountPerUnit = *line.SidePayment, float64(*line.SidePayment)/(100*line.Demand)
 	row.LineTerms = LineTerms{
 		Line: i + 1, ContractPayment: a.SidePayment, BaselineSize: line.BaselineSize, BaselineEvery: line.BaselineEvery,
-		Every: line.Every, First: line.First, Weight: line.Weight, Conditions: a.Schedule.Conditions,
+		Every: line.Every, First: line.First, Weight: line.Weight, CurrentSize: line.CurrentSize,
+		Conditions: a.Schedule.Conditions,
 	}
+	row.Measures, row.Conditions.Currency = solver.Measures{Currency: a.Schedule.Currency, Unit: line.Unit}, ""
 	return row
 }
 
@@ -53,7 +67,7 @@ func (r *Row) line() protocol.Line {
 	return protocol.Line{
 		Item: r.Item, Demand: r.Demand, BaselineSize: r.BaselineSize, ShipmentSize: r.ShipmentSize,
 		BaselineEvery: r.BaselineEvery, Every: r.Every, First: r.First,
-		Weight: r.Weight, SidePayment: new(r.SidePayment),
+		Unit: r.Unit, CurrentSize: r.CurrentSize, Weight: r.Weight, SidePayment: new(r.SidePayment),
 	}
 }
 
@@ -105,6 +119,7 @@ func join(rows []*Exported) Exported {
 	whole.Item, whole.Demand, whole.DiscountPerUnit = "", 0, 0
 	whole.Terms = protocol.Terms{SidePayment: first.ContractPayment}
 	whole.Schedule = &protocol.Schedule{Conditions: first.Conditions}
+	whole.Schedule.Currency = first.Currency
 	for _, number := range slices.Sorted(maps.Keys(byLine)) {
 		whole.Schedule.Lines = append(whole.Schedule.Lines, byLine[number].line())
 	}

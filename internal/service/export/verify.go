@@ -3,6 +3,8 @@ package export
 import (
 	"errors"
 	"fmt"
+	"math"
+	"strings"
 	"time"
 
 	"github.com/jointlot/jointlot/internal/report/number"
@@ -32,12 +34,20 @@ func (e *Exported) Check(cards []folder.Card) error {
 // String says what was agreed.
 func (e *Exported) String() string {
 	what := fmt.Sprintf("shipments of %s of %q", number.Quantity(e.ShipmentSize), e.Item)
+	if e.Unit != "" {
+		what = fmt.Sprintf("shipments of %s %s of %q", number.Quantity(e.ShipmentSize), e.Unit, e.Item)
+	}
+	payment, currency := number.Money(math.Abs(e.SidePayment.Amount())), e.Currency
 	if s := e.Schedule; s != nil {
+		currency = s.Currency
 		if what = "a contract with " + number.Plural(len(s.Lines), "line"); s.CycleDays > 0 {
 			what += " and " + number.Trucks(s.Trucks, s.CycleDays)
 		}
 	}
-	return fmt.Sprintf("%s: %s and %s agreed on %s for %s a year, from %s until %s",
-		e.ID, e.Buyer, e.Vendor, what, number.Money(e.SidePayment.Amount()),
+	if payment = strings.TrimSpace(payment+" "+string(currency)) + " a year"; e.SidePayment < 0 {
+		payment += ", which the buyer pays"
+	}
+	return fmt.Sprintf("%s: %s and %s agreed on %s for %s, from %s until %s",
+		e.ID, e.Buyer, e.Vendor, what, payment,
 		e.ValidFrom.UTC().Format(time.DateOnly), e.ValidUntil.UTC().Format(time.DateOnly))
 }

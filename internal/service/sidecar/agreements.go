@@ -11,6 +11,7 @@ import (
 	"github.com/jointlot/jointlot/internal/report"
 	"github.com/jointlot/jointlot/internal/service/export"
 	"github.com/jointlot/jointlot/internal/store"
+	"github.com/jointlot/jointlot/solver"
 )
 
 // Agreement is a signed agreement, or a line of one, with this party's notes on it, which are not signed.
@@ -19,6 +20,7 @@ type Agreement struct {
 	Status       string `json:"status" enum:"active,superseded,lapsed"`
 	Supersedes   string `json:"supersedes,omitempty" doc:"For a contract, the first of those that it replaced."`
 	SupersededBy string `json:"superseded_by,omitempty"`
+	OwnItem      string `json:"own_item,omitempty" doc:"This party's code, if the item goes by the partner's."`
 }
 
 // AgreementFilter narrows a list of agreements.
@@ -38,9 +40,17 @@ func (f AgreementFilter) mayTake(tx *bolt.Tx, record *caseRecord) bool {
 	return f.Item == "" || mayMention(tx, &record.Case.View, f.Item)
 }
 
-// AgreementLayout is that of exported agreements, which can be verified. Without a contract
-// it has no columns for one, so that a partner's jointlot from before contracts can still do so.
-func AgreementLayout(hasContract bool) report.Layout[Agreement] {
+// Needs says which columns an export must have. It has no others, so that a partner's older jointlot can verify it.
+type Needs struct{ lines, trade, ownItem bool }
+
+// Add allows for one more row.
+func (n *Needs) Add(a *Agreement) {
+	n.lines, n.ownItem = n.lines || a.Line > 0, n.ownItem || a.OwnItem != ""
+	n.trade = n.trade || a.Measures != solver.Measures{} || a.CurrentSize > 0
+}
+
+// AgreementLayout is that of exported agreements, which can be verified.
+func AgreementLayout(needs Needs) report.Layout[Agreement] {
 	signed := func(a *Agreement) *export.Row { return &a.Row }
 	columns := append(export.Columns(signed), []report.Column[Agreement]{
 		{Name: "status", Title: "Status", Text: func(a *Agreement) string { return a.Status }},
@@ -48,12 +58,20 @@ func AgreementLayout(hasContract bool) report.Layout[Agreement] {
 		{Name: "superseded_by", Title: "Superseded by", Text: func(a *Agreement) string { return a.SupersededBy }},
 	}...)
 	workbook := slices.Concat(columns, export.ExactColumns(columns))
-	if lines := export.LineColumns(signed); hasContract {
-		columns, workbook = slices.Concat(columns, lines), slices.Concat(workbook, lines, export.ExactColumns(lines))
+	add := func(needed bool, more ...report.Column[Agreement]) {
+		if needed {
+			columns, workbook = slices.Concat(columns, more), slices.Concat(workbook, more, export.ExactColumns(more))
+		}
 	}
+	add(needs.lines, export.LineColumns(signed)...)
+	add(needs.trade, export.TradeColumns(signed)...)
+	add(needs.ownItem, report.Column[Agreement]{
+		Name: "own_item", Title: "Our code", Text: func(a *Agreement) string { return a.OwnItem },
+	})
 	brief := slices.DeleteFunc(slices.Clone(columns), func(c report.Column[Agreement]) bool {
 		return !slices.Contains([]string{
 			"id", "item", "buyer", "vendor", "shipment_size", "side_payment", "valid_until", "status", "line",
+			"currency", "unit", "own_item",
 		}, c.Name)
 	})
 	return report.Layout[Agreement]{
@@ -71,6 +89,7 @@ func (s *sidecar) eachAgreement(
 	tx *bolt.Tx, filter AgreementFilter, after string, visit func(a *Agreement, place string) (bool, error),
 ) error {
 	from := after
+	filter.Item = sharedCode(tx, filter.Item)
 	if keyLength := len(store.NumberKey(0)); len(after) > keyLength { // the contract has more lines
 		from = store.NumberKey(store.KeyNumber(after[:keyLength]) - 1)
 	}
@@ -102,7 +121,7 @@ func (s *sidecar) eachAgreement(
 
 func describeRow(tx *bolt.Tx, record *caseRecord, row export.Row) Agreement {
 	a := Agreement{Row: row, Status: "active", Supersedes: record.Supersedes, SupersededBy: record.SupersededBy}
-	if record.LinesLost > 0 {
+	if a.OwnItem = ownCode(tx, row.Item); record.LinesLost > 0 {
 		a.SupersededBy, _, _ = lostLines.Get(tx, pairKey(row.Item, record.Case.View.ID)) // none if it stands
 	}
 	if a.SupersededBy != "" {

@@ -45,6 +45,8 @@ func (s *sidecar) routes() http.Handler {
 	config.Security = []map[string][]string{{"token": {}}}
 	config.Components.Schemas = huma.NewMapRegistry("#/components/schemas/", schemaName)
 	config.Components.Schemas.RegisterTypeAlias(reflect.TypeFor[solver.Cents](), reflect.TypeFor[float64]())
+	config.Components.Schemas.RegisterTypeAlias(
+		reflect.TypeFor[solver.PriceList](), reflect.TypeFor[[]solver.PriceBreak]())
 	api := humago.New(itemRouter{mux}, config)
 	s.addItemRoutes(api)
 	s.addPartnerRoutes(api)

@@ -89,15 +89,15 @@ func (s *sidecar) addExport(api huma.API, extension, contentType string,
 	}, func(_ context.Context, filter *AgreementFilter) (*download, error) {
 		var content bytes.Buffer
 		err := s.db.View(func(tx *bolt.Tx) error {
-			hasContract := false
+			var needs Needs
 			err := s.eachAgreement(tx, *filter, "", func(a *Agreement, _ string) (bool, error) {
-				hasContract = a.Line > 0
-				return !hasContract, nil
+				needs.Add(a)
+				return true, nil
 			})
 			if err != nil {
 				return err
 			}
-			writer, err := newWriter(&content, AgreementLayout(hasContract))
+			writer, err := newWriter(&content, AgreementLayout(needs))
 			if err != nil {
 				return err
 			}

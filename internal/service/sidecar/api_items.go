@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"context"
 	"encoding/json"
-	"errors"
 	"fmt"
 	"net/http"
 	"strings"
@@ -22,13 +21,20 @@ import (
 type BuyerItem struct {
 	Item   string `json:"item,omitempty" doc:"Needed in bulk only."`
 	Vendor string `json:"vendor,omitempty" doc:"The partner that supplies it. Optional with only one partner."`
+	PartnerCode
 	solver.Buyer
 }
 
 // VendorItem is a vendor's sheet as the API takes and gives it.
 type VendorItem struct {
 	Item string `json:"item,omitempty" doc:"Needed in bulk only."`
+	PartnerCode
 	solver.Vendor
+}
+
+// PartnerCode maps an item to the partner's.
+type PartnerCode struct {
+	PartnerItem string `json:"partner_item,omitempty" doc:"The partner's code, which is the one that is signed."`
 }
 
 // ItemPage is a page of sheets.
@@ -44,11 +50,13 @@ type ItemPath struct {
 
 func (s *sidecar) addItemRoutes(api huma.API) {
 	if s.role == protocol.Buyer {
-		addItemRoutes(s, api, func(name string, r itemRecord) BuyerItem {
-			return BuyerItem{name, r.Vendor, *r.Sheet.Buyer}
+		addItemRoutes(s, api, func(name string, code PartnerCode, r itemRecord) BuyerItem {
+			return BuyerItem{name, r.Vendor, code, *r.Sheet.Buyer}
 		})
 	} else {
-		addItemRoutes(s, api, func(name string, r itemRecord) VendorItem { return VendorItem{name, *r.Sheet.Vendor} })
+		addItemRoutes(s, api, func(name string, code PartnerCode, r itemRecord) VendorItem {
+			return VendorItem{name, code, *r.Sheet.Vendor}
+		})
 	}
 	// Sheets are read by the same intake as files, so what is required is its to say.
 	schemas := api.OpenAPI().Components.Schemas.Map()
@@ -57,8 +65,17 @@ func (s *sidecar) addItemRoutes(api huma.API) {
 	}
 }
 
-func addItemRoutes[Item BuyerItem | VendorItem](s *sidecar, api huma.API, show func(string, itemRecord) Item) {
+func addItemRoutes[Item BuyerItem | VendorItem](
+	s *sidecar, api huma.API, compose func(string, PartnerCode, itemRecord) Item,
+) {
 	const one, all = "/v1/items/{item}", "/v1/items"
+	show := func(item namedItem) Item { // as it was given, so that it can be sent back
+		var code PartnerCode
+		if item.OwnCode != "" {
+			code.PartnerItem = item.name
+		}
+		return compose(item.ownCode(), code, item.withBaseline(""))
+	}
 	route(s, api, huma.Operation{
 		OperationID: "put-item", Method: http.MethodPut, Path: one, Summary: "Store an item's cost sheet",
 		SkipValidateBody: true,
@@ -72,7 +89,7 @@ func addItemRoutes[Item BuyerItem | VendorItem](s *sidecar, api huma.API, show f
 			if err != nil {
 				return nil, err
 			}
-			return &body[Item]{show(in.Item, record)}, nil
+			return &body[Item]{show(record)}, nil
 		})
 	route(s, api, huma.Operation{
 		OperationID: "get-item", Method: http.MethodGet, Path: one, Summary: "Get an item's cost sheet",
@@ -82,14 +99,14 @@ func addItemRoutes[Item BuyerItem | VendorItem](s *sidecar, api huma.API, show f
 			if err != nil {
 				return nil, err
 			}
-			return &body[Item]{show(in.Item, record)}, nil
+			return &body[Item]{show(record)}, nil
 		})
 	route(s, api, huma.Operation{
 		OperationID: "list-items", Method: http.MethodGet, Path: all, Summary: "List the cost sheets",
 	},
 		func(_ context.Context, in *Paging) (*body[ItemPage[Item]], error) {
 			items, next, err := page(s, sheets, *in, func(_ *bolt.Tx, name string, r itemRecord) (Item, bool, error) {
-				return show(name, r), true, nil
+				return show(namedItem{name, r}), true, nil
 			})
 			return &body[ItemPage[Item]]{ItemPage[Item]{items, next}}, err
 		})
@@ -108,30 +125,32 @@ func addItemRoutes[Item BuyerItem | VendorItem](s *sidecar, api huma.API, show f
 	paths[all].Put.RequestBody.Content["text/csv"] = &huma.MediaType{Schema: &huma.Schema{Type: huma.TypeString}}
 }
 
-func (s *sidecar) findItem(name string) (itemRecord, error) {
-	record, found, err := sheets.Read(s.db, name)
+// findItem takes the party's own code, or the shared one.
+func (s *sidecar) findItem(name string) (namedItem, error) {
+	shared := s.sharedCodesOf(name)[0]
+	record, found, err := sheets.Read(s.db, shared)
 	if err == nil && !found {
 		err = huma.Error404NotFound(fmt.Sprintf("there is no sheet for %.80q; store one with PUT /v1/items/{item}",
 			name))
 	}
-	return record, err
+	return namedItem{shared, record}, err
 }
 
-func (s *sidecar) putItem(name string, content []byte) (itemRecord, error) {
+func (s *sidecar) putItem(name string, content []byte) (namedItem, error) {
 	if err := protocol.CheckItem(name); err != nil {
-		return itemRecord{}, huma.Error422UnprocessableEntity("the item " + err.Error())
+		return namedItem{}, huma.Error422UnprocessableEntity("the item " + err.Error())
 	}
 	if name != strings.TrimSpace(name) {
-		return itemRecord{}, huma.Error422UnprocessableEntity("the item must not start or end with a space")
+		return namedItem{}, huma.Error422UnprocessableEntity("the item must not start or end with a space")
 	}
 	items, _, err := s.readItems(read.FromBytes("body", content), items.Options{JSON: true, Name: name})
 	if err != nil {
-		return itemRecord{}, err
+		return namedItem{}, err
 	}
-	if len(items) != 1 || items[0].name != name {
-		return itemRecord{}, huma.Error422UnprocessableEntity("the body must be one sheet, for the item in the path")
+	if len(items) != 1 || items[0].ownCode() != name {
+		return namedItem{}, huma.Error422UnprocessableEntity("the body must be one sheet, for the item in the path")
 	}
-	return items[0].itemRecord, s.db.Update(func(tx *bolt.Tx) error {
+	return items[0], s.db.Update(func(tx *bolt.Tx) error {
 		_, err := s.storeItems(tx, items)
 		return err
 	})
@@ -162,11 +181,12 @@ func (s *sidecar) putItems(_ context.Context, in *struct{ RawBody []byte }) (*bo
 }
 
 func (s *sidecar) deleteItem(_ context.Context, in *ItemPath) (*struct{}, error) {
-	if _, err := s.findItem(in.Item); s.excuse(err) != nil {
+	item, err := s.findItem(in.Item)
+	if s.excuse(err) != nil {
 		return nil, err
 	}
 	return nil, s.db.Update(func(tx *bolt.Tx) error {
 		s.noteChange(tx)
-		return errors.Join(sheets.Delete(tx, in.Item), deletedItems.Put(tx, in.Item, true))
+		return removeSheet(tx, item)
 	})
 }

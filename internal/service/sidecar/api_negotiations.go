@@ -159,7 +159,7 @@ func (s *sidecar) listNegotiations(_ context.Context, in *listRequest) (*body[Ne
 			return Negotiation{}, false, err
 		}
 		if in.Item != "" {
-			if found, err := s.isAbout(tx, &record, in.Item); !found {
+			if found, err := s.isAbout(tx, &record, sharedCode(tx, in.Item)); !found {
 				return Negotiation{}, false, err
 			}
 		}

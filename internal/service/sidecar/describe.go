@@ -32,7 +32,7 @@ type Negotiation struct {
 
 	Round           *int          `json:"round,omitempty" doc:"The last round. The coordinator's proposal is round 0."`
 	ShipmentSize    float64       `json:"shipment_size,omitempty" doc:"Agreed, or the best on offer for this party."`
-	SidePayment     *solver.Cents `json:"side_payment,omitempty" doc:"What the vendor pays the buyer a year for it."`
+	SidePayment     *solver.Cents `json:"side_payment,omitempty" doc:"From the vendor, a year. Below 0 the buyer pays."`
 	DiscountPerUnit *float64      `json:"discount_per_unit,omitempty"`
 	Own             *OwnFigures   `json:"own,omitempty"`
 	Offers          []Offer       `json:"offers,omitempty" doc:"Every package offered so far."`
@@ -41,6 +41,10 @@ type Negotiation struct {
 	Agreement *protocol.Agreement `json:"agreement,omitempty"`
 
 	Pending protocol.MessageType `json:"pending,omitempty" doc:"This party's move, until the coordinator has it."`
+
+	// Measures are those of this party's sheet. The agreement has those that were signed.
+	solver.Measures
+	OwnItem string `json:"own_item,omitempty" doc:"This party's code, if the item goes by the partner's."`
 
 	Contract  bool     `json:"contract,omitempty"`
 	LineCount int      `json:"line_count,omitempty" doc:"From the proposal on."`
@@ -63,6 +67,16 @@ type OwnFigures struct {
 
 	// StandingPayment comes with an open contract's replaces.
 	StandingPayment *solver.Cents `json:"standing_side_payment,omitempty" doc:"What those pay for its items."`
+
+	Baseline solver.Baseline `json:"baseline,omitempty" doc:"today, if cost_without_deal is today's."`
+	// These are there if today's size is known. Like the others, they count any change in purchases.
+	CurrentShipmentSize float64  `json:"current_shipment_size,omitempty"`
+	CostToday           *float64 `json:"cost_today,omitempty"`
+	GainVsCurrent       *float64 `json:"gain_vs_current,omitempty" doc:"cost_today less cost_under_proposal."`
+
+	// OwnPlan is for the terms on the table. A single contract has Lines in its place.
+	OwnPlan
+	Lines []OwnLine `json:"lines,omitempty"`
 }
 
 // Offer is one package of one round.
@@ -100,6 +114,13 @@ func (s *sidecar) describe(tx *bolt.Tx, record *caseRecord) (Negotiation, error)
 	if record.DailyBaseline {
 		n.Notes = []string{dailyBaselineNote}
 	}
+	if note := s.sharedItemNote(tx, record); note != "" && (view.Outcome == nil || n.Agreement != nil) {
+		n.Notes = append(n.Notes, note)
+	}
+	if n.Measures = record.Case.Sheet.Trade().Measures; n.Contract {
+		n.Currency = view.Currency
+	}
+	n.Currency, n.OwnItem = n.Currency.Code(), ownCode(tx, view.Item)
 	if view.Schedule != nil {
 		n.LineCount = view.Schedule.LineCount
 	}
@@ -128,6 +149,7 @@ func (s *sidecar) describe(tx *bolt.Tx, record *caseRecord) (Negotiation, error)
 		n.Own.CostUnderProposal, n.Own.Gain = value(situation,
 			protocol.Terms{ShipmentSize: n.ShipmentSize, SidePayment: *n.SidePayment})
 	}
+	addOwnPlan(record, situation, &n)
 	standing, err := s.standingBefore(tx, record)
 	if standing != nil && !n.Contract {
 		var terms protocol.Terms

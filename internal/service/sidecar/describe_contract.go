@@ -35,6 +35,9 @@ func (s *sidecar) addSchedule(tx *bolt.Tx, record *caseRecord, n *Negotiation) e
 	if n.Schedule = found.schedule; n.Schedule == nil {
 		return err
 	}
+	if n.Own != nil {
+		n.Own.Lines = ownLines(tx, n.Schedule)
+	}
 	if n.Agreement != nil {
 		n.Agreement.Schedule = n.Schedule
 		return nil

@@ -12,6 +12,7 @@ import (
 	"github.com/jointlot/jointlot/internal/queue"
 	"github.com/jointlot/jointlot/internal/read"
 	"github.com/jointlot/jointlot/internal/read/items"
+	"github.com/jointlot/jointlot/internal/store"
 	"github.com/jointlot/jointlot/protocol"
 )
 
@@ -19,6 +20,10 @@ type itemRecord struct {
 	Sheet protocol.Sheet `json:"sheet"`
 	// Vendor is whom a buyer gets the item from.
 	Vendor string `json:"vendor,omitempty"`
+	// OwnCode is set if the sheet is stored, and negotiated, under the partner's code.
+	OwnCode string `json:"own_code,omitempty"`
+	// UsualBaseline is set if the sheet's baseline is the sidecar's, and not its own.
+	UsualBaseline bool `json:"usual_baseline,omitempty"`
 }
 
 // isFor reports whether the party may deal in the item with a partner.
@@ -55,7 +60,11 @@ func (s *sidecar) readItems(file *read.File, options items.Options) (found []nam
 				problems = append(problems, read.Problem{Place: place, Message: err.Error(), Harmless: true})
 			}
 		}
-		if found = append(found, namedItem{strings.Clone(item.Name), record}); len(problems) >= mostProblems {
+		name := strings.Clone(item.Name)
+		if code := item.PartnerItem; code != "" && code != name {
+			name, record.OwnCode = code, name
+		}
+		if found = append(found, namedItem{name, record}); len(problems) >= mostProblems {
 			break
 		}
 	}
@@ -101,7 +110,11 @@ func (s *sidecar) storeItems(tx *bolt.Tx, items []namedItem) (Changes, error) {
 	var changes Changes
 	// In order, because bbolt takes quadratic time over many keys that are put otherwise in one transaction.
 	slices.SortFunc(items, func(a, b namedItem) int { return strings.Compare(a.name, b.name) })
+	if err := listCodes(tx, items); err != nil {
+		return changes, err
+	}
 	for _, item := range items {
+		item.itemRecord = item.withBaseline(s.Baseline)
 		old, known, err := sheets.Get(tx, item.name)
 		switch {
 		case err != nil: // a sheet that cannot be read is replaced, which is how to mend it
@@ -110,11 +123,16 @@ func (s *sidecar) storeItems(tx *bolt.Tx, items []namedItem) (Changes, error) {
 			changes.Created++
 		case sameSheet(old.Sheet, item.Sheet) && old.Vendor == item.Vendor:
 			changes.Unchanged++
+			if old.OwnCode != item.OwnCode || old.UsualBaseline != item.UsualBaseline { // no cause to renegotiate
+				if err := putSheet(tx, item); err != nil {
+					return changes, err
+				}
+			}
 			continue
 		default:
 			changes.Changed++
 		}
-		if err = sheets.Put(tx, item.name, item.itemRecord); err == nil && s.Renegotiate {
+		if err = putSheet(tx, item); err == nil && s.Renegotiate {
 			err = dueItems.Put(tx, item.name, rand.Text())
 		}
 		if err != nil {
@@ -126,6 +144,14 @@ func (s *sidecar) storeItems(tx *bolt.Tx, items []namedItem) (Changes, error) {
 	}
 	tx.OnCommit(func() { queue.Wake(s.due) })
 	return changes, nil
+}
+
+func putSheet(tx *bolt.Tx, item namedItem) (err error) {
+	position := protocol.Position{Sheet: item.Sheet}
+	if item.OwnCode != "" || position.Version() == protocol.TradeVersion {
+		err = store.Mark(tx, store.Trade)
+	}
+	return errors.Join(err, sheets.Put(tx, item.name, item.itemRecord))
 }
 
 // discreetProblems lists an input error's problems without any figure from the sheet.

@@ -9,6 +9,7 @@ import (
 	"github.com/jointlot/jointlot/internal/queue"
 	"github.com/jointlot/jointlot/internal/store"
 	"github.com/jointlot/jointlot/protocol"
+	"github.com/jointlot/jointlot/solver"
 )
 
 // caseRecord is the agent's case with what the sidecar adds to it.
@@ -26,8 +27,12 @@ type caseRecord struct {
 	LinesLost   int  `json:"lines_lost,omitempty"`
 	// DailyBaseline is set once a schedule has been proposed whose gains are measured from a truck every day.
 	DailyBaseline bool `json:"daily_baseline,omitempty"`
+	// CostToday is the party's own for a contract's items, if it knew their current sizes when they were proposed.
+	CostToday *float64 `json:"cost_today,omitempty"`
 	// Renewed is set once an outdated contract's items have been marked as due.
 	Renewed bool `json:"renewed,omitempty"`
+
+	asked *pledge // worked out once, where many of its items are looked up
 }
 
 type openCase struct {
@@ -62,6 +67,7 @@ func (j journal) Resume() (open []agent.Case, cursor string, err error) {
 			if err != nil {
 				return true, err
 			}
+			j.sidecar.pledges.set(record.Case.View.ID, j.sidecar.pledgeIn(tx, &record.Case))
 			if open = append(open, record.Case); listed.Ours {
 				j.sidecar.opened.Add(1)
 			}
@@ -92,7 +98,7 @@ func (j journal) saveCase(tx *bolt.Tx, c agent.Case) error {
 	if err != nil {
 		return err
 	}
-	hadEnded := record.Case.Ended()
+	hadEnded, hadStake := record.Case.Ended(), record.Case.Stake != nil
 	record.Case = c
 	ours := c.View.OpenedBy == j.sidecar.role
 	if !known {
@@ -108,20 +114,28 @@ func (j journal) saveCase(tx *bolt.Tx, c agent.Case) error {
 	}
 	if record.agreement() != nil {
 		err = errors.Join(err, j.sidecar.fileAgreement(tx, &record))
+		if note := j.sidecar.sharedItemNote(tx, &record); note != "" {
+			j.sidecar.Log.Warn().Str("negotiation", c.View.ID).Msg(note)
+		}
 	}
+	if v := &c.View; v.Measures != (solver.Measures{}) && len(v.Rounds) > 0 || v.Baseline == solver.BaselineToday {
+		err = errors.Join(err, store.Mark(tx, store.Trade))
+	}
+	pledged := j.sidecar.pledgeIn(tx, &c)
+	tx.OnCommit(func() { j.sidecar.pledges.set(c.View.ID, pledged) })
 	if c.View.IsContract() {
-		err = errors.Join(err, j.listContract(tx, &record, known), j.sidecar.renewIfOutdated(tx, &record))
+		err = errors.Join(err, j.listContract(tx, &record, known, hadStake), j.sidecar.renewIfOutdated(tx, &record))
 	} else if !known || c.Ended() {
 		err = errors.Join(err, j.sidecar.rememberToRenegotiate(tx, &c))
 	}
 	return errors.Join(err, j.sidecar.announce(tx, &record, hadEnded), cases.Put(tx, c.View.ID, record))
 }
 
-func (j journal) listContract(tx *bolt.Tx, record *caseRecord, known bool) (err error) {
+func (j journal) listContract(tx *bolt.Tx, record *caseRecord, known, hadStake bool) (err error) {
 	view := &record.Case.View
 	key := partnerKey(j.sidecar.partnerOf(record), view.ID)
 	if !known {
-		err = errors.Join(store.MarkContracts(tx), openContracts.Put(tx, key, view.ID),
+		err = errors.Join(store.Mark(tx, store.Contracts), openContracts.Put(tx, key, view.ID),
 			contractCases.Put(tx, agent.KeyOf(view, nil).Negotiation, view.ID))
 	}
 	if !known || record.HasCalendar { // open negotiations on its items must not break it up
@@ -129,6 +143,9 @@ func (j journal) listContract(tx *bolt.Tx, record *caseRecord, known bool) (err 
 	}
 	if record.Case.Ended() {
 		return errors.Join(err, openContracts.Delete(tx, key))
+	}
+	if record.Case.Stake != nil && !hadStake {
+		record.CostToday = j.sidecar.contractCostToday(tx, record)
 	}
 	if view.Schedule != nil && !record.DailyBaseline {
 		found, _ := j.sidecar.contentsOf(tx, record) // it fails only for an agreement

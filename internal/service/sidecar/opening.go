@@ -44,7 +44,7 @@ func (s *sidecar) open(ctx context.Context, o opening) error {
 }
 
 func (s *sidecar) prepareOpening(asked Opening) (o opening, err error) {
-	o.isContract, o.items = asked.Contract || asked.Items != nil, asked.Items
+	o.isContract, o.items = asked.Contract || asked.Items != nil, s.sharedCodesOf(asked.Items...)
 	switch {
 	case o.isContract && asked.Item != "":
 		return o, huma.Error422UnprocessableEntity("a contract names its items in items, not in item")
@@ -57,7 +57,7 @@ func (s *sidecar) prepareOpening(asked Opening) (o opening, err error) {
 		if err != nil {
 			return o, err
 		}
-		o.Item, o.Sheet, o.items = asked.Item, item.Sheet, []string{asked.Item}
+		o.Item, o.Sheet, o.items = item.name, item.Sheet, []string{item.name}
 	}
 	if err := protocol.CheckItems(o.items); err != nil {
 		return o, huma.Error422UnprocessableEntity("the list of items is refused: " + err.Error())

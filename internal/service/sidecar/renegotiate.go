@@ -30,7 +30,7 @@ type renewal struct {
 // It only opens. The agent withdraws from what is outdated, and so never waits for that limit.
 func (s *sidecar) renegotiateDue(ctx context.Context) {
 	// A vendor goes to the buyers that it has agreements with, and after a restore it has yet to learn of some.
-	for s.role == protocol.Vendor && s.agent.Health().CatchingUp && queue.Pause(ctx, 50*time.Millisecond, nil) {
+	for s.role == protocol.Vendor && !s.caughtUp.Load() && queue.Pause(ctx, 50*time.Millisecond, nil) {
 		continue
 	}
 	for after := ""; ctx.Err() == nil; {

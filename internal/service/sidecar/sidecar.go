@@ -26,6 +26,7 @@ import (
 	"github.com/jointlot/jointlot/internal/service/webhook"
 	"github.com/jointlot/jointlot/internal/store"
 	"github.com/jointlot/jointlot/protocol"
+	"github.com/jointlot/jointlot/solver"
 )
 
 // Config describes a sidecar.
@@ -35,6 +36,8 @@ type Config struct {
 	NATS, HTTP string
 	Security   web.Security
 	Policy     agent.Policy
+	// Baseline holds for each sheet that names none.
+	Baseline solver.Baseline
 	// Rules and Timeout are the defaults for negotiations that this party opens.
 	Rules   protocol.Rules
 	Timeout time.Duration
@@ -78,6 +81,10 @@ type sidecar struct {
 
 	// rotating keeps a repeated request for a new webhook secret from overtaking the first.
 	rotating sync.Mutex
+
+	pledges pledges
+	// caughtUp is set once the ledger has been read to its end, and so all agreements are known.
+	caughtUp atomic.Bool
 
 	metUnreadable atomic.Bool
 	// unopened holds, by partner, why a contract that was due could not be opened.
@@ -124,6 +131,7 @@ func Run(ctx context.Context, config Config) error {
 		})
 	})
 	background(s.reviewOnChange)
+	background(s.awaitLedger)
 	background(s.watcher.follow)
 	background(s.renegotiateDue)
 	background(s.outbox.Run)
@@ -142,7 +150,7 @@ func (s *sidecar) start(ctx context.Context) (stop func(), err error) {
 		return nil, err
 	}
 	err = errors.Join(s.outbox.Attach(s.db), s.db.Update(func(tx *bolt.Tx) error {
-		return errors.Join(s.markOutdatedAsDue(tx), s.noteDeliveries(tx), dropStrayDocuments(tx))
+		return errors.Join(s.applyBaseline(tx), s.markOutdatedAsDue(tx), s.noteDeliveries(tx), dropStrayDocuments(tx))
 	}))
 	if err == nil {
 		// The file comes first, so that a waiting invitation is not rejected for want of a sheet.
@@ -198,6 +206,6 @@ func (s *sidecar) agentConfig() agent.Config {
 			keys, _ := s.Folder.RetiredKeys(name) // the status tells of a damaged card
 			return keys
 		},
-		Outdated: s.reasonToLeave,
+		Outdated: s.reasonToLeave, MaySign: s.checkCapacity,
 	}
 }

@@ -73,6 +73,9 @@ func (s *sidecar) warnings() []string {
 			warn("no contract could be opened with %s: %s", partner, problem)
 		}
 	}
+	if warning := s.sharedItemsWarning(); warning != "" {
+		warn("%s", warning)
+	}
 	endpoints, _ := s.outbox.Endpoints() // fails only once the store is closed
 	for _, e := range endpoints {
 		if e.State != webhook.Working {

@@ -23,6 +23,7 @@ const (
 	dueBuyers    store.Bucket[bool]         = "renegotiate-with"  // item and buyer, while the item is due
 	usedKeys     store.Bucket[usedKey]      = "idempotency-keys"
 	deletedItems store.Bucket[bool]         = "deleted-items" // for a backup to tell from lost ones
+	sharedCodes  store.Bucket[string]       = "shared-codes"  // the party's own code → the partner's
 	watchedFiles store.Bucket[watchedState] = "watched"
 
 	contractCases   store.Bucket[string]            = "contracts"         // as in a document's key → id
@@ -36,7 +37,8 @@ const (
 var bucketNames = append([]string{
 	string(sheets), string(cases), string(caseOrder), string(openCases), string(agreedOrder),
 	string(newest), string(dueItems), string(dueBuyers), string(usedKeys), string(watchedFiles),
-	string(deletedItems), string(contractCases), string(openContracts), string(dueLines), string(lostLines),
+	string(deletedItems), string(sharedCodes),
+	string(contractCases), string(openContracts), string(dueLines), string(lostLines),
 	string(deliveries), string(knownDeliveries), string(documentsBucket),
 }, webhook.Buckets...)
 

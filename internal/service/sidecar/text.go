@@ -4,47 +4,13 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
-	"strconv"
 	"strings"
 	"time"
 
 	"github.com/jointlot/jointlot/internal/read"
 	"github.com/jointlot/jointlot/internal/report"
 	"github.com/jointlot/jointlot/internal/report/number"
-	"github.com/jointlot/jointlot/internal/service/webhook"
 )
-
-// NegotiationColumns are the columns of a list of negotiations.
-func NegotiationColumns() []report.Column[Negotiation] {
-	return []report.Column[Negotiation]{
-		{Name: "id", Title: "Id", Text: func(n *Negotiation) string { return n.ID }},
-		{Name: "item", Title: "Item", Text: func(n *Negotiation) string { return n.Item }},
-		{Name: "buyer", Title: "Buyer", Text: func(n *Negotiation) string { return n.Buyer }},
-		{Name: "vendor", Title: "Vendor", Text: func(n *Negotiation) string { return n.Vendor }},
-		{Name: "status", Title: "Status", Text: func(n *Negotiation) string { return string(n.Status) }},
-		{
-			Name: "shipment_size", Title: "Shipment", Style: report.Quantity,
-			Number: func(n *Negotiation) (float64, bool) { return n.ShipmentSize, n.ShipmentSize > 0 },
-		},
-		{Name: "side_payment", Title: "Vendor pays", Number: func(n *Negotiation) (float64, bool) {
-			if n.SidePayment == nil {
-				return 0, false
-			}
-			return n.SidePayment.Amount(), true
-		}},
-		{Name: "gain", Title: "Our gain", Number: func(n *Negotiation) (float64, bool) {
-			if n.Own == nil || n.Own.Gain == nil {
-				return 0, false
-			}
-			return *n.Own.Gain, true
-		}},
-		{Name: "reason", Title: "Reason", Text: func(n *Negotiation) string { return n.Reason }},
-		{
-			Name: "line_count", Title: "Lines", Style: report.Count,
-			Number: func(n *Negotiation) (float64, bool) { return float64(n.LineCount), n.LineCount > 0 },
-		},
-	}
-}
 
 // Text describes the negotiation to the person who has to decide on it.
 func (n *Negotiation) Text() string {
@@ -54,6 +20,12 @@ func (n *Negotiation) Text() string {
 	fmt.Fprintf(&out, "  Negotiation %s.", n.ID)
 	if n.Reason == "" {
 		fmt.Fprintf(&out, " An agreement holds for %s.", number.Plural(n.Rules.ValidDays, "day"))
+	}
+	if n.Currency != "" {
+		fmt.Fprintf(&out, " Amounts are in %s.", n.Currency)
+	}
+	if n.OwnItem != "" {
+		fmt.Fprintf(&out, " Your code for it is %s.", read.Printable(n.OwnItem))
 	}
 	out.WriteByte('\n')
 	if n.Pending != "" {
@@ -99,6 +71,9 @@ func (n *Negotiation) Text() string {
 			}
 		}
 		out.WriteString("\n" + offers.String())
+		if slices.ContainsFunc(n.Offers, func(o Offer) bool { return o.SidePayment < 0 }) {
+			out.WriteString("  A payment below zero is the buyer's to make.\n")
+		}
 	}
 	if own := n.Own; own != nil {
 		costs := report.Sheet{
@@ -106,6 +81,9 @@ func (n *Negotiation) Text() string {
 			Rows: [][]string{
 				{"Your cost a year, payments included", ""}, {"Without a deal", number.Money(own.CostWithoutDeal)},
 			},
+		}
+		if own.CostToday != nil {
+			costs.Rows = append(costs.Rows, []string{"Today", money(own.CostToday)})
 		}
 		if own.StandingAgreement != "" {
 			costs.Rows = append(costs.Rows, []string{
@@ -116,12 +94,44 @@ func (n *Negotiation) Text() string {
 			costs.Rows = append(costs.Rows, []string{"Under these terms", money(own.CostUnderProposal)})
 		}
 		out.WriteString("\n" + costs.String())
+		if own.CycleDays != nil {
+			out.WriteString(planText([]OwnLine{{n.Item, n.OwnItem, own.OwnPlan}}))
+		} else {
+			out.WriteString(planText(own.Lines[:min(len(own.Lines), mostLines)]))
+		}
 	}
 	return out.String()
 }
 
+const mostLines = 50
+
+// planText has a column for each figure that the party has.
+func planText(lines []OwnLine) string {
+	columns := []report.Column[OwnLine]{
+		{Title: "For your ERP", Text: func(l *OwnLine) string { return cmp.Or(l.OwnItem, l.Item) }},
+	}
+	add := func(title string, style report.Style, of func(*OwnLine) *float64) {
+		if slices.ContainsFunc(lines, func(l OwnLine) bool { return of(&l) != nil }) {
+			columns = append(columns, report.Column[OwnLine]{
+				Title: title, Style: style,
+				Number: func(l *OwnLine) (float64, bool) { return *cmp.Or(of(l), new(0.0)), of(l) != nil },
+			})
+		}
+	}
+	add("Days apart", report.Quantity, func(l *OwnLine) *float64 { return l.CycleDays })
+	add("Order up to", report.Quantity, func(l *OwnLine) *float64 { return l.OrderUpTo })
+	add("Safety stock", report.Quantity, func(l *OwnLine) *float64 { return l.SafetyStock })
+	add("Reorder point", report.Quantity, func(l *OwnLine) *float64 { return l.ReorderPoint })
+	add("Fill rate", report.FinePercent, func(l *OwnLine) *float64 { return l.FillRate })
+	add("Batch", report.Quantity, func(l *OwnLine) *float64 { return l.ProductionBatch })
+	if len(columns) == 1 {
+		return ""
+	}
+	return "\n" + report.Tabulate(columns, lines).String()
+}
+
 func (n *Negotiation) scheduleText() string {
-	const most = 50
+	const most = mostLines
 	var out strings.Builder
 	s := n.Schedule
 	lines := report.Sheet{
@@ -157,46 +167,4 @@ func (n *Negotiation) scheduleText() string {
 		fmt.Fprintf(&out, "  For these items, %s a year now.\n", number.Pays(n.Own.StandingPayment.Amount()))
 	}
 	return out.String()
-}
-
-// PartnerColumns are the columns of a list of partners.
-func PartnerColumns() []report.Column[Partner] {
-	term := func(name, title string, style report.Style, of func(*Partner) float64) report.Column[Partner] {
-		return report.Column[Partner]{
-			Name: name, Title: title, Style: style,
-			Number: func(p *Partner) (float64, bool) { return of(p), of(p) != 0 },
-		}
-	}
-	return []report.Column[Partner]{
-		{Name: "name", Title: "Partner", Text: func(p *Partner) string { return p.Name }},
-		term("delivery_cost", "Cost of a truck", report.Money, func(p *Partner) float64 { return p.Cost }),
-		term("delivery_capacity", "Capacity", report.Quantity, func(p *Partner) float64 { return p.Capacity }),
-		term("cycle_step", "Cycle step", report.Count, func(p *Partner) float64 { return float64(p.CycleStep) }),
-	}
-}
-
-// WebhookColumns are the columns of a list of webhooks.
-func WebhookColumns() []report.Column[webhook.Status] {
-	type status = webhook.Status
-	return []report.Column[status]{
-		{Name: "id", Title: "Id", Text: func(s *status) string { return s.ID }},
-		{Name: "host", Title: "Host", Text: func(s *status) string { return s.Host }},
-		{Name: "state", Title: "State", Text: func(s *status) string { return s.State }},
-		{
-			Name: "backlog", Title: "Waiting", Style: report.Count,
-			Number: func(s *status) (float64, bool) { return float64(s.Backlog), true },
-		},
-		{Name: "next_event", Title: "Next event", Text: func(s *status) string { return s.NextEvent }},
-		{
-			Name: "own_secret", Title: "Own secret",
-			Text: func(s *status) string { return strconv.FormatBool(s.OwnSecret) },
-		},
-		{Name: "problem", Title: "Problem", Text: func(s *status) string { return s.Problem }},
-		{Name: "retry_at", Title: "Next attempt", Text: func(s *status) string {
-			if s.RetryAt.IsZero() {
-				return ""
-			}
-			return s.RetryAt.UTC().Format(time.RFC3339)
-		}},
-	}
 }

@@ -1,0 +1,160 @@
+package sidecar
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"iter"
+	"maps"
+	"math"
+	"slices"
+	"time"
+
+	bolt "go.etcd.io/bbolt"
+
+	"github.com/jointlot/jointlot/agent"
+	"github.com/jointlot/jointlot/internal/queue"
+	"github.com/jointlot/jointlot/protocol"
+)
+
+// A vendor's buyers share its production. This file keeps it from promising the same units twice.
+
+// pledge is the yearly units of each item that a negotiation would bind the vendor to supply.
+type pledge struct {
+	buyer  string
+	demand map[string]float64
+}
+
+// pledges are those that the vendor has signed in open negotiations. Only the agent's committing goroutine uses them.
+type pledges struct {
+	byCase map[string]*pledge
+	byItem map[string][]*pledge
+}
+
+// set replaces a case's pledge, which may be nil.
+func (p *pledges) set(id string, now *pledge) {
+	if p.byCase == nil {
+		p.byCase, p.byItem = map[string]*pledge{}, map[string][]*pledge{}
+	}
+	if old := p.byCase[id]; old != nil {
+		for item := range old.demand {
+			rest := slices.DeleteFunc(p.byItem[item], func(other *pledge) bool { return other == old })
+			if p.byItem[item] = rest; len(rest) == 0 {
+				delete(p.byItem, item)
+			}
+		}
+		delete(p.byCase, id)
+	}
+	if now != nil {
+		for item := range now.demand {
+			p.byItem[item] = append(p.byItem[item], now)
+		}
+		p.byCase[id] = now
+	}
+}
+
+// pledgeIn returns nil unless the party is a vendor whose signature is out in an open case.
+func (s *sidecar) pledgeIn(tx *bolt.Tx, c *agent.Case) *pledge {
+	if s.role != protocol.Vendor || !c.MayBind(s.role) {
+		return nil
+	}
+	return s.askedIn(tx, c)
+}
+
+func (s *sidecar) askedIn(tx *bolt.Tx, c *agent.Case) *pledge {
+	p := &pledge{buyer: c.View.Buyer, demand: map[string]float64{}}
+	if !c.View.IsContract() {
+		p.demand[c.View.Item] = c.View.Demand
+	} else if found, _ := s.contentsOf(tx, &caseRecord{Case: *c}); found.schedule != nil {
+		for _, line := range found.schedule.Lines {
+			p.demand[line.Item] = line.Demand
+		}
+	}
+	return p
+}
+
+// checkCapacity is the agent's [agent.Config.MaySign].
+func (s *sidecar) checkCapacity(c agent.Case, unsaved iter.Seq[*agent.Case]) (reason string, err error) {
+	if s.role != protocol.Vendor {
+		return "", nil
+	}
+	err = s.db.View(func(tx *bolt.Tx) error {
+		var fresh []*pledge
+		for other := range unsaved {
+			isAgreed := other.View.Status == protocol.StatusAgreed
+			if other.View.Buyer != c.View.Buyer && (isAgreed || other.MayBind(s.role)) &&
+				(other.View.Item == c.View.Item || other.View.IsContract() || c.View.IsContract()) {
+				fresh = append(fresh, s.askedIn(tx, other))
+			}
+		}
+		asked, standing := s.askedIn(tx, &c), standingDemand{s, tx, map[string]rivals{}}
+		for _, item := range slices.Sorted(maps.Keys(asked.demand)) {
+			// A buyer's new deal replaces its old one, so each counts once, with the most that it may get.
+			byBuyer := standing.of(item, asked.buyer)
+			for _, p := range slices.Concat(s.pledges.byItem[item], fresh) {
+				byBuyer[p.buyer] = max(byBuyer[p.buyer], p.demand[item])
+			}
+			delete(byBuyer, asked.buyer)
+			others := 0.0
+			for _, demand := range byBuyer {
+				others += demand
+			}
+			if others > 0 && asked.demand[item]+others >= s.capacityFor(tx, &c, item) {
+				reason = fmt.Sprintf("it has no capacity left for this demand of %.60q", item)
+				return nil
+			}
+		}
+		return nil
+	})
+	// A store that was restored lacks the latest agreements.
+	if reason == "" && err == nil && !s.caughtUp.Load() && len(s.partners.Cards()) > 1 {
+		err = agent.ErrNotYet
+	}
+	return reason, err
+}
+
+func (s *sidecar) capacityFor(tx *bolt.Tx, c *agent.Case, item string) float64 {
+	record, _, _ := sheets.Get(tx, item) // without one, the negotiation's own sheet holds
+	if sheet := cmp.Or(record.Sheet.Vendor, c.Sheet.Vendor); sheet != nil {
+		return sheet.Capacity()
+	}
+	return math.Inf(1) // a contract with a deleted item is not signed
+}
+
+// standingDemand reads each agreement once, however many items it has.
+type standingDemand struct {
+	sidecar *sidecar
+	tx      *bolt.Tx
+	byBuyer map[string]rivals
+}
+
+// of returns the yearly units of an item in the standing agreement of each buyer but one.
+func (d standingDemand) of(item, except string) map[string]float64 {
+	found := map[string]float64{}
+	for _, buyer := range partnersIn(d.tx, newest, item) {
+		if buyer == except {
+			continue
+		}
+		if _, met := d.byBuyer[buyer]; !met {
+			d.byBuyer[buyer] = newRivals(d.sidecar, d.tx, buyer)
+		}
+		if record := d.byBuyer[buyer].find(item); record != nil && record.stands() {
+			if record.asked == nil {
+				record.asked = d.sidecar.askedIn(d.tx, &record.Case)
+			}
+			found[buyer] = record.asked.demand[item]
+		}
+	}
+	return found
+}
+
+// awaitLedger has the signatures that waited for the whole ledger given once it has been read.
+func (s *sidecar) awaitLedger(ctx context.Context) {
+	for s.agent.Health().CatchingUp {
+		if !queue.Pause(ctx, 20*time.Millisecond, nil) {
+			return
+		}
+	}
+	s.caughtUp.Store(true)
+	queue.Wake(s.changed)
+}
