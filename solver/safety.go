@@ -37,14 +37,17 @@ type buyerModel struct {
 var noSafetyStock = safetyForTail(0.5)
 
 func newBuyerModel(b *Buyer) buyerModel {
-	m := buyerModel{
-		b.Demand, b.DemandSD, b.ShipmentCost, b.HoldingCost, b.BackorderCost, b.LeadTimeDays,
-		b.orderCostPerShipment(), b.ownLimits(), noSafetyStock,
-	}
 	if b.ServiceLevel > 0.5 {
-		m.floor = safetyForTail(1 - b.ServiceLevel)
+		return b.modelWith(safetyForTail(1 - b.ServiceLevel))
 	}
-	return m
+	return b.modelWith(noSafetyStock)
+}
+
+func (b *Buyer) modelWith(floor safety) buyerModel {
+	return buyerModel{
+		b.Demand, b.DemandSD, b.ShipmentCost, b.HoldingCost, b.BackorderCost, b.LeadTimeDays,
+		b.orderCostPerShipment(), b.ownLimits(), floor,
+	}
 }
 
 // point is the buyer's best response to one shipment size.

@@ -25,8 +25,29 @@ func (b Buyer) Stocking(q float64) Stocking {
 		return newBuyerCosts(b).stocking(q)
 	}
 	m := newBuyerModel(&b)
-	p := m.at(q)
-	return b.stockingFor(q, &exposure{mean: q + b.demandIn(b.LeadTimeDays), sd: p.sd, safety: p.safety})
+	return b.stockingAt(new(m.at(q)))
+}
+
+// CostOf is [Buyer.Cost] for one of the buyer's own plans, and fills in its stocking unless that is nil.
+// It is quicker than the two apart, since the plan has the safety factor.
+func (b *Buyer) CostOf(plan *Plan, stocking *Stocking) BuyerCost {
+	q, k := plan.ShipmentSize, plan.SafetyFactor
+	if !b.isClassic() || plan.SafetyFactorAtFloor || b.DemandSD == 0 {
+		if stocking != nil {
+			*stocking = b.Stocking(q)
+		}
+		return b.Cost(q)
+	}
+	m := b.modelWith(safety{})
+	p := point{q: q, sd: m.deviation(q), safety: safety{k: k, tail: m.bestTail(q)}}
+	if p.loss = density(k) - k*p.tail; stocking != nil {
+		*stocking = b.stockingAt(&p)
+	}
+	return m.cost(p)
+}
+
+func (b *Buyer) stockingAt(p *point) Stocking {
+	return b.stockingFor(p.q, &exposure{mean: p.q + b.demandIn(b.LeadTimeDays), sd: p.sd, safety: p.safety})
 }
 
 func (b *buyerCosts) stocking(q float64) Stocking {

@@ -55,7 +55,7 @@ func (f *contractFlags) apply(in *itemFlags) error {
 // gathered yields the input's results: one for each item, solved, or else one for each supplier's contract, not yet.
 func (in *itemInput) gathered(split solver.Split) (results iter.Seq[*result.Result], count int, err error) {
 	if !in.bySupplier {
-		return result.SolveAll(in.Items(), split), in.Len(), nil
+		return result.SolveAll(in.Items(), split, in.detail), in.Len(), nil
 	}
 	contracts, leftOut, err := result.Contracts(in.Items(), in.deliveries)
 	in.leftOut = leftOut.Err()

@@ -12,6 +12,7 @@ import (
 	"github.com/jointlot/jointlot/internal/read"
 	"github.com/jointlot/jointlot/internal/read/items"
 	"github.com/jointlot/jointlot/internal/read/table"
+	"github.com/jointlot/jointlot/internal/report/result"
 	"github.com/jointlot/jointlot/solver"
 )
 
@@ -112,6 +113,7 @@ type itemInput struct {
 	files      []*read.File
 	bySupplier bool
 	deliveries solver.Deliveries
+	detail     result.Detail
 	// leftOut holds the problems of the items that contracts leave out.
 	leftOut error
 }

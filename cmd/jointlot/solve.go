@@ -45,8 +45,12 @@ func (f *solveFlags) run(command *cobra.Command, args []string) error {
 	}
 	defer in.close()
 	describe := f.describe
+	format, _ := f.output.chosenFormat(command, nil) // opening the output reports it
+	if format == "csv" {
+		in.detail = result.StandingPlan
+	}
 	if f.explain {
-		if format, _ := f.output.chosenFormat(command, nil); format != "table" {
+		if format != "table" {
 			return badFlag("--explain", "works with the table format only")
 		}
 		if in.bySupplier {

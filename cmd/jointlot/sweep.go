@@ -58,7 +58,7 @@ func (f *sweepFlags) run(command *cobra.Command, args []string) error {
 		return err
 	}
 	defer sink.abandon()
-	for r := range result.SolveAll(grid.Vary(in.Items()), split) {
+	for r := range result.SolveAll(grid.Vary(in.Items()), split, result.EveryPlan) {
 		if err := sink.take(r); err != nil {
 			return err
 		}

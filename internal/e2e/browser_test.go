@@ -163,6 +163,19 @@ func TestExploreAndLearnInABrowser(t *testing.T) {
 	tb.await("#demand-error", `"<b>"`)
 	tb.inspect("explore-errors")
 
+	tb.press(".presets a[href*=instant]")
+	tb.await("#panel", "Unit price")
+	tb.fill("#price_breaks", "0:20; 800:21")
+	tb.await("#price_breaks-error", "rise with quantity")
+	tb.fill("#price_breaks", "0:20; 800:19.5")
+	tb.fill("#current_shipment_size", "1500")
+	tb.do(chromedp.Focus(chromedp.CSS("#baseline")), chromedp.KeyEvent("t"))
+	tb.await("#panel .lead", "on today")
+	tb.inspect("explore-trade")
+	n.write("trade.yaml", newVisitor(t, url).get(200,
+		tb.eval(`document.querySelector("a[data-carries]").getAttribute("href").replace(location.origin, "")`)))
+	expectAll(t, n.mustRun("solve", "trade.yaml"), strings.SplitAfter(tb.text("#panel .lead"), "today.")[0])
+
 	tb.visit("/learn")
 	tb.inspect("learn")
 	tb.press(".lessons a")

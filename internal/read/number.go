@@ -74,7 +74,7 @@ func (n Number) Under(d Decimal) (float64, bool) {
 // ParseNumber reads digits with either decimal mark, thousands separators, an
 // exponent, a currency, a percent sign, and a minus in front, behind or as brackets.
 func ParseNumber(text string) (Number, error) {
-	if n, plain := parsePlain(text); plain {
+	if n, plain := ParsePlain(text); plain {
 		return n, nil
 	}
 	const longest = 100
@@ -98,8 +98,8 @@ func ParseNumber(text string) (Number, error) {
 	return n, nil
 }
 
-// parsePlain is the quick way for digits with at most one mark, which is nearly every cell.
-func parsePlain(text string) (n Number, plain bool) {
+// ParsePlain is the quick way for digits with at most one mark, which is nearly every cell.
+func ParsePlain(text string) (n Number, plain bool) {
 	mark, digits := -1, int64(0)
 	for i, c := range []byte(text) {
 		switch {

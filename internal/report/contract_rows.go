@@ -139,21 +139,8 @@ func contractColumns() []Column[contractRow] {
 			column("buyer_cost", Money, func(p *result.LinePlan) float64 { return p.BuyerCost }),
 			column("vendor_cost", Money, func(p *result.LinePlan) float64 { return p.VendorCost }))
 	}
-	linePlan := func(of func(*result.Line) *result.LinePlan) func(*contractRow) *result.Plan {
-		return func(r *contractRow) *result.Plan {
-			if r.line == nil {
-				return nil
-			}
-			return &of(r.line).Plan
-		}
-	}
-	// The two plans' cycle_days are the contract's, so a line has its own only for the plan that stands.
 	return slices.Concat(columns, wholeColumns(), []Column[contractRow]{lineReasonColumn}, tradeColumns(),
-		[]Column[contractRow]{lineUnitColumn, lineTodayColumn}, planFigureColumns("", allPlanFigures, standingPlan),
-		planFigureColumns("independent_", allPlanFigures[1:],
-			linePlan(func(l *result.Line) *result.LinePlan { return l.Independent })),
-		planFigureColumns("integrated_", allPlanFigures[1:],
-			linePlan(func(l *result.Line) *result.LinePlan { return l.Integrated })))
+		[]Column[contractRow]{lineUnitColumn, lineTodayColumn}, planFigureColumns(allPlanFigures, standingPlan))
 }
 
 func standingPlan(r *contractRow) *result.Plan {

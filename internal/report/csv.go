@@ -33,7 +33,9 @@ func (w *csvWriter[T]) Write(row *T) error {
 	line := w.line[:0]
 	for i := range w.columns {
 		if column := &w.columns[i]; column.Text != nil {
-			line = appendText(line, guardFormula(column.Text(row)))
+			if text := column.Text(row); text != "" {
+				line = appendText(line, guardFormula(text))
+			}
 		} else if x, present := column.Number(row); present {
 			line = number.AppendExact(line, x)
 		}
@@ -60,8 +62,8 @@ func appendText(line []byte, text string) []byte {
 }
 
 func needsQuotes(text string) bool {
-	for _, c := range []byte(text) {
-		if c == ',' || c == '"' || c == '\n' || c == '\r' {
+	for _, c := range [...]byte{',', '"', '\n', '\r'} {
+		if strings.IndexByte(text, c) >= 0 { // which takes many bytes at a time
 			return true
 		}
 	}

@@ -34,10 +34,10 @@ var allPlanFigures = append(slices.Clip(erpFigures),
 	planFigure{"purchases", "Purchases a year", Money, func(p *result.Plan) float64 { return p.Purchases }, true})
 
 // planFigureColumns makes columns of the figures. plan returns nil for a row that has none.
-func planFigureColumns[T any](prefix string, figures []planFigure, plan func(*T) *result.Plan) (columns []Column[T]) {
+func planFigureColumns[T any](figures []planFigure, plan func(*T) *result.Plan) (columns []Column[T]) {
 	for _, figure := range figures {
 		columns = append(columns, Column[T]{
-			Name: prefix + figure.name, Title: figure.title, Style: figure.style,
+			Name: figure.name, Title: figure.title, Style: figure.style,
 			Number: func(row *T) (float64, bool) {
 				if p := plan(row); p != nil && (!figure.priced || p.UnitPrice > 0) {
 					return figure.of(p), true
@@ -54,7 +54,7 @@ const erpListTitle = "For the ERP, in units, under the plan that stands"
 // erpColumns are for a list of plans, whose days need a shorter title.
 func erpColumns[T any](plan func(*T) *result.Plan) []Column[T] {
 	size := planFigure{title: "Shipment", of: func(p *result.Plan) float64 { return p.ShipmentSize }}
-	columns := planFigureColumns("", append([]planFigure{size}, erpFigures...), plan)
+	columns := planFigureColumns(append([]planFigure{size}, erpFigures...), plan)
 	columns[1].Title, columns[2].Title, columns[6].Title = "Days apart", "Order up to", "Batch"
 	return columns
 }
@@ -65,7 +65,7 @@ func erpList(results []result.Result, names ...resultColumn) (sheet Sheet, liste
 		names = []resultColumn{itemColumn}
 	}
 	solved := slices.DeleteFunc(slices.Clone(results), func(r result.Result) bool { return r.Figures == nil })
-	return Tabulate(slices.Concat(names, erpColumns(planOf((*result.Figures).Standing))), solved), len(solved) > 0
+	return Tabulate(slices.Concat(names, erpColumns(standingPlanOf)), solved), len(solved) > 0
 }
 
 // ForTheERP sets one item's plans side by side.

@@ -25,7 +25,7 @@ func write(t *testing.T, w report.Writer[result.Result]) {
 		table += name + ",1000,0,75,5,3200,400,4\n"
 	}
 	catalogue := testnet.Must(items.Read(items.Files{Items: read.FromBytes("f.csv", []byte(table))}, items.Options{}))
-	for r := range result.SolveAll(catalogue.Items(), solver.Split{}) {
+	for r := range result.SolveAll(catalogue.Items(), solver.Split{}, result.EveryPlan) {
 		testnet.Must(0, w.Write(r))
 	}
 	if err := w.Close(); err != nil {

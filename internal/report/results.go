@@ -107,26 +107,18 @@ func wordColumn(name, title string, of func(*result.Figures) string) resultColum
 	}}
 }
 
-// planningColumns are those of the plan that stands, unless a varied field has taken the name, and then of both plans.
+// planningColumns are those of the plan that stands, but for any whose name a varied field has taken.
 func planningColumns(varied []string) []resultColumn {
-	columns := func(prefix string, plan func(*result.Figures) *result.Plan) []resultColumn {
-		return planFigureColumns(prefix, allPlanFigures, planOf(plan))
-	}
-	standing := slices.DeleteFunc(columns("", (*result.Figures).Standing), func(c resultColumn) bool {
+	return slices.DeleteFunc(planFigureColumns(allPlanFigures, standingPlanOf), func(c resultColumn) bool {
 		return slices.Contains(varied, c.Name)
 	})
-	return slices.Concat(standing,
-		columns("independent_", func(f *result.Figures) *result.Plan { return &f.Independent }),
-		columns("integrated_", func(f *result.Figures) *result.Plan { return &f.Integrated }))
 }
 
-func planOf(plan func(*result.Figures) *result.Plan) func(*result.Result) *result.Plan {
-	return func(r *result.Result) *result.Plan {
-		if r.Figures == nil {
-			return nil
-		}
-		return plan(r.Figures)
+func standingPlanOf(r *result.Result) *result.Plan {
+	if r.Figures == nil {
+		return nil
 	}
+	return r.Standing()
 }
 
 func figureColumn(name, title string, style Style, of func(*result.Figures) float64) resultColumn {

@@ -10,6 +10,7 @@ import (
 	"github.com/jointlot/jointlot/internal/read"
 	"github.com/jointlot/jointlot/internal/read/table"
 	"github.com/jointlot/jointlot/protocol"
+	"github.com/jointlot/jointlot/solver"
 )
 
 // tableSource reads a table with an item in each row.
@@ -208,6 +209,14 @@ func (t *tableSource) fill(d *draft, row *table.Row) {
 		return
 	}
 	for f, c := range t.eachColumn {
+		if f < firstRare && c.scale != Percent && c.measures == (solver.Measures{}) { // nearly every cell
+			if x, isPlain := t.numbers.Plain(row, c.index); isPlain {
+				if x != 0 || !f.has(zeroIsNone) {
+					d.values[f], d.states[f] = x*c.factor, given
+				}
+				continue
+			}
+		}
 		if table.IsUnknown(row.Cell(c.index)) {
 			continue
 		}

@@ -39,10 +39,12 @@ func (t *Table) Numbers() *Numbers {
 // Survey notes what a cell gives away about the decimal mark.
 func (n *Numbers) Survey(row *Row, column int) {
 	text := row.Cell(column)
-	if !hasMark(text) {
+	mark := lastMark(text)
+	if _, _, stored := row.Stored(column); stored || mark < 0 {
 		return
 	}
-	if _, _, stored := row.Stored(column); stored {
+	if text[mark] == '.' && n.points.columns[column] && mark != len(text)-4 { // the usual case, with nothing new
+		n.points.count++
 		return
 	}
 	number, err := read.ParseNumber(text)
@@ -61,14 +63,13 @@ func (n *Numbers) Survey(row *Row, column int) {
 	}
 }
 
-// hasMark looks from the end, where a decimal mark is.
-func hasMark(text string) bool {
-	for i := len(text) - 1; i >= 0; i-- {
-		if text[i] == '.' || text[i] == ',' {
-			return true
-		}
+// lastMark looks from the end, where a decimal mark is. It returns −1 for none.
+func lastMark(text string) int {
+	i := len(text) - 1
+	for i >= 0 && text[i] != '.' && text[i] != ',' {
+		i--
 	}
-	return false
+	return i
 }
 
 func (n *Numbers) witnessesFor(d read.Decimal) *witnesses {
@@ -126,6 +127,18 @@ type Cell struct {
 
 var shownAsDate = regexp.MustCompile(
 	`(?i)^\d+[-/]\d|^\d\d?\.\d\d?\.|\d:\d\d|\b(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)`)
+
+// Plain is the quick way for a cell of text that has digits and nothing else but the file's decimal point.
+func (n *Numbers) Plain(row *Row, column int) (x float64, isPlain bool) {
+	if row.shown != nil || column >= len(row.cells) || n.commas.count > 0 {
+		return 0, false
+	}
+	number, isPlain := read.ParsePlain(row.cells[column])
+	if number.Point == number.Comma {
+		return number.Point, isPlain
+	}
+	return number.Point, isPlain && number.Shows() == read.DecimalPoint && n.table.options.Decimal != read.DecimalComma
+}
 
 // Read returns a cell's number. For text that is no number at all the error is [read.ErrNotNumber].
 func (n *Numbers) Read(row *Row, column int) (Cell, error) {

@@ -10,7 +10,7 @@ import (
 
 // SolveAll solves the items on all cores and yields the results in order. It
 // reads only a little ahead, so memory does not grow with the input.
-func SolveAll(items iter.Seq[items.Item], split solver.Split) iter.Seq[*Result] {
+func SolveAll(items iter.Seq[items.Item], split solver.Split, detail Detail) iter.Seq[*Result] {
 	const batchSize = 256
 	return func(yield func(*Result) bool) {
 		batches, stopped := make(chan chan []Result, 2*runtime.GOMAXPROCS(0)), make(chan struct{})
@@ -19,7 +19,7 @@ func SolveAll(items iter.Seq[items.Item], split solver.Split) iter.Seq[*Result] 
 			batch := make([]Result, 0, batchSize)
 			for item := range items {
 				if batch = append(batch, Result{Input: item}); len(batch) == batchSize {
-					batches <- solveBatch(batch, split)
+					batches <- solveBatch(batch, split, detail)
 					batch = make([]Result, 0, batchSize)
 				}
 				select {
@@ -28,7 +28,7 @@ func SolveAll(items iter.Seq[items.Item], split solver.Split) iter.Seq[*Result] 
 				default:
 				}
 			}
-			batches <- solveBatch(batch, split)
+			batches <- solveBatch(batch, split, detail)
 		}()
 		defer func() {
 			close(stopped)
@@ -47,11 +47,11 @@ func SolveAll(items iter.Seq[items.Item], split solver.Split) iter.Seq[*Result] 
 	}
 }
 
-func solveBatch(batch []Result, split solver.Split) chan []Result {
+func solveBatch(batch []Result, split solver.Split, detail Detail) chan []Result {
 	done := make(chan []Result, 1)
 	go func() {
 		for i := range batch {
-			batch[i].solve(split)
+			batch[i].solve(split, detail)
 		}
 		done <- batch
 	}()

@@ -13,7 +13,8 @@ func (c *Contract) notes() (notes []string) {
 		notes = c.calendarNotes()
 	}
 	if which := c.linesThat(func(i int) bool {
-		return fitsBadly(&c.Lines[i].Buyer, &c.independent.lines[i].Plan, &c.integrated.lines[i].Plan)
+		_, poor := NormalMisfit(&c.Lines[i].Buyer, c.integrated.lines[i].Stocking)
+		return poor
 	}); which != "" {
 		notes = append(notes, "on "+which+", "+misfitNote)
 	}

@@ -26,7 +26,7 @@ func (r *Result) notes() (notes []string) {
 		if r.Current != nil && !b.Allows(r.Current.ShipmentSize) {
 			add(brokenNote)
 		}
-		if fitsBadly(b, &r.Independent, &r.Integrated) {
+		if _, poor := NormalMisfit(b, r.Standing().Stocking); poor {
 			add(misfitNote)
 		}
 	}
@@ -55,15 +55,6 @@ func floorNote(b *solver.Buyer, plans ...*Plan) string {
 		}
 	}
 	return ""
-}
-
-func fitsBadly(b *solver.Buyer, plans ...*Plan) bool {
-	for _, p := range plans {
-		if _, poor := NormalMisfit(b, p.Stocking); poor {
-			return true
-		}
-	}
-	return false
 }
 
 func (f *Figures) betterAloneNote() string {

@@ -13,9 +13,11 @@ type Plan struct {
 }
 
 // complete fills in all that follows from the solver's plan.
-func (p *Plan) complete(b *solver.Buyer, v *solver.Vendor) {
-	buyer, vendor := b.Cost(p.ShipmentSize), v.Cost(b.Demand, p.ShipmentSize)
-	p.Stocking, p.ProductionBatch, p.costs = b.Stocking(p.ShipmentSize), vendor.Batch, costsOf(&buyer, &vendor)
+func (p *Plan) complete(b *solver.Buyer, v *solver.Vendor) { p.completeWith(b, v, &p.Stocking) }
+
+func (p *Plan) completeWith(b *solver.Buyer, v *solver.Vendor, stocking *solver.Stocking) {
+	buyer, vendor := b.CostOf(&p.Plan, stocking), v.Cost(b.Demand, p.ShipmentSize)
+	p.ProductionBatch, p.costs = vendor.Batch, costsOf(&buyer, &vendor)
 }
 
 func planAt(b *solver.Buyer, v *solver.Vendor, q float64) *Plan {

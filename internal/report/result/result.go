@@ -64,22 +64,31 @@ func Invalid(item items.Item, problems read.Problems) Result {
 	}
 }
 
+// Detail says which plans get the planner's figures, which take a tenth of the time for each.
+type Detail int
+
+// The choices. A row of CSV shows only the plan that stands.
+const (
+	EveryPlan Detail = iota
+	StandingPlan
+)
+
 // Solve computes both plans and the side payment for an item.
 func Solve(item items.Item, split solver.Split) Result {
 	r := Result{Input: item}
-	r.solve(split)
+	r.solve(split, EveryPlan)
 	return r
 }
 
 // solve works in place, since a result is large enough for copies to count.
-func (r *Result) solve(split solver.Split) {
+func (r *Result) solve(split solver.Split, detail Detail) {
 	item := &r.Input
 	if len(item.Problems) > 0 {
 		*r = Invalid(*item, item.Problems)
 		return
 	}
 	var err error
-	if r.Figures, err = figuresOf(&item.Buyer, &item.Vendor); err != nil {
+	if r.Figures, err = figuresOf(&item.Buyer, &item.Vendor, detail); err != nil {
 		*r = Invalid(*item, item.Explain(err))
 		return
 	}
@@ -89,6 +98,9 @@ func (r *Result) solve(split solver.Split) {
 		r.Status = Proposed
 		r.settle(true, payment)
 	case errors.Is(err, solver.ErrNoSaving):
+		if r.Independent.Stocking == (solver.Stocking{}) {
+			r.Independent.complete(&item.Buyer, &item.Vendor)
+		}
 		r.NoDeal(protocol.StatusNoSaving, err.Error())
 	default:
 		place := read.Place{File: item.Place.File, Line: item.Place.Line, Field: "--side-payment"}
@@ -96,7 +108,7 @@ func (r *Result) solve(split solver.Split) {
 	}
 }
 
-func figuresOf(b *solver.Buyer, v *solver.Vendor) (*Figures, error) {
+func figuresOf(b *solver.Buyer, v *solver.Vendor, detail Detail) (*Figures, error) {
 	solution, err := solver.Solve(*b, *v)
 	if err != nil {
 		return nil, err
@@ -104,10 +116,13 @@ func figuresOf(b *solver.Buyer, v *solver.Vendor) (*Figures, error) {
 	f := &Figures{Measures: b.Or(v.Measures)}
 	f.Denomination, f.Currency = f.Currency, f.Currency.Code()
 	f.Independent.Plan, f.Integrated.Plan = solution.Independent, solution.Integrated
-	if f.Independent.complete(b, v); solution.Integrated == solution.Independent {
-		f.Integrated = f.Independent
-	} else {
-		f.Integrated.complete(b, v)
+	switch f.Integrated.complete(b, v); {
+	case solution.Integrated == solution.Independent:
+		f.Independent = f.Integrated
+	case detail == StandingPlan && b.FillRate == 0: // a note on the fill rate needs both
+		f.Independent.completeWith(b, v, nil)
+	default:
+		f.Independent.complete(b, v)
 	}
 	if q := cmp.Or(b.CurrentShipmentSize, v.CurrentShipmentSize); q > 0 {
 		f.Current = planAt(b, v, q)

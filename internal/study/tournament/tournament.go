@@ -56,7 +56,7 @@ func Field(mode protocol.Mode) []string {
 
 // Enter takes the items that have a saving, since the others give nothing to bargain over.
 func (t *Tournament) Enter(all iter.Seq[items.Item]) (invalid result.Tally) {
-	for r := range result.SolveAll(all, solver.Split{}) {
+	for r := range result.SolveAll(all, solver.Split{}, result.EveryPlan) {
 		t.Setup.Playable(r)
 		if invalid.Add(r.Input.Problems); r.IsDeal() {
 			t.Items = append(t.Items, *r)
