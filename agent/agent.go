@@ -42,7 +42,7 @@ type Config struct {
 	Outdated func(Case) (reason string, err error)
 	// MaySign, unless nil, gives a reason not to sign that lies in the party's other deals, such as its capacity, or
 	// "" if it has none. unsaved are the cases whose latest changes the journal does not have yet. It is asked before
-	// every signature, and by [Agent.Review]. With [ErrNotYet] the agent's own move waits for the next review.
+	// every signature, and by [Agent.Review]. [ErrNotYet] holds the agent's move until the next review.
 	MaySign func(c Case, unsaved iter.Seq[*Case]) (reason string, err error)
 	Policy  Policy
 	// Journal keeps the cases. Nil keeps them in memory.
@@ -194,7 +194,7 @@ func (a *Agent) Answer(ctx context.Context, id string, round int, move Move) (Ca
 			return err
 		}
 		if len(m.Terms) > 0 {
-			if _, err := g.objection(c, m.Terms, 0); err != nil && !errors.Is(err, ErrNotYet) {
+			if _, err := g.objection(c, m.Terms, 0); err != nil {
 				return err
 			}
 		}

@@ -66,7 +66,7 @@ func (a *Agent) keepInSync(version int, cursor string) {
 		a.updateHealth(version, func(h *Health) {
 			// The coordinator may be from before contracts. If there is none, the other sync says so.
 			if h.SyncError = err; version > protocol.Version && errors.Is(err, nats.ErrNoResponders) {
-				h.SyncError, h.CatchingUp = nil, false
+				h.SyncError, h.CatchingUp = nil, h.CatchingUp && a.health[0].CatchingUp
 			}
 		})
 		pause := syncInterval

@@ -110,7 +110,7 @@ func (a *Agreement) Verify(buyer, vendor ed25519.PublicKey) error {
 		return fmt.Errorf("it has terms that version %d does not sign", a.Version)
 	case CheckName(a.ID) != nil || CheckName(a.Buyer) != nil || CheckName(a.Vendor) != nil:
 		return errors.New("the id or a party's name is malformed")
-	case a.Measures.Check() != nil:
+	case a.Check() != nil:
 		return errors.New("the currency or the unit is malformed")
 	case a.ValidFrom.Nanosecond()%1e6 != 0 || a.ValidUntil.Nanosecond()%1e6 != 0:
 		return errors.New("a time is finer than the millisecond that is signed")

@@ -71,3 +71,9 @@ func expectWhole(t *testing.T, format string, fixtures map[string]any) {
 		}
 	}
 }
+
+func TestMessagesOfVersion3AreReadAndWrittenWhole(t *testing.T) {
+	var view protocol.View
+	expectWhole(t, "format-3", map[string]any{"messages": &[]protocol.Message{}, "view": &view})
+	testnet.Must(0, verify(view.Outcome.Agreement))
+}

@@ -89,7 +89,7 @@ func whyNot(line solver.Line, d solver.Deliveries, err error) string {
 	}
 	mismatch, _ := errors.AsType[solver.FieldErrors](line.Buyer.Admits(line.Vendor.Trade))
 	switch {
-	case len(mismatch) > 0 && line.Buyer.Trade.Check() == nil && line.Vendor.Trade.Check() == nil:
+	case len(mismatch) > 0 && line.Buyer.Check() == nil && line.Vendor.Check() == nil:
 		return mismatch[0].Error()
 	case list[0].Field == "buyer.current_shipment_size" && line.Buyer.CurrentShipmentSize == 0:
 		return lacksToday

@@ -30,6 +30,15 @@ type Split struct {
 // ErrNoSaving means that no payment in whole cents makes a deal worthwhile.
 var ErrNoSaving = errors.New("the integrated plan saves too little to share in whole cents")
 
+// errNothingBetter is [ErrNoSaving] where the baseline beats every plan.
+type errNothingBetter struct{}
+
+func (errNothingBetter) Is(target error) bool { return target == ErrNoSaving }
+
+func (errNothingBetter) Error() string {
+	return "no allowed plan leaves both as well off as their baselines do"
+}
+
 // Validate checks the rule and its parameter.
 func (s Split) Validate() error {
 	switch s.Rule {
@@ -76,6 +85,9 @@ func (s Solution) SidePaymentIn(c Currency, split Split) (Cents, error) {
 		return 0, err
 	}
 	least, most := s.PaymentRangeIn(c)
+	if s.Saving() < -c.Smallest().Amount() {
+		return 0, errNothingBetter{}
+	}
 	if s.Saving() < c.Smallest().Amount() || least > most {
 		return 0, ErrNoSaving
 	}

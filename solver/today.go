@@ -24,9 +24,9 @@ func (b Buyer) BaselineSize() float64 {
 }
 
 // BaselineSize returns the size that the vendor measures its gain from, given the buyer's baseline size and the
-// buyer's figure for today. A vendor that insists on today goes by its own figure first, and gets 0 if there is none.
+// buyer's figure for today. Where either insists on today, it goes by its own figure first. It gets 0 if there is none.
 func (v Vendor) BaselineSize(buyersBaseline, buyersToday float64) float64 {
-	if v.Baseline == BaselineToday {
+	if v.Baseline == BaselineToday || buyersBaseline == buyersToday {
 		return cmp.Or(v.CurrentShipmentSize, buyersToday)
 	}
 	return buyersBaseline
@@ -116,7 +116,10 @@ func (d Deliveries) baseline(lines []Line, independent *ContractPlan) (*Contract
 		c.knowsToday(BaselineToday, 0)
 		return nil, &LineError{slices.IndexFunc(lines, Line.LacksToday), c.err()}
 	}
-	if !vendorInsists {
+	disagree := func(l Line) bool {
+		return l.Vendor.CurrentShipmentSize > 0 && l.Vendor.CurrentShipmentSize != l.Buyer.CurrentShipmentSize
+	}
+	if !vendorInsists && !slices.ContainsFunc(lines, disagree) {
 		return &today, nil
 	}
 	buyers := independent

@@ -144,9 +144,12 @@ func (c *checker) vendor(v *Vendor) {
 }
 
 func (c *checker) share(field string, x float64) {
-	if x >= 1 {
+	switch {
+	case x == 1:
+		c.fail(field, "must be below 1, which no stock can promise; try 0.999")
+	case x > 1:
 		c.fail(field, "must be below 1, not %s; write a percentage as a fraction", number(x))
-	} else {
+	default:
 		c.nonNegative(field, x)
 	}
 }

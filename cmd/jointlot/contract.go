@@ -27,12 +27,14 @@ func (f *contractFlags) register(command *cobra.Command) {
 	d, flags := &f.deliveries, command.Flags()
 	flags.BoolVar(&f.asked, "contract", false, "make one contract for each supplier, in place of a deal for each item")
 	addDelivery(command, &d.BuyerCost, &d.Capacity, &d.CycleStep, "the buyer")
-	flags.Var(amount(&d.VendorCost), "vendor-delivery-cost", "what each truck of a shared delivery costs the vendor")
+	flags.Var(amount(&d.VendorCost), "vendor-delivery-cost",
+		"what each truck of a shared delivery costs the vendor, in the deal's currency")
 }
 
 // addDelivery adds the flags for a party's own part in shared deliveries.
 func addDelivery(command *cobra.Command, cost, capacity *float64, step *int, party string) {
-	command.Flags().Var(amount(cost), "delivery-cost", "what each truck of a shared delivery costs "+party)
+	command.Flags().Var(amount(cost), "delivery-cost", "what each truck of a shared delivery costs "+party+
+		", in the deal's currency")
 	command.Flags().Var(amount(capacity), "delivery-capacity",
 		"the load of a full truck, as counted by unit_load (default: no limit)")
 	addCount(command, step, "cycle-step", 0, solver.MaxCycleDays,

@@ -108,3 +108,28 @@ func TestExportsAndTranscriptsOfFormat1Open(t *testing.T) {
 		expectAll(t, n.mustRun("replay", format1(mode+".jsonl")), "The agreement is in the ledger")
 	}
 }
+
+func format3(name string) string { return testnet.Must(filepath.Abs("testdata/format-3/" + name)) }
+
+func TestTermsOfTradeOfFormat3Open(t *testing.T) {
+	t.Parallel()
+	n := &network{t: t, dir: t.TempDir()}
+	for _, member := range []string{"coordinator", "shop", "mill"} {
+		n.mustRun("restore", format3(member+".zip"), "--dir", member)
+	}
+	for _, kind := range []string{"json", "csv", "xlsx"} {
+		expectAll(t, n.mustRun("verify", format3("agreements."+kind), "--dir", "shop"),
+			`600 kg of "coffee"`, "EUR a year, which the buyer pays", "a contract with 2 lines")
+	}
+	expectAll(t, n.mustRun("replay", format3("trade.jsonl")), "coffee: agreed, as recorded")
+
+	// Without its store, the vendor can only get these from the ledger.
+	testnet.Must(0, os.Remove(n.path("mill/store.db")))
+	n.coordinator()
+	shop := n.sidecar("buyer", "shop", "--baseline", "today")
+	for _, p := range []*party{shop, n.sidecar("vendor", "mill")} {
+		p.awaitAgreements(4)
+		p.awaitText("/v1/agreements", `"unit":"kg"`, `"side_payment":-383.81`, `"current_size":40`)
+	}
+	expectAll(t, shop.expect(200, "GET /v1/items/C-17", ""), `"partner_item":"coffee"`, `{"from":1200,"price":11.9}`)
+}

@@ -338,8 +338,9 @@ func (p *party) negotiations(query string) []sidecar.Negotiation {
 	return decode[sidecar.NegotiationPage](p.expect(200, "GET /v1/negotiations?limit=1000&"+query, "")).Negotiations
 }
 
-// addBuyer makes another buyer of mill's.
-func (n *network) addBuyer(name string) {
+// addKiosk makes another buyer of mill's.
+func (n *network) addKiosk() {
+	const name = "kiosk"
 	card := n.newCard(name)
 	n.mustRun("enrol", "--dir", "coordinator", card)
 	n.mustRun("enrol", "--dir", "mill", card)

@@ -73,7 +73,7 @@ func TestARestoredPartyLearnsOfPartnersThatItEnrolsAgain(t *testing.T) {
 	t.Parallel()
 	n := newNetwork(t)
 	n.mustRun("backup", "mill.zip", "--dir", "mill")
-	n.addBuyer("kiosk")
+	n.addKiosk()
 	n.coordinator()
 	shop, mill := n.pair(nil, nil)
 	kiosk := n.sidecar("buyer", "kiosk")
@@ -106,7 +106,7 @@ func embedBuyer(n *network, name string) *agent.Agent {
 func TestTwoBuyersMayUseTheSameID(t *testing.T) {
 	t.Parallel()
 	n := newNetwork(t)
-	n.addBuyer("kiosk")
+	n.addKiosk()
 	n.coordinator()
 	hooks := newReceiver(t, n.read("mill/webhook-secret"))
 	mill := n.sidecar("vendor", "mill", "--approval", "manual", "--webhook", hooks.URL)

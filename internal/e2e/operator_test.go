@@ -180,7 +180,7 @@ func TestFoldersArePrivateLockedAndVersioned(t *testing.T) {
 	shop.stop()
 	db := testnet.Must(bolt.Open(filepath.Join(n.dir, "shop/store.db"), 0o600, nil))
 	testnet.Must(0, db.Update(func(tx *bolt.Tx) error {
-		return tx.Bucket([]byte("notes")).Put([]byte("owner"), []byte(`{"format":3}`))
+		return tx.Bucket([]byte("notes")).Put([]byte("owner"), []byte(`{"format":4}`))
 	}))
 	db.Close()
 	n.refuses(1, "a newer jointlot", "buyer", "--dir", "shop", "--http", "127.0.0.1:0", "--nats", n.nats)

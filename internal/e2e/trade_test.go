@@ -162,7 +162,7 @@ func needing(demand int) string { return strings.Replace(buyerSheet, "1000", fmt
 func TestAVendorNeverSignsBeyondItsCapacity(t *testing.T) {
 	t.Parallel()
 	n := newNetwork(t)
-	n.addBuyer("kiosk")
+	n.addKiosk()
 	n.coordinator()
 	shop, mill := n.pair(nil, nil)
 	kiosk := n.sidecar("buyer", "kiosk")
@@ -181,6 +181,20 @@ func TestAVendorNeverSignsBeyondItsCapacity(t *testing.T) {
 	kiosk.expect(200, "PUT /v1/items/bolt", buyerSheet)
 	expectAll(t, kiosk.awaitStatus(kiosk.openContract(), protocol.StatusRejected).Reason, `of "widget"`)
 
+	// Neither a new code nor a new unit makes the standing agreement vanish.
+	mill.expect(200, "PUT /v1/items/widget", with(vendorSheet, `"partner_item":"gadget"`))
+	kiosk.expect(200, "PUT /v1/items/gadget", needing(2500))
+	expectAll(t, kiosk.awaitStatus(kiosk.open("gadget"), protocol.StatusRejected).Reason, "no capacity left")
+	kiosk.expect(204, "DELETE /v1/items/gadget", "")
+	mill.expect(200, "PUT /v1/items/crate", with(vendorSheet, `"unit":"box"`))
+	shop.expect(200, "PUT /v1/items/crate", needing(2500))
+	mill.awaitStatus(shop.open("crate"), protocol.StatusAgreed)
+	mill.expect(200, "PUT /v1/items/crate", with(vendorSheet, `"unit":"box","to_unit":"each","unit_factor":12`))
+	kiosk.expect(200, "PUT /v1/items/crate", needing(30000))
+	expectAll(t, kiosk.awaitStatus(kiosk.open("crate"), protocol.StatusRejected).Reason, "no capacity left")
+	kiosk.expect(204, "DELETE /v1/items/crate", "")
+
+	mill.expect(200, "PUT /v1/items/widget", vendorSheet)
 	kiosk.expect(200, "PUT /v1/items/widget", needing(600))
 	agreeAll([]*party{kiosk, mill}, kiosk.openContract())
 	again := mill.awaitStatus(kiosk.open("widget"), protocol.StatusAgreed) // its own deal does not count against it
@@ -195,7 +209,7 @@ func TestAVendorNeverSignsBeyondItsCapacity(t *testing.T) {
 func TestSignaturesInOpenNegotiationsCountAgainstCapacity(t *testing.T) {
 	t.Parallel()
 	n := newNetwork(t)
-	n.addBuyer("kiosk")
+	n.addKiosk()
 	n.coordinator()
 	shop, mill := n.pair(manual, manual)
 	kiosk := n.sidecar("buyer", "kiosk", manual...)
@@ -219,7 +233,7 @@ func TestBuyersWhoAskAtOnceShareNoUnits(t *testing.T) {
 	t.Parallel()
 	const count = 60
 	n := newNetwork(t)
-	n.addBuyer("kiosk")
+	n.addKiosk()
 	n.coordinator()
 	buyers, mill := []*party{n.sidecar("buyer", "shop"), n.sidecar("buyer", "kiosk")}, n.sidecar("vendor", "mill")
 	for i := range count {

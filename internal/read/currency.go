@@ -21,7 +21,8 @@ func isCurrencySign(r rune) bool { return unicode.Is(unicode.Sc, r) && r != '¢'
 
 var currencyNames = map[string]solver.Currency{
 	"$": "$", "dollar": "$", "dollars": "$", "¥": "¥", "kr": "kr", "rs": "Rs", "₨": "Rs",
-	"€": "EUR", "euro": "EUR", "euros": "EUR", "£": "GBP", "yen": "JPY", "円": "JPY", "rmb": "CNY", "yuan": "CNY",
+	"€": "EUR", "euro": "EUR", "euros": "EUR", "£": "GBP", "us dollar": "USD",
+	"yen": "JPY", "円": "JPY", "rmb": "CNY", "yuan": "CNY",
 	"₹": "INR", "₩": "KRW", "₽": "RUB", "₺": "TRY", "₪": "ILS", "₫": "VND", "฿": "THB", "₱": "PHP", "₴": "UAH",
 	"₦": "NGN", "rp": "IDR", "zł": "PLN", "kč": "CZK", "us$": "USD", "ca$": "CAD", "c$": "CAD", "au$": "AUD",
 	"a$": "AUD", "nz$": "NZD", "s$": "SGD", "hk$": "HKD", "r$": "BRL", "mx$": "MXN", "nt$": "TWD",

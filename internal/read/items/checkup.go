@@ -49,7 +49,7 @@ func (c *checkup) finish(d *draft, settings []Setting) Item {
 	slices.SortStableFunc(c.found, func(a, b read.Problem) int { return a.Line - b.Line })
 	return Item{
 		Name: d.name, Partner: d.partner, PartnerItem: partnerItem, Place: d.place, draft: d, Problems: c.found,
-		Buyer: c.buyer, Vendor: c.vendor,
+		Buyer: c.buyer, Vendor: c.vendor, Converted: c.scales[0].rate+c.scales[1].rate > 0,
 	}
 }
 

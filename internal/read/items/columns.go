@@ -69,6 +69,7 @@ type column struct {
 	// scale is Percent or Fraction once it is known how bare numbers are meant.
 	scale  Unit
 	shares shareSurvey
+	cells  cellSurvey
 	notes  []string
 }
 
@@ -256,6 +257,11 @@ func (t *tableSource) checkSpelling(i int) {
 		}
 		if t.takes(f) && t.seeks(f) && t.columns[f] == nil && !t.isSet(f) && len(name) >= shortest &&
 			levenshtein.ComputeDistance(typed, name) <= tolerance {
+			if f >= firstRare && !strings.Contains(t.table.Title(i), "_") { // a Fill Date is no slip for fill_rate
+				t.remarks = append(t.remarks,
+					fmt.Sprintf("if %s is %s, give --column '%[2]s=%[1]s'", t.table.Title(i), f))
+				return
+			}
 			t.misspelt[f] = true
 			t.complain(i, "is not a known column; did you mean %s? If not, give --column 'ignore=%s'",
 				f, t.table.Title(i))
@@ -264,7 +270,7 @@ func (t *tableSource) checkSpelling(i int) {
 	}
 }
 
-// settlePeriods fixes each column's factor, and asks where the header leaves doubt.
+// settlePeriods fixes each column's period and factor, and asks where the header leaves doubt.
 func (t *tableSource) settlePeriods() {
 	for f, c := range t.eachColumn {
 		if c.doubtful && t.options.Units.periods[f] == "" {
@@ -281,6 +287,10 @@ func (t *tableSource) settlePeriods() {
 	if c := t.columns[Demand]; c != nil && t.demandPeriod == "" {
 		t.demandPeriod = c.period
 	}
+	t.settleFactors()
+}
+
+func (t *tableSource) settleFactors() {
 	for f, c := range t.eachColumn {
 		var note string
 		if c.factor, note = f.conversion(c.period); note != "" {
@@ -290,6 +300,7 @@ func (t *tableSource) settlePeriods() {
 			continue
 		}
 		switch {
+		case f.isDays() && !c.cells.bare:
 		case f.isDays():
 			t.complain(c.index, "does not say whether it counts days or weeks; give --unit %s=day, or week or month", f)
 		case f != Demand && f.spec().dimension == quantity && t.demandPeriod != "" && t.demandPeriod != Year:

@@ -48,12 +48,14 @@ func (c *checkup) target(k conversion, side protocol.Role, from string) (measure
 	case to.state == absent && by.state == absent:
 		return from, 0
 	case to.state == faulty || by.state == faulty || c.failed[k.by] || c.failed[k.from]:
-	case to.state == absent && by.Value == 1:
+	case to.state == absent && (by.Value == 1 || by.Field.Side() == Both && c.hasAny(k.to)): // it is for the other
 		return from, 0
 	case to.state == absent:
 		c.fail(by.Field, "needs a %s as well: %s", k.to, k.to.Meaning())
 	case from != "" && k.same(from, to.Text):
 		return from, 0
+	case k.from == Currency && from != "" && couldBe(from, to.Text):
+		c.fail(to.Field, "is %s, which %s may be already; say which currency that is, with currency", to.Text, from)
 	case by.state == absent:
 		c.fail(to.Field, "needs %s as well: the %s", k.by, k.by.Meaning())
 	case from == "" && to.Field.Side() == Both && c.only == "":
@@ -67,6 +69,11 @@ func (c *checkup) target(k conversion, side protocol.Role, from string) (measure
 	return from, 0
 }
 
+func couldBe(sign, code string) bool {
+	_, meet := solver.Currency(sign).Meet(solver.Currency(code))
+	return meet
+}
+
 // servesAnother objects to one rate for two currencies, in a flag for all items or in a row for both parties.
 func (c *checkup) servesAnother(k conversion, by entry, from string) bool {
 	if c.convertedFrom == nil {
@@ -76,7 +83,8 @@ func (c *checkup) servesAnother(k conversion, by entry, from string) bool {
 	if !by.fromFlag && (by.Field.Side() != Both || c.scales[0] == scale{}) || *first == "" {
 		*first = from
 	} else if from != "" && !k.same(*first, from) {
-		c.fail(by.Field, "cannot serve for both %q and %q; give each its own, in a column for each party", *first, from)
+		c.fail(by.Field, "cannot serve for both %q and %q, so check what it has converted; give each its own, "+
+			"in a column", *first, from)
 		return true
 	}
 	return false
@@ -107,3 +115,7 @@ func rounded(x float64) float64 {
 	x, _ = strconv.ParseFloat(strconv.FormatFloat(x, 'g', 12, 64), 64)
 	return x
 }
+
+// ConversionNote is for amounts that do not stand on a sheet, where a sheet is [Item.Converted].
+const ConversionNote = "some sheets are converted to another currency, but a delivery cost or a minimum gain never " +
+	"is; give those in the new currency"

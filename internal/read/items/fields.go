@@ -248,12 +248,12 @@ var fields = [...]spec{
 	Currency: {
 		key: "currency", side: Both, meaning: "a code such as EUR", parse: parseCurrency,
 		text:    func(s sheets) *string { return (*string)(&s.trade.Currency) },
-		headers: "currencycode ccy | currencyid curr währung",
+		headers: "currencycode ccy crcy currencykey waers | currencyid curr währung",
 	},
 	UnitOfMeasure: {
 		key: "unit", side: Both, meaning: "a unit of measure, such as each or kg", parse: parseMeasure,
 		text:    func(s sheets) *string { return &s.trade.Unit },
-		headers: "uom unitmeasure unitmeasurement | baseunit baseuom baseunitmeasure stockuom",
+		headers: "uom unitmeasure unitmeasurement | bun meins baseunit baseuom baseunitmeasure stockuom",
 	},
 	ToCurrency: {
 		key: "to_currency", side: Both, meaning: "the currency to convert the sheet to", parse: parseCurrency,

@@ -40,6 +40,8 @@ var (
 	percentWords = []string{"percent", "percentage", "pct"}
 	fillerWords  = regexp.MustCompile(`^(of|in|the|units|20\d\d)$`)
 	moneyWords   = regexp.MustCompile(`^(` + read.CurrencyWords + `|` + table.MoneyWord + `)$`)
+	// scaledMoney is thousands, millions or pence, which must not pass for the currency itself.
+	scaledMoney = regexp.MustCompile(`(^|[^\pL])([kKMT](EUR|USD|GBP|CHF|SEK|NOK|DKK|\p{Sc})|GBp|\p{Sc}[kKM])([^\pL]|$)`)
 	// vagueWords make a period doubtful, as in "per 4 weeks" or "working days".
 	vagueWords = regexp.MustCompile(`^(\d+[a-z]*|last|past|next|two|four|bi|semi|half|working|business|work)$`)
 )
@@ -69,6 +71,9 @@ func readHeading(header string) (h heading, known bool) {
 	if !known && !h.matchWithMeasure(words) {
 		return h, false
 	}
+	if scaledMoney.MatchString(header) {
+		return h, false
+	}
 	if h.money {
 		h.measures.Currency = measuresIn(header, h.field).Currency
 	}
@@ -78,14 +83,18 @@ func readHeading(header string) (h heading, known bool) {
 	if h.field = h.field.Of(h.side); h.side == protocol.Vendor {
 		h.field = h.field.forVendor()
 	}
-	fits := (h.period == "" || h.field.takesPeriod()) && (!h.percent || h.field.has(fraction)) &&
-		(!h.money || h.field.isMoney()) && (!h.plural || h.field.isDays()) &&
-		(!h.loose || !h.field.isDays() || h.plural) &&
-		(h.side == "" || h.side == h.field.Side() || h.field.has(eitherNames))
 	if h.field.spec().dimension.units == 0 {
 		h.measures.Unit = ""
 	}
-	return h, fits
+	return h, h.fits()
+}
+
+// fits reports whether all that the header says besides can be said of its field.
+func (h *heading) fits() bool {
+	return (h.period == "" || h.field.takesPeriod()) && (!h.percent || h.field.has(fraction)) &&
+		(!h.money || h.field.isMoney()) && (!h.plural || h.field.isDays()) &&
+		(!h.loose || !h.field.isDays() || h.plural) &&
+		(h.side == "" || h.side == h.field.Side() || h.field.has(eitherNames))
 }
 
 func (h *heading) takeQualifiers(words []string) (rest []string) {

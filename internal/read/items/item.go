@@ -15,6 +15,8 @@ type Item struct {
 	Partner string
 	// PartnerItem is the partner's code for the item, where one party's sheets are read and they give one.
 	PartnerItem string
+	// Converted is set if a sheet's amounts have been changed to another currency.
+	Converted bool
 	// Varied holds the values that [Item.With] gave it, by field.
 	Varied   map[string]float64
 	Place    read.Place

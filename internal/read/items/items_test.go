@@ -148,7 +148,7 @@ func TestAFileThatCannotBeTrustedIsRefusedWithTheCause(t *testing.T) {
 		"f:2: demand: \"1.200\" is 1.2 with a decimal point and 1200": strings.ReplaceAll(header, ",", ";") +
 			"a;1.200;60;50;5;95%;3200;400;4",
 		"give --unit demand_sd=week or --unit demand_sd=year": with("demand,", "Weekly Demand,") + row,
-		"give --unit lead_time_days=day":                      with("\n", ",Lead Time\n") + row,
+		"give --unit lead_time_days=day":                      with("\n", ",Lead Time\n") + "a,1,1,1,1,.9,2,1,1,7",
 		"give --unit buyer_holding_rate=fraction": with("\n", ",Carrying Rate\n") +
 			"a,1,1,1,1,.9,2,1,1,0.2\nb,1,1,1,1,.9,2,1,1,20",
 		"did you mean shipment_cost?":   with("\n", ",shipment_cots\n") + row,

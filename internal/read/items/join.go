@@ -80,16 +80,20 @@ func (c *Catalogue) addJoin(r *reading, file *read.File, side protocol.Role, tak
 	if err != nil {
 		return nil, err
 	}
-	matched := map[*draft]bool{}
+	matched := map[*draft]string{}
 	err = c.main(func(d *draft) bool {
 		if match := j.match(d); match != nil {
-			matched[match] = true
+			if first, taken := matched[match]; taken && first != d.name {
+				match.discard(d.itemPlace().Problemf("%.60q and %.60q both stand for %.60q in %s; check partner_item",
+					first, d.name, match.name, file.Name))
+			}
+			matched[match] = strings.Clone(d.name)
 		} else {
 			j.unmatched = append(j.unmatched, strings.Clone(d.name))
 		}
 		return true
 	})
-	j.orphans = slices.DeleteFunc(j.orphans, func(d *draft) bool { return matched[d] })
+	j.orphans = slices.DeleteFunc(j.orphans, func(d *draft) bool { _, taken := matched[d]; return taken })
 	return j, err
 }
 

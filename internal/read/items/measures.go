@@ -82,13 +82,13 @@ func (c *checkup) measuresOf(side protocol.Role) (m solver.Measures) {
 		}
 		if narrower, meet := m.Currency.Meet(k.Currency); !meet {
 			c.failAt(Currency, c.placeOf(k.on), "is in %s, but %s says %s; write the %s's figures in one currency%s",
-				k.Currency, c.placeOf(currencyFrom).Field, m.Currency, side, c.eachItsOwn(Currency))
+				k.Currency, c.placeOf(currencyFrom).Field, m.Currency, side, c.eachItsOwn(Currency, k))
 		} else if narrower != m.Currency {
 			m.Currency, currencyFrom = narrower, k.on
 		}
 		if m.Unit != "" && k.Unit != "" && !solver.SameUnit(m.Unit, k.Unit) {
 			c.failAt(UnitOfMeasure, c.placeOf(k.on), "counts %q, but %s says %q; write the %s's figures in one unit%s",
-				k.Unit, c.placeOf(unitFrom).Field, m.Unit, side, c.eachItsOwn(UnitOfMeasure))
+				k.Unit, c.placeOf(unitFrom).Field, m.Unit, side, c.eachItsOwn(UnitOfMeasure, k))
 		}
 	}
 	return m
@@ -103,8 +103,8 @@ func (c *checkup) isOwn(k mark, side protocol.Role) bool {
 	return k.on.Side() == side || k.on.Side() == Both && side == cmp.Or(c.only, protocol.Buyer)
 }
 
-func (c *checkup) eachItsOwn(f Field) string {
-	if c.only != "" || c.joined || c.find(f) == nil {
+func (c *checkup) eachItsOwn(f Field, k mark) string {
+	if c.only != "" || c.joined || c.find(f) == nil || k.on.Side() != protocol.Vendor {
 		return ""
 	}
 	return fmt.Sprintf(", or give %s and %s", f.Of(protocol.Buyer), f.Of(protocol.Vendor))

@@ -52,6 +52,7 @@ func (r *reading) openTable(file *read.File, only protocol.Role, takes func(Fiel
 	if err := t.survey(); err != nil {
 		return nil, err
 	}
+	t.dropMisfits()
 	t.settleShares()
 	t.settlePeriods()
 	if err := t.gatherTiers(); err != nil {
@@ -104,6 +105,9 @@ func (t *tableSource) survey() error {
 			t.numbers.Survey(row, t.tiers.price.index)
 		}
 		for f, c := range t.eachColumn {
+			if f >= firstRare || f.isDays() {
+				c.cells.add(f, row.Cell(c.index))
+			}
 			if f >= firstRare && f.IsText() {
 				continue
 			}
@@ -243,6 +247,13 @@ func (t *tableSource) read(f Field, c *column, row *table.Row) (Setting, error) 
 			cell, err = t.numbers.ReadText(figure, c.index)
 		}
 	}
+	factor := c.factor
+	if err != nil && f.isDays() {
+		if figure, period := cutPeriod(row.Cell(c.index)); period != "" {
+			cell, err = t.numbers.ReadText(figure, c.index)
+			factor, _ = f.conversion(period)
+		}
+	}
 	switch {
 	case err != nil && isInstant(f, row.Cell(c.index)):
 		return Setting{Field: f, Value: instantRate}, nil
@@ -256,6 +267,6 @@ func (t *tableSource) read(f Field, c *column, row *table.Row) (Setting, error) 
 		s.beside.Currency = read.CurrencyIn(row.Name(c.index))
 	}
 	s.Value, err = applyPercent(f, cell.Value, cell.Percent || c.scale == Percent)
-	s.Value *= c.factor
+	s.Value *= factor
 	return s, err
 }

@@ -20,6 +20,8 @@ type tiers struct {
 	// byLine has the whole item for its first row, and nil for its others.
 	byLine map[int]*draft
 	lists  int
+	// differing are the ignored columns that have been pointed out.
+	differing []int
 }
 
 // tierHeaders are those of the size from which a price holds, the surest first. The smallest shipment comes after them.
@@ -67,6 +69,9 @@ type tiered struct {
 	*draft
 	breaks []solver.PriceBreak
 	lines  []int
+	// cells are the first row's, and currency is that of the prices so far.
+	cells    []string
+	currency solver.Currency
 }
 
 // gatherTiers reads the table once more, if it names an item twice and could hold price lists.
@@ -100,7 +105,27 @@ func (t *tableSource) gatherTiers() error {
 		}
 		t.tiers.byLine[item.lines[0]], t.tiers.lists, t.count = item.draft, t.tiers.lists+1, t.count-len(item.lines)+1
 	}
+	if t.tiers.lists > 0 && t.columns[MinShipment] == nil && t.takes(MinShipment) { // a lone row's size is a least one
+		t.columns[MinShipment] = t.tiers.from
+		t.listColumns()
+	}
 	return err
+}
+
+// compareIgnored points out a column, such as a plant or a date, that may make the rows more than one list.
+func (t *tableSource) compareIgnored(item *tiered, row *table.Row) {
+	for i, first := range item.cells {
+		isRead := t.tiers.uses(i) || slices.ContainsFunc(t.inUse, func(f Field) bool {
+			return t.columns[f] != nil && t.columns[f].index == i
+		})
+		if later := row.Cell(i); !isRead && first != "" && later != "" && !strings.EqualFold(first, later) &&
+			!slices.Contains(t.tiers.differing, i) {
+			t.tiers.differing = append(t.tiers.differing, i)
+			t.remarks = append(t.remarks, fmt.Sprintf("warning: lines %d and %d are taken as one price list, though "+
+				"they differ in %s; if they are two, keep only the rows that hold", item.place.Line, row.Line,
+				t.table.Title(i)))
+		}
+	}
 }
 
 // addTier passes over a row that repeats a size, which is then reported as a duplicate.
@@ -120,6 +145,9 @@ func (t *tableSource) addTier(item *tiered, row *table.Row) {
 	if priceErr == nil && price.isEmpty() {
 		priceErr = errors.New("is missing; each row of a price list needs a price above 0")
 	}
+	if priceErr == nil {
+		item.currency, priceErr = sameCurrency(item.currency, price.beside.Currency)
+	}
 	for i, err := range []error{fromErr, priceErr} {
 		if c := []*column{t.tiers.from, t.tiers.price}[i]; err != nil {
 			d.discard(t.table.Place(row, c.index).Problemf("%v", err))
@@ -130,7 +158,11 @@ func (t *tableSource) addTier(item *tiered, row *table.Row) {
 	}
 	if item.draft == nil {
 		d.name, d.partner, item.draft = strings.Clone(d.name), strings.Clone(d.partner), d
+		for i := range row.Len() {
+			item.cells = append(item.cells, strings.Clone(row.Cell(i)))
+		}
 	} else {
+		t.compareIgnored(item, row)
 		t.mergeTier(item.draft, d)
 	}
 	item.breaks = append(item.breaks, solver.PriceBreak{From: from.Value, Price: price.Value})

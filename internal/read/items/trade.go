@@ -38,7 +38,7 @@ func (c *checkup) share(f Field) {
 	case c.failed[Currency] || c.failed[UnitOfMeasure] || c.buyer.Clashes(c.vendor.Measures):
 		// figures in different measures are bound to differ
 		c.failed[f] = true
-	case c.joined || f == PriceBreaks:
+	case c.joined && f != ShelfLifeDays || f == PriceBreaks: // the solver lets the buyer's shelf life be the shorter
 		c.fail(vendors, "is %.200q, but the buyer has %.200q (%s); make them the same, or give only one",
 			theirs, ours, where(c.placeOf(buyers)))
 	}

@@ -130,6 +130,30 @@ func TestOnlyAnItemsRowsWithOneSupplierMakeAList(t *testing.T) {
 	}
 }
 
+func TestRowsThatMayBeTwoListsAreWarnedOf(t *testing.T) {
+	all, notices := readWith(t, "", "item,Valid To,Min Qty,Price\na,2024,1,10\na,2027,400,9\nb,2027,600,9\n")
+	if !strings.Contains(strings.Join(notices, "\n"), "they differ in Valid To") || all[1].Buyer.MinShipment != 600 {
+		t.Errorf("got %q, %+v", notices, all[1].Buyer)
+	}
+}
+
+func TestColumnsThatOnlyLookLikeTermsStopNothing(t *testing.T) {
+	plain := readOne(t, "", "item,MOQ\na,5").Buyer
+	for header, cell := range map[string]string{
+		"Fill Date": "2026-01-05", "Order Demand": "4", "Exchange Rate": "1.08", "Unit Factor": "12", "Curr": "Y",
+		"Baseline": "1200", "Price List": "RETAIL", "Forecast Error": "12%",
+	} {
+		all, notices := readWith(t, "", "item,MOQ,"+header+"\na,5,"+cell)
+		if all[0].Buyer != plain || len(all[0].Problems) > 0 || strings.Count(strings.Join(notices, ""), header) < 2 {
+			t.Errorf("%s gave %+v, %q", header, all[0], notices)
+		}
+	}
+	if b := readOne(t, "", "item,Shelf Life,Lead Time\na,24 months,2 weeks").Buyer; b.ShelfLifeDays != 730 ||
+		b.LeadTimeDays != 14 {
+		t.Errorf("got %+v", b)
+	}
+}
+
 func TestMeasuresAreReadFromColumnsHeadersAndCells(t *testing.T) {
 	for content, want := range map[string]solver.Measures{
 		"item,Currency,UoM,MOQ\na,eur,KG,5 kg":             {Currency: "EUR", Unit: "KG"},
@@ -140,6 +164,7 @@ func TestMeasuresAreReadFromColumnsHeadersAndCells(t *testing.T) {
 		"item,freight\na,¥300":                             {Currency: "¥"},
 		"item,freight,currency\na,¥300,CNY":                {Currency: "CNY"},
 		"item,freight,Price (USD)\na,3 €,7":                {Currency: "EUR"}, // the price is not used
+		"item,Freight (kEUR),Shortage cost (GBp)\na,5,5":   {},
 		"item,MOQ (pcs)\na,5":                              {},
 	} {
 		settings := ""
@@ -173,6 +198,10 @@ func TestAPartyConvertsItsOwnSheet(t *testing.T) {
 	}}
 	if got.Vendor != want || got.Buyer.TruckCapacity != 600 || got.Buyer.OrderCost != 50 {
 		t.Errorf("got %+v", got)
+	}
+	if got = readOne(t, "vendor_to_currency=EUR exchange_rate=0.5", "item,MOQ\na,1"); got.Vendor.SetupCost != 200 ||
+		got.Buyer.OrderCost != 50 {
+		t.Errorf("a rate for both should serve the one that converts: %+v", got)
 	}
 	got = readOne(t, "-setup_cost to_currency=EUR exchange_rate=0.5", "item,currency\na,EUR", "item,K (USD)\na,800")
 	if got.Vendor.SetupCost != 400 || got.Buyer.OrderCost != 50 {
@@ -218,9 +247,12 @@ func TestNonsenseInTheTermsNamesTheFieldAndTheCure(t *testing.T) {
 		{"must be a currency's code", "", []string{"item,currency\na,doubloons"}},
 		{"needs exchange_rate as well", "to_currency=EUR", []string{"item,currency\na,USD"}},
 		{"needs a to_unit as well", "", []string{"item,unit_factor\na,12"}},
+		{"which $ may be already", "to_currency=USD exchange_rate=2", []string{"item,freight\na,$3"}},
 		{"does not show whose sheet", "to_currency=EUR exchange_rate=2", []string{"item,MOQ\na,1"}},
 		{`cannot serve for both "USD" and "JPY"`, "to_currency=EUR exchange_rate=2",
 			[]string{"item,currency\na,USD\nb,JPY"}},
+		{"both stand for", "", []string{"item,partner_item\na,8\nb,8", "item,other_demand\n8,1"}},
+		{"f:3: Price: has prices in both EUR and GBP", "", []string{"item,MOQ,Price\na,1,€9\na,500,£8"}},
 		{`"8" is not in v`, "", []string{"item,partner_item\na,8", "item,other_demand\na,1"}},
 	} {
 		all, _ := readWith(t, c.settings, c.contents...)

@@ -18,7 +18,8 @@ type Contract struct {
 	Plans    solver.ContractSolution
 	Schedule *protocol.Schedule
 
-	place read.Place
+	place     read.Place
+	converted bool
 	// These are the plans as reported. current is nil unless every line has a current size.
 	independent, integrated, current *ContractPlan
 }

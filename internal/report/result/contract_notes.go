@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/jointlot/jointlot/internal/read/items"
 	"github.com/jointlot/jointlot/internal/report/number"
 	"github.com/jointlot/jointlot/solver"
 )
@@ -17,6 +18,18 @@ func (c *Contract) notes() (notes []string) {
 		return poor
 	}); which != "" {
 		notes = append(notes, "on "+which+", "+misfitNote)
+	}
+	if which := c.linesThat(func(i int) bool {
+		plan := &c.integrated.lines[i]
+		return goesStale(&c.Lines[i].Buyer, plan.ShipmentSize, plan.SafetyStock)
+	}); which != "" {
+		notes = append(notes, "on "+which+", "+staleNote)
+	}
+	for i := range c.Lines {
+		if note := OneSidedNote(c.Lines[i].Buyer.Measures, c.Lines[i].Vendor.Measures); note != "" {
+			notes = append(notes, note)
+			break
+		}
 	}
 	return append(notes, c.todayNotes()...)
 }
@@ -60,6 +73,9 @@ func (c *Contract) todayNotes() (notes []string) {
 }
 
 func (c *Contract) calendarNotes() (notes []string) {
+	if c.converted {
+		notes = append(notes, items.ConversionNote)
+	}
 	if slices.ContainsFunc(c.Lines, func(l solver.Line) bool { return l.Buyer.ShipmentCost > 0 }) {
 		notes = append(notes, "each item's shipment_cost is charged on top of the shared truck; "+
 			"if it stands for that same truck, give --set shipment_cost=0")

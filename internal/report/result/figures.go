@@ -41,6 +41,8 @@ type Figures struct {
 	// insisted is what the gains are measured from, if not the independent plan. buyerInsists lets today's plan stand.
 	insisted            *Plan
 	buyerInsists, dealt bool
+	// eachOwnToday is set if the two sheets differ on today's size, and has each party's cost by its own.
+	eachOwnToday *solver.Plan
 }
 
 // VsCurrent compares the plan that stands with today's. It is empty if that is not known.
@@ -110,7 +112,8 @@ func (f *Figures) settle(dealt bool, payment solver.Cents) {
 		f.BuyerGain, f.VendorGain = deal.Gains(payment)
 	}
 	if f.Current != nil {
-		f.VsCurrent = compare(solver.Solution{Independent: f.Current.Plan, Integrated: plan.Plan}, payment)
+		today := cmp.Or(f.eachOwnToday, &f.Current.Plan)
+		f.VsCurrent = compare(solver.Solution{Independent: *today, Integrated: plan.Plan}, payment)
 	}
 }
 

@@ -29,12 +29,49 @@ func (r *Result) notes() (notes []string) {
 		if _, poor := NormalMisfit(b, r.Standing().Stocking); poor {
 			add(misfitNote)
 		}
+		if !b.IsClassic() {
+			notes = append(notes, termNotes(b, r.Standing().ShipmentSize, r.Standing().SafetyStock)...)
+		}
+		add(OneSidedNote(b.Measures, r.Input.Vendor.Measures))
 	}
 	if r.dealt {
 		add(fragileNote(&r.baseline().costs, &r.Standing().costs, r.BuyerGain, r.VendorGain))
 	}
 	add(r.betterAloneNote())
 	return notes
+}
+
+const staleNote = "a shipment and the safety stock together outlast the shelf life, so some units will expire; " +
+	"simulate shows how many"
+
+func goesStale(b *solver.Buyer, q, safetyStock float64) bool {
+	const slack = 1 + 1e-9
+	return b.ShelfLifeDays > 0 && (q+safetyStock)*solver.DaysPerYear > slack*b.Demand*b.ShelfLifeDays
+}
+
+func termNotes(b *solver.Buyer, q, safetyStock float64) (notes []string) {
+	if goesStale(b, q, safetyStock) {
+		notes = append(notes, staleNote)
+	}
+	if b.CycleDays > 0 {
+		notes = append(notes, "cycle_days fixes the shipment size, so there is none to agree on")
+	}
+	if b.ForecastError > 0 && b.ForecastError < 1 && b.ForecastError < b.Demand/1000 {
+		notes = append(notes, "forecast_error counts units a year, and is under one; if a share was meant, "+
+			"multiply it by the demand")
+	}
+	return notes
+}
+
+// OneSidedNote says that a currency or a unit could not be checked, or is "".
+func OneSidedNote(a, b solver.Measures) string {
+	switch {
+	case (a.Currency == "") != (b.Currency == ""):
+		return "only one party's sheet names a currency, so nothing has checked that the other's figures are in it too"
+	case (a.Unit == "") != (b.Unit == ""):
+		return "only one party's sheet names a unit, so nothing has checked that the other's figures count it too"
+	}
+	return ""
 }
 
 // floorNote says what sets the safety stock in the first of the plans in which the backorder cost does not.
@@ -66,9 +103,11 @@ func (f *Figures) betterAloneNote() string {
 
 // BuyersNotes are those on some terms that the buyer's sheet alone gives.
 func BuyersNotes(b *solver.Buyer, q float64, payment solver.Cents) (notes []string) {
-	if _, poor := NormalMisfit(b, b.Stocking(q)); poor {
+	stocking := b.Stocking(q)
+	if _, poor := NormalMisfit(b, stocking); poor {
 		notes = append(notes, misfitNote)
 	}
+	notes = append(notes, termNotes(b, q, stocking.SafetyStock)...)
 	if b.Baseline == solver.BaselineToday {
 		better := b.Cost(q).Outlay() - payment.Amount() - b.Cost(b.Optimum()).Outlay()
 		if note := betterAlone(b.Currency, better); note != "" {

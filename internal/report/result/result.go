@@ -125,7 +125,11 @@ func figuresOf(b *solver.Buyer, v *solver.Vendor, detail Detail) (*Figures, erro
 		f.Independent.complete(b, v)
 	}
 	if q := cmp.Or(b.CurrentShipmentSize, v.CurrentShipmentSize); q > 0 {
-		f.Current = planAt(b, v, q)
+		if f.Current = planAt(b, v, q); v.CurrentShipmentSize > 0 && v.CurrentShipmentSize != q {
+			insisting := *v
+			insisting.Baseline = solver.BaselineToday
+			f.eachOwnToday = new(solver.BaselinePlan(*b, insisting, q))
+		}
 	}
 	if buyerInsists := b.Baseline == solver.BaselineToday; buyerInsists || v.Baseline == solver.BaselineToday {
 		err = f.insistOnToday(b, v, buyerInsists)

@@ -43,6 +43,7 @@ func Contracts(all iter.Seq[items.Item], d solver.Deliveries) (results []*Result
 			return nil, tally, item.Place.Errorf("is past the limit of %s in a contract; split the file",
 				number.Plural(protocol.MaxLines, "line"))
 		}
+		c.converted = c.converted || item.Converted
 		c.Items = append(c.Items, strings.Clone(item.Name))
 		c.Lines = append(c.Lines, solver.Line{Buyer: item.Buyer, Vendor: item.Vendor})
 		if supplier == "" {
@@ -52,7 +53,21 @@ func Contracts(all iter.Seq[items.Item], d solver.Deliveries) (results []*Result
 	if unnamed := bySupplier[""]; unnamed != nil && len(results) > 1 {
 		results = placeUnnamed(results, unnamed, unnamedLines, &tally)
 	}
-	return results, tally, nil
+	return results, tally, checkTruckCosts(results, d)
+}
+
+// checkTruckCosts refuses to charge one figure in two currencies.
+func checkTruckCosts(contracts []*Result, d solver.Deliveries) error {
+	var first solver.Currency
+	for _, r := range contracts {
+		own, _ := solver.CurrencyOf(r.Contract.Lines) // solving reports two in one contract
+		var same bool
+		if first, same = first.Meet(own); !same && d.BuyerCost+d.VendorCost > 0 {
+			return r.Contract.place.Errorf("has suppliers in %s and in %s, and a delivery cost cannot be in both; "+
+				"convert with to_currency and exchange_rate, or run each currency apart", first, own)
+		}
+	}
+	return nil
 }
 
 // supplierKey is the same for "Acme, Inc." and "ACME Inc", which would otherwise each pay for their own trucks.

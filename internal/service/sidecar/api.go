@@ -207,6 +207,9 @@ func (s *sidecar) problem(err error) error {
 		return huma.Error409Conflict(err.Error())
 	case errors.Is(err, store.ErrFormat):
 		return huma.Error503ServiceUnavailable(err.Error())
+	case errors.Is(err, agent.ErrNotYet):
+		return huma.Error503ServiceUnavailable("a vendor with several buyers signs only once it has read the ledger, " +
+			"which tells it how much capacity is left; try again when the coordinator can be reached")
 	case refused:
 		return huma.Error409Conflict(refusal.Detail)
 	case errors.Is(err, agent.ErrLoss), errors.Is(err, agent.ErrNotPartner):

@@ -3,14 +3,17 @@ package sidecar
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"net/http"
 	"slices"
 	"strconv"
+	"time"
 
 	"github.com/danielgtaylor/huma/v2"
 
 	"github.com/jointlot/jointlot/agent"
+	"github.com/jointlot/jointlot/internal/queue"
 	"github.com/jointlot/jointlot/protocol"
 	"github.com/jointlot/jointlot/solver"
 )
@@ -82,6 +85,10 @@ func (s *sidecar) answer(ctx context.Context, kind protocol.MessageType, in *ans
 		return problem
 	} else {
 		_, err = s.agent.Answer(ctx, in.ID, round, move)
+		for patience := time.Now().Add(5 * time.Second); errors.Is(err, agent.ErrNotYet) &&
+			time.Now().Before(patience) && queue.Pause(ctx, 50*time.Millisecond, nil); { // as just after a start
+			_, err = s.agent.Answer(ctx, in.ID, round, move)
+		}
 	}
 	if err == nil {
 		s.Log.Info().Str("negotiation", in.ID).Str("move", string(kind)).Msg("took a move from the API")

@@ -15,6 +15,7 @@ import (
 	"github.com/jointlot/jointlot/agent"
 	"github.com/jointlot/jointlot/internal/queue"
 	"github.com/jointlot/jointlot/protocol"
+	"github.com/jointlot/jointlot/solver"
 )
 
 // A vendor's buyers share its production. This file keeps it from promising the same units twice.
@@ -23,6 +24,15 @@ import (
 type pledge struct {
 	buyer  string
 	demand map[string]float64
+	units  map[string]string // where they are known
+}
+
+// in returns the demand for an item. One that was counted in another unit might be all that there is.
+func (p *pledge) in(item, unit string) float64 {
+	if own := p.units[item]; own != "" && unit != "" && !solver.SameUnit(own, unit) {
+		return math.Inf(1)
+	}
+	return p.demand[item]
 }
 
 // pledges are those that the vendor has signed in open negotiations. Only the agent's committing goroutine uses them.
@@ -62,12 +72,12 @@ func (s *sidecar) pledgeIn(tx *bolt.Tx, c *agent.Case) *pledge {
 }
 
 func (s *sidecar) askedIn(tx *bolt.Tx, c *agent.Case) *pledge {
-	p := &pledge{buyer: c.View.Buyer, demand: map[string]float64{}}
+	p := &pledge{buyer: c.View.Buyer, demand: map[string]float64{}, units: map[string]string{}}
 	if !c.View.IsContract() {
-		p.demand[c.View.Item] = c.View.Demand
+		p.demand[c.View.Item], p.units[c.View.Item] = c.View.Demand, cmp.Or(c.Sheet.Trade().Unit, c.View.Unit)
 	} else if found, _ := s.contentsOf(tx, &caseRecord{Case: *c}); found.schedule != nil {
 		for _, line := range found.schedule.Lines {
-			p.demand[line.Item] = line.Demand
+			p.demand[line.Item], p.units[line.Item] = line.Demand, line.Unit
 		}
 	}
 	return p
@@ -82,24 +92,13 @@ func (s *sidecar) checkCapacity(c agent.Case, unsaved iter.Seq[*agent.Case]) (re
 		var fresh []*pledge
 		for other := range unsaved {
 			isAgreed := other.View.Status == protocol.StatusAgreed
-			if other.View.Buyer != c.View.Buyer && (isAgreed || other.MayBind(s.role)) &&
-				(other.View.Item == c.View.Item || other.View.IsContract() || c.View.IsContract()) {
+			if other.View.Buyer != c.View.Buyer && (isAgreed || other.MayBind(s.role)) {
 				fresh = append(fresh, s.askedIn(tx, other))
 			}
 		}
 		asked, standing := s.askedIn(tx, &c), standingDemand{s, tx, map[string]rivals{}}
 		for _, item := range slices.Sorted(maps.Keys(asked.demand)) {
-			// A buyer's new deal replaces its old one, so each counts once, with the most that it may get.
-			byBuyer := standing.of(item, asked.buyer)
-			for _, p := range slices.Concat(s.pledges.byItem[item], fresh) {
-				byBuyer[p.buyer] = max(byBuyer[p.buyer], p.demand[item])
-			}
-			delete(byBuyer, asked.buyer)
-			others := 0.0
-			for _, demand := range byBuyer {
-				others += demand
-			}
-			if others > 0 && asked.demand[item]+others >= s.capacityFor(tx, &c, item) {
+			if s.exceeds(standing, fresh, &c, item, asked.demand[item]) {
 				reason = fmt.Sprintf("it has no capacity left for this demand of %.60q", item)
 				return nil
 			}
@@ -113,12 +112,26 @@ func (s *sidecar) checkCapacity(c agent.Case, unsaved iter.Seq[*agent.Case]) (re
 	return reason, err
 }
 
-func (s *sidecar) capacityFor(tx *bolt.Tx, c *agent.Case, item string) float64 {
-	record, _, _ := sheets.Get(tx, item) // without one, the negotiation's own sheet holds
-	if sheet := cmp.Or(record.Sheet.Vendor, c.Sheet.Vendor); sheet != nil {
-		return sheet.Capacity()
+// exceeds reports whether a demand and those of the item's other buyers are more than the vendor can make.
+func (s *sidecar) exceeds(standing standingDemand, fresh []*pledge, c *agent.Case, item string, demand float64) bool {
+	record, _, _ := sheets.Get(standing.tx, item) // without one, the negotiation's own sheet holds
+	sheet := cmp.Or(record.Sheet.Vendor, c.Sheet.Vendor)
+	if sheet == nil || sheet.Instant { // a contract with a deleted item is not signed anyway
+		return false
 	}
-	return math.Inf(1) // a contract with a deleted item is not signed
+	// A buyer's new deal replaces its old one, so each counts once, with the most that it may get.
+	byBuyer := map[string]float64{}
+	for _, code := range append(record.FormerCodes, item) {
+		for _, p := range slices.Concat(standing.of(code, c.View.Buyer), s.pledges.byItem[code], fresh) {
+			byBuyer[p.buyer] = max(byBuyer[p.buyer], p.in(code, sheet.Unit))
+		}
+	}
+	delete(byBuyer, c.View.Buyer)
+	others := 0.0
+	for _, promised := range byBuyer {
+		others += promised
+	}
+	return others > 0 && demand+others >= sheet.Capacity()
 }
 
 // standingDemand reads each agreement once, however many items it has.
@@ -128,9 +141,8 @@ type standingDemand struct {
 	byBuyer map[string]rivals
 }
 
-// of returns the yearly units of an item in the standing agreement of each buyer but one.
-func (d standingDemand) of(item, except string) map[string]float64 {
-	found := map[string]float64{}
+// of returns the standing agreements on an item, of each buyer but one.
+func (d standingDemand) of(item, except string) (found []*pledge) {
 	for _, buyer := range partnersIn(d.tx, newest, item) {
 		if buyer == except {
 			continue
@@ -142,7 +154,7 @@ func (d standingDemand) of(item, except string) map[string]float64 {
 			if record.asked == nil {
 				record.asked = d.sidecar.askedIn(d.tx, &record.Case)
 			}
-			found[buyer] = record.asked.demand[item]
+			found = append(found, record.asked)
 		}
 	}
 	return found

@@ -53,10 +53,12 @@ func listCodes(tx *bolt.Tx, items []namedItem) error {
 	if !mapsCodes(tx) && !slices.ContainsFunc(items, func(item namedItem) bool { return item.OwnCode != "" }) {
 		return nil
 	}
-	for _, item := range items {
+	for i, item := range items {
 		before := sharedCode(tx, item.ownCode())
 		if old, known, _ := sheets.Get(tx, before); known && before != item.name &&
 			cmp.Or(old.OwnCode, before) == item.ownCode() {
+			items[i].FormerCodes = slices.DeleteFunc(append(old.FormerCodes, before),
+				func(code string) bool { return code == item.name })
 			if err := removeSheet(tx, namedItem{before, old}); err != nil {
 				return err
 			}

@@ -111,16 +111,7 @@ func (s *sidecar) describe(tx *bolt.Tx, record *caseRecord) (Negotiation, error)
 	} else if c.Pending != nil {
 		n.Pending = c.Pending.Type
 	}
-	if record.DailyBaseline {
-		n.Notes = []string{dailyBaselineNote}
-	}
-	if note := s.sharedItemNote(tx, record); note != "" && (view.Outcome == nil || n.Agreement != nil) {
-		n.Notes = append(n.Notes, note)
-	}
-	if n.Measures = record.Case.Sheet.Trade().Measures; n.Contract {
-		n.Currency = view.Currency
-	}
-	n.Currency, n.OwnItem = n.Currency.Code(), ownCode(tx, view.Item)
+	s.addTrade(tx, record, &n)
 	if view.Schedule != nil {
 		n.LineCount = view.Schedule.LineCount
 	}
@@ -159,6 +150,26 @@ func (s *sidecar) describe(tx *bolt.Tx, record *caseRecord) (Negotiation, error)
 		}
 	}
 	return n, s.excuse(err)
+}
+
+// addTrade adds the measures, and the notes that do not depend on the terms.
+func (s *sidecar) addTrade(tx *bolt.Tx, record *caseRecord, n *Negotiation) {
+	view := &record.Case.View
+	if record.DailyBaseline {
+		n.Notes = []string{dailyBaselineNote}
+	}
+	if note := s.sharedItemNote(tx, record); note != "" && (view.Outcome == nil || n.Agreement != nil) {
+		n.Notes = append(n.Notes, note)
+	}
+	if n.Measures = record.Case.Sheet.Trade().Measures; n.Contract {
+		n.Currency = view.Currency
+	}
+	if len(view.Rounds) > 0 && (view.Outcome == nil || n.Agreement != nil) &&
+		(n.Currency.Code() != view.Currency || n.Unit != "" && view.Unit == "") {
+		n.Notes = append(n.Notes, "the partner's sheet does not name this party's currency or unit, "+
+			"so that is neither checked nor signed")
+	}
+	n.Currency, n.OwnItem = n.Currency.Code(), ownCode(tx, view.Item)
 }
 
 func value(situation *agent.Situation, terms protocol.Terms) (cost, gain *float64) {

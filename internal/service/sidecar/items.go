@@ -22,6 +22,8 @@ type itemRecord struct {
 	Vendor string `json:"vendor,omitempty"`
 	// OwnCode is set if the sheet is stored, and negotiated, under the partner's code.
 	OwnCode string `json:"own_code,omitempty"`
+	// FormerCodes are those that it has gone by, under which agreements may still stand.
+	FormerCodes []string `json:"former_codes,omitempty"`
 	// UsualBaseline is set if the sheet's baseline is the sidecar's, and not its own.
 	UsualBaseline bool `json:"usual_baseline,omitempty"`
 }
@@ -51,9 +53,10 @@ func (s *sidecar) readItems(file *read.File, options items.Options) (found []nam
 		return nil, nil, err
 	}
 	var problems read.Problems
+	converted := false
 	for item := range catalogue.Items() {
 		record := itemRecord{Sheet: item.Sheet(s.role)}
-		problems = append(problems, item.Problems...)
+		problems, converted = append(problems, item.Problems...), converted || item.Converted
 		if s.role == protocol.Buyer {
 			if record.Vendor, err = s.choosePartner(item.Partner); err != nil {
 				place := read.Place{File: file.Name, Line: item.Place.Line, Field: "vendor"}
@@ -68,7 +71,11 @@ func (s *sidecar) readItems(file *read.File, options items.Options) (found []nam
 			break
 		}
 	}
-	return found, catalogue.Notices, errors.Join(problems.Err(), catalogue.Err())
+	if notices = catalogue.Notices; converted && (options.Deliveries.CycleStep > 0 || s.Policy.MinGain > 0) {
+		s.Log.Warn().Msg(items.ConversionNote)
+		notices = append(notices, "warning: "+items.ConversionNote)
+	}
+	return found, notices, errors.Join(problems.Err(), catalogue.Err())
 }
 
 // choosePartner checks a partner's name. With only one partner the name may be left out.
@@ -116,6 +123,9 @@ func (s *sidecar) storeItems(tx *bolt.Tx, items []namedItem) (Changes, error) {
 	for _, item := range items {
 		item.itemRecord = item.withBaseline(s.Baseline)
 		old, known, err := sheets.Get(tx, item.name)
+		if item.FormerCodes == nil {
+			item.FormerCodes = old.FormerCodes
+		}
 		switch {
 		case err != nil: // a sheet that cannot be read is replaced, which is how to mend it
 			changes.Changed++

@@ -131,7 +131,6 @@ func Run(ctx context.Context, config Config) error {
 		})
 	})
 	background(s.reviewOnChange)
-	background(s.awaitLedger)
 	background(s.watcher.follow)
 	background(s.renegotiateDue)
 	background(s.outbox.Run)
@@ -164,7 +163,9 @@ func (s *sidecar) start(ctx context.Context) (stop func(), err error) {
 		s.conn.Close()
 		return nil, errors.Join(err, s.db.Close())
 	}
-	return func() { s.agent.Close(); s.conn.Close(); s.db.Close() }, nil
+	ctx, cancel := context.WithCancel(ctx)
+	go s.awaitLedger(ctx)
+	return func() { cancel(); s.agent.Close(); s.conn.Close(); s.db.Close() }, nil
 }
 
 // newSidecar reads the folder and checks the settings, before anything is changed.

@@ -49,12 +49,18 @@ func (n *Negotiation) Text() string {
 	if n.Schedule != nil {
 		out.WriteString("\n" + n.scheduleText())
 	}
-	money := func(x *float64) string {
-		if x == nil {
-			return "not possible"
-		}
-		return number.Money(*x)
+	return out.String() + n.figuresText()
+}
+
+func money(x *float64) string {
+	if x == nil {
+		return "not possible"
 	}
+	return number.Money(*x)
+}
+
+func (n *Negotiation) figuresText() string {
+	var out strings.Builder
 	if len(n.Offers) > 0 {
 		offers := report.Sheet{
 			Align: "rlrrr", Rows: [][]string{{"Round", "From", "Shipment", "Vendor pays a year", "You gain"}},

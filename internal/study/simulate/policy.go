@@ -30,8 +30,10 @@ func newPolicy(line solver.Line, plan solver.Plan) *policy {
 	s := b.Stocking(q)
 	p := &policy{
 		Line: line, size: q, cycle: q / b.Demand, level: s.OrderUpTo, perBatch: max(plan.ShipmentsPerBatch, 1),
-		Settings: Settings{s.CycleDays, s.OrderUpTo, s.SafetyStock, s.ReorderPoint, line.Vendor.Cost(b.Demand, q).Batch},
-		price:    b.PriceBreaks.PriceAt(q),
+		Settings: Settings{
+			s.CycleDays, s.OrderUpTo, s.SafetyStock, s.ReorderPoint, line.Vendor.Cost(b.Demand, q).Batch,
+		},
+		price: b.PriceBreaks.PriceAt(q),
 	}
 	p.prices, _ = b.PriceBreaks.Breaks() // the sheet is valid
 	if b.IsClassic() {                   // the same level, rounded so that a seed gives what it always has

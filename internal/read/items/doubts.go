@@ -1,0 +1,67 @@
+package items
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/jointlot/jointlot/internal/read"
+	"github.com/jointlot/jointlot/internal/read/table"
+)
+
+// cellSurvey notes whether a column has any cell that is filled, that fits its field, and that is a number alone.
+type cellSurvey struct{ filled, fits, bare bool }
+
+func (s *cellSurvey) add(f Field, text string) {
+	if s.fits && (s.bare || !f.isDays()) || table.IsUnknown(text) {
+		return
+	}
+	if s.filled = true; f.IsText() {
+		_, withPoint := readText(f, text, read.DecimalPoint)
+		_, withComma := readText(f, text, read.DecimalComma)
+		s.fits = withPoint == nil || withComma == nil
+		return
+	}
+	figure, _ := cutMeasure(text)
+	figure, period := cutPeriod(figure)
+	if n, err := read.ParseNumber(figure); err == nil && (!n.Percent || f.has(fraction)) {
+		s.fits, s.bare = true, s.bare || period == ""
+	}
+}
+
+// cutPeriod parts a length of time such as "2 weeks" from its unit.
+func cutPeriod(text string) (figure string, period Unit) {
+	end := strings.LastIndexAny(text, "0123456789") + 1
+	if period = periodWords[strings.ToLower(strings.Trim(text[end:], " .()"))]; period == "" || end == 0 {
+		return text, ""
+	}
+	return text[:end], period
+}
+
+// dropMisfits ignores the columns whose headers only happen to be like a term's, as their cells or company show.
+func (t *tableSource) dropMisfits() {
+	has := func(f Field) bool {
+		return slices.ContainsFunc(allFields, func(own Field) bool {
+			return own.common() == f && (t.columns[own] != nil || t.isSet(own))
+		})
+	}
+	for f, c := range t.eachColumn {
+		if f < firstRare || c.rank == rankFlag || c.title == f.String() {
+			continue
+		}
+		why := ""
+		if c.cells.filled && !c.cells.fits {
+			why = "none of its cells fits (" + f.Meaning() + ")"
+		}
+		for _, k := range conversions {
+			if f.common() == k.by && !has(k.to) {
+				why = "there is no " + k.to.String()
+			}
+		}
+		if why != "" {
+			t.columns[f] = nil
+			t.remarks = append(t.remarks, fmt.Sprintf("warning: %s is not read as %s, since %s", c.title, f, why))
+		}
+	}
+	t.listColumns()
+}
