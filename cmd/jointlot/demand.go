@@ -1,7 +1,9 @@
 package main
 
 import (
+	"cmp"
 	"errors"
+	"slices"
 
 	"github.com/spf13/cobra"
 
@@ -9,39 +11,39 @@ import (
 	"github.com/jointlot/jointlot/internal/read/sales"
 	"github.com/jointlot/jointlot/internal/report"
 	"github.com/jointlot/jointlot/internal/report/result"
+	"github.com/jointlot/jointlot/internal/study/forecast"
 )
 
 type demandFlags struct {
-	table   tableFlags
-	output  outputFlags
-	options sales.Options
+	table    tableFlags
+	saved    savedReading
+	output   outputFlags
+	options  sales.Options
+	forecast bool
 }
 
 func newDemand() *cobra.Command {
-	f := &demandFlags{}
+	f := &demandFlags{saved: savedReading{isOfSales: true}}
 	command := &cobra.Command{
 		Use:   "demand FILE",
-		Short: "Estimate yearly demand and its deviation from a sales history",
-		Long: `Estimate each item's yearly demand and demand_sd from a sales history.
+		Short: "Forecast or describe each item's demand from a sales history",
+		Long: `Give each item's yearly demand and demand_sd from a sales history. With --forecast they
+are the coming year's, as --sales gives them to plan, solve and negotiate. Without it they
+are the past's mean and deviation, which are too hopeful for a plan if sales drift.
 
 FILE has a row for each sale (date, item, quantity), a column for each period, or a
 column for each item. Output that goes to a pipe or a file is CSV unless --format
-says otherwise, so that solve and negotiate can read it.`,
-		Example: `  jointlot demand examples/sales.csv -o demand.csv
+says otherwise, so that --demand can read it.`,
+		Example: `  jointlot demand examples/sales.csv --forecast -o demand.csv
   jointlot solve examples/catalogue.csv --demand demand.csv`,
 		Args: cobra.ExactArgs(1),
 		RunE: f.run,
 	}
 	f.table.register(command)
+	f.saved.register(command)
 	f.output.register(command)
-	flags := command.Flags()
-	flags.StringArrayVar(&f.options.Quantities, "quantity", nil,
-		"the `column` with the quantities; repeat it if each item has its own")
-	flags.StringVar(&f.options.Item, "item", "", "the `column` with the items")
-	flags.StringVar(&f.options.Date, "date", "", "the `column` with the dates")
-	addChoice(command, &f.options.Order, "date-order", "whether 03/04 has the day or the month first", "dmy", "mdy")
-	addChoice(command, &f.options.Period, "period", "add sales up by this period, not the file's own",
-		"day", "week", "month")
+	addSalesFlags(command, &f.options)
+	command.Flags().BoolVar(&f.forecast, "forecast", false, "forecast the coming year, and how wrong that may be")
 	return command
 }
 
@@ -54,19 +56,38 @@ func (f *demandFlags) run(command *cobra.Command, args []string) error {
 	if !command.Flags().Changed("format") && !report.IsTerminal(command.OutOrStdout()) {
 		f.output.format = "csv"
 	}
-	out, err := openOutput(command, &f.output,
-		report.Layout[sales.Estimate]{Title: "Demand", Columns: report.DemandColumns()}, []*read.File{file})
+	layout := report.Layout[sales.Estimate]{Title: "Demand", Columns: report.DemandColumns(f.forecast)}
+	out, err := openOutput(command, &f.output, layout, []*read.File{file})
 	if err != nil {
 		return err
 	}
 	defer out.discard()
-	f.options.Table = f.table.options()
-	found, err := sales.Read(file, f.options)
+	history, err := f.read(command, file)
 	if err != nil {
 		return err
 	}
-	notify(command, append(found.Notices, report.DemandWarnings(found.Estimates)...))
+	estimate := (*sales.Sales).Describe
+	if f.forecast {
+		estimate = func(s *sales.Sales) ([]sales.Estimate, read.Problems) { return forecast.Estimates(s, s.Len()) }
+	}
+	estimates, problems := estimate(history)
+	notify(command, report.DemandWarnings(estimates))
 	var invalid result.Tally
-	invalid.Add(found.Problems)
-	return errors.Join(writeRows(out, found.Estimates), invalid.Err())
+	invalid.Add(slices.Concat(history.Problems, problems))
+	return errors.Join(writeRows(out, estimates), invalid.Err())
+}
+
+func (f *demandFlags) read(command *cobra.Command, file *read.File) (history *sales.Sales, err error) {
+	loadErr := f.saved.load(command)
+	if f.options.Table, err = f.table.options(); cmp.Or(loadErr, err) != nil {
+		return nil, errors.Join(loadErr, err)
+	}
+	if history, err = sales.Read(file, f.options); err != nil {
+		return nil, err
+	}
+	notify(command, history.Notices)
+	if err := f.options.Table.Where.Err(); err != nil {
+		return nil, err
+	}
+	return history, f.saved.save(command, []*read.File{file})
 }

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"path/filepath"
+	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -11,66 +12,22 @@ import (
 	"github.com/jointlot/jointlot/examples"
 	"github.com/jointlot/jointlot/internal/read"
 	"github.com/jointlot/jointlot/internal/read/items"
-	"github.com/jointlot/jointlot/internal/read/table"
+	"github.com/jointlot/jointlot/internal/read/sales"
 	"github.com/jointlot/jointlot/internal/report/result"
+	"github.com/jointlot/jointlot/protocol"
 	"github.com/jointlot/jointlot/solver"
 )
-
-// tableFlags settle what a table's file may leave open.
-type tableFlags struct {
-	sheet, encoding, decimal string
-}
-
-func (f *tableFlags) register(command *cobra.Command) {
-	command.Flags().StringVar(&f.sheet, "sheet", "", "the workbook's sheet to read, by `name` or number")
-	command.Flags().StringVar(&f.encoding, "encoding", "",
-		"the `name` of a text file's encoding, if it is neither Unicode nor Windows-1252")
-	addChoice(command, &f.decimal, "decimal", "the decimal mark, if the file does not show it", "point", "comma")
-}
-
-func (f *tableFlags) options() table.Options {
-	marks := map[string]read.Decimal{"point": read.DecimalPoint, "comma": read.DecimalComma}
-	return table.Options{Sheet: f.sheet, Encoding: f.encoding, Decimal: marks[f.decimal]}
-}
-
-// readingFlags say how to read items from a file.
-type readingFlags struct {
-	table                    tableFlags
-	settings, columns, units []string
-}
-
-func (f *readingFlags) register(command *cobra.Command) {
-	f.table.register(command)
-	flags := command.Flags()
-	flags.StringArrayVar(&f.settings, "set", nil, "set a field for every item: `FIELD=VALUE`, per year")
-	flags.StringArrayVar(&f.columns, "column", nil,
-		"say what a column holds: `FIELD=HEADER`, item=HEADER or ignore=HEADER")
-	flags.StringArrayVar(&f.units, "unit", nil,
-		"say a column's unit: `FIELD=UNIT`, with day, week, month, quarter, year, percent or fraction")
-}
-
-func (f *readingFlags) options() (items.Options, error) {
-	options := items.Options{Table: f.table.options()}
-	var failures []error
-	for _, text := range f.settings {
-		setting, err := items.ParseSetting(text)
-		options.Settings, failures = append(options.Settings, setting), append(failures, err)
-	}
-	for _, text := range f.columns {
-		mapping, err := items.ParseMapping(text)
-		options.Mappings, failures = append(options.Mappings, mapping), append(failures, err)
-	}
-	for _, text := range f.units {
-		failures = append(failures, options.Units.Add(text))
-	}
-	return options, errors.Join(failures...)
-}
 
 // itemFlags name the input of every command that works on items.
 type itemFlags struct {
 	readingFlags
+	saved                 savedReading
+	history               historyFlags
 	buyer, vendor, demand string
-	baseline              solver.Baseline
+	// only has one party's sheets read alone, and withDemand the customer's figures with a vendor's.
+	only       protocol.Role
+	withDemand bool
+	baseline   solver.Baseline
 	// builtIn lets the command run on the example when no file is named.
 	builtIn bool
 	// bySupplier reads the items for contracts, on the terms of deliveries.
@@ -78,13 +35,27 @@ type itemFlags struct {
 	deliveries solver.Deliveries
 }
 
-func (f *itemFlags) register(command *cobra.Command) {
+// registerAlone adds the flags of a command that reads one party's file.
+func (f *itemFlags) registerAlone(command *cobra.Command) {
 	f.readingFlags.register(command)
-	flags := command.Flags()
-	flags.StringVar(&f.buyer, "buyer", "", "the buyer's `file`, to join with --vendor on item, in place of FILE")
-	flags.StringVar(&f.vendor, "vendor", "", "the vendor's `file`")
-	flags.StringVar(&f.demand, "demand", "",
+	f.saved.register(command)
+	f.history.register(command)
+	command.Flags().StringVar(&f.demand, "demand", "",
 		"take demand and demand_sd from this `file`, as the demand command writes it")
+	command.MarkFlagsMutuallyExclusive("demand", "sales")
+	command.Args = func(_ *cobra.Command, args []string) error {
+		if len(args) > 1 || len(args) == 0 && f.history.path == "" {
+			return errors.New("give one FILE of items, a history with --sales, or both")
+		}
+		return nil
+	}
+}
+
+func (f *itemFlags) register(command *cobra.Command) {
+	f.registerAlone(command)
+	command.Flags().StringVar(&f.buyer, "buyer", "",
+		"the buyer's `file`, to join with --vendor on item, in place of FILE")
+	command.Flags().StringVar(&f.vendor, "vendor", "", "the vendor's `file`")
 	command.MarkFlagsRequiredTogether("buyer", "vendor")
 	command.Args = func(_ *cobra.Command, args []string) error {
 		switch {
@@ -92,7 +63,7 @@ func (f *itemFlags) register(command *cobra.Command) {
 			return errors.New("give one FILE; for a buyer's and a vendor's, use --buyer and --vendor")
 		case len(args) == 1 && f.buyer+f.vendor != "":
 			return errors.New("give either FILE, or --buyer and --vendor")
-		case len(args) == 0 && f.buyer+f.vendor == "" && !f.builtIn:
+		case len(args) == 0 && f.buyer+f.vendor+f.history.path == "" && !f.builtIn:
 			return errors.New("give a FILE (a scenario in YAML or JSON, or a table in CSV or XLSX), " +
 				"or --buyer and --vendor")
 		}
@@ -116,17 +87,56 @@ type itemInput struct {
 	detail     result.Detail
 	// leftOut holds the problems of the items that contracts leave out.
 	leftOut error
+	// sales are what the demand is forecast from, if anything.
+	sales *sales.Sales
 }
 
 // read opens the input and tells the user how it was read. Extra settings come after those of --set.
 func (f *itemFlags) read(command *cobra.Command, args []string, extra ...items.Setting) (*itemInput, error) {
+	in := &itemInput{bySupplier: f.bySupplier, deliveries: f.deliveries}
+	options, optionsErr := f.itemOptions(command, extra)
+	files, filesErr := f.open(in, args, options)
+	err := errors.Join(optionsErr, filesErr)
+	if err == nil {
+		in.Catalogue, err = items.Read(files, options)
+	}
+	if in.Catalogue != nil {
+		notify(command, in.Notices)
+	}
+	if in.sales != nil {
+		notify(command, slices.Concat(in.sales.Notices, strayLines(in.sales)))
+	} else if err == nil {
+		err = checkUnused(command, &f.saved)
+	}
+	if err == nil {
+		err = options.Table.Where.Err()
+	}
+	if err == nil {
+		err = f.saved.save(command, in.files)
+	}
+	if err != nil {
+		in.close()
+		return nil, err
+	}
+	return in, nil
+}
+
+func (f *itemFlags) itemOptions(command *cobra.Command, extra []items.Setting) (items.Options, error) {
+	if err := f.saved.load(command); err != nil {
+		return items.Options{}, err
+	}
 	options, err := f.options()
 	if f.baseline != "" {
 		options.Settings = append(options.Settings, items.Setting{Field: items.Baseline, Text: string(f.baseline)})
 	}
 	options.Settings = append(options.Settings, extra...)
-	options.Partners, options.Deliveries = f.bySupplier, f.deliveries
-	in, failures := &itemInput{bySupplier: f.bySupplier, deliveries: f.deliveries}, []error{err}
+	options.Partners, options.Deliveries, options.JoinCodes = f.bySupplier, f.deliveries, f.history.options.JoinCodes
+	options.Only, options.Alone, options.WithDemand = f.only, f.only != "", f.withDemand
+	return options, err
+}
+
+func (f *itemFlags) open(in *itemInput, args []string, options items.Options) (items.Files, error) {
+	var failures []error
 	open := func(path string) *read.File {
 		if path == "" {
 			return nil
@@ -140,22 +150,23 @@ func (f *itemFlags) read(command *cobra.Command, args []string, extra ...items.S
 	files := items.Files{
 		Items: open(strings.Join(args, "")), Buyer: open(f.buyer), Vendor: open(f.vendor), Demand: open(f.demand),
 	}
-	if len(args) == 0 && f.buyer == "" {
+	history := files.Items
+	if f.history.path != strings.Join(args, "") {
+		history = open(f.history.path)
+	}
+	if f.history.path != "" && history != nil {
+		files.Sales = history.Name
+	}
+	files.History = func(request items.HistoryRequest) (demands *items.Demands, err error) {
+		in.sales, demands, err = f.history.forecast(history, request, options.Table)
+		return demands, err
+	}
+	if len(args) == 0 && f.buyer+f.history.path == "" {
 		files.Items = read.FromBytes("lot-for-lot.yaml", examples.LotForLot)
 	} else if len(args) == 1 && args[0] == "" || f.buyer != "" && f.vendor == "" {
 		failures = append(failures, badFlag("FILE", "is an empty name"))
 	}
-	if err = errors.Join(failures...); err == nil {
-		in.Catalogue, err = items.Read(files, options)
-	}
-	if in.Catalogue != nil {
-		notify(command, in.Notices)
-	}
-	if err != nil {
-		in.close()
-		return nil, err
-	}
-	return in, nil
+	return files, errors.Join(failures...)
 }
 
 func (in *itemInput) close() {

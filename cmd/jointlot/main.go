@@ -100,6 +100,7 @@ payment that leaves each better off.`,
 		SilenceErrors: true,
 		SilenceUsage:  true,
 	}
+	groupFlagsInHelp(root)
 	root.SetOut(stdout)
 	root.SetErr(stderr)
 	root.SetVersionTemplate("jointlot {{.Version}}\n")

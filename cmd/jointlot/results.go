@@ -106,7 +106,7 @@ func openResults(
 }
 
 func (s *resultSink) take(r *result.Result) error {
-	s.invalid.Add(r.Input.Problems)
+	s.invalid.AddItem(&r.Input)
 	s.progress.Step()
 	if err := s.command.Context().Err(); err != nil {
 		return err

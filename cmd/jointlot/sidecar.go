@@ -21,6 +21,7 @@ import (
 type sidecarFlags struct {
 	serviceFlags
 	reading  readingFlags
+	saved    savedReading
 	splits   splitFlags
 	approval string
 	strategy string
@@ -43,6 +44,7 @@ func newSidecar(side agent.Side, defaultHTTP string) *cobra.Command {
 	}
 	f.register(command, "the "+role+"'s `folder`")
 	f.reading.register(command)
+	f.saved.registerUse(command)
 	f.splits.register(command)
 	c, flags := &f.sidecar, command.Flags()
 	flags.StringVar(&c.NATS, "nats", "127.0.0.1:4222", "the `address` of NATS, or a cluster's, with commas")
@@ -75,6 +77,9 @@ func newSidecar(side agent.Side, defaultHTTP string) *cobra.Command {
 
 func (f *sidecarFlags) run(command *cobra.Command, _ []string) error {
 	if err := f.load(command); err != nil {
+		return err
+	}
+	if err := f.saved.load(command); err != nil {
 		return err
 	}
 	c := &f.sidecar

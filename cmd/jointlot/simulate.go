@@ -93,7 +93,7 @@ func (f *simulateFlags) run(command *cobra.Command, args []string) error {
 			return err
 		}
 		rows = append(rows, row)
-		invalid.Add(row.Solved.Input.Problems)
+		invalid.AddItem(&row.Solved.Input)
 	}
 	if progress.Clear(); in.Err() != nil {
 		return in.Err()

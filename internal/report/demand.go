@@ -2,15 +2,16 @@ package report
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/jointlot/jointlot/internal/read/sales"
 )
 
 // DemandColumns are the columns of demand estimates. Their names are those that solve reads.
-func DemandColumns() []Column[sales.Estimate] {
+func DemandColumns(isForecast bool) []Column[sales.Estimate] {
 	type estimate = sales.Estimate
-	return []Column[estimate]{
+	columns := []Column[estimate]{
 		{Name: "item", Title: "Item", Text: func(e *estimate) string { return e.Item }},
 		{
 			Name: "demand", Title: "Demand a year", Style: Quantity,
@@ -31,6 +32,17 @@ func DemandColumns() []Column[sales.Estimate] {
 		},
 		{Name: "warnings", Title: "Warnings", Text: func(e *estimate) string { return strings.Join(e.Warnings, "; ") }},
 	}
+	if !isForecast {
+		return columns
+	}
+	return slices.Insert(columns, 3,
+		Column[estimate]{
+			Name: "forecast_error", Title: "Forecast error", Style: Quantity,
+			Number: func(e *estimate) (float64, bool) { return optional(e.ForecastError) },
+		},
+		Column[estimate]{
+			Name: "demand_distribution", Title: "Shape", Text: func(e *estimate) string { return string(e.Distribution) },
+		})
 }
 
 func optional(x *float64) (float64, bool) {

@@ -3,6 +3,7 @@ package items
 import (
 	"bufio"
 	"cmp"
+	"errors"
 	"fmt"
 	"iter"
 	"path/filepath"
@@ -21,6 +22,10 @@ type Files struct {
 	Items, Buyer, Vendor *read.File
 	// Demand, if set, supplies demand and demand_sd for the items that it lists.
 	Demand *read.File
+	// History forecasts the demand, from the file that Sales names or else from the main table, if that has sales.
+	// With Sales there need be no other file.
+	History func(HistoryRequest) (*Demands, error)
+	Sales   string
 }
 
 // Options say how to read the files.
@@ -31,6 +36,12 @@ type Options struct {
 	Units    Units
 	// Only asks for one party's sheets alone, from Files.Items.
 	Only protocol.Role
+	// Alone says that those are not for a sidecar, so an item may be unnamed, or have several partners or locations.
+	Alone bool
+	// WithDemand has a vendor's sheets come with the customer's demand, pack size and bounds.
+	WithDemand bool
+	// JoinCodes matches files by [table.FoldCode].
+	JoinCodes bool
 	// Partners reads each item's vendor from a column.
 	Partners bool
 	// Deliveries has each item checked for a calendar on these terms.
@@ -65,8 +76,12 @@ type source func(yield func(*draft) bool) error
 
 // reading is what the files of one catalogue share.
 type reading struct {
-	options   Options
-	hasDemand bool
+	options                Options
+	hasDemand, hasForecast bool
+	// history is nil once the main file is read. demands are what it has given.
+	history   func(HistoryRequest) (*Demands, error)
+	salesName string
+	demands   *Demands
 	hasTable  bool
 	// twoFiles is set when each party has a file of its own.
 	twoFiles bool
@@ -91,14 +106,26 @@ func isForecast(f Field) bool { return f.has(forecast) }
 func Read(files Files, options Options) (*Catalogue, error) {
 	r := &reading{options: options, hasDemand: files.Demand != nil, usedMappings: map[Mapping]bool{}}
 	r.twoFiles = files.Vendor != nil
+	r.history, r.salesName, r.hasForecast = files.History, files.Sales, files.Sales != ""
+	r.hasDemand = r.hasDemand || r.hasForecast
 	c := &Catalogue{settings: options.Settings, deliveries: options.Deliveries}
 	mainFile, mainSide := files.Items, options.Only
 	if mainFile == nil {
 		mainFile, mainSide = files.Buyer, protocol.Buyer
 	}
-	main, err := r.open(mainFile, mainSide, sideTakes(mainSide), files.Vendor != nil || files.Demand != nil)
+	if files.Items == nil && files.Buyer == nil {
+		return c, c.takeItemsFromSales(r)
+	}
+	takes := func(f Field) bool { return f.belongsTo(mainSide) || options.WithDemand && isCustomers(f) }
+	main, err := r.open(mainFile, mainSide, takes, r.twoFiles || r.hasDemand)
 	if err != nil {
 		return nil, err
+	}
+	if r.history = nil; files.Sales != "" && r.demands == nil {
+		if r.demands, err = files.History(HistoryRequest{ByLocation: main.hasLocations}); err != nil {
+			c.Notices = r.notices
+			return c, errors.Join(r.problems.Err(), err) // to name every flag at once
+		}
 	}
 	c.main, c.count, c.scenario = main.source, main.count, main.isScenario && files.Vendor == nil
 	c.repeats = main.names
@@ -124,10 +151,10 @@ func sideTakes(side protocol.Role) func(Field) bool {
 }
 
 type opened struct {
-	source     source
-	names      *repeats
-	count      int
-	isScenario bool
+	source                   source
+	names                    *repeats
+	count                    int
+	isScenario, hasLocations bool
 }
 
 func (r *reading) open(file *read.File, only protocol.Role, takes func(Field) bool, joined bool) (opened, error) {
@@ -139,12 +166,12 @@ func (r *reading) open(file *read.File, only protocol.Role, takes func(Field) bo
 		return opened{}, err
 	}
 	t.requireColumns()
-	if (joined || r.options.Only != "") && t.item < 0 {
+	if (joined || r.options.Only != "" && !r.options.Alone) && t.item < 0 {
 		t.complain(-1, "has no column for the item, by which its sheets are matched; give --column item=HEADER")
 	}
 	r.hasTable = true
 	r.notices, r.problems = append(r.notices, t.describe()...), append(r.problems, t.problems...)
-	return opened{source: t.each, names: t.names, count: t.count}, nil
+	return opened{source: t.each, names: t.names, count: t.count, hasLocations: t.hasLocations}, nil
 }
 
 func (r *reading) openDocument(file *read.File, isJSON bool, only protocol.Role) (opened, error) {
@@ -155,18 +182,19 @@ func (r *reading) openDocument(file *read.File, isJSON bool, only protocol.Role)
 	if text.Notice != "" {
 		r.notices = append(r.notices, file.Name+": "+text.Notice)
 	}
-	drafts, err := readScenarios(text, isJSON, only)
+	drafts, err := readScenarios(text, isJSON, only, r.options.WithDemand)
 	names := newRepeats(file)
 	for i, d := range drafts {
 		switch {
 		case d.named:
-		case r.options.Only != "":
+		case r.options.Only != "" && !r.options.Alone:
 			d.name = r.options.Name
 		case len(drafts) == 1:
 			d.name = cmp.Or(r.options.Name, strings.TrimSuffix(filepath.Base(file.Name), filepath.Ext(file.Name)))
 		default:
 			d.name = fmt.Sprintf("item %d", i+1)
 		}
+		d.code = d.name
 		names.survey(d.name)
 	}
 	each := func(yield func(*draft) bool) error {

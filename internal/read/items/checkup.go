@@ -33,7 +33,9 @@ func (c *checkup) finish(d *draft, settings []Setting) Item {
 	}
 	*c = checkup{draft: d, found: slices.Clip(d.problems), convertedFrom: c.convertedFrom}
 	if d.discarded {
-		return Item{Name: d.name, Partner: d.partner, Place: d.place, Problems: d.problems, draft: d}
+		return Item{
+			Name: d.name, Code: d.code, Partner: d.partner, Place: d.place, Problems: d.problems, Idle: d.idle, draft: d,
+		}
 	}
 	if err := protocol.CheckItem(d.name); err != nil {
 		c.found = append(c.found, d.itemPlace().Problemf("%v", err))
@@ -50,6 +52,7 @@ func (c *checkup) finish(d *draft, settings []Setting) Item {
 	return Item{
 		Name: d.name, Partner: d.partner, PartnerItem: partnerItem, Place: d.place, draft: d, Problems: c.found,
 		Buyer: c.buyer, Vendor: c.vendor, Converted: c.scales[0].rate+c.scales[1].rate > 0,
+		Code: d.code, Notes: d.notes, History: d.history,
 	}
 }
 

@@ -1,7 +1,6 @@
 package items
 
 import (
-	"cmp"
 	"fmt"
 	"maps"
 	"slices"
@@ -9,47 +8,10 @@ import (
 
 	"github.com/agnivade/levenshtein"
 
-	"github.com/jointlot/jointlot/internal/read"
 	"github.com/jointlot/jointlot/internal/read/table"
 	"github.com/jointlot/jointlot/protocol"
 	"github.com/jointlot/jointlot/solver"
 )
-
-// The meanings of a column that are not fields.
-const (
-	meansItem    = "item"
-	meansPartner = "vendor"
-	meansNothing = "ignore"
-	// These two make a price list of an item's rows.
-	meansPriceFrom = "price_from"
-	meansPrice     = "price"
-)
-
-// Mapping says what the column under a header holds.
-type Mapping struct{ meaning, header string }
-
-// ParseMapping reads FIELD=HEADER, or the same the other way round.
-func ParseMapping(text string) (Mapping, error) {
-	place := read.Place{Field: "--column " + text}
-	left, right, found := strings.Cut(text, "=")
-	if !found {
-		return Mapping{}, place.Errorf("write it as FIELD=HEADER, such as 'demand=Yearly offtake'")
-	}
-	for _, m := range []Mapping{{left, right}, {right, left}} {
-		m.meaning, m.header = canonicalKey(m.meaning), strings.TrimSpace(m.header)
-		if m.meaning == "supplier" {
-			m.meaning = meansPartner
-		}
-		if f, err := parseField(m.meaning); err == nil {
-			return Mapping{f.String(), m.header}, nil
-		} else if slices.Contains(
-			[]string{meansItem, meansPartner, meansNothing, meansPriceFrom, meansPrice}, m.meaning) {
-			return m, nil
-		}
-	}
-	_, err := parseField(left)
-	return Mapping{}, place.Errorf("%v", err)
-}
 
 // column is a column that holds a field.
 type column struct {
@@ -67,14 +29,20 @@ type column struct {
 	rank   int
 	factor float64
 	// scale is Percent or Fraction once it is known how bare numbers are meant.
-	scale  Unit
-	shares shareSurvey
-	cells  cellSurvey
-	notes  []string
+	scale Unit
+	// rival is another column with as good a claim to the field.
+	rival *column
+	// filled counts its cells, and blankNote is for the rows that lack one.
+	filled    int
+	blankNote string
+	shares    shareSurvey
+	cells     cellSurvey
+	notes     []string
 }
 
 const (
 	rankLoose = iota
+	rankSecond
 	rankAlias
 	rankOwnName
 	rankFlag
@@ -101,9 +69,9 @@ func (t *tableSource) scoreHeader(row *table.Row) int {
 // assignColumns works out which column holds what.
 func (t *tableSource) assignColumns() {
 	header := &t.table.Header
-	t.item, t.partner = header.ItemColumn(), -1
-	if t.options.Partners && t.only != protocol.Vendor {
-		t.partner = findPartner(header)
+	t.item, t.partner, t.location, t.priceUnit = t.findItem(), findPartner(header), header.LocationColumn(), -1
+	if t.only == protocol.Vendor {
+		t.partner = header.FindNamed("customer", "buyer")
 	}
 	mapped := map[int]bool{}
 	for _, m := range t.options.Mappings {
@@ -112,10 +80,11 @@ func (t *tableSource) assignColumns() {
 			t.assignMapped(m, i)
 		}
 	}
+	t.findPriceUnit(mapped)
 	var unknown []int
 	measured := map[int]heading{}
 	for i := range header.Len() {
-		if mapped[i] || i == t.item || i == t.partner || header.Cell(i) == "" {
+		if mapped[i] || slices.Contains([]int{t.item, t.partner, t.location, t.priceUnit}, i) || header.Cell(i) == "" {
 			continue
 		}
 		h, known := readHeading(header.Cell(i))
@@ -137,7 +106,8 @@ func (t *tableSource) assignColumns() {
 	}
 	t.assignMeasured(measured)
 	t.findTiers(unknown)
-	for _, i := range unknown {
+	t.unknown = unknown
+	for _, i := range t.unknown {
 		if !t.tiers.uses(i) {
 			t.checkSpelling(i)
 			t.suggestPartner(i)
@@ -146,10 +116,8 @@ func (t *tableSource) assignColumns() {
 }
 
 func (t *tableSource) assignKnown(i int, h heading) {
-	c := h.column(i, rankAlias)
-	if h.loose {
-		c.rank = rankLoose
-	} else if table.Squeeze(t.table.Header.Cell(i)) == table.Squeeze(h.field.String()) {
+	c := h.column(i, h.rank)
+	if h.rank == rankAlias && table.Squeeze(t.table.Header.Cell(i)) == table.Squeeze(h.field.String()) {
 		c.rank = rankOwnName
 	}
 	t.assign(h.field, c)
@@ -199,17 +167,17 @@ func (t *tableSource) suggestPartner(i int) {
 
 // findPartner returns the column that names each item's supplier, or −1.
 func findPartner(header *table.Row) int {
-	for _, ending := range []string{"", "name", "code", "id", "no", "number"} {
-		if i := max(header.Find("vendor"+ending), header.Find("supplier"+ending)); i >= 0 {
-			return i
-		}
-	}
-	return -1
+	return header.FindNamed("vendor", "supplier", "lifnr", "preferredvendor", "defaultsupplier")
 }
 
 func (t *tableSource) assignMapped(m Mapping, i int) {
-	if t.item == i {
-		t.item = -1
+	for _, usual := range []*int{&t.item, &t.location} {
+		if *usual == i {
+			*usual = -1
+		}
+	}
+	if m.meaning == meansNothing && t.partner == i {
+		t.partner = -1
 	}
 	switch f, isField := FieldNamed(m.meaning); {
 	case isField:
@@ -229,6 +197,10 @@ func (t *tableSource) assignMapped(m Mapping, i int) {
 		t.item = i
 	case m.meaning == meansPartner:
 		t.partner = i
+	case m.meaning == meansLocation:
+		t.location = i
+	case m.meaning == meansPriceUnit:
+		t.priceUnit = i
 	}
 }
 
@@ -240,9 +212,8 @@ func (t *tableSource) assign(f Field, c *column) {
 			t.table.Title(c.index), f))
 	case rival == nil || rival.rank < c.rank:
 		t.columns[f] = c
-	case rival.rank == c.rank && !t.isSet(f):
-		t.complain(c.index, "could be %s, and so could %q; choose with --column '%[1]s=%[3]s'",
-			f, t.table.Title(rival.index), t.table.Title(c.index))
+	case rival.rank == c.rank:
+		rival.rival = c
 	}
 }
 
@@ -266,48 +237,6 @@ func (t *tableSource) checkSpelling(i int) {
 			t.complain(i, "is not a known column; did you mean %s? If not, give --column 'ignore=%s'",
 				f, t.table.Title(i))
 			return
-		}
-	}
-}
-
-// settlePeriods fixes each column's period and factor, and asks where the header leaves doubt.
-func (t *tableSource) settlePeriods() {
-	for f, c := range t.eachColumn {
-		if c.doubtful && t.options.Units.periods[f] == "" {
-			t.complain(c.index, "may not be in plain %ss; say what it is with --unit %s=year, month, week or day",
-				c.period, f)
-		}
-		c.period = cmp.Or(t.options.Units.periods[f], c.period)
-	}
-	if c, mean := t.columns[LeadTimeSDDays], t.columns[LeadTimeDays]; c != nil && c.period == "" && mean != nil {
-		if c.period = mean.period; c.period != "" {
-			c.notes = append(c.notes, "in the lead time's unit")
-		}
-	}
-	if c := t.columns[Demand]; c != nil && t.demandPeriod == "" {
-		t.demandPeriod = c.period
-	}
-	t.settleFactors()
-}
-
-func (t *tableSource) settleFactors() {
-	for f, c := range t.eachColumn {
-		var note string
-		if c.factor, note = f.conversion(c.period); note != "" {
-			c.notes = append(c.notes, note)
-		}
-		if c.period != "" || !f.takesPeriod() || t.isSet(f) {
-			continue
-		}
-		switch {
-		case f.isDays() && !c.cells.bare:
-		case f.isDays():
-			t.complain(c.index, "does not say whether it counts days or weeks; give --unit %s=day, or week or month", f)
-		case f != Demand && f.spec().dimension == quantity && t.demandPeriod != "" && t.demandPeriod != Year:
-			t.complain(c.index, "could be per %s like the demand, or per year; "+
-				"give --unit %s=%[1]s or --unit %[2]s=year", t.demandPeriod, f)
-		case c.rank != rankOwnName:
-			c.notes = append(c.notes, "per year, unless --unit says otherwise")
 		}
 	}
 }

@@ -35,7 +35,7 @@ func (c *checkup) convertSheet(party int, m solver.Measures) {
 		return
 	}
 	for f := range declared {
-		if f.belongsTo(side) && f.spec().dimension != (dimension{}) {
+		if (f.belongsTo(side) || c.withDemand && isCustomers(f)) && f.spec().dimension != (dimension{}) {
 			c.scales[party].apply(f.Of(side).read(&c.buyer, &c.vendor)).write(&c.buyer, &c.vendor)
 		}
 	}

@@ -12,22 +12,32 @@ import (
 // describe tells the user how each column is read.
 func (t *tableSource) describe() []string {
 	lines := []string{fmt.Sprintf("%s: %s, %s", t.table.File, number.Plural(t.count, "item"), t.table.Source)}
-	meanings := map[int]string{t.item: meansItem, t.partner: meansPartner}
+	meanings := map[int]string{t.item: meansItem, t.priceUnit: "the units that a cost or price is for"}
+	if t.options.Partners || t.hasPartners {
+		meanings[t.partner] = meansPartner
+	}
+	if t.hasLocations {
+		meanings[t.location] = meansLocation
+	}
 	for f, c := range t.eachColumn {
 		meanings[c.index] = f.String()
 		if _, rate, isHolding := f.holdingParts(); t.isSet(f) || isHolding && t.isSet(rate) {
 			meanings[c.index] += " (overridden by a flag)"
 		} else if t.isJoined(f) {
-			meanings[c.index] += " (only for items that --demand lacks)"
+			meanings[c.index] += " (only for items that the history lacks)"
 		} else if len(c.notes) > 0 {
 			meanings[c.index] += " (" + strings.Join(c.notes, "; ") + ")"
 		}
 	}
 	t.tiers.describe(meanings)
+	if t.hasPartners {
+		t.warn("an item with several partners has a result for each, with its whole demand, so totals count it " +
+			"more than once; --where chooses one")
+	}
 	var plain, ignored []string
 	for i := range t.table.Header.Len() {
 		switch title, meaning := t.table.Title(i), meanings[i]; {
-		case title == "":
+		case title == "" || meaning == "" && (t.table.IsFiltered(i) || slices.Contains(t.historyColumns, i)):
 		case meaning == "":
 			ignored = append(ignored, title)
 		case meaning == title:
@@ -42,7 +52,7 @@ func (t *tableSource) describe() []string {
 	if len(ignored) > 0 {
 		lines = append(lines, "  ignored: "+read.Abridge(ignored))
 	}
-	for _, remark := range slices.Concat(t.table.Notices, t.remarks) {
+	for _, remark := range slices.Concat(t.table.Notices, t.table.Filtered(), t.remarks) {
 		lines = append(lines, "  "+remark)
 	}
 	return lines

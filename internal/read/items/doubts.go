@@ -1,6 +1,7 @@
 package items
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -29,13 +30,17 @@ func (s *cellSurvey) add(f Field, text string) {
 	}
 }
 
+// periodLetters are those of Business Central's date formulas.
+var periodLetters = map[string]Unit{"d": Day, "w": Week, "m": Month, "q": Quarter, "y": Year}
+
 // cutPeriod parts a length of time such as "2 weeks" from its unit.
 func cutPeriod(text string) (figure string, period Unit) {
 	end := strings.LastIndexAny(text, "0123456789") + 1
-	if period = periodWords[strings.ToLower(strings.Trim(text[end:], " .()"))]; period == "" || end == 0 {
+	word := strings.ToLower(strings.Trim(text[end:], " .()>"))
+	if period = cmp.Or(periodWords[word], periodLetters[word]); period == "" || end == 0 {
 		return text, ""
 	}
-	return text[:end], period
+	return strings.TrimPrefix(text[:end], "<"), period
 }
 
 // dropMisfits ignores the columns whose headers only happen to be like a term's, as their cells or company show.
@@ -46,7 +51,7 @@ func (t *tableSource) dropMisfits() {
 		})
 	}
 	for f, c := range t.eachColumn {
-		if f < firstRare || c.rank == rankFlag || c.title == f.String() {
+		if f < firstRare && c.rank != rankSecond || c.rank == rankFlag || c.title == f.String() {
 			continue
 		}
 		why := ""

@@ -27,8 +27,15 @@ type entry struct {
 
 // draft is an item as the input gives it, before it is checked.
 type draft struct {
-	name, partner string
-	place         read.Place
+	// name is the code, with the location or the partner where several rows have that code.
+	name, code, location, partner string
+	// isOnePlace is set if the code has other locations too.
+	isOnePlace bool
+	// idle is set if it is discarded only for want of demand, and withDemand if a vendor's sheet has its customer's.
+	idle, withDemand bool
+	history          string
+	notes            []string
+	place            read.Place
 	// only limits the item to one party's sheet; "" asks for both.
 	only   protocol.Role
 	values [firstRare]float64
@@ -53,6 +60,7 @@ type draft struct {
 func (d *draft) clone() *draft {
 	c := *d
 	c.rare, c.marks, c.problems = slices.Clone(d.rare), slices.Clip(d.marks), slices.Clip(d.problems)
+	c.notes = slices.Clip(d.notes)
 	return &c
 }
 
@@ -185,7 +193,12 @@ func displacedBy(f Field) (Field, bool) {
 	return ProductionRate, f == Instant
 }
 
-func (d *draft) wants(f Field) bool { return f.belongsTo(d.only) }
+func (d *draft) wants(f Field) bool { return f.belongsTo(d.only) || d.withDemand && isCustomers(f) }
+
+// isCustomers reports whether a vendor knows a field of its customer's sheet.
+func isCustomers(f Field) bool {
+	return f == Demand || f == PackSize || f == MinShipment || f == MaxShipment
+}
 
 // hasAny reports whether either party has a rare field, even one that could not be read.
 func (d *draft) hasAny(f Field) bool {

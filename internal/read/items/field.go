@@ -35,8 +35,8 @@ type spec struct {
 	text   func(sheets) *string
 	// parse reads a field that is a word.
 	parse func(string) (string, error)
-	// headers are its other headers, squeezed and rid of periods, currencies and sides. Those after a bar
-	// are loose: they give way to a better header. The buyer's stand for both where both parties have one.
+	// headers are its other headers, squeezed and rid of periods, currencies and sides. Those after a slash
+	// give way to a better header, and those after a bar to any. The buyer's stand for both where both parties have one.
 	headers string
 	// per lists what a header may say it is per. Freight per unit, for one, is not a shipment's cost.
 	per string

@@ -54,6 +54,9 @@ const (
 	firstRare = ForecastError
 )
 
+// leadTimesInDays are the headers of SAP, NetSuite and Odoo, which count days and do not say so.
+const leadTimesInDays = "plifz aplfz planneddelivtime planneddeliverytime purchaseleadtime delay"
+
 // fields is all that is known of each field. A new term of the solver's needs an entry here and nothing else.
 var fields = [...]spec{
 	Demand: {
@@ -74,7 +77,9 @@ var fields = [...]spec{
 	OrderCost: {
 		key: "order_cost", side: protocol.Buyer, traits: required | private, dimension: money,
 		meaning: "cost of placing one order", number: func(s sheets) *float64 { return &s.buyer.OrderCost },
-		headers: "a orderingcost costperorder fixedordercost fixedorderingcost pocost reordercost", per: "order po",
+		per: "order po",
+		headers: "a orderingcost costperorder fixedordercost fixedorderingcost pocost reordercost " +
+			"/ orderingcosts losfx lsindependentcosts lotsizeindependentcosts",
 	},
 	ShipmentCost: {
 		key: "shipment_cost", side: protocol.Buyer, traits: private, dimension: money,
@@ -103,30 +108,35 @@ var fields = [...]spec{
 	LeadTimeDays: {
 		key: "lead_time_days", side: protocol.Buyer, traits: eitherNames, time: inDays,
 		meaning: "days that a shipment takes", number: func(s sheets) *float64 { return &s.buyer.LeadTimeDays },
-		headers: "lt l deliverytime deliveryleadtime replenishmentleadtime",
+		headers: "lt l deliverytime deliveryleadtime replenishmentleadtime / avgleadtime averageleadtime " +
+			"meanleadtime leadtimeavg leadtimemean leadtimecalculation procurementleadtime orderleadtime " +
+			"planneddeliveryduration lieferzeit " + leadTimesInDays,
 	},
 	ServiceLevel: {
 		key: "service_level", side: protocol.Buyer, traits: positive | fraction | service,
 		meaning: "least chance of no stock-out between shipments",
 		number:  func(s sheets) *float64 { return &s.buyer.ServiceLevel },
-		headers: "csl cycleservicelevel targetservicelevel serviceleveltarget",
+		headers: "csl cycleservicelevel targetservicelevel serviceleveltarget / lgrad srvclvl productservicelevel",
 	},
 	PackSize: {
 		key: "pack_size", side: protocol.Buyer, traits: positive | zeroIsNone | eitherNames, dimension: quantity,
 		meaning: "units in a pack", number: func(s sheets) *float64 { return &s.buyer.PackSize },
-		headers: "packqty packquantity casepack casesize caseqty ordermultiple lotmultiple",
+		headers: "packqty packquantity casepack casesize caseqty ordermultiple lotmultiple " +
+			"/ sizemultiple reordermultiple multiplequantity qtymultiple orderincrement roundingvalue bstrf " +
+			"lotsizeroundingquantity orderqtymultiple orderquantitymultiple percase perpack percarton",
 	},
 	MinShipment: {
 		key: "min_shipment", side: protocol.Buyer, traits: eitherNames, dimension: quantity,
 		meaning: "smallest shipment", number: func(s sheets) *float64 { return &s.buyer.MinShipment },
 		headers: "moq minimumshipment minshipmentsize minimumorderquantity minorderquantity minorderqty " +
-			"minimumorderqty minorder minimumorder minlotsize",
+			"minimumorderqty minorder minimumorder minlotsize / sizeminimum minimumlotsize bstmi minbm " +
+			"minimumlotsizequantity minimumpurchaseorderquantity minpurchaseqty mindestbestellmenge",
 	},
 	MaxShipment: {
 		key: "max_shipment", side: protocol.Buyer, traits: positive | zeroIsNone | eitherNames, dimension: quantity,
 		meaning: "largest shipment", number: func(s sheets) *float64 { return &s.buyer.MaxShipment },
 		headers: "maximumshipment maxshipmentsize maximumorderquantity maxorderquantity maxorderqty maxorder " +
-			"maximumorder maxlotsize",
+			"maximumorder maxlotsize / sizemaximum maximumlotsize bstma maximumlotsizequantity maximumorderqty",
 	},
 	ProductionRate: {
 		key: "production_rate", side: protocol.Vendor, traits: required | private, dimension: quantity, time: perYear,
@@ -154,7 +164,10 @@ var fields = [...]spec{
 	BuyerUnitCost: {
 		key: "unit_cost", side: protocol.Buyer, traits: positive | prefixed, dimension: moneyPerUnit,
 		meaning: "what one unit costs the buyer", per: "unit item piece",
-		headers: "costperunit purchaseprice purchasecost standardcost itemcost | unitprice price cost",
+		headers: "costperunit purchaseprice purchasecost standardcost itemcost " +
+			"/ cost cogs unitcogs costprice buyprice buyingprice landedcost unitlandedcost averagecost avgcost " +
+			"lastdirectcost directunitcost lastpurchaseprice lastpurchaserate valuationrate standardprice stprs " +
+			"movingprice movingaverageprice verpr einkaufspreis | unitprice price",
 	},
 	BuyerHoldingRate: {
 		key: "holding_rate", side: protocol.Buyer, traits: positive | fraction | prefixed, time: perYear,
@@ -238,7 +251,8 @@ var fields = [...]spec{
 	CurrentShipmentSize: {
 		key: "current_shipment_size", side: Both, traits: positive | zeroIsNone | stance, dimension: quantity,
 		meaning: "units in a shipment today", number: func(s sheets) *float64 { return &s.trade.CurrentShipmentSize },
-		headers: "currentshipment currentorderquantity currentorderqty currentlotsize",
+		headers: "currentshipment currentorderquantity currentorderqty currentlotsize " +
+			"/ reorderquantity reorderqty fixedlotsize fixedlotsizequantity bstfe warehousereorderqty",
 	},
 	Baseline: {
 		key: "baseline", side: Both, traits: stance, meaning: "what gains are measured from",
@@ -252,8 +266,9 @@ var fields = [...]spec{
 	},
 	UnitOfMeasure: {
 		key: "unit", side: Both, meaning: "a unit of measure, such as each or kg", parse: parseMeasure,
-		text:    func(s sheets) *string { return &s.trade.Unit },
-		headers: "uom unitmeasure unitmeasurement | bun meins baseunit baseuom baseunitmeasure stockuom",
+		text: func(s sheets) *string { return &s.trade.Unit },
+		headers: "uom unitmeasure unitmeasurement | bun meins baseunit baseuom baseunitmeasure " +
+			"stockuom stockunit defaultunitmeasure unitmeasurecode",
 	},
 	ToCurrency: {
 		key: "to_currency", side: Both, meaning: "the currency to convert the sheet to", parse: parseCurrency,

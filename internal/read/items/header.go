@@ -13,7 +13,7 @@ import (
 
 type alias struct {
 	field Field
-	loose bool
+	rank  int
 }
 
 var aliasOf = func() map[string]alias {
@@ -21,11 +21,11 @@ var aliasOf = func() map[string]alias {
 	for f := declared - 1; f >= 0; f-- { // backwards, so that the buyer's field keeps a name that both have
 		ownName := strings.Join(new(heading).takeQualifiers(table.Words(f.Key())), "")
 		sure, loose, _ := strings.Cut(ownName+" "+f.spec().headers, "|")
-		for name := range strings.FieldsSeq(sure) {
-			index[name] = alias{field: f}
-		}
-		for name := range strings.FieldsSeq(loose) {
-			index[name] = alias{field: f, loose: true}
+		sure, second, _ := strings.Cut(sure, "/")
+		for rank, names := range []string{rankLoose: loose, rankSecond: second, rankAlias: sure} {
+			for name := range strings.FieldsSeq(names) {
+				index[name] = alias{f, rank}
+			}
 		}
 	}
 	return index
@@ -71,6 +71,9 @@ func readHeading(header string) (h heading, known bool) {
 	if !known && !h.matchWithMeasure(words) {
 		return h, false
 	}
+	if h.period == "" && slices.Contains(strings.Fields(leadTimesInDays), strings.Join(words, "")) {
+		h.period = Day
+	}
 	if scaledMoney.MatchString(header) {
 		return h, false
 	}
@@ -93,7 +96,7 @@ func readHeading(header string) (h heading, known bool) {
 func (h *heading) fits() bool {
 	return (h.period == "" || h.field.takesPeriod()) && (!h.percent || h.field.has(fraction)) &&
 		(!h.money || h.field.isMoney()) && (!h.plural || h.field.isDays()) &&
-		(!h.loose || !h.field.isDays() || h.plural) &&
+		(h.rank != rankLoose || !h.field.isDays() || h.plural) &&
 		(h.side == "" || h.side == h.field.Side() || h.field.has(eitherNames))
 }
 

@@ -8,10 +8,11 @@ import (
 
 // Item is one product with both parties' figures. It is usable if it has no problems.
 type Item struct {
-	Name   string
-	Buyer  solver.Buyer
-	Vendor solver.Vendor
-	// Partner is the vendor that the buyer's file names for the item, if any.
+	// Name is the Code, with its location or its partner if the file has several for it.
+	Name, Code string
+	Buyer      solver.Buyer
+	Vendor     solver.Vendor
+	// Partner is the vendor that the buyer's file names for the item, or the customer in a vendor's, if any.
 	Partner string
 	// PartnerItem is the partner's code for the item, where one party's sheets are read and they give one.
 	PartnerItem string
@@ -21,13 +22,20 @@ type Item struct {
 	Varied   map[string]float64
 	Place    read.Place
 	Problems read.Problems
+	// Idle is set if its one problem is that it does not sell, which is no fault of the input.
+	Idle bool
+	// Notes are on how its figures were come by.
+	Notes []string
+	// History names the sales that its demand is forecast from, if any.
+	History string
 
 	draft *draft
 }
 
 // New returns a checked item with just these figures.
 func New(name string, settings ...Setting) Item {
-	d := &draft{name: name, locate: func(_ *draft, f Field) read.Place { return read.Place{Field: f.String()} }}
+	d := &draft{name: name, code: name}
+	d.locate = func(_ *draft, f Field) read.Place { return read.Place{Field: f.String()} }
 	for _, s := range settings {
 		d.set(s)
 	}

@@ -23,7 +23,7 @@ const header = "item,demand,demand_sd,order_cost,buyer_holding_cost,service_leve
 	"production_rate,setup_cost,vendor_holding_cost\n"
 
 var wanted = items.Item{
-	Name:   "007",
+	Name: "007", Code: "007",
 	Buyer:  solver.Buyer{Demand: 1200, DemandSD: 60, OrderCost: 50.5, HoldingCost: 5, ServiceLevel: 0.95},
 	Vendor: solver.Vendor{ProductionRate: 3200, SetupCost: 400, HoldingCost: 4},
 }

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/jointlot/jointlot/internal/read"
+	"github.com/jointlot/jointlot/internal/read/table"
 	"github.com/jointlot/jointlot/protocol"
 )
 
@@ -18,7 +19,8 @@ type join struct {
 	// byPartnersCode has the vendor's items by the buyer's code, where the vendor gives that.
 	byPartnersCode map[string]*draft
 	// needed is set if an item cannot do without a match.
-	needed bool
+	needed            bool
+	isForecast, folds bool
 	// orphans are the items that the main file lacks, each with that problem.
 	orphans []*draft
 	// unmatched are the main file's items that this one lacks.
@@ -36,26 +38,51 @@ func (c *Catalogue) addJoins(r *reading, files Files) error {
 			d.discard(d.itemPlace().Problemf("%.60q is not in %s", d.name, files.Buyer.Name))
 		}
 	}
-	if files.Demand != nil {
-		r.hasDemand, r.demandPeriod = false, "" // this file must have the columns, in units of its own
-		j, err := c.addJoin(r, files.Demand, protocol.Buyer, isForecast)
-		if err != nil {
+	var demands *join
+	switch {
+	case r.demands != nil:
+		demands = &join{file: r.demands.File, takes: isForecast, isForecast: true}
+		if err := c.match(r, demands, protocol.Buyer, r.demands.drafts(protocol.Buyer)); err != nil {
 			return err
 		}
-		if len(j.unmatched) > 0 {
-			r.notices = append(r.notices, fmt.Sprintf("%s: has nothing on these, which keep their own demand: %s",
-				j.file, read.Abridge(j.unmatched)))
+	case files.Demand != nil:
+		r.hasDemand, r.demandPeriod = false, "" // this file must have the columns, in units of its own
+		var err error
+		if demands, err = c.addJoin(r, files.Demand, protocol.Buyer, isForecast); err != nil {
+			return err
 		}
-		var names []string
-		for _, d := range j.orphans {
-			names = append(names, d.name)
-		}
-		if j.orphans = nil; len(names) > 0 {
-			r.notices = append(r.notices, fmt.Sprintf("%s: not among the items, so unused: %s",
-				j.file, read.Abridge(names)))
-		}
+	default:
+		return nil
 	}
+	demands.describe(r, c.count)
 	return nil
+}
+
+// describe tells of the items that only one of the main file and the demands has.
+func (j *join) describe(r *reading, items int) {
+	var unused []string
+	folded := map[string]bool{}
+	for _, d := range j.orphans {
+		unused, folded[table.FoldCode(d.name)] = append(unused, d.name), true
+	}
+	cure := ""
+	if slices.ContainsFunc(j.unmatched, func(name string) bool { return folded[table.FoldCode(name)] }) {
+		cure = "; some differ only in case, spacing or leading zeros, and --join-codes would match them"
+	}
+	switch j.orphans = nil; {
+	case j.isForecast && len(j.unmatched) == items && len(unused) > 0:
+		r.problems = append(r.problems, read.Place{File: j.file}.Problemf(
+			"has none of the items, such as %.60q, but others, such as %.60q; check --item and --column item=HEADER%s",
+			j.unmatched[0], unused[0], cure))
+		return
+	case len(j.unmatched) > 0:
+		r.notices = append(r.notices, fmt.Sprintf("%s: has nothing on these, which keep their own demand: %s%s",
+			j.file, read.Abridge(j.unmatched), cure))
+	}
+	if len(unused) > 0 {
+		r.notices = append(r.notices,
+			fmt.Sprintf("%s: not among the items, so unused: %s", j.file, read.Abridge(unused)))
+	}
 }
 
 func (c *Catalogue) addJoin(r *reading, file *read.File, side protocol.Role, takes func(Field) bool) (*join, error) {
@@ -63,71 +90,96 @@ func (c *Catalogue) addJoin(r *reading, file *read.File, side protocol.Role, tak
 	if err != nil {
 		return nil, err
 	}
-	j := &join{file: file.Name, takes: takes, byName: map[string]*draft{}, byPartnersCode: map[string]*draft{}}
-	j.needed = side == protocol.Vendor
+	j := &join{file: file.Name, takes: takes, needed: side == protocol.Vendor}
+	return j, c.match(r, j, side, second.source)
+}
+
+// match takes in the second file's drafts, and sets them against the main file's.
+func (c *Catalogue) match(r *reading, j *join, side protocol.Role, second source) error {
+	j.byName, j.byPartnersCode, j.folds = map[string]*draft{}, map[string]*draft{}, r.options.JoinCodes
 	c.joins = append(c.joins, j)
-	err = second.source(func(d *draft) bool {
+	err := second(func(d *draft) bool {
 		d.claim(side)
-		d.name = strings.Clone(d.name) // or it would keep its whole row in memory
-		if first := j.byName[d.name]; first != nil {
+		d.name, d.code = strings.Clone(d.name), strings.Clone(d.code) // or it would keep its whole row in memory
+		if first := j.byName[j.key(d.name)]; first != nil {
 			first.discard(duplicate(d, first.place.Line))
 		} else {
-			j.byName[d.name], j.orphans = d, append(j.orphans, d)
+			j.byName[j.key(d.name)], j.orphans = d, append(j.orphans, d)
 			j.listByPartnersCode(d)
 		}
 		return true
 	})
 	if err != nil {
-		return nil, err
+		return err
 	}
 	matched := map[*draft]string{}
 	err = c.main(func(d *draft) bool {
-		if match := j.match(d); match != nil {
-			if first, taken := matched[match]; taken && first != d.name {
-				match.discard(d.itemPlace().Problemf("%.60q and %.60q both stand for %.60q in %s; check partner_item",
-					first, d.name, match.name, file.Name))
-			}
-			matched[match] = strings.Clone(d.name)
-		} else {
+		match := j.find(d)
+		if match == nil {
 			j.unmatched = append(j.unmatched, strings.Clone(d.name))
+			return true
 		}
+		if first, taken := matched[match]; taken && first != d.code {
+			match.discard(d.itemPlace().Problemf("%.60q and %.60q both stand for %.60q in %s; check the codes, "+
+				"and any partner_item", first, d.code, match.name, j.file))
+		}
+		matched[match] = strings.Clone(d.code)
 		return true
 	})
 	j.orphans = slices.DeleteFunc(j.orphans, func(d *draft) bool { _, taken := matched[d]; return taken })
-	return j, err
+	return err
+}
+
+func (j *join) key(name string) string {
+	if code, place, _ := strings.Cut(name, " @ "); j.folds {
+		return table.At(table.FoldCode(code), strings.ToLower(place))
+	}
+	return name
 }
 
 func (j *join) listByPartnersCode(d *draft) {
 	code := d.own(PartnerItem, protocol.Vendor).Text
-	switch first := j.byPartnersCode[code]; {
+	switch first := j.byPartnersCode[j.key(code)]; {
 	case code == "" || !j.needed:
 	case first != nil:
 		first.discard(d.placeOf(PartnerItem).Problemf("%.60q is given already on line %d; keep one",
 			code, first.place.Line))
 	default:
-		j.byPartnersCode[code] = d
+		j.byPartnersCode[j.key(code)] = d
 	}
 }
 
-// match returns the second file's item for one of the main file's, or nil.
-func (j *join) match(d *draft) *draft {
-	if code := d.own(PartnerItem, protocol.Buyer).Text; code != "" && j.needed {
-		return j.byName[code]
+// find returns the second file's item for one of the main file's, or nil.
+func (j *join) find(d *draft) *draft {
+	key := j.key(d.code)
+	if !j.needed {
+		// The demand of all places together is not that of one.
+		if own := j.byName[j.key(table.At(d.code, d.location))]; own != nil || d.isOnePlace {
+			return own
+		}
+		return j.byName[key]
 	}
-	if namesake := j.byName[d.name]; namesake != nil && j.byPartnersCode[d.name] == nil &&
-		(!j.needed || namesake.own(PartnerItem, protocol.Vendor).Text == "") {
+	if code := d.own(PartnerItem, protocol.Buyer).Text; code != "" {
+		return j.byName[j.key(code)]
+	}
+	if namesake := j.byName[key]; namesake != nil && j.byPartnersCode[key] == nil &&
+		namesake.own(PartnerItem, protocol.Vendor).Text == "" {
 		return namesake
 	}
-	return j.byPartnersCode[d.name]
+	return j.byPartnersCode[key]
 }
 
 // fill completes a draft from the second file.
 func (j *join) fill(d *draft) {
-	match := j.match(d)
+	match := j.find(d)
 	switch {
 	case match == nil && j.needed:
 		code := cmp.Or(d.own(PartnerItem, protocol.Buyer).Text, d.name)
 		d.discard(d.itemPlace().Problemf("%.60q is not in %s", code, j.file))
+		return
+	case match == nil && j.isForecast && d.states[Demand] == absent && !d.discarded:
+		d.discard(d.itemPlace().Problemf("%.60q has no sales in %s, so there is no demand to plan for", d.name, j.file))
+		d.idle = true
 		return
 	case match == nil:
 		return
@@ -153,6 +205,8 @@ func (j *join) fill(d *draft) {
 		}
 	}
 	d.problems, d.discarded = slices.Concat(d.problems, match.problems), d.discarded || match.discarded
+	d.notes, d.history = slices.Concat(d.notes, match.notes), cmp.Or(match.history, d.history)
+	d.idle = d.idle || match.idle
 	own := d.locate
 	d.locate = func(d *draft, f Field) read.Place {
 		if j.takes(f) && f.Side() != Both {

@@ -100,7 +100,7 @@ func (c *checkup) isOwn(k mark, side protocol.Role) bool {
 		k.on == VendorUnitCost && c.states[VendorHoldingCost] == given {
 		return false
 	}
-	return k.on.Side() == side || k.on.Side() == Both && side == cmp.Or(c.only, protocol.Buyer)
+	return k.on.Side() == side || c.withDemand || k.on.Side() == Both && side == cmp.Or(c.only, protocol.Buyer)
 }
 
 func (c *checkup) eachItsOwn(f Field, k mark) string {

@@ -55,11 +55,14 @@ func (r *repeats) isRepeated(name string) bool { return r.counts[maphash.String(
 func (r *repeats) check() func(*draft) (isFirst bool) {
 	firstLine := make(map[uint64]int32, len(r.counts))
 	return func(d *draft) bool {
+		if len(r.counts) == 0 {
+			return true
+		}
 		hash := maphash.String(r.seed, d.name)
 		line, repeated := firstLine[hash]
 		if repeated {
 			d.discard(duplicate(d, int(line)))
-		} else if r.counts[hash] > 1 {
+		} else if r.isRepeated(d.code) {
 			firstLine[hash] = int32(d.place.Line)
 		}
 		return !repeated
@@ -67,5 +70,10 @@ func (r *repeats) check() func(*draft) (isFirst bool) {
 }
 
 func duplicate(d *draft, firstLine int) read.Problem {
-	return d.itemPlace().Problemf("%.60q is listed already on line %d; remove or rename one of them", d.name, firstLine)
+	other := ""
+	if d.partner+d.location != "" {
+		other = ", or choose a supplier or a location with --where"
+	}
+	return d.itemPlace().Problemf("%.60q is listed already on line %d; remove or rename one of them%s",
+		d.name, firstLine, other)
 }

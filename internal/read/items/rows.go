@@ -1,6 +1,7 @@
 package items
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -22,15 +23,23 @@ type tableSource struct {
 	// takes reports whether this file may supply a field.
 	takes func(Field) bool
 
-	item, partner int // columns, or −1
-	columns       [fieldCount]*column
-	tiers         tiers
-	inUse         []Field
-	misspelt      [fieldCount]bool
-	count         int
-	names         *repeats
-	remarks       []string
-	problems      read.Problems
+	// These are columns, or −1.
+	item, partner, location, priceUnit int
+	// unknown are the columns whose headers mean nothing.
+	unknown []int
+	// historyColumns hold sales. With a line for each sale, latest has the item of each line that counts.
+	historyColumns            []int
+	latest                    map[int]*ItemDemand
+	splits                    map[string]*split
+	hasLocations, hasPartners bool
+	columns                   [fieldCount]*column
+	tiers                     tiers
+	inUse                     []Field
+	misspelt                  [fieldCount]bool
+	count                     int
+	names                     *repeats
+	remarks                   []string
+	problems                  read.Problems
 }
 
 // openTable reads the whole table once, so that anything wrong with the file as
@@ -42,6 +51,9 @@ func (r *reading) openTable(file *read.File, only protocol.Role, takes func(Fiel
 		return nil, err
 	}
 	t.assignColumns()
+	if err := t.takeLog(file); err != nil {
+		return nil, err
+	}
 	t.listColumns()
 	t.names = newRepeats(file)
 	if len(t.inUse) == 0 && len(t.problems) == 0 && t.item < 0 {
@@ -55,9 +67,11 @@ func (r *reading) openTable(file *read.File, only protocol.Role, takes func(Fiel
 	t.dropMisfits()
 	t.settleShares()
 	t.settlePeriods()
-	if err := t.gatherTiers(); err != nil {
+	if err := cmp.Or(t.findSplits(), t.gatherTiers(), t.takePeriods(file)); err != nil {
 		return nil, err
 	}
+	t.settleRivals()
+	t.warnOfIgnoredTerms()
 	if t.count == 0 {
 		t.complain(-1, "has a header but no items below it")
 	}
@@ -85,28 +99,30 @@ func (t *tableSource) listColumns() {
 	t.inUse = slices.DeleteFunc(slices.Clone(allFields), func(f Field) bool { return t.columns[f] == nil })
 }
 
-func (t *tableSource) isTotal(row *table.Row) bool {
-	name := row.Cell(t.item)
-	return table.IsTotal(name) || name == "" && table.IsTotal(row.Cell(0))
-}
-
 func (t *tableSource) survey() error {
 	t.numbers = t.table.Numbers()
 	var totals []string
+	var codes codeSurvey
 	err := t.table.Each(func(row *table.Row) error {
 		if t.isTotal(row) {
 			totals = append(totals, strconv.Itoa(row.Line))
 			return nil
 		}
 		t.count++
-		t.names.survey(row.Name(t.item))
+		code := row.Name(t.item)
+		t.names.survey(code)
+		codes.add(code)
 		if t.tiers.found() {
 			t.numbers.Survey(row, t.tiers.from.index)
 			t.numbers.Survey(row, t.tiers.price.index)
 		}
 		for f, c := range t.eachColumn {
-			if f >= firstRare || f.isDays() {
-				c.cells.add(f, row.Cell(c.index))
+			text := row.Cell(c.index)
+			if !table.IsUnknown(text) {
+				c.filled++
+			}
+			if f >= firstRare || f.isDays() || c.rank == rankSecond {
+				c.cells.add(f, text)
 			}
 			if f >= firstRare && f.IsText() {
 				continue
@@ -122,6 +138,8 @@ func (t *tableSource) survey() error {
 		return err
 	}
 	t.names.conclude()
+	t.warnOfCodes(&codes)
+	t.findUsualTerms(t.count)
 	if len(totals) > 0 {
 		t.remarks = append(t.remarks, "skipped as a total: line "+read.Abridge(totals))
 	}
@@ -132,25 +150,6 @@ func (t *tableSource) survey() error {
 		t.remarks = append(t.remarks, notice)
 	}
 	return nil
-}
-
-// requireColumns reports each needed field that nothing supplies, once and not for every row.
-func (t *tableSource) requireColumns() {
-	supplied := func(f Field) bool { return t.columns[f] != nil || t.misspelt[f] || t.isSet(f) || t.isJoined(f) }
-	mayHavePrices := t.twoFiles || t.tiers.lists > 0 || supplied(PriceBreaks) ||
-		supplied(PriceBreaks.Of(protocol.Buyer)) || supplied(PriceBreaks.Of(protocol.Vendor))
-	for f := range declared {
-		unitCost, rate, isHolding := f.holdingParts()
-		switch {
-		case !f.has(required) || !t.takes(f) || supplied(f) || isHolding && supplied(unitCost) && supplied(rate):
-		case f == BuyerHoldingCost && supplied(rate) && mayHavePrices, f == ProductionRate && supplied(Instant):
-		case isHolding:
-			t.complain(-1, "has no column for %s (%s); give --set %[1]s=VALUE or --column %[1]s=HEADER, "+
-				"or both %[3]s and %[4]s", f, f.Meaning(), unitCost, rate)
-		default:
-			t.complain(-1, "has no column for %s (%s); give --set %[1]s=VALUE or --column %[1]s=HEADER", f, f.Meaning())
-		}
-	}
 }
 
 var errStopped = errors.New("the caller has seen enough")
@@ -182,7 +181,10 @@ func (t *tableSource) each(yield func(*draft) bool) error {
 }
 
 func (t *tableSource) draftOf(row *table.Row, locate func(*draft, Field) read.Place) *draft {
-	d := &draft{only: t.only, place: read.Place{File: t.table.File, Line: row.Line}, locate: locate}
+	d := &draft{
+		only: t.only, withDemand: t.options.WithDemand, locate: locate,
+		place: read.Place{File: t.table.File, Line: row.Line},
+	}
 	t.fill(d, row)
 	return d
 }
@@ -196,10 +198,7 @@ func (t *tableSource) placeOf(d *draft, f Field) read.Place {
 }
 
 func (t *tableSource) fill(d *draft, row *table.Row) {
-	d.name, d.partner = row.Name(t.item), row.Name(t.partner)
-	if t.item < 0 {
-		d.name = fmt.Sprintf("row %d", row.Line)
-	}
+	t.name(d, row)
 	if problem, overflows := t.table.Overflow(row); overflows {
 		d.discard(problem)
 		return
@@ -213,8 +212,8 @@ func (t *tableSource) fill(d *draft, row *table.Row) {
 		return
 	}
 	for f, c := range t.eachColumn {
-		if f < firstRare && c.scale != Percent && c.measures == (solver.Measures{}) { // nearly every cell
-			if x, isPlain := t.numbers.Plain(row, c.index); isPlain {
+		if f < firstRare && c.scale != Percent && c.measures == (solver.Measures{}) && t.priceUnit < 0 {
+			if x, isPlain := t.numbers.Plain(row, c.index); isPlain { // nearly every cell
 				if x != 0 || !f.has(zeroIsNone) {
 					d.values[f], d.states[f] = x*c.factor, given
 				}
@@ -222,6 +221,9 @@ func (t *tableSource) fill(d *draft, row *table.Row) {
 			}
 		}
 		if table.IsUnknown(row.Cell(c.index)) {
+			if c.blankNote != "" && (t.tiers.lists == 0 || !t.tiers.uses(c.index)) {
+				d.notes = append(d.notes, c.blankNote)
+			}
 			continue
 		}
 		switch s, err := t.read(f, c, row); {
@@ -267,6 +269,8 @@ func (t *tableSource) read(f Field, c *column, row *table.Row) (Setting, error) 
 		s.beside.Currency = read.CurrencyIn(row.Name(c.index))
 	}
 	s.Value, err = applyPercent(f, cell.Value, cell.Percent || c.scale == Percent)
-	s.Value *= factor
+	if s.Value *= factor; t.priceUnit >= 0 && err == nil && f.Key() == BuyerUnitCost.Key() {
+		s.Value, err = t.perUnit(s.Value, row)
+	}
 	return s, err
 }

@@ -13,7 +13,7 @@ import (
 )
 
 // readScenarios reads a YAML or JSON file that holds one scenario or a list of them.
-func readScenarios(text *read.Text, isJSON bool, only protocol.Role) ([]*draft, error) {
+func readScenarios(text *read.Text, isJSON bool, only protocol.Role, withDemand bool) ([]*draft, error) {
 	roots, err := parseDocuments(text, isJSON, maxDocumentBytes)
 	if err != nil {
 		return nil, err
@@ -36,7 +36,9 @@ func readScenarios(text *read.Text, isJSON bool, only protocol.Role) ([]*draft, 
 			return nil, place.Errorf(
 				"is not a scenario; write the keys item, buyer and vendor, each followed by a colon and a space")
 		}
-		s := &scenario{draft: &draft{place: place, only: only}, sections: map[protocol.Role]int{}}
+		s := &scenario{
+			draft: &draft{place: place, only: only, withDemand: withDemand}, sections: map[protocol.Role]int{},
+		}
 		s.locate = s.placeInFile
 		s.eachKey(node, 0, s.readTop)
 		drafts[i] = s.draft

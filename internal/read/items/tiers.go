@@ -1,7 +1,6 @@
 package items
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -79,11 +78,10 @@ func (t *tableSource) gatherTiers() error {
 	if !t.tiers.found() || t.item < 0 || !t.takes(PriceBreaks) || len(t.names.counts) == 0 {
 		return nil
 	}
-	supplier := cmp.Or(t.partner+1, findPartner(&t.table.Header)+1) - 1
-	gathered := map[[2]string]*tiered{}
+	gathered := map[[3]string]*tiered{}
 	err := t.table.Each(func(row *table.Row) error {
 		if name := row.Name(t.item); t.names.isRepeated(name) && !t.isTotal(row) {
-			key := [2]string{strings.Clone(name), strings.ToLower(row.Name(supplier))}
+			key := [3]string{strings.Clone(name), PartnerKey(row.Name(t.partner)), strings.Clone(row.Name(t.location))}
 			if gathered[key] == nil {
 				gathered[key] = &tiered{}
 			}
@@ -115,9 +113,10 @@ func (t *tableSource) gatherTiers() error {
 // compareIgnored points out a column, such as a plant or a date, that may make the rows more than one list.
 func (t *tableSource) compareIgnored(item *tiered, row *table.Row) {
 	for i, first := range item.cells {
-		isRead := t.tiers.uses(i) || slices.ContainsFunc(t.inUse, func(f Field) bool {
-			return t.columns[f] != nil && t.columns[f].index == i
-		})
+		isRead := t.tiers.uses(i) || i == t.partner || i == t.priceUnit ||
+			slices.ContainsFunc(t.inUse, func(f Field) bool {
+				return t.columns[f] != nil && t.columns[f].index == i
+			})
 		if later := row.Cell(i); !isRead && first != "" && later != "" && !strings.EqualFold(first, later) &&
 			!slices.Contains(t.tiers.differing, i) {
 			t.tiers.differing = append(t.tiers.differing, i)
@@ -189,6 +188,7 @@ func (t *tableSource) mergeTier(first, later *draft) {
 				theirs, ours, first.place.Line, t.tiers.from.title, t.tiers.price.title))
 		}
 	}
+	first.notes = slices.DeleteFunc(first.notes, func(note string) bool { return !slices.Contains(later.notes, note) })
 	for _, m := range later.marks {
 		if !slices.Contains(first.marks, m) {
 			first.marks = append(first.marks, m)

@@ -122,7 +122,8 @@ func TestOnlyAnItemsRowsWithOneSupplierMakeAList(t *testing.T) {
 		got = append(got, fmt.Sprint(item.Name, " ", item.Buyer.PriceBreaks, " ", item.Buyer.MinShipment, " ",
 			strings.Contains(item.Problems.Error(), "listed already")))
 	}
-	if want := []string{"a 1:10; 500:9 0 false", "b  20 false", "a  0 true", "b  0 true"}; !slices.Equal(got, want) {
+	want := []string{"a @ mill 1:10; 500:9 0 false", "b  20 false", "a @ forge  300 false", "b  0 true"}
+	if !slices.Equal(got, want) {
 		t.Errorf("got %q", got)
 	}
 	if !strings.Contains(strings.Join(notices, "\n"), "MOQ → the sizes of a price list, for 1 item") {

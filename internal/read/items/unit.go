@@ -1,6 +1,7 @@
 package items
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"strings"
@@ -99,4 +100,46 @@ func (u *Units) Add(text string) error {
 		return place.Errorf("%s has no unit to choose", f)
 	}
 	return nil
+}
+
+// settlePeriods fixes each column's period and factor, and asks where the header leaves doubt.
+func (t *tableSource) settlePeriods() {
+	for f, c := range t.eachColumn {
+		if c.doubtful && t.options.Units.periods[f] == "" {
+			t.complain(c.index, "may not be in plain %ss; say what it is with --unit %s=year, month, week or day",
+				c.period, f)
+		}
+		c.period = cmp.Or(t.options.Units.periods[f], c.period)
+	}
+	if c, mean := t.columns[LeadTimeSDDays], t.columns[LeadTimeDays]; c != nil && c.period == "" && mean != nil {
+		if c.period = mean.period; c.period != "" {
+			c.notes = append(c.notes, "in the lead time's unit")
+		}
+	}
+	if c := t.columns[Demand]; c != nil && t.demandPeriod == "" {
+		t.demandPeriod = c.period
+	}
+	t.settleFactors()
+}
+
+func (t *tableSource) settleFactors() {
+	for f, c := range t.eachColumn {
+		var note string
+		if c.factor, note = f.conversion(c.period); note != "" {
+			c.notes = append(c.notes, note)
+		}
+		if c.period != "" || !f.takesPeriod() || t.isSet(f) {
+			continue
+		}
+		switch {
+		case f.isDays() && !c.cells.bare:
+		case f.isDays():
+			t.complain(c.index, "does not say whether it counts days or weeks; give --unit %s=day, or week or month", f)
+		case f != Demand && f.spec().dimension == quantity && t.demandPeriod != "" && t.demandPeriod != Year:
+			t.complain(c.index, "could be per %s like the demand, or per year; "+
+				"give --unit %s=%[1]s or --unit %[2]s=year", t.demandPeriod, f)
+		case c.rank != rankOwnName:
+			c.notes = append(c.notes, "per year, unless --unit says otherwise")
+		}
+	}
 }

@@ -32,6 +32,8 @@ type date struct {
 	grain items.Unit
 	// yearless is set for a month's name alone.
 	yearless bool
+	// number is set for a numbered period, and is one more than its number.
+	number int
 }
 
 func (d date) under(order Order) time.Time {
@@ -165,10 +167,14 @@ type calendar struct {
 	// These hold a date of each kind, for messages.
 	onlyDayFirst, onlyMonthFirst, eitherWay string
 	dates                                   map[date]bool
+	latest                                  date
 }
 
 func (c *calendar) survey(d date, text string) {
-	c.dates[d] = true
+	if d == c.latest {
+		return
+	}
+	c.dates[d], c.latest = true, d
 	switch {
 	case d.monthFirst.IsZero():
 		c.onlyDayFirst = text

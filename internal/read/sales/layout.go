@@ -1,24 +1,39 @@
 package sales
 
 import (
-	"errors"
+	"cmp"
 	"fmt"
 	"slices"
-	"strings"
 
 	"github.com/jointlot/jointlot/internal/read"
 	"github.com/jointlot/jointlot/internal/read/table"
 )
 
-// The usual headers, best first.
-var (
-	dateHeaders = strings.Fields(
-		`date salesdate saledate orderdate invoicedate transactiondate postingdate shipdate deliverydate
-		datum fecha ds timestamp datetime weekstart weekstarting weekending yearmonth period day week month`)
-	quantityHeaders = strings.Fields(
-		`quantity qty unitssold quantitysold qtysold soldqty salesquantity salesqty salesunits
-		orderquantity orderqty unitsshipped shippedqty units demand usage sold menge sales volume`)
-)
+// layout says in which column each part of an entry stands, or has −1 for none.
+type layout struct {
+	// item is −1 if each quantity's header names the item, and date is −1 if it names the period.
+	item, date int
+	quantities []int
+	// by has the values to keep apart. location is by, or else a column whose places are added up.
+	by, location int
+	// unit is that of the quantity times the factor.
+	unit, factor int
+	stockOut     int
+	// totalColumn adds up the others, and subtotals are periods that add up shorter ones.
+	totalColumn int
+	subtotals   []int
+	// possibleItem is a column that would be ignored, though it may part the lines of one date.
+	possibleItem int
+	// dateParts are the year and the month, where the date's column holds only the rest.
+	dateParts []int
+
+	sample []column
+}
+
+func (l *layout) uses(i int) bool {
+	return slices.Contains([]int{l.item, l.date, l.by, l.unit, l.factor, l.stockOut}, i) ||
+		slices.Contains(l.dateParts, i) || slices.Contains(l.quantities, i)
+}
 
 func findAny(header *table.Row, names []string) int {
 	squeezed := make([]string, header.Len())
@@ -31,21 +46,6 @@ func findAny(header *table.Row, names []string) int {
 		}
 	}
 	return -1
-}
-
-// periodColumns returns the columns whose headers are dates.
-func periodColumns(header *table.Row) []int {
-	var columns []int
-	for i := range header.Len() {
-		// A bare number over a column is a product's code, not a day count.
-		_, shown, stored := header.Stored(i)
-		_, notNumber := read.ParseNumber(shown)
-		isSerial := stored && notNumber != nil
-		if _, err := parseDate(header.Cell(i)); err == nil || isSerial {
-			columns = append(columns, i)
-		}
-	}
-	return columns
 }
 
 func (o *Options) scoreHeader(row *table.Row) int {
@@ -61,162 +61,131 @@ func (o *Options) scoreHeader(row *table.Row) int {
 		}
 	}
 	// Two or three dates in a row of data are an order's and a delivery's.
-	if len(periodColumns(row)) > 3 {
+	if len(periodColumns(row, "", false)) > 3 {
 		score++
 	}
 	return score
 }
 
-// layout says where the item, the date and the quantity of each entry stand.
-type layout struct {
-	// item is −1 if each quantity's header names the item, and date is −1 if it
-	// names the period.
-	item, date int
-	// year is set if the date column holds only a month.
-	year       int
-	quantities []int
-	// possibleItem is a column of text beside a lone quantity, or −1.
-	possibleItem int
+// named returns the column that a flag names, or −1.
+func (r *reader) named(flag, name string) int {
+	column := -1
+	if name != "" {
+		if column = r.table.Header.Find(name); column < 0 {
+			r.doubt(-1, "has no column %q for %s; it has %s", name, flag, read.Abridge(r.table.Titles()))
+		}
+	}
+	return column
 }
 
-func findLayout(t *table.Table, o *Options) (layout, error) {
-	header := &t.Header
-	l := layout{item: header.ItemColumn(), date: findAny(header, dateHeaders), year: -1, possibleItem: -1}
-	var problems read.Problems
-	named := func(flag, name string, otherwise int) int {
-		if name == "" {
-			return otherwise
-		}
-		column := header.Find(name)
-		if column < 0 {
-			problems = append(problems, t.Place(header, -1).Problemf("has no column %q for %s; it has %s",
-				name, flag, read.Abridge(t.Titles())))
-		}
-		return column
+// findLayout goes on with its best guess where it has a doubt, so that the survey can add its own.
+func (r *reader) findLayout() (err error) {
+	const fewestPeriods = 3
+	o, header := r.options, &r.table.Header
+	if o.OnlyIfWide && len(periodColumns(header, o.Period, r.table.Uses1904)) < fewestPeriods {
+		return ErrNotWide
 	}
-	l.item, l.date = named("--item", o.Item, l.item), named("--date", o.Date, l.date)
+	r.layout = layout{
+		item: r.named("--item", o.Item), date: r.named("--date", o.Date), by: r.named("--by", o.By),
+		location: header.LocationColumn(), unit: -1, factor: -1, stockOut: -1, possibleItem: -1, totalColumn: -1,
+	}
 	for _, name := range o.Quantities {
-		l.quantities = append(l.quantities, named("--quantity", name, -1))
+		r.quantities = append(r.quantities, r.named("--quantity", name))
 	}
-	if len(problems) > 0 {
-		return l, problems
+	if len(r.doubts) > 0 {
+		return r.doubts
 	}
-	if periods := periodColumns(header); l.date < 0 && len(periods) > 1 && len(l.quantities) == 0 {
-		l.item, l.quantities = max(l.item, 0), periods
-		if l.item == periods[0] {
-			return l, t.Place(header, -1).Errorf("has no column for the item; give --item HEADER")
-		}
-		return l, nil
-	}
-	return l, l.completeByDate(t)
-}
-
-// completeByDate completes a layout that has a date in each row.
-func (l *layout) completeByDate(t *table.Table) error {
-	header := &t.Header
-	kinds, err := countKinds(t)
-	if err != nil {
+	if r.sample, err = takeSample(r.table); err != nil {
 		return err
 	}
-	if l.date < 0 {
-		l.date = slices.IndexFunc(kinds, func(k kind) bool { return k.dates > k.others+k.numbers })
-	}
-	if l.date < 0 {
-		return t.Place(header, -1).Errorf(
-			"has no column of dates and no dates as headers, among %s; give --date HEADER", read.Abridge(t.Titles()))
-	}
-	if table.Squeeze(header.Cell(l.date)) == "month" && kinds[l.date].longest <= len("september") &&
-		kinds[l.date].joined == 0 {
-		l.year = header.Find("year")
-	}
-	if usual := findAny(header, quantityHeaders); len(l.quantities) == 0 && usual >= 0 {
-		l.quantities = []int{usual}
-		if l.item < 0 {
-			l.possibleItem = slices.IndexFunc(kinds, func(k kind) bool { return k.others > 0 })
+	for i := range header.Len() {
+		if table.IsTotal(header.Cell(i)) {
+			r.totalColumn = i
 		}
 	}
-	if len(l.quantities) == 0 {
-		for i, k := range kinds {
-			if i != l.date && i != l.item && i != header.Find("year") && k.numbers > k.others+k.dates &&
-				header.Cell(i) != "" && !table.IsTotal(header.Cell(i)) {
-				l.quantities = append(l.quantities, i)
-			}
-		}
+	r.dates = dateReader{uses1904: r.table.Uses1904, parsed: map[string]date{}}
+	if len(r.quantities) > 0 || r.date >= 0 || !r.findPeriodColumns() {
+		r.findDate()
+		r.findItem()
+		r.findQuantities()
 	}
-	if len(l.quantities) == 0 || l.item >= 0 && len(l.quantities) > 1 {
-		return t.Place(header, -1).Errorf("does not show which one column holds the quantity, among %s; "+
-			"give --quantity HEADER", read.Abridge(t.Titles()))
+	if r.date < 0 && r.dates.headings == nil || len(r.quantities) == 0 {
+		return r.doubts
 	}
+	if r.location == r.item || slices.Contains(r.quantities, r.location) {
+		r.location = -1
+	}
+	if r.by < 0 && o.ByLocation {
+		r.by = r.location
+	}
+	r.location = cmp.Or(r.by+1, r.location+1) - 1
+	r.findUnit()
+	r.findKinds()
 	return nil
 }
 
-// kind counts what a column's first cells hold.
-type kind struct{ dates, numbers, others, joined, longest int }
-
-func countKinds(t *table.Table) ([]kind, error) {
-	const sample = 50
-	kinds, undecided := make([]kind, t.Header.Len()), t.Header.Len()
-	errEnough := errors.New("every column has been sampled")
-	err := t.Each(func(row *table.Row) error {
-		for i := range kinds {
-			k, text := &kinds[i], row.Cell(i)
-			if k.dates+k.numbers+k.others == sample || table.IsUnknown(text) {
-				continue
-			}
-			k.add(row, i)
-			if k.dates+k.numbers+k.others == sample {
-				undecided--
-			}
-		}
-		if undecided == 0 {
-			return errEnough
-		}
-		return nil
-	})
-	if errors.Is(err, errEnough) {
-		err = nil
+// checkLayout stops where a column that would be ignored seems to matter.
+func (r *reader) checkLayout() {
+	if r.possibleItem >= 0 && r.rows > len(r.calendar.dates) {
+		r.doubt(r.possibleItem, "may name the item, since dates repeat; give %s, or %s to add all lines up as one item",
+			r.flag("--item", r.possibleItem), r.flag("--quantity", r.quantities[0]))
 	}
-	return kinds, err
-}
-
-func (k *kind) add(row *table.Row, column int) {
-	text := row.Name(column)
-	k.longest = max(k.longest, len(text))
-	if strings.ContainsAny(text, "-/. ") {
-		k.joined++
+	if r.date >= 0 || r.Len() <= len(r.quantities) {
+		return
 	}
-	if _, err := read.ParseNumber(text); err == nil {
-		k.numbers++
-	} else if _, err := readDate(row, column, false); err == nil {
-		k.dates++
-	} else {
-		k.others++
+	for column := r.quantities[0]; column < slices.Max(r.quantities); column++ {
+		if !r.uses(column) && !slices.Contains(r.subtotals, column) && !table.MayBeSubtotal(r.table.Title(column)) {
+			r.doubt(column, "stands among the periods but is not a date; write it like its neighbours")
+			return
+		}
 	}
 }
 
-func (l *layout) describe(t *table.Table) []string {
-	var titles, ignored []string
+func (r *reader) describe(t *table.Table) []string {
+	var titles, ignored, subtotals []string
 	for i := range t.Header.Len() {
-		if slices.Contains(l.quantities, i) {
+		isKind := slices.ContainsFunc(r.kinds, func(c *kindColumn) bool { return c.index == i })
+		switch {
+		case slices.Contains(r.quantities, i):
 			titles = append(titles, t.Title(i))
-		} else if i != l.item && i != l.date && i != l.year && t.Title(i) != "" {
+		case slices.Contains(r.subtotals, i):
+			subtotals = append(subtotals, t.Title(i))
+		case !r.uses(i) && !isKind && !t.IsFiltered(i) && i != r.location && t.Title(i) != "":
 			ignored = append(ignored, t.Title(i))
 		}
 	}
-	var lines []string
-	switch {
-	case l.date < 0:
-		lines = append(lines, fmt.Sprintf("items from %s; a column for each period, %s to %s",
-			t.Title(l.item), titles[0], titles[len(titles)-1]))
-	case l.item < 0:
-		lines = append(lines, fmt.Sprintf("dates from %s; a column for each item (--quantity chooses): %s",
-			t.Title(l.date), read.Abridge(titles)))
-	default:
-		lines = append(lines, fmt.Sprintf("dates from %s, items from %s, quantities from %s",
-			t.Title(l.date), t.Title(l.item), titles[0]))
+	lines := []string{r.describeShape(titles)}
+	if r.factor >= 0 {
+		lines[0] += " times " + t.Title(r.factor)
 	}
-	if len(ignored) > 0 {
+	switch {
+	case r.by >= 0:
+		lines = append(lines, "each "+t.Title(r.by)+" is kept apart")
+	case r.location >= 0 && r.sample[r.location].distinct() > 1:
+		lines = append(lines, fmt.Sprintf("every %s is added up; %s keeps each apart, and --where chooses one",
+			t.Title(r.location), r.flag("--by", r.location)))
+	case r.location >= 0:
+		ignored = append(ignored, t.Title(r.location))
+	}
+	if len(subtotals) > 0 {
+		lines = append(lines, "skipped as sums of the other periods: "+read.Abridge(subtotals))
+	}
+	if len(ignored) > 0 && !r.options.BesideCosts {
 		lines = append(lines, "ignored: "+read.Abridge(ignored))
 	}
 	return lines
+}
+
+func (r *reader) describeShape(quantities []string) string {
+	t := r.table
+	switch {
+	case r.date < 0:
+		return fmt.Sprintf("items from %s; a column for each period, %s to %s",
+			t.Title(r.item), quantities[0], quantities[len(quantities)-1])
+	case r.item < 0:
+		return fmt.Sprintf("dates from %s; a column for each item (--quantity chooses): %s",
+			t.Title(r.date), read.Abridge(quantities))
+	}
+	return fmt.Sprintf("dates from %s, items from %s, quantities from %s",
+		t.Title(r.date), t.Title(r.item), quantities[0])
 }

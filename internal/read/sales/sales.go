@@ -1,271 +1,238 @@
-// Package sales estimates yearly demand and its deviation from past sales.
+// Package sales reads past sales, however they are laid out, as each item's quantity in each period.
 package sales
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
-	"math"
 	"slices"
 	"strings"
-	"time"
 
 	"github.com/jointlot/jointlot/internal/read"
 	"github.com/jointlot/jointlot/internal/read/items"
 	"github.com/jointlot/jointlot/internal/read/table"
 	"github.com/jointlot/jointlot/internal/report/number"
-	"github.com/jointlot/jointlot/protocol"
+)
+
+// The limits of a history.
+const (
+	MaxLines = 20_000_000
+	MaxItems = 1_000_000
+	// MaxFigures is the most items times periods.
+	MaxFigures = 1_000_000_000
 )
 
 // Options settle what a file may leave open. All may be empty.
 type Options struct {
 	Table table.Options
-	// Item, Date and Quantities are headers.
-	Item, Date string
-	Quantities []string
+	// Item, Date and Quantities are headers. So is By, for a column whose values are to be kept apart.
+	Item, Date, By string
+	Quantities     []string
+	// ByLocation is By for the column that names a location, if there is one.
+	ByLocation bool
 	Order      Order
 	Period     items.Unit
+	// From and To are the first and the last date, or number of a period, that count.
+	From, To string
+	Issues   Sign
+	// Blanks is for an empty cell, and Gaps for a period with no line.
+	Blanks, Gaps Meaning
+	// JoinCodes takes codes that [table.FoldCode] makes the same for one item.
+	JoinCodes bool
+	// BesideCosts says that the other columns are read elsewhere. With OnlyIfWide, a table that has no column
+	// for each period gives [ErrNotWide].
+	BesideCosts, OnlyIfWide bool
 }
 
-// Report is what a history yields.
-type Report struct {
-	Estimates []Estimate
+// ErrNotWide is the answer to [Options.OnlyIfWide].
+var ErrNotWide = errors.New("the table has no column for each period")
+
+// Meaning is what the lack of a figure means.
+type Meaning string
+
+// The meanings. With none, the file must show which it is.
+const (
+	Zero    Meaning = "zero"
+	Unknown Meaning = "unknown"
+)
+
+// Sales are the histories in a file, in the order in which the items first appear.
+type Sales struct {
+	File      string
+	Histories []*History
 	// Notices tell the user how the file was read.
 	Notices []string
-	// Problems are with single items or rows. The other items are estimated all the same.
+	// Problems are with single items or rows. The other items are read all the same.
 	Problems read.Problems
+	// Strays are those of them that belong to no item.
+	Strays read.Problems
+	// Columns are those that are used.
+	Columns []int
+
+	span
+	// lost marks the periods that are unknown for every item.
+	lost []bool
+	gaps Meaning
 }
 
 type reader struct {
-	Report
+	*Sales
 	layout
+	options  *Options
 	table    *table.Table
 	numbers  *table.Numbers
+	dates    dateReader
 	calendar calendar
-	span     span
-	// parsed saves reading a date again on each of its lines.
-	parsed map[string]date
-	// headings holds the period of each column, if the columns are periods.
-	headings map[int]date
-	series   []*series
-	byName   map[string]*series
-	blanks   int
+	kinds    lineKinds
+	signs    signSurvey
+	// doubts are what the user must settle. All are gathered, so that one message names every flag.
+	doubts  read.Problems
+	remarks []string
+
+	byName map[string]*History
+	// byColumn is set if each column is an item.
+	byColumn                         []*History
+	rows, blanks, outside, stockOuts int
+	hasTotals                        bool
 }
 
-// Read estimates each item's demand, in the order in which the items first appear.
-func Read(file *read.File, options Options) (*Report, error) {
+// Read reads a history. Its error is about the file as a whole.
+func Read(file *read.File, options Options) (*Sales, error) {
+	options.Table.MaxRows = MaxLines
 	t, err := table.Open(file, options.Table, options.scoreHeader)
 	if err != nil {
 		return nil, err
 	}
 	r := &reader{
-		table: t, numbers: t.Numbers(), calendar: calendar{order: options.Order, dates: map[date]bool{}},
-		parsed: map[string]date{}, byName: map[string]*series{},
+		Sales: &Sales{File: t.File, gaps: options.Gaps}, options: &options, table: t, numbers: t.Numbers(),
+		calendar: calendar{order: options.Order, dates: map[date]bool{}}, byName: map[string]*History{},
 	}
-	if r.layout, err = findLayout(t, &options); err != nil {
-		return nil, err
-	}
-	remarks, err := r.survey(options.Period)
-	if err != nil {
-		return nil, err
-	}
-	if err := r.eachEntry(r.add); err != nil {
-		return nil, err
-	}
-	for _, s := range r.series {
-		estimate, problem := s.estimate(&r.span)
-		if r.Estimates = append(r.Estimates, estimate); problem != "" {
-			r.Problems = append(r.Problems, read.Place{File: t.File, Field: s.name}.Problemf("%s", problem))
+	for _, step := range []func() error{r.findLayout, r.survey, r.gather} {
+		if err := step(); err != nil {
+			return nil, err
 		}
 	}
-	if r.blanks > 0 {
-		remarks = append(remarks, fmt.Sprintf("%s unknown, not zero; those %ss are left out for the item",
-			blankCells(r.blanks), r.span.period))
+	r.dropSubtotals()
+	r.settleZeros()
+	r.checkCodes()
+	for i := range t.Header.Len() {
+		if r.uses(i) || slices.Contains(r.subtotals, i) {
+			r.Columns = append(r.Columns, i)
+		}
 	}
 	r.Notices = []string{fmt.Sprintf("%s: %s, %s; %s from %s to %s",
-		t.File, number.Plural(len(r.series), "item"), t.Source,
-		number.Plural(r.span.length(), string(r.span.period)), r.span.from.Format(time.DateOnly),
-		r.span.to.Format(time.DateOnly))}
-	for _, remark := range slices.Concat(r.describe(t), t.Notices, remarks) {
+		t.File, number.Plural(len(r.Histories), "item"), t.Source,
+		number.Plural(r.Len(), string(r.period)), r.write(r.from), r.write(r.to))}
+	for _, remark := range slices.Concat(r.describe(t), t.Notices, t.Filtered(), r.remarks) {
 		r.Notices = append(r.Notices, "  "+remark)
 	}
-	return &r.Report, nil
+	return r.Sales, nil
 }
 
-func blankCells(count int) string {
-	if count == 1 {
-		return "1 blank cell counts as"
-	}
-	return number.Plural(count, "blank cell") + " count as"
+func (r *reader) doubt(column int, format string, args ...any) {
+	r.doubts = append(r.doubts, r.table.Place(&r.table.Header, column).Problemf(format, args...))
 }
 
-// eachEntry visits every cell that should hold a quantity.
-func (r *reader) eachEntry(visit func(row *table.Row, quantity int)) error {
+func (r *reader) remark(format string, args ...any) {
+	r.remarks = append(r.remarks, fmt.Sprintf(format, args...))
+}
+
+// flag writes one that names a column, ready to be pasted.
+func (r *reader) flag(name string, column int) string {
+	return fmt.Sprintf("%s %q", name, r.table.Title(column))
+}
+
+// eachLine visits every row that is not a total.
+func (r *reader) eachLine(visit func(row *table.Row) error) error {
 	return r.table.Each(func(row *table.Row) error {
-		if table.IsTotal(row.Cell(r.item)) || table.IsTotal(row.Cell(r.date)) || table.IsTotal(row.Cell(0)) {
+		isTotal := table.IsTotal(row.Cell(r.item)) || table.IsTotal(row.Cell(r.date)) || table.IsTotal(row.Cell(0))
+		if r.hasTotals = r.hasTotals || isTotal; isTotal ||
+			r.item >= 0 && row.Cell(r.item) == "" && table.MayBeSubtotal(row.Cell(0)) ||
+			len(row.Cell(r.date)) > len("2026-03-31") && table.MayBeSubtotal(row.Cell(r.date)) {
 			return nil
 		}
+		return visit(row)
+	})
+}
+
+// survey goes through the file once, to settle all that a single line cannot show.
+func (r *reader) survey() error {
+	err := r.eachLine(func(row *table.Row) error {
+		r.rows++
+		kind := r.kinds.survey(row)
+		if r.date >= 0 {
+			if d, text, err := r.dates.inRow(row); err == nil {
+				r.calendar.survey(d, text)
+			}
+		}
 		for _, column := range r.quantities {
-			visit(row, column)
+			if r.numbers.Survey(row, column); kind == sale {
+				r.signs.add(row.Cell(column))
+			}
+		}
+		if r.factor >= 0 {
+			r.numbers.Survey(row, r.factor)
 		}
 		return nil
 	})
-}
-
-func (r *reader) dateOf(row *table.Row, quantity int) (d date, text string, err error) {
-	column := r.date
-	if column < 0 {
-		row, column = &r.table.Header, quantity
-	}
-	if text = row.Cell(column); r.year >= 0 {
-		text = row.Cell(r.year) + "-" + text
-	}
-	if d, known := r.headings[quantity]; known {
-		return d, text, nil
-	}
-	if d, known := r.parsed[text]; known {
-		return d, text, nil
-	}
-	if r.year >= 0 {
-		d, err = parseDate(text)
-	} else {
-		d, err = readDate(row, column, r.table.Uses1904)
-	}
-	const mostRemembered = 100_000 // timestamps never repeat
-	if err == nil && len(r.parsed) < mostRemembered {
-		r.parsed[strings.Clone(text)] = d
-	}
-	return d, text, err
-}
-
-func (r *reader) survey(period items.Unit) (remarks []string, err error) {
-	r.readHeadings()
-	entries := 0
-	err = r.eachEntry(func(row *table.Row, quantity int) {
-		entries++
-		r.numbers.Survey(row, quantity)
-		if d, text, err := r.dateOf(row, quantity); err == nil {
-			r.calendar.survey(d, text)
-		}
-	})
 	if err != nil {
-		return nil, err
+		return err
+	}
+	for column, d := range r.dates.headings {
+		r.calendar.survey(d, r.table.Title(column))
 	}
 	notice, err := r.numbers.Conclude()
-	if err != nil {
-		return nil, err
+	if unsettled, found := errors.AsType[read.Problems](err); found {
+		r.doubts = append(r.doubts, unsettled...)
+	} else if notice != "" {
+		r.remarks = append(r.remarks, notice)
 	}
-	if err = r.calendar.settleOrder(); err == nil {
-		r.span, remarks, err = newSpan(&r.calendar, period)
-	}
-	if err != nil {
-		return nil, r.table.Place(&r.table.Header, r.date).Errorf("%v", err)
-	}
-	if notice != "" {
-		remarks = append(remarks, notice)
-	}
-	return remarks, r.checkLayout(entries)
+	r.settleKinds()
+	r.settleSign()
+	r.settleSpan()
+	r.checkLayout()
+	return r.doubts.Err()
 }
 
-// readHeadings starts a new year wherever bare month names wrap around.
-func (r *reader) readHeadings() {
-	if r.date >= 0 {
+func (r *reader) settleSpan() {
+	if err := r.calendar.settleOrder(); err != nil {
+		r.doubt(r.date, "%v", err)
 		return
 	}
-	headings, previous := map[int]date{}, date{}
-	for _, column := range r.quantities {
-		d, _, err := r.dateOf(nil, column)
-		for d.yearless && !d.dayFirst.After(previous.dayFirst) {
-			d.dayFirst = d.dayFirst.AddDate(1, 0, 0)
-			d.monthFirst = d.dayFirst
-		}
-		if err == nil {
-			headings[column], previous = d, d
-		}
-	}
-	r.headings = headings
-}
-
-// checkLayout stops where a column that would be ignored seems to matter.
-func (r *reader) checkLayout(entries int) error {
-	header := &r.table.Header
-	if r.possibleItem >= 0 && r.possibleItem != r.date && entries > len(r.calendar.dates) {
-		return r.table.Place(header, r.possibleItem).Errorf(
-			"may name the item, since dates repeat; give --item %q, or --quantity %q to add all lines up as one item",
-			r.table.Title(r.possibleItem), r.table.Title(r.quantities[0]))
-	}
-	for column := r.quantities[0]; r.date < 0 && r.span.length() > len(r.quantities) &&
-		column < slices.Max(r.quantities); column++ {
-		if !slices.Contains(r.quantities, column) {
-			return r.table.Place(header,
-				column).Errorf("stands among the periods but is not a date; write it like its neighbours")
-		}
-	}
-	return nil
-}
-
-func (r *reader) add(row *table.Row, quantity int) {
-	name := row.Name(r.item)
-	if r.item < 0 {
-		name = r.table.Title(quantity)
-	}
-	if err := protocol.CheckItem(name); err != nil {
-		r.report(r.table.Place(row, r.item).Problemf("%v", err))
+	window, err := r.dates.window(r.options.From, r.options.To)
+	if problems, isFlags := errors.AsType[read.Problems](err); isFlags {
+		r.doubts = append(r.doubts, problems...)
 		return
 	}
-	s := r.byName[name]
-	if s == nil {
-		s = &series{name: strings.Clone(name), sums: map[int]float64{}, unknown: map[int]bool{}}
-		r.byName[s.name], r.series = s, append(r.series, s)
+	var remarks []string
+	if r.span, remarks, err = newSpan(&r.calendar, window, r.options); err != nil {
+		r.doubt(r.date, "%v", err)
 	}
-	if problem, failed := r.addTo(s, row, quantity); failed {
-		r.report(problem)
-		if s.spoiledBy == "" {
-			s.spoiledBy = problem.String()
+	r.remarks = append(r.remarks, remarks...)
+}
+
+// checkCodes warns of codes that may be one item, and of those that may be several.
+func (r *reader) checkCodes() {
+	const mostListed = 5
+	first, alike, destroyed := map[string]*History{}, []string{}, ""
+	for _, h := range r.Histories {
+		key := table.At(table.FoldCode(h.Code), h.Location)
+		if other := first[key]; other == nil {
+			first[key] = h
+		} else if r.item >= 0 {
+			alike = append(alike, fmt.Sprintf("%.40q and %.40q", other.Code, h.Code))
+			h.Warnings = append(h.Warnings, fmt.Sprintf(
+				"its code differs from %.40q only in case or spelling; --join-codes joins them", other.Code))
+		}
+		if table.IsDestroyedCode(h.Code) {
+			destroyed, h.Warnings = cmp.Or(destroyed, h.Code), append(h.Warnings, "this "+table.DestroyedCodes)
 		}
 	}
-}
-
-// report skips a repeat, since a row's bad date is met once for each of its quantities.
-func (r *reader) report(problem read.Problem) {
-	if len(r.Problems) == 0 || r.Problems[len(r.Problems)-1] != problem {
-		r.Problems = append(r.Problems, problem)
+	if len(alike) > 0 {
+		r.remark("warning: some codes differ only in case, spacing or leading zeros, such as %s; "+
+			"--join-codes takes each pair for one item", strings.Join(alike[:min(len(alike), mostListed)], ", "))
 	}
-}
-
-func (r *reader) addTo(s *series, row *table.Row, quantity int) (read.Problem, bool) {
-	if problem, overflows := r.table.Overflow(row); overflows {
-		return problem, true
+	if destroyed != "" {
+		r.remark("warning: %s %s", destroyed, table.DestroyedCodes)
 	}
-	d, text, err := r.dateOf(row, quantity)
-	when := d.under(r.calendar.order)
-	if err != nil || when.IsZero() {
-		return r.table.Place(row, r.date).Problemf("%.40q is not a date; write it as 2026-03-31", text), true
-	}
-	period := r.span.numberOf(when)
-	if _, repeated := s.sums[period]; r.date < 0 && s.line != 0 && s.line != row.Line {
-		return r.table.Place(row, r.item).Problemf("%.60q is listed already on line %d; keep one row for each item",
-			s.name, s.line), true
-	} else if repeated && d.yearless {
-		return r.table.Place(row, r.date).Problemf("%q comes twice for this item and has no year; write it as 2026-03",
-			text), true
-	}
-	s.line = row.Line
-	if period < r.span.first || period > r.span.last {
-		return read.Problem{}, false
-	}
-	if table.IsUnknown(row.Cell(quantity)) {
-		s.unknown[period] = true
-		r.blanks++
-		return read.Problem{}, false
-	}
-	cell, err := r.numbers.Read(row, quantity)
-	const largest = 1e15
-	if errors.Is(err, read.ErrNotNumber) || cell.Percent || cell.Money || math.Abs(cell.Value) > largest {
-		err = fmt.Errorf("must be a number of units, or blank if it is unknown, not %.40q", row.Cell(quantity))
-	}
-	if err != nil {
-		return r.table.Place(row, quantity).Problemf("%v", err), true
-	}
-	s.sums[period] += cell.Value
-	return read.Problem{}, false
 }

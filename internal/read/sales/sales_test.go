@@ -15,12 +15,23 @@ import (
 	"github.com/jointlot/jointlot/internal/read/sales"
 )
 
-func load(content string, options sales.Options) (*sales.Report, error) {
-	return sales.Read(read.FromBytes("f", []byte(content)), options)
+type described struct {
+	*sales.Sales
+	Estimates []sales.Estimate
+}
+
+func load(content string, options sales.Options) (*described, error) {
+	s, err := sales.Read(read.FromBytes("f", []byte(content)), options)
+	if err != nil {
+		return nil, err
+	}
+	estimates, problems := s.Describe()
+	s.Problems = append(s.Problems, problems...)
+	return &described{s, estimates}, nil
 }
 
 // Each file says that item a sold 10, 0 and 20 in three periods: mean 10, sample deviation 10.
-func expectTenAndTen(t *testing.T, content string, options sales.Options, perYear float64) *sales.Report {
+func expectTenAndTen(t *testing.T, content string, options sales.Options, perYear float64) *described {
 	t.Helper()
 	report, err := load(content, options)
 	if err != nil || len(report.Problems) > 0 {

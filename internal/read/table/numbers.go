@@ -159,6 +159,9 @@ func (n *Numbers) Read(row *Row, column int) (Cell, error) {
 // ReadText is Read for a cell of text, or a part of one.
 func (n *Numbers) ReadText(text string, column int) (Cell, error) {
 	number, err := read.ParseNumber(text)
+	if text == Unsaved {
+		err = fmt.Errorf("is %s; open the file in a spreadsheet, and save it again", Unsaved)
+	}
 	if err != nil || number.Point == number.Comma {
 		return Cell{number.Point, number.Percent, number.Money}, err
 	}

@@ -1,9 +1,10 @@
-// Package table reads CSV, TSV and XLSX files as rows under a header, however
+// Package table reads CSV, TSV, XLSX and ODS files as rows under a header, however
 // they were saved. It knows nothing of what the columns mean.
 package table
 
 import (
 	"bytes"
+	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -28,6 +29,11 @@ type Options struct {
 	Sheet    string
 	Encoding string
 	Decimal  read.Decimal
+	Where    *Where
+	// SheetFlag names the flag that picks this file's sheet, if it is not --sheet.
+	SheetFlag string
+	// MaxRows, unless 0, takes the place of the usual limit.
+	MaxRows int
 }
 
 // Row is one row. A visitor must not keep it.
@@ -38,6 +44,8 @@ type Row struct {
 	// shown has a workbook's display text for each cell that holds a real
 	// number, and "" for the others. It is nil in a text file.
 	shown []string
+	// copies are the columns in which a merged cell comes down from above.
+	copies []int
 }
 
 // Len returns the number of cells.
@@ -114,8 +122,9 @@ func (r *Row) blankFrom(column int) bool {
 
 // Table is a header and the rows below it.
 type Table struct {
-	File   string
-	Header Row
+	// Sheet is "" in a text file.
+	File, Sheet string
+	Header      Row
 	// Source says in words how the file was read; Notices, what was assumed or skipped.
 	Source  string
 	Notices []string
@@ -126,6 +135,9 @@ type Table struct {
 	delimiter rune // 0 in a workbook
 	rows      func(visit func(*Row) error) error
 	score     int
+	filter    filter
+	leftOut   int
+	keeps     func(line int) bool
 }
 
 // Scorer says how much a row looks like the header. Zero means not at all.
@@ -153,7 +165,7 @@ func Open(file *read.File, options Options, score Scorer) (*Table, error) {
 	if t.Header.Line > 1 {
 		t.Source += fmt.Sprintf(", header on row %d", t.Header.Line)
 	}
-	return t, nil
+	return t, t.applyWhere(options.Where)
 }
 
 var errEnough = errors.New("enough rows seen")
@@ -187,17 +199,33 @@ func (t *Table) findHeader(score Scorer) error {
 // isComment tells "# exported on Monday" from an item called "#10 screw", which has figures beside it.
 func isComment(row *Row) bool { return strings.HasPrefix(row.Cell(0), "#") && row.blankFrom(1) }
 
-// Each visits the rows below the header, apart from blank ones, comments and repeats of the header.
+// Each visits the rows below the header, apart from blank ones, comments, repeats of the header and
+// those that a condition leaves out.
 func (t *Table) Each(visit func(*Row) error) error { return readAhead(t.body, visit) }
 
+// KeepLines has Each visit only some of the rows from now on.
+func (t *Table) KeepLines(keeps func(line int) bool) { t.keeps = keeps }
+
 func (t *Table) body(visit func(*Row) error) error {
-	count := 0
+	count, most := 0, cmp.Or(t.options.MaxRows, MaxRows)
+	orders := order{columns: t.orderColumns()}
+	t.leftOut = 0
 	return t.rows(func(row *Row) error {
 		if row.Line <= t.Header.Line || row.blankFrom(0) || isComment(row) || slices.Equal(row.cells, t.Header.cells) {
 			return nil
 		}
-		if count++; count > MaxRows {
-			return t.Place(row, -1).Errorf("is past the limit of %d rows; split the file", MaxRows)
+		if count++; count > most {
+			return t.Place(row, -1).Errorf("is past the limit of %d rows; split the file", most)
+		}
+		if orders.columns != nil {
+			orders.complete(row)
+		}
+		if len(t.filter) > 0 && !t.filter.keeps(row) {
+			t.leftOut++
+			return nil
+		}
+		if t.keeps != nil && !t.keeps(row.Line) {
+			return nil
 		}
 		return visit(row)
 	})
@@ -232,18 +260,6 @@ func (t *Table) Overflow(row *Row) (read.Problem, bool) {
 	}
 	return t.Place(row, -1).Problemf("has %d cells, but the header has %d; put quotes around any cell that holds a %s",
 		row.Len(), t.Header.Len(), delimiterNames[t.delimiter]), true
-}
-
-// IsTotal reports whether a name is that of a row or column that adds the others up.
-func IsTotal(name string) bool {
-	return len(name) <= len("grand total:") && !strings.ContainsFunc(name, isInNoTotal) &&
-		slices.Contains([]string{"total", "totals", "grandtotal", "subtotal", "sum"}, Squeeze(name))
-}
-
-// isInNoTotal settles nearly every name without squeezing it, which is slow.
-func isInNoTotal(c rune) bool {
-	c = unicode.ToLower(c)
-	return c >= '0' && c <= '9' || c >= 'a' && c <= 'z' && !strings.ContainsRune("grand subtotals sum", c)
 }
 
 // IsUnknown reports whether a cell says that it has no value.

@@ -56,21 +56,31 @@ func (r *Row) Find(header string) int {
 	return loose
 }
 
-// itemHeaders are the usual headers of an item's code, and after them of its name.
-var itemHeaders = strings.Fields(`item sku skuid skucode itemcode itemid itemno itemnumber partnumber partno partid part
-	productid productcode productno productnumber stockcode materialnumber material articlenumber articleno
-	article artikel code product itemname productname id name description`)
+// Quoted writes a flag's value so that it can be pasted into a shell.
+func Quoted(value string) string { return "'" + strings.ReplaceAll(value, "'", `'\''`) + "'" }
 
-// ItemColumn returns the column that most likely names the item, or −1.
-func (r *Row) ItemColumn() int {
-	best, bestRank := -1, len(itemHeaders)
-	for i := range r.cells {
-		name := Squeeze(r.Cell(i))
-		for rank, known := range itemHeaders[:bestRank] {
-			if name == known {
-				best, bestRank = i, rank
-			}
+// Vocabulary is a set of lower-case words.
+type Vocabulary map[string]bool
+
+// NewVocabulary takes words with spaces between them.
+func NewVocabulary(words string) Vocabulary {
+	v := Vocabulary{}
+	for word := range strings.FieldsSeq(words) {
+		v[word] = true
+	}
+	return v
+}
+
+// In reports whether a text has any of the words, or two neighbours that make one, or is one without its spaces.
+func (v Vocabulary) In(text string) bool {
+	words := Words(text)
+	for i, word := range words {
+		if v[word] || i > 0 && v[words[i-1]+word] {
+			return true
 		}
 	}
-	return best
+	return v[strings.Join(words, "")]
 }
+
+// Is reports whether a text is one of the words, but for case, spacing and punctuation.
+func (v Vocabulary) Is(text string) bool { return v[Squeeze(text)] }

@@ -19,6 +19,7 @@ type Contract struct {
 	Schedule *protocol.Schedule
 
 	place     read.Place
+	lineNotes [][]string
 	converted bool
 	// These are the plans as reported. current is nil unless every line has a current size.
 	independent, integrated, current *ContractPlan

@@ -31,7 +31,22 @@ func (c *Contract) notes() (notes []string) {
 			break
 		}
 	}
-	return append(notes, c.todayNotes()...)
+	return slices.Concat(notes, c.inputNotes(), c.todayNotes())
+}
+
+// inputNotes has the first few of the lines' own notes, each once.
+func (c *Contract) inputNotes() (notes []string) {
+	const most = 5
+	var seen []string
+	for _, own := range c.lineNotes {
+		for _, note := range own {
+			if len(seen) < most && !slices.Contains(seen, note) {
+				which := c.linesThat(func(i int) bool { return slices.Contains(c.lineNotes[i], note) })
+				seen, notes = append(seen, note), append(notes, "on "+which+": "+note)
+			}
+		}
+	}
+	return notes
 }
 
 // linesThat counts the lines that meet a condition and names the first, or returns "" if none does.

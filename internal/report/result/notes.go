@@ -2,6 +2,7 @@ package result
 
 import (
 	"math"
+	"slices"
 
 	"github.com/jointlot/jointlot/internal/report/number"
 	"github.com/jointlot/jointlot/solver"
@@ -19,6 +20,7 @@ func (r *Result) notes() (notes []string) {
 			notes = append(notes, note)
 		}
 	}
+	notes = slices.Clip(r.Input.Notes)
 	if b := &r.Input.Buyer; r.Contract != nil {
 		notes = r.Contract.notes()
 	} else {
@@ -56,7 +58,7 @@ func termNotes(b *solver.Buyer, q, safetyStock float64) (notes []string) {
 	if b.CycleDays > 0 {
 		notes = append(notes, "cycle_days fixes the shipment size, so there is none to agree on")
 	}
-	if b.ForecastError > 0 && b.ForecastError < 1 && b.ForecastError < b.Demand/1000 {
+	if b.ForecastError > 0 && b.ForecastError < 1 && b.ForecastError < b.Demand/1000 && b.DemandDistribution == "" {
 		notes = append(notes, "forecast_error counts units a year, and is under one; if a share was meant, "+
 			"multiply it by the demand")
 	}

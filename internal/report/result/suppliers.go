@@ -5,13 +5,9 @@ import (
 	"iter"
 	"slices"
 	"strings"
-	"unicode"
-
-	"golang.org/x/text/unicode/norm"
 
 	"github.com/jointlot/jointlot/internal/read"
 	"github.com/jointlot/jointlot/internal/read/items"
-	"github.com/jointlot/jointlot/internal/read/table"
 	"github.com/jointlot/jointlot/internal/report/number"
 	"github.com/jointlot/jointlot/protocol"
 	"github.com/jointlot/jointlot/solver"
@@ -24,7 +20,7 @@ func Contracts(all iter.Seq[items.Item], d solver.Deliveries) (results []*Result
 	bySupplier := map[string]*Result{}
 	var unnamedLines []int
 	for item := range all {
-		supplier := supplierKey(item.Partner)
+		supplier := items.PartnerKey(item.Partner)
 		if bySupplier[supplier] == nil {
 			r := &Result{Contract: &Contract{Deliveries: d, place: read.Place{File: item.Place.File}}}
 			if supplier != "" {
@@ -33,7 +29,9 @@ func Contracts(all iter.Seq[items.Item], d solver.Deliveries) (results []*Result
 			bySupplier[supplier], results = r, append(results, r)
 		}
 		c := bySupplier[supplier].Contract
-		if tally.Add(Named(item)); len(item.Problems) > 0 {
+		named := item
+		named.Problems = Named(item)
+		if tally.AddItem(&named); len(item.Problems) > 0 {
 			c.LeftOut = append(c.LeftOut, protocol.LeftOut{
 				Item: strings.Clone(item.Name), Reason: item.Problems.Join("; "),
 			})
@@ -43,6 +41,7 @@ func Contracts(all iter.Seq[items.Item], d solver.Deliveries) (results []*Result
 			return nil, tally, item.Place.Errorf("is past the limit of %s in a contract; split the file",
 				number.Plural(protocol.MaxLines, "line"))
 		}
+		c.lineNotes = append(c.lineNotes, item.Notes)
 		c.converted = c.converted || item.Converted
 		c.Items = append(c.Items, strings.Clone(item.Name))
 		c.Lines = append(c.Lines, solver.Line{Buyer: item.Buyer, Vendor: item.Vendor})
@@ -70,16 +69,6 @@ func checkTruckCosts(contracts []*Result, d solver.Deliveries) error {
 	return nil
 }
 
-// supplierKey is the same for "Acme, Inc." and "ACME Inc", which would otherwise each pay for their own trucks.
-// It is empty where a cell names nobody.
-func supplierKey(name string) string {
-	if table.IsUnknown(name) {
-		return ""
-	}
-	isGap := func(c rune) bool { return unicode.IsSpace(c) || unicode.IsPunct(c) }
-	return strings.Join(strings.FieldsFunc(strings.ToLower(norm.NFKC.String(name)), isGap), " ")
-}
-
 // Named returns an item's problems so that each says which item it is.
 func Named(item items.Item) read.Problems {
 	named := slices.Clone(item.Problems)
@@ -101,7 +90,7 @@ func placeUnnamed(results []*Result, unnamed *Result, lines []int, tally *Tally)
 		c.LeftOut = append(c.LeftOut, protocol.LeftOut{Item: item, Reason: problem.String()})
 		tally.Retract(read.Problems{problem})
 	}
-	c.Items, c.Lines = nil, nil
+	c.Items, c.Lines, c.lineNotes = nil, nil, nil
 	results = slices.DeleteFunc(results, func(r *Result) bool { return r == unnamed })
 	if len(results) > 1 {
 		return append(results, unnamed)

@@ -4,6 +4,7 @@ import (
 	"fmt"
 
 	"github.com/jointlot/jointlot/internal/read"
+	"github.com/jointlot/jointlot/internal/read/items"
 	"github.com/jointlot/jointlot/internal/report/number"
 )
 
@@ -21,6 +22,15 @@ type Tally struct {
 func (t *Tally) Add(problems read.Problems) {
 	if t.total++; len(problems) > 0 {
 		t.Retract(problems)
+	}
+}
+
+// AddItem is Add, but takes an item that does not sell for no fault of the input.
+func (t *Tally) AddItem(item *items.Item) {
+	if item.Idle {
+		t.Add(nil)
+	} else {
+		t.Add(item.Problems)
 	}
 }
 

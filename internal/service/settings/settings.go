@@ -1,4 +1,4 @@
-// Package settings fills in a service's flags from the environment and from its folder's config.yaml.
+// Package settings fills in flags from the environment, from a folder's config.yaml and from a saved reading.
 package settings
 
 import (
@@ -86,16 +86,23 @@ func FromFile(flags *pflag.FlagSet, path string) error {
 	return problems.Err()
 }
 
-func setFromConfig(flags *pflag.FlagSet, flag *pflag.Flag, value *yaml.Node, base string) error {
+func plainValues(flag *pflag.Flag, value *yaml.Node) (texts []string, err error) {
 	values := []*yaml.Node{value}
 	if value.Kind == yaml.SequenceNode && isList(flag) {
 		values = value.Content
 	}
 	for _, node := range values {
 		if node.Kind != yaml.ScalarNode || node.Tag == "!!null" {
-			return errors.New("needs one plain value")
+			return nil, errors.New("needs one plain value")
 		}
-		text := node.Value
+		texts = append(texts, node.Value)
+	}
+	return texts, nil
+}
+
+func setFromConfig(flags *pflag.FlagSet, flag *pflag.Flag, value *yaml.Node, base string) error {
+	texts, err := plainValues(flag, value)
+	for _, text := range texts {
 		// A path in the file must not depend on where the process was started.
 		if takesPath(flag) && !filepath.IsAbs(text) {
 			text = filepath.Join(base, text)
@@ -104,7 +111,7 @@ func setFromConfig(flags *pflag.FlagSet, flag *pflag.Flag, value *yaml.Node, bas
 			return err
 		}
 	}
-	return nil
+	return err
 }
 
 // readConfig returns the file's keys and values, alternating.

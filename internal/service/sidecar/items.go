@@ -1,6 +1,7 @@
 package sidecar
 
 import (
+	"cmp"
 	"crypto/rand"
 	"errors"
 	"fmt"
@@ -48,8 +49,9 @@ func (s *sidecar) readItems(file *read.File, options items.Options) (found []nam
 	if s.hasDeliveries() { // on a calendar, an item needs no cost for each order
 		options.Deliveries.CycleStep = 1
 	}
+	options.Table.Where = options.Table.Where.Anew()
 	catalogue, err := items.Read(items.Files{Items: file}, options)
-	if err != nil {
+	if err := cmp.Or(err, options.Table.Where.Err()); err != nil {
 		return nil, nil, err
 	}
 	var problems read.Problems

@@ -1,0 +1,70 @@
+package items
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/jointlot/jointlot/internal/read"
+	"github.com/jointlot/jointlot/protocol"
+)
+
+// lacks returns the needed fields that nothing supplies. A missing service target is ServiceLevel.
+func (r *reading) lacks(takes, hasColumn func(Field) bool, mayHavePrices, failsAnyway bool) (missing []Field) {
+	supplied := func(f Field) bool { return hasColumn(f) || r.isSet(f) || r.isJoined(f) }
+	mayHavePrices = mayHavePrices || r.twoFiles || slices.ContainsFunc(allFields, func(f Field) bool {
+		return f.common() == PriceBreaks && supplied(f)
+	})
+	for f := range declared {
+		unitCost, rate, isHolding := f.holdingParts()
+		switch {
+		case !f.has(required) || !takes(f) || supplied(f) || isHolding && supplied(unitCost) && supplied(rate):
+		case f == BuyerHoldingCost && supplied(rate) && mayHavePrices, f == ProductionRate && supplied(Instant):
+		default:
+			missing = append(missing, f)
+		}
+	}
+	// Certain demand needs no target, so only a forecast is sure to. Otherwise it is worth saying with the rest.
+	isCertain := slices.Contains(r.options.Settings, Setting{Field: DemandSD})
+	if (r.hasForecast || failsAnyway || len(missing) > 0) && takes(ServiceLevel) && !isCertain &&
+		!slices.ContainsFunc(allFields, func(f Field) bool { return f.has(service) && supplied(f) }) {
+		missing = append(missing, ServiceLevel)
+	}
+	return missing
+}
+
+// requireColumns reports each needed field that nothing supplies, once and not for every row.
+func (t *tableSource) requireColumns() {
+	missing := t.lacks(t.takes, func(f Field) bool { return t.columns[f] != nil || t.misspelt[f] },
+		t.tiers.lists > 0, len(t.problems) > 0)
+	for _, f := range missing {
+		cure := fmt.Sprintf("give --set %s=VALUE or --column %[1]s=HEADER", f)
+		switch unitCost, rate, isHolding := f.holdingParts(); {
+		case isHolding && t.columns[unitCost] != nil:
+			cure = fmt.Sprintf("give --set %s=25%%, or whatever share of %s it is", rate, t.columns[unitCost].title)
+		case isHolding:
+			cure += fmt.Sprintf(", or both %s and %s", unitCost, rate)
+		case f == ServiceLevel:
+			cure = "unless demand is certain, give --set service_level=0.95, or a fill_rate or a backorder_cost"
+		case f.has(forecast) && t.history != nil:
+			cure += ", or --sales FILE to forecast it"
+		}
+		t.complain(-1, "has no column for %s (%s); %s", f, f.Meaning(), cure)
+	}
+	if t.only == "" && slices.Contains(missing, ProductionRate) && slices.Contains(missing, SetupCost) {
+		t.complain(-1, "has none of the vendor's costs; jointlot plan and jointlot offer need only the buyer's")
+	}
+}
+
+// requireSettings is requireColumns where there is no file of items, and flags must give every cost.
+func (r *reading) requireSettings(only protocol.Role) error {
+	var flags []string
+	for _, f := range r.lacks(sideTakes(only), func(Field) bool { return false }, false, false) {
+		flags = append(flags, fmt.Sprintf("--set %s=VALUE", f))
+	}
+	if len(flags) == 0 {
+		return nil
+	}
+	return read.Place{Field: "--sales"}.Errorf("gives only the demand; add a FILE of items with their costs, or %s",
+		strings.Join(flags, " "))
+}

@@ -1,0 +1,167 @@
+package table
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/jointlot/jointlot/internal/read"
+	"github.com/jointlot/jointlot/internal/report/number"
+)
+
+// Condition chooses rows by one column. Those that ask for values of the same column are alternatives.
+type Condition struct {
+	column, value string
+	negated       bool
+}
+
+// anyValue keeps every row, and says that the column has been thought of.
+const anyValue = "*"
+
+// ParseCondition reads COLUMN=VALUE or COLUMN!=VALUE.
+func ParseCondition(text string) (Condition, error) {
+	column, value, found := strings.Cut(text, "=")
+	column, negated := strings.CutSuffix(column, "!")
+	if column = strings.TrimSpace(column); !found || column == "" {
+		return Condition{}, read.Place{Field: "--where " + text}.Errorf(
+			"write it as COLUMN=VALUE or COLUMN!=VALUE, such as 'Status!=Cancelled'")
+	}
+	return Condition{column, strings.TrimSpace(value), negated}, nil
+}
+
+func (c Condition) String() string {
+	if c.negated {
+		return c.column + "!=" + c.value
+	}
+	return c.column + "=" + c.value
+}
+
+func (c Condition) matches(row *Row, column int) bool {
+	return c.value == anyValue || strings.EqualFold(row.Name(column), c.value) || row.Cell(column) == c.value
+}
+
+// Where is the conditions of one run, which may read several tables. Each table takes those that fit it.
+type Where struct {
+	Conditions []Condition
+	// used has those that some table has taken, and seen the values of the others' columns.
+	used map[Condition]bool
+	seen map[Condition][]string
+}
+
+// Anew returns the same conditions, for another run.
+func (w *Where) Anew() *Where { return &Where{Conditions: w.list()} }
+
+// Err reports the conditions that no table has taken, once all are open.
+func (w *Where) Err() error {
+	var problems read.Problems
+	for _, c := range w.list() {
+		switch place := (read.Place{Field: "--where " + c.String()}); {
+		case w.used[c]:
+		case w.seen[c] != nil:
+			problems = append(problems, place.Problemf("no row has that; %s has %s", c.column, read.Abridge(w.seen[c])))
+		default:
+			problems = append(problems, place.Problemf("no table has a column %q", c.column))
+		}
+	}
+	return problems.Err()
+}
+
+func (w *Where) list() []Condition {
+	if w == nil {
+		return nil
+	}
+	return w.Conditions
+}
+
+// filter has a table's conditions, by column.
+type filter map[int][]Condition
+
+func (f filter) keeps(row *Row) bool {
+	for column, conditions := range f {
+		asked, found := false, false
+		for _, c := range conditions {
+			matches := c.matches(row, column)
+			if c.negated && matches {
+				return false
+			}
+			asked, found = asked || !c.negated, found || matches
+		}
+		if asked && !found {
+			return false
+		}
+	}
+	return true
+}
+
+// IsFiltered reports whether the user has chosen rows by a column.
+func (t *Table) IsFiltered(column int) bool { return t.filter[column] != nil }
+
+// applyWhere passes over a condition that asks for what no row has, since it is then meant for another table.
+func (t *Table) applyWhere(w *Where) error {
+	f := filter{}
+	for _, c := range w.list() {
+		if column := t.Header.Find(c.column); column >= 0 {
+			f[column] = append(f[column], c)
+		}
+	}
+	if len(f) == 0 {
+		return nil
+	}
+	if w.used == nil {
+		w.used, w.seen = map[Condition]bool{}, map[Condition][]string{}
+	}
+	matched, values, err := t.tryConditions(f)
+	for column, conditions := range f {
+		fits := slices.ContainsFunc(conditions, func(c Condition) bool { return matched[c] && !c.negated })
+		f[column] = slices.DeleteFunc(conditions, func(c Condition) bool {
+			if w.used[c], w.seen[c] = w.used[c] || fits || c.negated, values[column]; !matched[c] {
+				t.Notices = append(t.Notices,
+					fmt.Sprintf("warning: --where %s has no effect here, since no row has that value", c))
+			}
+			return !fits && !c.negated
+		})
+		if len(f[column]) == 0 {
+			delete(f, column)
+		}
+	}
+	t.filter = f
+	return err
+}
+
+func (t *Table) tryConditions(f filter) (matched map[Condition]bool, values map[int][]string, err error) {
+	const mostValues = 30
+	matched, values = map[Condition]bool{}, map[int][]string{}
+	count := 0
+	for _, conditions := range f {
+		count += len(slices.Compact(slices.Clone(conditions)))
+	}
+	err = t.body(func(row *Row) error {
+		for column, conditions := range f {
+			for _, c := range conditions {
+				if !matched[c] && c.matches(row, column) {
+					matched[c] = true
+				}
+			}
+			if value := row.Name(column); len(values[column]) < mostValues && !slices.Contains(values[column], value) {
+				values[column] = append(values[column], strings.Clone(value))
+			}
+		}
+		if len(matched) == count {
+			return errEnough
+		}
+		return nil
+	})
+	if errors.Is(err, errEnough) {
+		err = nil
+	}
+	return matched, values, err
+}
+
+// Filtered says how many rows the last pass has left out, or is empty.
+func (t *Table) Filtered() []string {
+	if len(t.filter) == 0 {
+		return nil
+	}
+	return []string{"--where leaves out " + number.Plural(t.leftOut, "row")}
+}
