@@ -148,23 +148,34 @@ func solveShared(lines []Line, d Deliveries) (s ContractSolution, err error) {
 // BuyerAlone returns the least that the items can cost the buyer a year, with its part of any
 // shared deliveries and with the purchases under any price list. Each sheet must have passed ValidateBuyer.
 func (d Deliveries) BuyerAlone(sheets []Buyer) (cost float64) {
-	if !d.Shared() {
+	plan := d.BuyerPlan(sheets)
+	return plan.BuyerCost + plan.Purchases
+}
+
+// BuyerPlan is the independent plan of [SolveContract] without any of the vendor's figures.
+// Each sheet must have passed ValidateBuyer.
+func (d Deliveries) BuyerPlan(sheets []Buyer) (plan ContractPlan) {
+	if !d.Shared() || len(sheets) == 0 {
 		for _, b := range sheets {
-			cost += b.Cost(b.Optimum()).Outlay()
+			q := b.Optimum()
+			plan.add(LinePlan{Plan: newPlan(q, b.Cost(q), VendorCost{})})
 		}
-		return cost
+		return plan
 	}
 	lines := make([]Line, len(sheets))
 	for i, b := range sheets {
 		lines[i].Buyer = b
 	}
+	d.VendorCost = 0
 	search := newCalendarSearch(lines, d, false)
 	days := search.bestCycle()
-	cost = d.BuyerCost * d.TrucksPerYear(yearlyLoad(lines), days)
+	d.charge(&plan, yearlyLoad(lines), days)
 	for i, every := range search.multiples(days) {
-		cost += sheets[i].Cost(SizeOnCalendar(sheets[i].Demand, every, days)).Outlay()
+		q := SizeOnCalendar(sheets[i].Demand, every, days)
+		plan.add(LinePlan{Plan: newPlan(q, sheets[i].Cost(q), VendorCost{}), Every: every})
 	}
-	return cost
+	plan.stagger(lines)
+	return plan
 }
 
 // PlansAt returns, for each of the cycles that the bounds admit, the plan with the multiples that the

@@ -21,13 +21,16 @@ import (
 // itemFlags name the input of every command that works on items.
 type itemFlags struct {
 	readingFlags
+	names                 nameFlags
 	saved                 savedReading
 	history               historyFlags
 	buyer, vendor, demand string
 	// only has one party's sheets read alone, and withDemand the customer's figures with a vendor's.
 	only       protocol.Role
 	withDemand bool
-	baseline   solver.Baseline
+	// findsSide has only set from the file.
+	findsSide bool
+	baseline  solver.Baseline
 	// builtIn lets the command run on the example when no file is named.
 	builtIn bool
 	// bySupplier reads the items for contracts, on the terms of deliveries.
@@ -38,6 +41,7 @@ type itemFlags struct {
 // registerAlone adds the flags of a command that reads one party's file.
 func (f *itemFlags) registerAlone(command *cobra.Command) {
 	f.readingFlags.register(command)
+	f.names.register(command)
 	f.saved.register(command)
 	f.history.register(command)
 	command.Flags().StringVar(&f.demand, "demand", "",
@@ -89,6 +93,7 @@ type itemInput struct {
 	leftOut error
 	// sales are what the demand is forecast from, if anything.
 	sales *sales.Sales
+	head  *letterhead
 }
 
 // read opens the input and tells the user how it was read. Extra settings come after those of --set.
@@ -97,7 +102,14 @@ func (f *itemFlags) read(command *cobra.Command, args []string, extra ...items.S
 	options, optionsErr := f.itemOptions(command, extra)
 	files, filesErr := f.open(in, args, options)
 	err := errors.Join(optionsErr, filesErr)
-	if err == nil {
+	if err == nil && f.findsSide {
+		if f.only = protocol.Buyer; files.Items != nil {
+			f.only = items.SideOf(files.Items, options)
+		}
+		notify(command, []string{"these are taken as the " + string(f.only) + "'s figures; --as says otherwise"})
+	}
+	if in.head = f.names.letterhead(f.only); err == nil {
+		options.Only, options.Alone, options.WithDemand = f.only, f.only != "", f.withDemand
 		in.Catalogue, err = items.Read(files, options)
 	}
 	if in.Catalogue != nil {
@@ -131,7 +143,6 @@ func (f *itemFlags) itemOptions(command *cobra.Command, extra []items.Setting) (
 	}
 	options.Settings = append(options.Settings, extra...)
 	options.Partners, options.Deliveries, options.JoinCodes = f.bySupplier, f.deliveries, f.history.options.JoinCodes
-	options.Only, options.Alone, options.WithDemand = f.only, f.only != "", f.withDemand
 	return options, err
 }
 

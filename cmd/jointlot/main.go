@@ -95,7 +95,8 @@ func newRoot(stdout, stderr io.Writer) *cobra.Command {
 than they need to. jointlot finds the plan that is cheapest for both, and a side
 payment that leaves each better off.`,
 		Example: `  jointlot negotiate                  watch three processes reach an agreement
-  jointlot solve examples/paper.yaml  get the same figures in one process`,
+  jointlot solve examples/paper.yaml  get the same figures in one process
+  jointlot plan examples/items.csv --sales examples/history.csv`,
 		Version:       version(),
 		SilenceErrors: true,
 		SilenceUsage:  true,
@@ -104,7 +105,8 @@ payment that leaves each better off.`,
 	root.SetOut(stdout)
 	root.SetErr(stderr)
 	root.SetVersionTemplate("jointlot {{.Version}}\n")
-	addGroup(root, "Plan and negotiate:", newNegotiate(), newSolve(), newSweep(), newDemand())
+	addGroup(root, "From your own files:", newPlan(), newBacktest(), newOffer(), newDemand())
+	addGroup(root, "With both parties' costs:", newNegotiate(), newSolve(), newSweep())
 	addGroup(root, "Study and teach:", newLab(), newTournament(), newMisreport(), newSimulate(), newReplay())
 	addGroup(root, "Deploy:", newInit(), newEnrol(), newCoordinator(), newSidecar(buyer.Side{}, "127.0.0.1:8081"),
 		newSidecar(vendor.Side{}, "127.0.0.1:8082"),

@@ -110,3 +110,18 @@ func writeRows[T any](o *output[T], rows []T) error {
 	}
 	return o.finish()
 }
+
+// writeReport writes the rows that some items have given, under their letterhead.
+func writeReport[T any](command *cobra.Command, f *outputFlags, l report.Layout[T], in *itemInput, rows []T) error {
+	l.Head = &in.head.Letterhead
+	out, err := openOutput(command, f, l, in.files)
+	if err != nil {
+		return err
+	}
+	defer out.discard()
+	return writeRows(out, rows)
+}
+
+func addTop(command *cobra.Command, top *uint) {
+	command.Flags().UintVar(top, "top", 50, "how many items the table lists; 0 lists all")
+}

@@ -26,7 +26,7 @@ func (f *resultFlags) register(command *cobra.Command) {
 	f.splits.register(command)
 	f.contract.register(command)
 	f.output.register(command)
-	command.Flags().UintVar(&f.top, "top", 50, "how many items the table lists; 0 lists all")
+	addTop(command, &f.top)
 }
 
 func (f *resultFlags) prepare(command *cobra.Command, args []string) (*itemInput, solver.Split, error) {
@@ -74,7 +74,9 @@ func (f *resultFlags) layout(
 	return report.Layout[result.Result]{
 		Columns: report.ResultColumns(),
 		XLSX:    report.NewCatalogueXLSX,
-		HTML:    func(out io.Writer) report.Writer[result.Result] { return report.NewCatalogueHTML(out, in.source()) },
+		HTML: func(publish report.Publish) report.Writer[result.Result] {
+			return report.NewCatalogueHTML(publish, in.source())
+		},
 		Table: func(out io.Writer) report.Writer[result.Result] {
 			if inFull || in.Len() == 1 {
 				return report.NewText(out, describe)
@@ -94,6 +96,7 @@ type resultSink struct {
 func openResults(
 	command *cobra.Command, f *outputFlags, l report.Layout[result.Result], in *itemInput, total int,
 ) (*resultSink, error) {
+	l.Head = &in.head.Letterhead
 	out, err := openOutput(command, f, l, in.files)
 	if err != nil {
 		return nil, err

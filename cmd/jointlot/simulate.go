@@ -68,7 +68,7 @@ func (f *simulateFlags) run(command *cobra.Command, args []string) error {
 	experiment := fmt.Sprintf("%s of %s, seed %d, with 95%% intervals",
 		number.Plural(e.Runs, "run"), number.Plural(e.Years, "year"), e.Seed)
 	out, err := openOutput(command, &f.output, report.Layout[simulate.Row]{
-		Title: "Simulation", Columns: columns,
+		Title: "Simulation", Columns: columns, Head: &in.head.Letterhead,
 		Table: func(out io.Writer) report.Writer[simulate.Row] {
 			return report.NewText(out, func(row *simulate.Row) string { return report.Simulation(row, experiment) })
 		},

@@ -27,6 +27,7 @@ const (
 	Count
 	Percent
 	FinePercent
+	Units   // with decimals only if it has any
 	AsGiven // an input, with the digits that it has
 	Precise // a small amount, such as a discount per unit
 )
@@ -40,6 +41,8 @@ func (s Style) Format(x float64) string {
 		return number.Percent(x)
 	case FinePercent:
 		return number.Fixed(100*x, 2) + "%"
+	case Units:
+		return number.Quantity(x)
 	case AsGiven:
 		return strings.TrimSuffix(number.Significant(x, 8), ".00")
 	case Precise:
@@ -71,6 +74,11 @@ func Tabulate[T any](columns []Column[T], rows []T) Sheet {
 	}
 	return sheet
 }
+
+// IsList reports whether each row is an item, so that their order may be changed.
+func (s Sheet) IsList() bool { return len(s.Rows) > 2 && s.Rows[0][0] == itemTitle }
+
+const itemTitle = "Item"
 
 // String returns the sheet for a terminal.
 func (s Sheet) String() string {

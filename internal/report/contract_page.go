@@ -35,7 +35,6 @@ func contractsPage(results []result.Result, source string) Page {
 }
 
 func contractSections(r *result.Result) []Section {
-	const mostListed = 10_000 // browsers slow to a crawl on longer tables
 	c, sections := r.ContractReport(), []Section{{Lead: []string{r.Reason}}}
 	if r.Figures != nil {
 		sections[0] = Section{Lead: Verdict(r), Sheets: []Sheet{contractPlans(c)}}

@@ -2,7 +2,6 @@ package report
 
 import (
 	"cmp"
-	"errors"
 	"io"
 	"slices"
 
@@ -193,33 +192,4 @@ func wholeColumns() []Column[contractRow] {
 		wholeColumn("contract_buyer_gain", Money, func(f *figures) float64 { return f.BuyerGain }),
 		wholeColumn("contract_vendor_gain", Money, func(f *figures) float64 { return f.VendorGain }),
 	}
-}
-
-// contractsWorkbook has every line on one sheet, and a row for each contract on a second.
-type contractsWorkbook struct {
-	lines     *sheetWriter[contractRow]
-	contracts []contractRow
-}
-
-func newContractsXLSX(out io.Writer) (Writer[result.Result], error) {
-	lines, err := newSheetWriter(out, "Lines", contractColumns())
-	return &contractsWorkbook{lines: lines}, err
-}
-
-func (w *contractsWorkbook) Write(r *result.Result) error {
-	rows := contractRows(r)
-	w.contracts = append(w.contracts, contractRow{contract: rows[0].contract})
-	return WriteAll(w.lines, rows)
-}
-
-func (w *contractsWorkbook) Close() error {
-	return w.lines.closeWith(func() error {
-		columns := slices.Concat([]Column[contractRow]{supplierColumn, lineStatusColumn}, wholeColumns(),
-			[]Column[contractRow]{lineReasonColumn}, tradeColumns())
-		sheet, err := addSheet(w.lines.workbook, "Contracts", columns)
-		if err != nil {
-			return err
-		}
-		return errors.Join(WriteAll(sheet, w.contracts), sheet.finish())
-	})
 }

@@ -2,7 +2,6 @@ package report
 
 import (
 	"fmt"
-	"io"
 
 	"github.com/jointlot/jointlot/internal/report/chart"
 	"github.com/jointlot/jointlot/internal/report/number"
@@ -12,17 +11,16 @@ import (
 )
 
 // NewCatalogueHTML returns a writer of a page about one item or many.
-func NewCatalogueHTML(out io.Writer, source string) Writer[result.Result] {
-	const mostListed = 10_000 // browsers slow to a crawl on longer tables
+func NewCatalogueHTML(publish Publish, source string) Writer[result.Result] {
 	return &summarizer{summary: result.Summary{Keep: mostListed}, finish: func(s *result.Summary) error {
 		if s.Items != 1 {
-			return cataloguePage(s, source).Write(out)
+			return publish(cataloguePage(s, source))
 		}
 		page, err := ItemPage(&s.Ranking()[0], source)
 		if err != nil {
 			return err
 		}
-		return page.Write(out)
+		return publish(page)
 	}}
 }
 
@@ -129,13 +127,13 @@ func cataloguePage(s *result.Summary, source string) Page {
 		}
 	}
 	list.Notes = append(list.Notes, notesByItem(ranking)...)
-	sections = append(append(sections, details...), list)
+	sections = append(sections, list)
 	if sheet, listed := erpList(ranking); listed {
 		sections = append(sections, Section{Title: erpListTitle, Sheets: []Sheet{sheet}})
 	}
 	return Page{
 		Title: "Shipment plans", Subtitle: fmt.Sprintf("%s. From %s.", countStatuses(s), source),
-		Sections: sections,
+		Sections: append(sections, details...),
 	}
 }
 

@@ -44,7 +44,7 @@ func TestNamesStayTextInCSV(t *testing.T) {
 
 func TestNamesStayTextAndFiguresStayNumbersInXLSX(t *testing.T) {
 	var out bytes.Buffer
-	write(t, testnet.Must(report.NewCatalogueXLSX(&out)))
+	write(t, testnet.Must(report.NewCatalogueXLSX(&out, nil)))
 	book := testnet.Must(excelize.OpenReader(&out))
 	defer book.Close()
 	for sheet, cell := range map[string]string{"Results": "A2", "Summary": "A12"} {
@@ -62,7 +62,7 @@ func TestNamesStayTextAndFiguresStayNumbersInXLSX(t *testing.T) {
 
 func TestNamesStayTextInHTMLAndOnATerminal(t *testing.T) {
 	var page, text bytes.Buffer
-	write(t, report.NewCatalogueHTML(&page, "<b>"))
+	write(t, report.NewCatalogueHTML(func(p report.Page) error { return p.Write(&page) }, "<b>"))
 	write(t, report.NewSummary(&text, 0))
 	for _, forbidden := range []string{"<b>", "<script", "src=", "href=", "url(", "NaN"} {
 		if strings.Contains(page.String(), forbidden) {

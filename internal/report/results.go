@@ -93,7 +93,7 @@ func variedColumns(fields []string) []resultColumn {
 	return columns
 }
 
-func titled(title string, column resultColumn) resultColumn {
+func titled[T any](title string, column Column[T]) Column[T] {
 	column.Title = title
 	return column
 }

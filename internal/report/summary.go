@@ -8,7 +8,6 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/jointlot/jointlot/internal/read"
 	"github.com/jointlot/jointlot/internal/report/number"
 	"github.com/jointlot/jointlot/internal/report/result"
 	"github.com/jointlot/jointlot/solver"
@@ -66,25 +65,12 @@ func describeNoDeals(out *strings.Builder, ranking []result.Result) {
 	}
 }
 
-// notesByItem lists each note once, with the items that have it.
-func notesByItem(ranking []result.Result) (sentences []string) {
-	var notes []string
-	items := map[string][]string{}
-	for _, r := range ranking {
-		for _, note := range r.Notes {
-			if items[note] = append(items[note], r.Item); len(items[note]) == 1 {
-				notes = append(notes, note)
-			}
-		}
+func notesByItem(ranking []result.Result) []string {
+	var notes noteList
+	for i := range ranking {
+		notes.add(ranking[i].Item, ranking[i].Notes)
 	}
-	const mostListed = 20
-	for _, note := range notes[:min(len(notes), mostListed)] {
-		sentences = append(sentences, read.Abridge(items[note])+": "+note+".")
-	}
-	if len(notes) > mostListed {
-		sentences = append(sentences, "CSV, JSON and XLSX have "+number.Plural(len(notes)-mostListed, "more note")+".")
-	}
-	return sentences
+	return notes.sentences()
 }
 
 func describeNotes(out *strings.Builder, ranking []result.Result) {

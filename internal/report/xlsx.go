@@ -6,26 +6,31 @@ import (
 	"io"
 
 	"github.com/xuri/excelize/v2"
-
-	"github.com/jointlot/jointlot/internal/report/result"
 )
 
 var numberFormats = map[Style]string{
 	Money: "#,##0.00", Quantity: "#,##0.00", Count: "#,##0", Percent: "0.00%", FinePercent: "0.00%",
-	Precise: "0.00####", AsGiven: "General",
+	Precise: "0.00####", AsGiven: "General", Units: "General",
 }
 
 // workbook is an XLSX file being written. Text goes in as inline strings, which
 // a spreadsheet never runs as formulas.
 type workbook struct {
-	file         *excelize.File
-	header, text int
-	numbers      map[Style]int
+	file                       *excelize.File
+	header, text, title, label int
+	numbers                    map[Style]int
 }
 
-func newWorkbook() (*workbook, error) {
+// newWorkbook has empty sheets, and opens on the overview if that is one. Programs read the first, so it is the last.
+func newWorkbook(sheets ...string) (*workbook, error) {
 	w := &workbook{file: excelize.NewFile(), numbers: map[Style]int{}}
-	var failures []error
+	failures := []error{w.file.SetSheetName("Sheet1", sheets[0])}
+	for _, sheet := range sheets {
+		index, err := w.file.NewSheet(sheet)
+		if failures = append(failures, err, w.fitToPage(sheet)); sheet == overviewSheet {
+			w.file.SetActiveSheet(index)
+		}
+	}
 	style := func(s excelize.Style) int {
 		id, err := w.file.NewStyle(&s)
 		failures = append(failures, err)
@@ -36,6 +41,8 @@ func newWorkbook() (*workbook, error) {
 		Alignment: &excelize.Alignment{Horizontal: "center"},
 		Fill:      excelize.Fill{Type: "pattern", Pattern: 1, Color: []string{"1F2933"}},
 	})
+	w.title = style(excelize.Style{Font: &excelize.Font{Bold: true, Family: "Calibri", Size: 16}})
+	w.label = style(excelize.Style{Font: &excelize.Font{Bold: true, Family: "Calibri", Size: 11}})
 	w.text = style(excelize.Style{CustomNumFmt: new("@")})
 	for s := Money; s <= Precise; s++ {
 		w.numbers[s] = style(excelize.Style{CustomNumFmt: new(numberFormats[s])})
@@ -53,31 +60,26 @@ type sheetWriter[T any] struct {
 
 // NewXLSX returns a writer of a workbook with one formatted sheet.
 func NewXLSX[T any](out io.Writer, sheet string, columns []Column[T]) (Writer[T], error) {
-	return newSheetWriter(out, sheet, columns)
+	return newSheetWriter(out, columns, sheet)
 }
 
-func newSheetWriter[T any](out io.Writer, sheet string, columns []Column[T]) (*sheetWriter[T], error) {
-	book, err := newWorkbook()
+// newSheetWriter writes the first of a new workbook's sheets.
+func newSheetWriter[T any](out io.Writer, columns []Column[T], sheets ...string) (*sheetWriter[T], error) {
+	book, err := newWorkbook(sheets...)
 	if err != nil {
 		return nil, err
 	}
-	if err := book.file.SetSheetName("Sheet1", sheet); err != nil {
-		return nil, err
-	}
-	w, err := addSheet(book, sheet, columns)
+	w, err := addSheet(book, sheets[0], columns)
 	if err == nil {
 		w.out = out
 	}
 	return w, err
 }
 
-// addSheet starts a formatted sheet, which is new unless the workbook has an empty one of that name.
+// addSheet starts one of the workbook's empty sheets.
 func addSheet[T any](book *workbook, sheet string, columns []Column[T]) (*sheetWriter[T], error) {
 	w := &sheetWriter[T]{workbook: book, columns: columns, rows: 1}
-	_, err := book.file.NewSheet(sheet)
-	if err := errors.Join(err, book.fitToPage(sheet)); err != nil {
-		return nil, err
-	}
+	var err error
 	if w.stream, err = book.file.NewStreamWriter(sheet); err != nil {
 		return nil, err
 	}
@@ -142,65 +144,4 @@ func (w *sheetWriter[T]) closeWith(addSheets func() error) error {
 		return err
 	}
 	return w.file.Write(w.out)
-}
-
-// catalogueWorkbook has every result on one sheet and the summary on a second.
-type catalogueWorkbook struct {
-	*sheetWriter[result.Result]
-	summary result.Summary
-}
-
-// NewCatalogueXLSX returns a writer of results in input order, with a summary sheet.
-func NewCatalogueXLSX(out io.Writer) (Writer[result.Result], error) {
-	const ranked = 100
-	sheet, err := newSheetWriter(out, "Results", ResultColumns())
-	return &catalogueWorkbook{sheetWriter: sheet, summary: result.Summary{Keep: ranked}}, err
-}
-
-func (w *catalogueWorkbook) Write(r *result.Result) error {
-	w.summary.Add(r)
-	return w.sheetWriter.Write(r)
-}
-
-func (w *catalogueWorkbook) Close() error { return w.closeWith(w.addSummary) }
-
-func (w *catalogueWorkbook) addSummary() error {
-	const sheet = "Summary"
-	_, err := w.file.NewSheet(sheet)
-	if err := errors.Join(err, w.fitToPage(sheet)); err != nil {
-		return err
-	}
-	stream, err := w.file.NewStreamWriter(sheet)
-	if err != nil {
-		return err
-	}
-	heading := func(title string) any { return excelize.Cell{StyleID: w.header, Value: title} }
-	amounts := "Per year" + inCurrency(onlyCurrency(&w.summary))
-	rows := [][]any{{countStatuses(&w.summary)}, {}, {heading("Totals"), heading(amounts)}}
-	for _, total := range totals(&w.summary) {
-		rows = append(rows, []any{total.Label, excelize.Cell{StyleID: w.numbers[total.Style], Value: total.Value}})
-	}
-	columns := []resultColumn{
-		titled("Largest savings", itemColumn), statusColumn, savingColumn, shareColumn, sizeColumn, paymentColumn,
-		buyerGainColumn, vendorGainColumn,
-	}
-	if w.summary.LosingItems > 0 {
-		columns = append(columns, titled("Loses on today", loserColumn))
-	}
-	if len(w.summary.Sums) > 1 {
-		columns = append(columns, currencyColumn)
-	}
-	var titles []any
-	for _, column := range columns {
-		titles = append(titles, heading(column.Title))
-	}
-	rows = append(rows, nil, titles)
-	for _, r := range w.summary.Ranking() {
-		rows = append(rows, cellsOf(w.workbook, columns, &r))
-	}
-	failures := []error{stream.SetColWidth(1, 1, 34), stream.SetColWidth(2, len(columns), 16)}
-	for i, row := range rows {
-		failures = append(failures, stream.SetRow(fmt.Sprint("A", i+1), row))
-	}
-	return errors.Join(append(failures, stream.Flush())...)
 }

@@ -60,6 +60,8 @@ type Options struct {
 type Catalogue struct {
 	// Notices tell the user how the input was read.
 	Notices []string
+	// PartnerHeader heads the main table's suppliers or customers, if it has any.
+	PartnerHeader string
 
 	main       source
 	repeats    *repeats
@@ -128,7 +130,7 @@ func Read(files Files, options Options) (*Catalogue, error) {
 		}
 	}
 	c.main, c.count, c.scenario = main.source, main.count, main.isScenario && files.Vendor == nil
-	c.repeats = main.names
+	c.repeats, c.PartnerHeader = main.names, main.partnerHeader
 	if err := c.addJoins(r, files); err != nil {
 		return nil, err
 	}
@@ -155,6 +157,7 @@ type opened struct {
 	names                    *repeats
 	count                    int
 	isScenario, hasLocations bool
+	partnerHeader            string
 }
 
 func (r *reading) open(file *read.File, only protocol.Role, takes func(Field) bool, joined bool) (opened, error) {
@@ -171,7 +174,10 @@ func (r *reading) open(file *read.File, only protocol.Role, takes func(Field) bo
 	}
 	r.hasTable = true
 	r.notices, r.problems = append(r.notices, t.describe()...), append(r.problems, t.problems...)
-	return opened{source: t.each, names: t.names, count: t.count, hasLocations: t.hasLocations}, nil
+	return opened{
+		source: t.each, names: t.names, count: t.count, hasLocations: t.hasLocations,
+		partnerHeader: t.table.Title(t.partner),
+	}, nil
 }
 
 func (r *reading) openDocument(file *read.File, isJSON bool, only protocol.Role) (opened, error) {

@@ -82,6 +82,7 @@ func (t *tableSource) assignColumns() {
 	}
 	t.findPriceUnit(mapped)
 	var unknown []int
+	isVendorsAlone := t.only == protocol.Vendor && !(t.options.Alone && t.hasHeading(OrderCost))
 	measured := map[int]heading{}
 	for i := range header.Len() {
 		if mapped[i] || slices.Contains([]int{t.item, t.partner, t.location, t.priceUnit}, i) || header.Cell(i) == "" {
@@ -95,7 +96,7 @@ func (t *tableSource) assignColumns() {
 		if !t.seeks(h.field) {
 			continue
 		}
-		if t.only == protocol.Vendor && h.side == "" && table.Squeeze(header.Cell(i)) != "hb" {
+		if isVendorsAlone && h.side == "" && table.Squeeze(header.Cell(i)) != "hb" {
 			h.field = h.field.forVendor()
 		}
 		if h.needsMeasure {
@@ -113,6 +114,13 @@ func (t *tableSource) assignColumns() {
 			t.suggestPartner(i)
 		}
 	}
+}
+
+func (t *tableSource) hasHeading(f Field) bool {
+	return slices.ContainsFunc(t.table.Titles(), func(title string) bool {
+		h, known := readHeading(title)
+		return known && h.field == f
+	})
 }
 
 func (t *tableSource) assignKnown(i int, h heading) {
@@ -207,6 +215,7 @@ func (t *tableSource) assignMapped(m Mapping, i int) {
 func (t *tableSource) assign(f Field, c *column) {
 	c.title = t.table.Title(c.index)
 	switch rival := t.columns[f]; {
+	case !t.takes(f) && t.options.Alone: // it is listed as ignored
 	case !t.takes(f):
 		t.remarks = append(t.remarks, fmt.Sprintf("%s looks like %s, which this file does not supply",
 			t.table.Title(c.index), f))

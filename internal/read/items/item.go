@@ -52,6 +52,9 @@ func (item Item) With(settings ...Setting) Item {
 	return varied
 }
 
+// Scale returns the units on the buyer's sheet for each one in the input, which is 1 unless they are converted.
+func (item Item) Scale() float64 { return item.Buyer.Demand / item.draft.values[Demand] }
+
 // Sheet returns one party's sheet alone.
 func (item Item) Sheet(side protocol.Role) protocol.Sheet {
 	if side == protocol.Buyer {

@@ -68,3 +68,19 @@ func (r *reading) requireSettings(only protocol.Role) error {
 	return read.Place{Field: "--sales"}.Errorf("gives only the demand; add a FILE of items with their costs, or %s",
 		strings.Join(flags, " "))
 }
+
+// SideOf tells whose file it is: the vendor's if it has a setup cost and no order cost, and else the buyer's.
+func SideOf(file *read.File, options Options) protocol.Role {
+	options.Only, options.Table.Where = "", nil
+	r, side := &reading{options: options, usedMappings: map[Mapping]bool{}}, protocol.Buyer
+	if main, err := r.open(file, "", sideTakes(""), false); err == nil { // reading it in earnest reports any
+		_ = main.source(func(d *draft) bool {
+			has := func(f Field) bool { return d.states[f] != absent || r.isSet(f) }
+			if has(SetupCost) && !has(OrderCost) {
+				side = protocol.Vendor
+			}
+			return !has(SetupCost) && !has(OrderCost)
+		})
+	}
+	return side
+}

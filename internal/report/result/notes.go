@@ -9,8 +9,9 @@ import (
 )
 
 const (
-	misfitNote = "demand varies so much that the normal model fits it badly; set demand_distribution to gamma"
-	brokenNote = "the current shipment size breaks the pack size or the bounds, so it may cost less than either plan"
+	misfitNote     = "demand varies so much that the normal model fits it badly; set demand_distribution to gamma"
+	fixedCycleNote = "cycle_days fixes the shipment size, so there is none to agree on"
+	brokenNote     = "the current shipment size breaks the pack size or the bounds, so it may cost less than either plan"
 )
 
 // notes are worked out anew for each outcome, since some depend on the gains.
@@ -56,7 +57,7 @@ func termNotes(b *solver.Buyer, q, safetyStock float64) (notes []string) {
 		notes = append(notes, staleNote)
 	}
 	if b.CycleDays > 0 {
-		notes = append(notes, "cycle_days fixes the shipment size, so there is none to agree on")
+		notes = append(notes, fixedCycleNote)
 	}
 	if b.ForecastError > 0 && b.ForecastError < 1 && b.ForecastError < b.Demand/1000 && b.DemandDistribution == "" {
 		notes = append(notes, "forecast_error counts units a year, and is under one; if a share was meant, "+

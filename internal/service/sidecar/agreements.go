@@ -76,7 +76,7 @@ func AgreementLayout(needs Needs) report.Layout[Agreement] {
 	})
 	return report.Layout[Agreement]{
 		Title: "Agreements", Columns: columns,
-		XLSX: func(out io.Writer) (report.Writer[Agreement], error) {
+		XLSX: func(out io.Writer, _ *report.Letterhead) (report.Writer[Agreement], error) {
 			return report.NewXLSX(out, "Agreements", workbook)
 		},
 		Table: report.AsText(func(rows []Agreement) string { return report.Tabulate(brief, rows).String() }),

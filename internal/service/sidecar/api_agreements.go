@@ -42,7 +42,7 @@ func (s *sidecar) addAgreementRoutes(api huma.API) {
 		})
 	s.addExport(api, "xlsx", "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
 		func(out io.Writer, layout report.Layout[Agreement]) (report.Writer[Agreement], error) {
-			return layout.XLSX(out)
+			return layout.Writer("xlsx", out)
 		})
 }
 

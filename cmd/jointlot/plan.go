@@ -1,0 +1,64 @@
+package main
+
+import (
+	"cmp"
+	"errors"
+
+	"github.com/spf13/cobra"
+
+	"github.com/jointlot/jointlot/internal/report"
+	"github.com/jointlot/jointlot/internal/report/result"
+	"github.com/jointlot/jointlot/protocol"
+)
+
+type planFlags struct {
+	items    itemFlags
+	contract contractFlags
+	output   outputFlags
+	top      uint
+}
+
+func newPlan() *cobra.Command {
+	f := &planFlags{items: itemFlags{only: protocol.Buyer}}
+	command := &cobra.Command{
+		Use:   "plan [FILE]",
+		Short: "Give the buyer's own best plan, from its own files alone",
+		Long: `Give each item's best shipment size for the buyer, with the figures for its ERP and the
+saving against today's size. It needs nothing from the vendor.
+
+FILE has the buyer's costs, and --sales the history from which demand is forecast. Without
+a FILE, --set gives the costs. With a delivery cost, capacity or step, each supplier's
+items share trucks on one calendar.`,
+		Example: `  jointlot plan examples/items.csv --sales examples/history.csv
+  jointlot plan --sales examples/history.csv --set order_cost=40 --set buyer_holding_cost=2 --set service_level=0.95
+  jointlot plan examples/hardware-shop.csv --delivery-cost 360 --cycle-step 7 -o plan.xlsx`,
+		RunE: f.run,
+	}
+	f.items.registerAlone(command)
+	f.output.register(command)
+	d := &f.contract.deliveries
+	addDelivery(command, &d.BuyerCost, &d.Capacity, &d.CycleStep, "the buyer")
+	addTop(command, &f.top)
+	return command
+}
+
+func (f *planFlags) run(command *cobra.Command, args []string) error {
+	f.contract.command = command
+	if err := f.contract.apply(&f.items); err != nil {
+		return err
+	}
+	in, err := f.items.read(command, args)
+	if err != nil {
+		return err
+	}
+	defer in.close()
+	plans, invalid, err := result.OwnPlans(in.Items(), in.deliveries)
+	if err := cmp.Or(err, in.Err()); err != nil {
+		return err
+	}
+	if in.IsScenario() && invalid.Invalid() > 0 {
+		return invalid.Err()
+	}
+	return errors.Join(writeReport(command, &f.output, report.OwnLayout(in.source(), int(f.top)), in, plans),
+		invalid.Err())
+}
