@@ -21,7 +21,7 @@ func newSolve() *cobra.Command {
 		Short: "Compute both plans and the side payment, in one process",
 		Long: `Compute both plans and the side payment for each item, without any messaging.
 
-FILE is a scenario in YAML or JSON, a table in CSV, TSV or XLSX, or - for standard input.
+FILE is a scenario in YAML or JSON, a table in CSV, TSV, XLSX or ODS, or - for standard input.
 ` + contractHelp,
 		Example: `  jointlot solve examples/paper.yaml --explain
   jointlot solve examples/catalogue.csv -o report.html

@@ -7,14 +7,18 @@ import (
 
 	"github.com/jointlot/jointlot/internal/read"
 	"github.com/jointlot/jointlot/internal/report/number"
+	"github.com/jointlot/jointlot/protocol"
 )
 
 // describe tells the user how each column is read.
 func (t *tableSource) describe() []string {
 	lines := []string{fmt.Sprintf("%s: %s, %s", t.table.File, number.Plural(t.count, "item"), t.table.Source)}
 	meanings := map[int]string{t.item: meansItem, t.priceUnit: "the units that a cost or price is for"}
-	if t.options.Partners || t.hasPartners {
+	if t.options.Partners || t.hasPartners || t.options.Alone {
 		meanings[t.partner] = meansPartner
+		if t.only == protocol.Vendor {
+			meanings[t.partner] = "customer"
+		}
 	}
 	if t.hasLocations {
 		meanings[t.location] = meansLocation

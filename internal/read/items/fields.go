@@ -110,7 +110,7 @@ var fields = [...]spec{
 		meaning: "days that a shipment takes", number: func(s sheets) *float64 { return &s.buyer.LeadTimeDays },
 		headers: "lt l deliverytime deliveryleadtime replenishmentleadtime / avgleadtime averageleadtime " +
 			"meanleadtime leadtimeavg leadtimemean leadtimecalculation procurementleadtime orderleadtime " +
-			"planneddeliveryduration lieferzeit " + leadTimesInDays,
+			"planneddeliveryduration quotedleadtime lieferzeit " + leadTimesInDays,
 	},
 	ServiceLevel: {
 		key: "service_level", side: protocol.Buyer, traits: positive | fraction | service,

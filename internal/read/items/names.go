@@ -1,7 +1,6 @@
 package items
 
 import (
-	"errors"
 	"strconv"
 	"strings"
 	"unicode"
@@ -14,10 +13,10 @@ import (
 
 // This file settles what each row's item is called.
 
-// findItem passes over a column that only numbers the rows, if another names them.
+// findItem passes over a column that is empty or only numbers the rows, if another names them.
 func (t *tableSource) findItem() int {
 	found := t.table.Header.ItemCandidates()
-	if len(found) > 1 && t.numbersTheRows(found[0]) {
+	for len(found) > 1 && namesNothing(t.table.FirstCells(found[0].Column, 50), t.mayNumberRows(found[0])) {
 		found = found[1:]
 	}
 	if len(found) == 0 {
@@ -26,29 +25,20 @@ func (t *tableSource) findItem() int {
 	return found[0].Column
 }
 
-func (t *tableSource) numbersTheRows(c table.ItemCandidate) bool {
-	const enough = 50
-	if c.Rank != table.MaybeItem && table.Squeeze(t.table.Title(c.Column)) != "item" {
-		return false
+func (t *tableSource) mayNumberRows(c table.ItemCandidate) bool {
+	return c.Rank == table.MaybeItem || table.Squeeze(t.table.Title(c.Column)) == "item"
+}
+
+func namesNothing(cells []string, mayNumberRows bool) bool {
+	countsFrom := func(first int) bool {
+		for i, cell := range cells {
+			if cell != strconv.Itoa(first+i) {
+				return false
+			}
+		}
+		return mayNumberRows && len(cells) > 1
 	}
-	var numbers []int
-	errEnough := errors.New("enough rows seen")
-	_ = t.table.Each(func(row *table.Row) error { // the survey meets any other error again
-		n, err := strconv.Atoi(row.Name(c.Column))
-		if numbers = append(numbers, n); err != nil || strconv.Itoa(n) != row.Name(c.Column) {
-			numbers = nil
-		}
-		if numbers == nil || len(numbers) == enough {
-			return errEnough
-		}
-		return nil
-	})
-	for i, n := range numbers {
-		if n != numbers[0]+i || numbers[0] > 1 {
-			return false
-		}
-	}
-	return len(numbers) > 1
+	return strings.Join(cells, "") == "" || countsFrom(0) || countsFrom(1)
 }
 
 // split says in what the rows of one code differ, and so what its items are named by besides.

@@ -1,7 +1,6 @@
 package items
 
 import (
-	"errors"
 	"fmt"
 	"math"
 	"regexp"
@@ -47,24 +46,15 @@ func (t *tableSource) hasCostBeside(column int) bool {
 }
 
 func (t *tableSource) surveyPriceUnit(column int) (areRound, areWhole bool) {
-	const enough = 1000
-	filled, round, whole, errEnough := 0, 0, 0, errors.New("enough rows seen")
-	_ = t.table.Each(func(row *table.Row) error { // the survey meets any other error again
-		figure, _ := cutMeasure(row.Cell(column))
-		switch {
-		case table.IsUnknown(figure):
-			return nil
-		case powerOfTen.MatchString(figure), solver.UsualUnit(row.Cell(column)) == "each":
+	cells, round, whole := slices.DeleteFunc(t.table.FirstCells(column, 1000), table.IsUnknown), 0, 0
+	for _, text := range cells {
+		if figure, _ := cutMeasure(text); powerOfTen.MatchString(figure) || solver.UsualUnit(text) == "each" {
 			round++
-		case wholeNumber.MatchString(figure):
+		} else if wholeNumber.MatchString(figure) {
 			whole++
 		}
-		if filled++; filled == enough {
-			return errEnough
-		}
-		return nil
-	})
-	return 10*round > 9*filled, 10*(round+whole) > 9*filled
+	}
+	return 10*round > 9*len(cells), 10*(round+whole) > 9*len(cells)
 }
 
 // perUnit divides a cost by the units that it is for.

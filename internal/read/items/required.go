@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/jointlot/jointlot/internal/read"
+	"github.com/jointlot/jointlot/internal/read/table"
 	"github.com/jointlot/jointlot/protocol"
 )
 
@@ -42,6 +43,10 @@ func (t *tableSource) requireColumns() {
 		switch unitCost, rate, isHolding := f.holdingParts(); {
 		case isHolding && t.columns[unitCost] != nil:
 			cure = fmt.Sprintf("give --set %s=25%%, or whatever share of %s it is", rate, t.columns[unitCost].title)
+		case f == BuyerHoldingCost && t.possibleCost() >= 0:
+			title := t.table.Title(t.possibleCost())
+			cure = fmt.Sprintf("if %s is what a unit costs, give --column %s --set %s=25%%, or whatever share it is",
+				title, table.Quoted(unitCost.String()+"="+title), rate)
 		case isHolding:
 			cure += fmt.Sprintf(", or both %s and %s", unitCost, rate)
 		case f == ServiceLevel:

@@ -12,7 +12,8 @@ import (
 var (
 	sizeWords  = table.NewVocabulary(`order lot size qty quantity purchase batch buy shipment`)
 	stockWords = table.NewVocabulary(`stock inventory safety level atp remaining rem point onhand date`)
-	costWords  = table.NewVocabulary(`cost costs cogs`)
+	packWords  = table.NewVocabulary(`packs cases boxes cartons pallets`)
+	costWords  = table.NewVocabulary(`cost costs cogs ek costo custo coût`)
 	// otherCosts are not what a unit costs.
 	otherCosts = table.NewVocabulary(`holding carrying storage ordering order setup shortage stockout backorder freight
 		shipping transport total annual center centre method`)
@@ -24,18 +25,20 @@ var lookalikes = []struct {
 	words, others table.Vocabulary
 }{
 	{LeadTimeSDDays, table.NewVocabulary(`leadtime`), table.NewVocabulary(`sd std stdev variability deviation`)},
-	{LeadTimeDays, table.NewVocabulary(`leadtime lead deliverytime deliverydays transit`), nil},
-	{MinShipment, table.NewVocabulary(`moq`), nil},
+	{LeadTimeDays, table.NewVocabulary(`leadtime lead deliverytime deliverydays transit lieferzeit
+		wiederbeschaffungszeit délai delai plazo prazo levertijd`), nil},
+	{MinShipment, table.NewVocabulary(`moq mindestmenge mindestbestellmenge mindestabnahme`), nil},
 	{MinShipment, table.NewVocabulary(`min minimum`), sizeWords},
 	{MaxShipment, table.NewVocabulary(`max maximum`), sizeWords},
-	{PackSize, table.NewVocabulary(`multiple pack rounding increment carton perbox`), nil},
-	{ShelfLifeDays, table.NewVocabulary(`shelflife expiry expiration bestbefore mhdhb`), nil},
+	{PackSize, table.NewVocabulary(`multiple pack rounding increment carton perbox vpe verpackungseinheit`), nil},
+	{ShelfLifeDays, table.NewVocabulary(`shelflife expiry expiration bestbefore mhdhb haltbarkeit`), nil},
 	{ServiceLevel, table.NewVocabulary(`servicelevel`), nil},
 	{FillRate, table.NewVocabulary(`fillrate`), nil},
 	{ForecastError, table.NewVocabulary(`forecasterror`), nil},
 	{CycleDays, table.NewVocabulary(`ordercycle reviewperiod orderfrequency deliveryfrequency`), nil},
 	{CurrentShipmentSize, table.NewVocabulary(`lotsize orderquantity orderqty`), nil},
 	{ShipmentCost, table.NewVocabulary(`freight`), nil},
+	{Currency, table.NewVocabulary(`currency moneda moeda devise`), nil},
 }
 
 // warnOfIgnoredTerms points out each ignored column that may hold a term which the sheets lack.
@@ -51,7 +54,11 @@ func (t *tableSource) warnOfIgnoredTerms() {
 				stockWords.In(title) && !isLevel {
 				continue
 			}
-			if t.takes(f) && t.columns[f] == nil && !t.isSet(f) && !t.isJoined(f) {
+			switch {
+			case !t.takes(f) || t.columns[f] != nil || t.isSet(f) || t.isJoined(f):
+			case (f == MinShipment || f == MaxShipment) && packWords.In(title):
+				t.warn("%s is ignored, but looks like %s in packs; if it is, add a column %[2]s with it in units", title, f)
+			default:
 				t.warn("%s is ignored, but looks like %s (%s); if it is, give --column %s", title, f, f.Meaning(),
 					table.Quoted(f.String()+"="+title))
 			}
@@ -75,6 +82,16 @@ func (t *tableSource) isNeeded(f Field) bool {
 	return !t.isSet(f)
 }
 
+// possibleCost returns an ignored column that may be what a unit costs, or −1.
+func (t *tableSource) possibleCost() int {
+	for _, i := range t.unknown {
+		if costWords.In(t.table.Title(i)) && !otherCosts.In(t.table.Title(i)) {
+			return i
+		}
+	}
+	return -1
+}
+
 // settleRivals asks where two columns could be one field, or where a price may be the selling price.
 func (t *tableSource) settleRivals() {
 	for f, c := range t.eachColumn {
@@ -83,10 +100,8 @@ func (t *tableSource) settleRivals() {
 		}
 		isPrice := f.Key() == BuyerUnitCost.Key() && c.rank == rankLoose &&
 			(t.tiers.lists == 0 || !t.tiers.uses(c.index))
-		if at := slices.IndexFunc(t.unknown, func(i int) bool {
-			return isPrice && costWords.In(t.table.Title(i)) && !otherCosts.In(t.table.Title(i))
-		}); at >= 0 {
-			c.rival = &column{index: t.unknown[at], title: t.table.Title(t.unknown[at])}
+		if at := t.possibleCost(); isPrice && at >= 0 {
+			c.rival = &column{index: at, title: t.table.Title(at)}
 		}
 		if c.rival != nil {
 			t.complain(c.rival.index, "could be %s, and so could %q; choose with --column %s", f, c.title,

@@ -37,9 +37,12 @@ func (r *reader) findItem() {
 
 // namesLines reports whether a column numbers the rows or the orders: none of its values comes on a second date.
 func (r *reader) namesLines(i int) bool {
-	const enough = 4
-	if r.date < 0 || r.sample[r.date].distinct() < enough {
+	const enoughDates, enoughRows = 4, 10
+	if r.date < 0 {
 		return false
+	}
+	if dates, c := r.sample[r.date].distinct(), &r.sample[i]; dates < enoughDates {
+		return dates > 1 && len(c.cells) >= enoughRows && c.distinct() == len(c.cells)
 	}
 	cells, first := r.sample[i].cells, map[string]string{}
 	for row, text := range cells {

@@ -14,15 +14,16 @@ var quantityHeaders = strings.Fields(`quantity qty unitssold quantitysold qtysol
 	salesunits orderquantity orderqty unitsshipped shippedqty units demand usage sold menge sales volume`)
 
 var (
-	quantityWords = table.NewVocabulary(`quantity qty units pieces pcs menge anzahl kwmeng fkimg lfimg`)
+	quantityWords = table.NewVocabulary(`quantity qty units pieces pcs menge anzahl kwmeng fkimg lfimg
+		cantidad quantidade qtd qtde quantité quantite quantità quantita aantal unidades`)
 	// demandWords may head units or money.
 	demandWords = table.NewVocabulary(`sales sale sold demand usage volume consumption orders absatz`)
 	moneyWords  = table.NewVocabulary(`price cost revenue amount value profit margin tax discount turnover umsatz money
-		usd eur gbp cogs`)
+		usd eur gbp cogs preis betrag precio importe valor preço montante prix montant prezzo`)
 	// stockWords mark a quantity that was not sold.
 	stockWords = table.NewVocabulary(`onhand hand inventory available balance remaining outstanding reserved returned
 		return returns refunded cancelled canceled received backorder backordered after per min max forecast projected
-		open level instock purchased receipt receipts`)
+		open level instock purchased receipt receipts saldo bestand`)
 	baseQuantities = table.NewVocabulary(`stockqty stockquantity quantitybase qtybase basequantity baseqty
 		qtyasperstockuom qtyinstockuom quantityinbaseunit qtyinbaseunit klmeng`)
 	// backgroundWords head what is recorded beside sales.
@@ -51,7 +52,7 @@ func (r *reader) quantityRank(i int) int {
 	switch name := table.Squeeze(title); {
 	case r.uses(i) || title == "" || table.IsTotal(title):
 	case slices.Contains(quantityHeaders, name) && r.sample[i].numbers > 0:
-		if name == "quantity" || name == "qty" {
+		if name == "quantity" || name == "qty" || quantityWords.In(title) && strings.Contains(name, "sold") {
 			return plainQuantity
 		} else if quantityWords.In(title) {
 			return someQuantity

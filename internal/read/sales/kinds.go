@@ -33,29 +33,35 @@ type verdict struct {
 var (
 	cancelledWords = table.NewVocabulary(`cancelled canceled cancel cancellation void voided deleted rejected declined
 		failed draft quote quotation inquiry opportunity estimate expired
-		abandoned lost storniert storno reversed unavailable`)
+		abandoned lost storniert storno reversed unavailable
+		cancelado cancelada anulado anulada annulé annulée annullato geannuleerd`)
 	movementWords = table.NewVocabulary(`purchase purchases purchased transfer transfers adjustment adjmt adjust
 		adjustments output production manufacture scrap writeoff opening stocktake count reconciliation restock inbound
-		incoming internal goodsreceipt itemreceipt inventoryreceipt inventoryshipment stockentry einkauf umlagerung`)
-	receiptWords = table.NewVocabulary(`receipt receipts received in buy`)
-	returnWords  = table.NewVocabulary(`return returns creditmemo creditnote refund retoure gutschrift`)
-	undoneWords  = table.NewVocabulary(`returned`)
-	saleWords    = table.NewVocabulary(`sale sales sold sell invoice invoiced shipped shipment shipping delivered
+		incoming internal goodsreceipt itemreceipt inventoryreceipt inventoryshipment stockentry einkauf umlagerung
+		damage damaged compra achat acquisto ajuste ajustement traslado transferencia transferência`)
+	receiptWords = table.NewVocabulary(`receipt receipts received in buy
+		entrada entrée entrata zugang eingang wareneingang`)
+	returnWords = table.NewVocabulary(`return returns creditmemo creditnote refund retoure gutschrift
+		devolución devolucion devolução retour reso`)
+	undoneWords = table.NewVocabulary(`returned`)
+	saleWords   = table.NewVocabulary(`sale sales sold sell invoice invoiced shipped shipment shipping delivered
 		delivery dispatched completed complete closed done posted paid fulfilled fulfillment confirmed open pending
-		approved processing released submitted billed order issue issued out outbound outgoing verkauf`)
+		approved processing released submitted billed order issue issued out outbound outgoing verkauf
+		abgang ausgang warenausgang venta venda vente vendita salida saída saida sortie uscita`)
 	// Of SAP's movement types, a goods issue for a delivery, its reversal, and a customer's return.
 	sapMovements = map[string]kind{"601": sale, "602": givenBack, "651": givenBack, "653": givenBack}
 
-	statusWords = table.NewVocabulary(`status state docstatus`)
-	typeWords   = table.NewVocabulary(`type kind bwart`)
+	statusWords = table.NewVocabulary(`status state docstatus estado statut stato situação`)
+	typeWords   = table.NewVocabulary(`type kind bwart tipo typ bewegungsart belegart`)
 	// lineWords may stand beside those in the header of a column that is about the line, and not the customer, say.
 	lineWords = table.NewVocabulary(`order line lineitem sales sale invoice document doc entry transaction trans txn
 		movement voucher fulfillment fulfilment financial delivery shipment shipping posting record ledger stock move
-		operation code name of`)
-	ledgerWords = table.NewVocabulary(`entry transaction trans txn movement voucher document bwart`)
-	flagWords   = table.NewVocabulary(`cancelled canceled void voided deleted storniert`)
-	denials     = table.NewVocabulary(`not non partially partly`)
-	noWords     = table.NewVocabulary(`0 no n false f nein 00`)
+		operation code name of de movimiento movimento mouvement pedido documento`)
+	ledgerWords = table.NewVocabulary(`entry transaction trans txn movement voucher document bwart
+		bewegungsart movimiento movimento mouvement`)
+	flagWords = table.NewVocabulary(`cancelled canceled void voided deleted storniert`)
+	denials   = table.NewVocabulary(`not non partially partly`)
+	noWords   = table.NewVocabulary(`0 no n false f nein 00`)
 )
 
 // isYes reports whether a cell is filled with something other than a no or a zero.

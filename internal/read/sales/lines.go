@@ -146,10 +146,10 @@ func (r *reader) addCell(h *History, l *line, column int) *read.Problem {
 	case r.stockOut >= 0 && isYes(l.Cell(r.stockOut)):
 		h.add(period, math.NaN())
 		r.stockOuts++
-	case table.IsUnknown(l.Cell(column)) && (l.Cell(column) == "" && r.blanksAreZero() || r.options.Blanks == Zero):
+	case isUnknown(l.Cell(column)) && (l.Cell(column) == "" && r.blanksAreZero() || r.options.Blanks == Zero):
 		h.add(period, 0)
 		r.blanks++
-	case table.IsUnknown(l.Cell(column)):
+	case isUnknown(l.Cell(column)):
 		h.add(period, math.NaN())
 		r.blanks++
 	default:
@@ -160,6 +160,11 @@ func (r *reader) addCell(h *History, l *line, column int) *read.Problem {
 		h.add(period, x)
 	}
 	return nil
+}
+
+// isUnknown knows what tools for data write, too.
+func isUnknown(text string) bool {
+	return table.IsUnknown(text) || text[0] > '9' && (strings.EqualFold(text, "nan") || strings.EqualFold(text, "missing"))
 }
 
 // checkRepeat refuses a second row for an item, or a month, where that cannot be a second sale.

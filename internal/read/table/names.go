@@ -29,7 +29,8 @@ var (
 	itemNames  = strings.Fields(`itemname productname rowlabels`)
 	maybeItems = strings.Fields(`id no name description`)
 
-	itemWords = NewVocabulary(`item lineitem sku product article artikel material part asin upc ean gtin barcode`)
+	itemWords = NewVocabulary(`item lineitem sku product article artikel material part asin upc ean gtin barcode
+		producto produto produit prodotto produkt artículo articulo articolo`)
 	codeWords = NewVocabulary(`id no nr nbr num number code ref reference key sku asin upc ean gtin barcode item`)
 	nameWords = NewVocabulary(`name description desc title`)
 	// otherWords make a header such as "Item Category Code" that of something else.
@@ -44,10 +45,11 @@ type ItemCandidate struct{ Column, Rank int }
 func (r *Row) ItemCandidates() (found []ItemCandidate) {
 	places := map[int]int{}
 	for i := range r.cells {
-		words := Words(r.Cell(i))
+		title := strings.TrimSuffix(r.Cell(i), "/id") // as Odoo marks a reference
+		words := Words(title)
 		name, last := strings.Join(words, ""), len(words)-1
 		places[i] = slices.Index(slices.Concat(itemCodes, itemNames, maybeItems), name)
-		switch byWords := last > 0 && itemWords.In(r.Cell(i)) && !otherWords.In(r.Cell(i)); {
+		switch byWords := last > 0 && itemWords.In(title) && !otherWords.In(title); {
 		case slices.Contains(itemCodes, name):
 			found = append(found, ItemCandidate{i, ItemCode})
 		case slices.Contains(itemNames, name):

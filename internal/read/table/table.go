@@ -203,6 +203,17 @@ func isComment(row *Row) bool { return strings.HasPrefix(row.Cell(0), "#") && ro
 // those that a condition leaves out.
 func (t *Table) Each(visit func(*Row) error) error { return readAhead(t.body, visit) }
 
+// FirstCells returns up to so many of a column's. It leaves any error to the next pass, which meets it again.
+func (t *Table) FirstCells(column, most int) (cells []string) {
+	_ = t.body(func(row *Row) error {
+		if cells = append(cells, strings.Clone(row.Name(column))); len(cells) == most {
+			return errEnough
+		}
+		return nil
+	})
+	return cells
+}
+
 // KeepLines has Each visit only some of the rows from now on.
 func (t *Table) KeepLines(keeps func(line int) bool) { t.keeps = keeps }
 
