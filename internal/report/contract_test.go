@@ -113,7 +113,7 @@ func TestAContractsNamesStayText(t *testing.T) {
 		}
 	}
 
-	page := hostileContract(t, "html").String()
+	page := withoutOwnScript(hostileContract(t, "html").String())
 	if found := regexp.MustCompile(`<b>|<script|src=|href=|url\(|NaN`).FindString(page); found != "" {
 		t.Errorf("the page holds %s", found)
 	}

@@ -3,6 +3,7 @@ package report_test
 import (
 	"bytes"
 	"encoding/csv"
+	"os"
 	"slices"
 	"strings"
 	"testing"
@@ -60,12 +61,16 @@ func TestNamesStayTextAndFiguresStayNumbersInXLSX(t *testing.T) {
 	}
 }
 
+func withoutOwnScript(page string) string {
+	return strings.Replace(page, "<script>"+string(testnet.Must(os.ReadFile("tables.js")))+"</script>", "", 1)
+}
+
 func TestNamesStayTextInHTMLAndOnATerminal(t *testing.T) {
 	var page, text bytes.Buffer
 	write(t, report.NewCatalogueHTML(func(p report.Page) error { return p.Write(&page) }, "<b>"))
 	write(t, report.NewSummary(&text, 0))
 	for _, forbidden := range []string{"<b>", "<script", "src=", "href=", "url(", "NaN"} {
-		if strings.Contains(page.String(), forbidden) {
+		if strings.Contains(withoutOwnScript(page.String()), forbidden) {
 			t.Errorf("the page holds %s", forbidden)
 		}
 	}
