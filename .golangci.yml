@@ -27,6 +27,9 @@ linters:
     lll:
       line-length: 120
       tab-width: 4
+    misspell:
+      # These head columns in other languages.
+      ignore-rules: [producto, quantite]
     gocyclo:
       min-complexity: 22
   exclusions:

@@ -14,10 +14,11 @@ import (
 )
 
 type backtestFlags struct {
-	items  itemFlags
-	output outputFlags
-	from   string
-	top    uint
+	items    itemFlags
+	contract contractFlags
+	output   outputFlags
+	from     string
+	top      uint
 }
 
 func newBacktest() *cobra.Command {
@@ -33,6 +34,7 @@ total, and name the items that the model does not fit.`,
 		RunE: f.run,
 	}
 	f.items.registerAlone(command)
+	f.contract.registerAlone(command)
 	f.output.register(command)
 	command.Flags().StringVar(&f.from, "test-from", "",
 		"replay from this `date` on (default: the last year, or the last third of a shorter history)")
@@ -41,6 +43,9 @@ total, and name the items that the model does not fit.`,
 }
 
 func (f *backtestFlags) run(command *cobra.Command, args []string) error {
+	if err := f.contract.apply(&f.items); err != nil {
+		return err
+	}
 	var test backtest.Test
 	f.items.history.known = func(s *sales.Sales) (_ int, err error) {
 		test.Sales = s

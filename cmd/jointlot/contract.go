@@ -22,11 +22,16 @@ type contractFlags struct {
 
 var deliveryFlags = []string{"delivery-cost", "vendor-delivery-cost", "delivery-capacity", "cycle-step"}
 
-func (f *contractFlags) register(command *cobra.Command) {
+// registerAlone adds the buyer's own terms of delivery.
+func (f *contractFlags) registerAlone(command *cobra.Command) {
 	f.command = command
+	addDelivery(command, &f.deliveries.BuyerCost, &f.deliveries.Capacity, &f.deliveries.CycleStep, "the buyer")
+}
+
+func (f *contractFlags) register(command *cobra.Command) {
+	f.registerAlone(command)
 	d, flags := &f.deliveries, command.Flags()
 	flags.BoolVar(&f.asked, "contract", false, "make one contract for each supplier, in place of a deal for each item")
-	addDelivery(command, &d.BuyerCost, &d.Capacity, &d.CycleStep, "the buyer")
 	flags.Var(amount(&d.VendorCost), "vendor-delivery-cost",
 		"what each truck of a shared delivery costs the vendor, in the deal's currency")
 }

@@ -1,7 +1,6 @@
 package main
 
 import (
-	"cmp"
 	"errors"
 	"slices"
 
@@ -79,9 +78,13 @@ func (f *demandFlags) run(command *cobra.Command, args []string) error {
 
 func (f *demandFlags) read(command *cobra.Command, file *read.File) (history *sales.Sales, err error) {
 	loadErr := f.saved.load(command)
-	if f.options.Table, err = f.table.options(); cmp.Or(loadErr, err) != nil {
-		return nil, errors.Join(loadErr, err)
+	// What was saved for the items and the history together holds wherever this file has the column.
+	shared, sharedErr := parseWhere(f.saved.reading.List("where", f.table.where))
+	f.options.Table, err = f.table.options()
+	if err := errors.Join(loadErr, sharedErr, err); err != nil {
+		return nil, err
 	}
+	f.options.Table.Own = shared
 	if history, err = sales.Read(file, f.options); err != nil {
 		return nil, err
 	}

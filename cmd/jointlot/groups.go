@@ -33,7 +33,8 @@ func groupOf(flag *pflag.Flag) string { return strings.Join(flag.Annotations[gro
 func init() { cobra.AddTemplateFunc("groupedUsages", groupedUsages) }
 
 func groupFlagsInHelp(root *cobra.Command) {
-	root.SetUsageTemplate(strings.Replace(root.UsageTemplate(), ".LocalFlags.FlagUsages", "groupedUsages .LocalFlags", 1))
+	root.SetUsageTemplate(strings.Replace(root.UsageTemplate(), ".LocalFlags.FlagUsages", "groupedUsages .LocalFlags",
+		1))
 }
 
 func groupedUsages(flags *pflag.FlagSet) string {

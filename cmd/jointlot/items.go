@@ -123,6 +123,9 @@ func (f *itemFlags) read(command *cobra.Command, args []string, extra ...items.S
 	if err == nil {
 		err = options.Table.Where.Err()
 	}
+	if err == nil && in.sales != nil {
+		err = f.settleWhere(command, in, options.Table.Where)
+	}
 	if err == nil {
 		err = f.saved.save(command, in.files)
 	}

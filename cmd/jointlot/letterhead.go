@@ -31,7 +31,8 @@ type letterhead struct {
 }
 
 func (f *nameFlags) letterhead(only protocol.Role) *letterhead {
-	l := &letterhead{Letterhead: report.Letterhead{Date: time.Now(), Warning: report.BothCosts}, seen: map[string]bool{}}
+	l := &letterhead{seen: map[string]bool{}}
+	l.Date, l.Warning = time.Now(), report.BothCosts
 	if f.buyer != "" {
 		l.Buyers = []string{f.buyer}
 	}

@@ -66,7 +66,7 @@ func (f *negotiateFlags) configure(
 		Stderr: command.ErrOrStderr(), Log: f.log.logger(command.ErrOrStderr()),
 	}
 	if setup.Buyer.Strategy == game.Human || setup.Vendor.Strategy == game.Human {
-		paths := append(args, f.items.buyer, f.items.vendor, f.items.demand, f.items.history.path)
+		paths := append([]string{f.items.buyer, f.items.vendor, f.items.demand, f.items.history.path}, args...)
 		if count > 1 || slices.Contains(paths, "-") {
 			return config, badFlag("the strategy human", "needs one item, from a file, or one contract")
 		}

@@ -108,8 +108,9 @@ func (f *offerFlags) lines(in *itemInput) (all []offer.Line, invalid result.Tall
 		notices = append(notices, "left off the sheet, with no other size to offer: "+read.Abridge(without))
 	}
 	if len(moved) > 0 {
-		notices = append(notices, "the usual shipment is your own best size, not today's (--baseline today starts "+
-			"from that): "+read.Abridge(moved))
+		notices = append(notices, "warning: the sheet starts from your own best size, so it asks a rebate for "+
+			"today's; "+
+			"--baseline today starts from that instead: "+read.Abridge(moved))
 	}
 	return all, invalid, notices
 }
@@ -142,7 +143,8 @@ func (f *offerFlags) answer(command *cobra.Command, args []string) error {
 	}
 	defer file.Close()
 	tables, _ := f.items.table.options() // reading the items reports any fault
-	sheet, err := offer.Read(file, table.Options{Sheet: f.pickSheet, Encoding: tables.Encoding, Decimal: tables.Decimal})
+	tables.Sheet, tables.Where = f.pickSheet, nil
+	sheet, err := offer.Read(file, tables)
 	if err != nil {
 		return err
 	}

@@ -36,14 +36,12 @@ items share trucks on one calendar.`,
 	}
 	f.items.registerAlone(command)
 	f.output.register(command)
-	d := &f.contract.deliveries
-	addDelivery(command, &d.BuyerCost, &d.Capacity, &d.CycleStep, "the buyer")
+	f.contract.registerAlone(command)
 	addTop(command, &f.top)
 	return command
 }
 
 func (f *planFlags) run(command *cobra.Command, args []string) error {
-	f.contract.command = command
 	if err := f.contract.apply(&f.items); err != nil {
 		return err
 	}

@@ -29,14 +29,18 @@ func (f *tableFlags) register(command *cobra.Command) {
 
 func (f *tableFlags) options() (table.Options, error) {
 	marks := map[string]read.Decimal{"point": read.DecimalPoint, "comma": read.DecimalComma}
+	where, err := parseWhere(f.where)
+	return table.Options{Sheet: f.sheet, Encoding: f.encoding, Decimal: marks[f.decimal], Where: where}, err
+}
+
+func parseWhere(texts []string) (*table.Where, error) {
 	where := &table.Where{}
 	var failures []error
-	for _, text := range f.where {
+	for _, text := range texts {
 		condition, err := table.ParseCondition(text)
 		where.Conditions, failures = append(where.Conditions, condition), append(failures, err)
 	}
-	return table.Options{Sheet: f.sheet, Encoding: f.encoding, Decimal: marks[f.decimal], Where: where},
-		errors.Join(failures...)
+	return where, errors.Join(failures...)
 }
 
 // readingFlags say how to read items from a file.

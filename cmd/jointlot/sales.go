@@ -38,6 +38,7 @@ func addSalesFlags(command *cobra.Command, o *sales.Options) {
 // historyFlags name the sales from which the items' demand is forecast.
 type historyFlags struct {
 	path, sheet string
+	where       []string
 	options     sales.Options
 	// known, unless nil, says how many of the first periods the forecast may know.
 	known func(*sales.Sales) (int, error)
@@ -47,6 +48,7 @@ func (f *historyFlags) register(command *cobra.Command) {
 	command.Flags().StringVar(&f.path, "sales", "", "forecast each item's demand from the sales history in this `file`")
 	defer markAdded(command, salesGroup)()
 	command.Flags().StringVar(&f.sheet, "sales-sheet", "", "the history's sheet in a workbook, by `name` or number")
+	command.Flags().StringArrayVar(&f.where, "sales-where", nil, "--where for the history alone: `COLUMN=VALUE`")
 	addSalesFlags(command, &f.options)
 }
 
@@ -58,10 +60,15 @@ func (f *historyFlags) forecast(
 	o.Table, o.ByLocation, o.Item = tables, request.ByLocation, cmp.Or(o.Item, request.Item)
 	o.Table.Sheet, o.Table.SheetFlag = cmp.Or(request.Sheet, f.sheet), "--sales-sheet"
 	o.BesideCosts, o.OnlyIfWide = request.File != nil, request.OnlyIfWide
+	own, err := parseWhere(f.where)
+	if err != nil {
+		return nil, nil, err
+	}
+	own.Flag, o.Table.Own = "--sales-where", own
 	history, err := sales.Read(cmp.Or(request.File, named), o)
 	if errors.Is(err, sales.ErrNotWide) {
 		return nil, nil, nil
-	} else if err != nil {
+	} else if err := cmp.Or(err, own.Err()); err != nil {
 		return nil, nil, err
 	}
 	periods := history.Len()
@@ -71,6 +78,35 @@ func (f *historyFlags) forecast(
 		}
 	}
 	return history, forecast.ForItems(history, periods), nil
+}
+
+// settleWhere sees to it that the demand of all places does not pass for that of the one which --where has chosen.
+// It moves what only the history has taken to --sales-where, so that a saved reading serves the items alone too.
+func (f *itemFlags) settleWhere(command *cobra.Command, in *itemInput, where *table.Where) error {
+	var shared []string
+	hasOwn := len(f.history.where) > 0
+	for _, c := range where.Conditions {
+		hasColumn, isTaken := where.In(in.sales.File, c)
+		isItems := slices.ContainsFunc(in.files, func(file *read.File) bool {
+			_, isTaken := where.In(file.Name, c)
+			return isTaken && (file.Name != in.sales.File || len(in.files) == 1)
+		})
+		switch {
+		case !isItems:
+			f.history.where, command.Flag("sales-where").Changed = append(f.history.where, c.String()), true
+			continue
+		case isTaken || !c.ChoosesPlace() || hasOwn:
+		case hasColumn:
+			return badFlag("--where "+c.String(), "matches no line of %s; say which lines are meant with --sales-where",
+				in.sales.File)
+		default:
+			notify(command, []string{fmt.Sprintf("warning: --where %s chooses the items, but every line of %s counts; "+
+				"if it has others' sales too, choose with --sales-where", c, in.sales.File)})
+		}
+		shared = append(shared, c.String())
+	}
+	f.table.where = shared
+	return nil
 }
 
 // checkUnused refuses a flag for a history where there is none, since it would seem to have done something.

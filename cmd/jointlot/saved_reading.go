@@ -14,7 +14,7 @@ import (
 // savedReading keeps the flags that say how files are read, for the next export.
 type savedReading struct {
 	from, to string
-	// isOfSales is set where --sheet picks a history's sheet, as --sales-sheet does elsewhere.
+	// isOfSales is set where --sheet and --where are for a history, as --sales-sheet and --sales-where are elsewhere.
 	isOfSales bool
 	reading   settings.Reading
 }
@@ -32,8 +32,8 @@ func (f *savedReading) register(command *cobra.Command) {
 func (f *savedReading) flags(command *cobra.Command) map[string]*pflag.Flag {
 	flags := map[string]*pflag.Flag{}
 	command.Flags().VisitAll(func(flag *pflag.Flag) {
-		if flag.Name == "sheet" && f.isOfSales {
-			flags["sales-sheet"] = flag
+		if (flag.Name == "sheet" || flag.Name == "where") && f.isOfSales {
+			flags["sales-"+flag.Name] = flag
 		} else if groupOf(flag) != "" {
 			flags[flag.Name] = flag
 		}
@@ -58,7 +58,9 @@ func (f *savedReading) save(command *cobra.Command, inputs []*read.File) error {
 	if err := refuseOverwrite("--save-reading", f.to, inputs); err != nil {
 		return err
 	}
-	if err := f.reading.Save(f.to, f.flags(command)); err != nil {
+	flags := f.flags(command)
+	delete(flags, "to") // it would leave out all that the next export adds
+	if err := f.reading.Save(f.to, flags); err != nil {
 		return badFlag("--save-reading", "cannot %v", err)
 	}
 	notify(command, []string{"wrote " + f.to + "; --reading uses it again"})

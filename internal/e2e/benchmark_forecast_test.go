@@ -56,7 +56,8 @@ func BenchmarkForecast(b *testing.B) {
 			b.Run(layout+"/"+args[0], func(b *testing.B) {
 				for b.Loop() {
 					cmd := n.command(args...)
-					if output, err := cmd.CombinedOutput(); err != nil || strings.Count(n.read("out.csv"), "SKU-") != items {
+					if output, err := cmd.CombinedOutput(); err != nil ||
+						strings.Count(n.read("out.csv"), "SKU-") != items {
 						b.Fatalf("%v: %s", err, output)
 					}
 					b.ReportMetric(peakMB(cmd.ProcessState), "peak-MB")

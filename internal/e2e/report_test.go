@@ -71,8 +71,8 @@ func TestASidecarReadsItsFileAsAPlanDid(t *testing.T) {
 	n.coordinator()
 	n.write("export.csv", "Ref,Plant,Offtake,Holding Cost\na,N,1000,5\na,S,2000,5\n")
 	n.write("sales.csv", "Month,Item,Qty,Channel\n2026-01,a,5,web\n2026-02,a,5,web\n2026-02,a,9,shop\n")
-	n.mustRun(strings.Fields("plan export.csv --column item=Ref --column demand=Offtake --where Plant=S --set demand_sd=0 " +
-		"--set order_cost=75 --sales sales.csv --where Channel=web --join-codes --save-reading erp.yaml")...)
+	n.mustRun(strings.Fields("plan export.csv --column item=Ref --column demand=Offtake --where Plant=S " +
+		"--set demand_sd=0 --set order_cost=75 --sales sales.csv --where Channel=web --save-reading erp.yaml")...)
 	shop := n.sidecar("buyer", "shop", "--watch", "export.csv", "--reading", "erp.yaml")
 	expectAll(t, shop.expect(200, "GET /v1/items/a", ""), `"demand":2000`, `"order_cost":75`)
 	n.write("export.csv", "Ref,Plant,Offtake,Holding Cost\na,N,1000,5\n")

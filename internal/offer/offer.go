@@ -85,7 +85,8 @@ func checkCustomer(item *items.Item) error {
 		return solver.FieldErrors{{Field: "vendor.production_rate", Problem: "must be above the demand"}}
 	case v.CurrentShipmentSize == 0:
 		return solver.FieldErrors{{
-			Field: "vendor.current_shipment_size", Problem: "is missing; give the units that the customer takes at a time",
+			Field:   "vendor.current_shipment_size",
+			Problem: "is missing; give the units that the customer takes at a time",
 		}}
 	}
 	// A sheet with the customer's bounds and nothing else wrong has them checked.

@@ -58,7 +58,8 @@ func TestAPickedLineLeavesBothBetterOffByTheirTrueCosts(t *testing.T) {
 				continue
 			}
 			b, v := byName[c.Item].Buyer, byName[c.Item].Vendor
-			change := solver.Solution{Independent: solver.PlanAt(b, v, c.Usual), Integrated: solver.PlanAt(b, v, c.Size)}
+			change := solver.Solution{Independent: solver.PlanAt(b, v, c.Usual),
+				Integrated: solver.PlanAt(b, v, c.Size)}
 			senders, receivers := change.Gains(c.Rebate)
 			if picked++; from == protocol.Vendor {
 				senders, receivers = receivers, senders
@@ -75,7 +76,7 @@ func TestAPickedLineLeavesBothBetterOffByTheirTrueCosts(t *testing.T) {
 }
 
 func FuzzRead(f *testing.F) {
-	f.Add("Item;Units a year;Usual shipment;New shipment;Rebate asked a year\na;1.000;200;400;1,50 €\n")
+	f.Add("Item;Units a year;Size with no rebate;Size offered;Rebate asked a year\na;1.000;200;400;1,50 €\n")
 	f.Add("item,from,demand,usual_shipment_size,shipment_size,rebate,usual_unit_price,unit_price\na,vendor,9,2,4,5,3,2")
 	own := game.RandomItem(rand.NewPCG(1, 2), 0)
 	own.Name = "a"

@@ -46,6 +46,18 @@ type Best struct {
 	solver.Measures
 }
 
+// index has several for a code that more than one item has.
+type index map[string]*items.Item
+
+var several = new(items.Item)
+
+func (x index) add(code string, item *items.Item) {
+	if x[code] != nil {
+		item = several
+	}
+	x[code] = item
+}
+
 // Pick answers each item on the sheet from the receiver's own. With folds, codes are matched by [table.FoldCode].
 func (s *Sheet) Pick(own iter.Seq[items.Item], folds bool) (choices []Choice) {
 	key := func(code string) string {
@@ -54,9 +66,11 @@ func (s *Sheet) Pick(own iter.Seq[items.Item], folds bool) (choices []Choice) {
 		}
 		return code
 	}
-	byName, byPartnersCode, byCode := map[string]*items.Item{}, map[string]*items.Item{}, map[string]*items.Item{}
+	byName, byPartnersCode, byCode := index{}, index{}, index{}
 	for item := range own {
-		byName[key(item.Name)], byCode[key(item.Code)], byPartnersCode[key(item.PartnerItem)] = &item, &item, &item
+		byName.add(key(item.Name), &item)
+		byCode.add(key(item.Code), &item)
+		byPartnersCode.add(key(item.PartnerItem), &item)
 	}
 	for _, lines := range s.Items {
 		first := &lines[0]
@@ -68,8 +82,8 @@ func (s *Sheet) Pick(own iter.Seq[items.Item], folds bool) (choices []Choice) {
 		c := Choice{Item: first.Item, Problems: s.problems[first.Item]}
 		switch {
 		case c.Problems != nil:
-		case item == nil && byCode[key(code)] != nil:
-			c.fail(first, "%.60q is in your file for several partners or places; choose one with --where", code)
+		case item == several, item == nil && byCode[key(code)] != nil:
+			c.fail(first, "%.60q is in your file more than once; choose a partner or a place with --where", code)
 		case item == nil:
 			c.fail(first, "%.60q is not among your items; if you have another code for it, give partner_item", code)
 		case len(item.Problems) > 0:
@@ -112,8 +126,9 @@ func (c *Choice) choose(item *items.Item, lines []Line) {
 			continue
 		}
 		c.Status, c.Reason, c.Best = Picked, "", &Best{
-			Usual: line.Usual, Size: line.Size, Rebate: line.Rebate, PerUnit: rounded(line.Rebate.Amount()/line.Demand, 4),
-			Gain: gain, Measures: measures.Or(line.Measures),
+			Usual: line.Usual, Size: line.Size, Rebate: line.Rebate,
+			PerUnit: rounded(line.Rebate.Amount()/line.Demand, 4),
+			Gain:    gain, Measures: measures.Or(line.Measures),
 		}
 	}
 	if c.Best != nil && first.From == protocol.Vendor {
@@ -140,7 +155,8 @@ func (c *Choice) check(item *items.Item, line *Line, own solver.Measures) {
 			number.Quantity(line.Demand), number.Quantity(item.Buyer.Demand)))
 	}
 	if v := &item.Vendor; differs(v.CurrentShipmentSize, line.Usual) && v.Baseline != solver.BaselineToday {
-		c.Notes = append(c.Notes, "the sheet's usual size is not today's; --baseline today measures your gain from today")
+		c.Notes = append(c.Notes, "the sheet's usual size is not today's; --baseline today measures your gain from "+
+			"today")
 	}
 	if (own.Currency == "") != (line.Currency == "") {
 		c.Notes = append(c.Notes, "only one side names a currency, so nothing has checked that the other is in it too")

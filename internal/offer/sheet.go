@@ -22,8 +22,8 @@ const MaxLines = 1_000_000
 
 // Titles head a sheet that is for people, by the names of its columns. Either is read.
 var Titles = map[string]string{
-	"item": "Item", "partner_item": "Your code", "demand": "Units a year", "usual_shipment_size": "Usual shipment",
-	"shipment_size": "New shipment", "usual_unit_price": "Usual price", "unit_price": "New price",
+	"item": "Item", "partner_item": "Your code", "demand": "Units a year", "usual_shipment_size": "Size with no rebate",
+	"shipment_size": "Size offered", "usual_unit_price": "Usual price", "unit_price": "New price",
 	"currency": "Currency", "unit": "Unit",
 }
 
@@ -82,7 +82,8 @@ func Read(file *read.File, options table.Options) (*Sheet, error) {
 		return nil, err
 	}
 	r := &sheetReader{
-		Sheet: &Sheet{problems: map[string]read.Problems{}}, table: t, numbers: t.Numbers(), sender: t.Header.Find("from"),
+		Sheet: &Sheet{problems: map[string]read.Problems{}}, table: t, numbers: t.Numbers(),
+		sender: t.Header.Find("from"),
 	}
 	r.columns, r.From, _ = findColumns(&t.Header)
 	for _, name := range append([]string{"item"}, figures[:4]...) {
@@ -148,7 +149,8 @@ func (r *sheetReader) gather() error {
 		if first := &r.Items[at][0]; len(problems) == 0 && r.problems[line.Item] == nil &&
 			(first.Demand != line.Demand || first.Usual != line.Usual || first.Measures != line.Measures) {
 			problems = append(problems, line.place.Problemf(
-				"differs from line %d in the item's units a year, usual shipment, unit or currency", first.place.Line))
+				"differs from line %d in the item's units a year, size with no rebate, unit or currency",
+				first.place.Line))
 		}
 		if len(problems) > 0 {
 			r.problems[line.Item] = append(r.problems[line.Item], problems...)

@@ -38,7 +38,8 @@ func backtestColumns() []Column[backtest.Row] {
 		style                    Style
 		of                       func(*figures) *float64
 	}{
-		{"service_level", "Service promised", "Service achieved", Percent, func(f *figures) *float64 { return &f.Service }},
+		{"service_level", "Service promised", "Service achieved", Percent,
+			func(f *figures) *float64 { return &f.Service }},
 		{"fill_rate", "Fill promised", "Fill achieved", Percent, func(f *figures) *float64 { return &f.FillRate }},
 		{"buyer_cost", "Cost promised", "Cost achieved", Money, func(f *figures) *float64 { return f.Cost }},
 		{"demand", "Forecast", "Sold", Quantity, func(f *figures) *float64 { return &f.Demand }},
@@ -96,7 +97,8 @@ func backtestList(t *backtest.Test, rows []backtest.Row, source string) list[bac
 	l.lead = []string{fmt.Sprintf("Planned on %s to %s, and replayed on %s to %s. Costs and demand are for a year.",
 		s.Label(0), s.Label(t.From-1), s.Label(t.From), s.Label(s.Len()-1))}
 	if total != nil {
-		l.lead = append(l.lead, fmt.Sprintf("Over %s, the plans promised no stock-out in %s of cycles, and achieved %s.",
+		l.lead = append(l.lead, fmt.Sprintf("Over %s, the plans promised no stock-out in %s of cycles, and "+
+			"achieved %s.",
 			number.Plural(len(l.rows), "item"), number.Percent(total.Promised.Service),
 			number.Percent(total.Achieved.Service)))
 		l.totals, l.figures = backtestTotals(total), func() []chart.Figure { return backtestCharts(t, l.rows, total) }

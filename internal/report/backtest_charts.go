@@ -89,7 +89,8 @@ func costScatter(rows []backtest.Row) *chart.Lines {
 	lines := &chart.Lines{
 		Title: "Each item's cost", XLabel: "Promised (a year)", YLabel: "Achieved (a year)",
 		Series: []chart.Series{
-			{Name: "As promised", Color: chart.Total, Dashed: true, Points: []chart.Point{{}, {X: largest, Y: largest}}},
+			{Name: "As promised", Color: chart.Total, Dashed: true,
+				Points: []chart.Point{{}, {X: largest, Y: largest}}},
 			{Name: "Fits", Color: chart.Buyer, Dots: true, NoLine: true},
 			{Name: "Does not fit", Color: chart.Palette[3], Dots: true, NoLine: true},
 		},

@@ -41,7 +41,8 @@ func DemandColumns(isForecast bool) []Column[sales.Estimate] {
 			Number: func(e *estimate) (float64, bool) { return optional(e.ForecastError) },
 		},
 		Column[estimate]{
-			Name: "demand_distribution", Title: "Shape", Text: func(e *estimate) string { return string(e.Distribution) },
+			Name: "demand_distribution", Title: "Shape",
+			Text: func(e *estimate) string { return string(e.Distribution) },
 		})
 }
 

@@ -48,7 +48,8 @@ func (l list[T]) text(top int) string {
 			sheet.Rows = sheet.Rows[:top+1]
 		}
 		if out.WriteString("\n" + sheet.String()); top > 0 && hidden > 0 {
-			fmt.Fprintf(&out, "  … and %s; --top 0 lists all, and -o writes a file.\n", number.Plural(hidden, "more row"))
+			fmt.Fprintf(&out, "  … and %s; --top 0 lists all, and -o writes a file.\n",
+				number.Plural(hidden, "more row"))
 		}
 	}
 	if len(l.rows) > 0 {

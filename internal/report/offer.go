@@ -17,7 +17,9 @@ import (
 func OfferLayout(from protocol.Role, top int) Layout[offer.Line] {
 	describe := func(lines []offer.Line) list[offer.Line] { return offerList(from, lines) }
 	layout := listLayout("", offerColumns(from), top, describe)
-	layout.XLSX = withOverview("", nil, func(lines []offer.Line) overview[offer.Line] { return describe(lines).overview })
+	layout.XLSX = withOverview("", nil, func(lines []offer.Line) overview[offer.Line] {
+		return describe(lines).overview
+	})
 	return layout
 }
 
@@ -56,7 +58,7 @@ func offerList(from protocol.Role, lines []offer.Line) (l list[offer.Line]) {
 	})
 	l.lead = []string{
 		"Another shipment size may save you money. We will take any of these, for the rebate beside it.",
-		"Choose at most one line for each item. Otherwise the usual shipment stands, with no rebate.",
+		"Choose at most one line for each item. Otherwise we keep to the size with no rebate.",
 	}
 	if from == protocol.Vendor {
 		l.lead[0] = "Another shipment size saves us money. Order in any of these, and we will pay the rebate beside it."
@@ -83,8 +85,8 @@ func pickColumns() []Column[offer.Choice] {
 	return []Column[choice]{
 		textOf("item", itemTitle, func(c *choice) string { return c.Item }),
 		textOf("status", "Status", func(c *choice) string { return string(c.Status) }),
-		best("usual_shipment_size", "Usual shipment", Units, func(b *offer.Best) float64 { return b.Usual }),
-		best("shipment_size", "New shipment", Units, func(b *offer.Best) float64 { return b.Size }),
+		best("usual_shipment_size", "Size with no rebate", Units, func(b *offer.Best) float64 { return b.Usual }),
+		best("shipment_size", "Size to take", Units, func(b *offer.Best) float64 { return b.Size }),
 		best("rebate", "Rebate a year", Money, func(b *offer.Best) float64 { return b.Rebate.Amount() }),
 		best("rebate_per_unit", "Per unit", Precise, func(b *offer.Best) float64 { return b.PerUnit }),
 		best("gain", "You gain a year", Money, func(b *offer.Best) float64 { return b.Gain }),

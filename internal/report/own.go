@@ -38,7 +38,8 @@ func ownColumns() []Column[result.Own] {
 		figure("fill_rate", "Fill rate", FinePercent, func(f *figures) float64 { return f.FillRate }),
 		figure("buyer_cost", "Cost a year", Money, func(f *figures) float64 { return f.BuyerCost }),
 		figure("service_level", "Service", Percent, func(f *figures) float64 { return f.Service }),
-		today("current_shipment_size", "Today's size", Quantity, func(t *result.Today) float64 { return t.CurrentSize }),
+		today("current_shipment_size", "Today's size", Quantity,
+			func(t *result.Today) float64 { return t.CurrentSize }),
 		today("current_buyer_cost", "Cost today", Money, func(t *result.Today) float64 { return t.CurrentCost }),
 		today("saving_vs_current", "Saving", Money, func(t *result.Today) float64 { return t.Saving }),
 		unlessZero(figure("unit_price", "Unit price", Precise, func(f *figures) float64 { return f.UnitPrice })),
@@ -86,7 +87,8 @@ func ownList(plans []result.Own, source string) list[result.Own] {
 	l.title, l.columns = "The buyer's own plan", inUse(pick(ownColumns(), names), l.rows)
 	l.lead = append([]string{
 		fmt.Sprintf("The buyer's own best plan for %s.", number.Plural(len(l.rows), "item")),
-		"Each time, order up to the level given. If you check stock daily instead, order a shipment at the reorder point.",
+		"Each time, order up to the level given; the safety stock is part of it.",
+		"If you check stock daily instead, order a shipment at the reorder point, which has its own.",
 	}, ownCalendars(l.rows)...)
 	l.totals, l.notes = totals, notes.sentences()
 	l.addAside("Not planned", unplanned)

@@ -48,7 +48,8 @@ func (w *contractsWorkbook) Close() error {
 func plainLineColumns() []Column[contractRow] {
 	return []Column[contractRow]{
 		lineItemColumn, titled("Supplier", supplierColumn), titled("Status", lineStatusColumn),
-		lineColumn("", "Buyer's own size", Quantity, func(l *result.Line) float64 { return l.Independent.ShipmentSize }),
+		lineColumn("", "Buyer's own size", Quantity,
+			func(l *result.Line) float64 { return l.Independent.ShipmentSize }),
 		lineColumn("", "Size to ship", Quantity, func(l *result.Line) float64 { return l.ShipmentSize }),
 		lineColumn("", "Days apart", Quantity, func(l *result.Line) float64 { return l.Standing.CycleDays }),
 		titled("Vendor pays a year", linePaymentColumn), lineDiscountColumn,

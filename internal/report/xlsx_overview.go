@@ -92,8 +92,11 @@ func withOverview[T any](
 
 func (o overview[T]) writeAlone(out io.Writer, head *Letterhead) error {
 	book, err := newWorkbook(overviewSheet)
+	if err != nil {
+		return err
+	}
 	defer book.file.Close()
-	if err := errors.Join(err, o.write(book, head)); err != nil {
+	if err := o.write(book, head); err != nil {
 		return err
 	}
 	return book.file.Write(out)

@@ -34,7 +34,8 @@ func (c *checkup) finish(d *draft, settings []Setting) Item {
 	*c = checkup{draft: d, found: slices.Clip(d.problems), convertedFrom: c.convertedFrom}
 	if d.discarded {
 		return Item{
-			Name: d.name, Code: d.code, Partner: d.partner, Place: d.place, Problems: d.problems, Idle: d.idle, draft: d,
+			Name: d.name, Code: d.code, Partner: d.partner, Place: d.place, Problems: d.problems, Idle: d.idle,
+			draft: d,
 		}
 	}
 	if err := protocol.CheckItem(d.name); err != nil {

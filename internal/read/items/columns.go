@@ -82,7 +82,7 @@ func (t *tableSource) assignColumns() {
 	}
 	t.findPriceUnit(mapped)
 	var unknown []int
-	isVendorsAlone := t.only == protocol.Vendor && !(t.options.Alone && t.hasHeading(OrderCost))
+	isVendorsAlone := t.only == protocol.Vendor && (!t.options.Alone || !t.hasHeading(OrderCost))
 	measured := map[int]heading{}
 	for i := range header.Len() {
 		if mapped[i] || slices.Contains([]int{t.item, t.partner, t.location, t.priceUnit}, i) || header.Cell(i) == "" {

@@ -38,7 +38,8 @@ func (all *Demands) drafts(only protocol.Role) source {
 			name := table.At(demand.Code, demand.Location)
 			d := &draft{
 				name: name, code: demand.Code, history: name, notes: demand.Notes, only: only, locate: locate,
-				place: read.Place{File: all.File, Line: demand.Line}, idle: demand.Idle, withDemand: only == protocol.Vendor,
+				place: read.Place{File: all.File, Line: demand.Line}, idle: demand.Idle,
+				withDemand: only == protocol.Vendor,
 			}
 			for _, s := range demand.Settings {
 				d.set(s)

@@ -10,9 +10,7 @@ import (
 	"github.com/jointlot/jointlot/protocol"
 )
 
-// describe tells the user how each column is read.
-func (t *tableSource) describe() []string {
-	lines := []string{fmt.Sprintf("%s: %s, %s", t.table.File, number.Plural(t.count, "item"), t.table.Source)}
+func (t *tableSource) meanings() map[int]string {
 	meanings := map[int]string{t.item: meansItem, t.priceUnit: "the units that a cost or price is for"}
 	if t.options.Partners || t.hasPartners || t.options.Alone {
 		meanings[t.partner] = meansPartner
@@ -34,6 +32,13 @@ func (t *tableSource) describe() []string {
 		}
 	}
 	t.tiers.describe(meanings)
+	return meanings
+}
+
+// describe tells the user how each column is read.
+func (t *tableSource) describe() []string {
+	lines := []string{fmt.Sprintf("%s: %s, %s", t.table.File, number.Plural(t.count, "item"), t.table.Source)}
+	meanings := t.meanings()
 	if t.hasPartners {
 		t.warn("an item with several partners has a result for each, with its whole demand, so totals count it " +
 			"more than once; --where chooses one")

@@ -3,7 +3,9 @@ package items
 import (
 	"cmp"
 	"fmt"
+	"regexp"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/jointlot/jointlot/internal/read"
@@ -35,6 +37,14 @@ var periodLetters = map[string]Unit{"d": Day, "w": Week, "m": Month, "q": Quarte
 
 // cutPeriod parts a length of time such as "2 weeks" from its unit.
 func cutPeriod(text string) (figure string, period Unit) {
+	if m := duration.FindStringSubmatch(text); m != nil {
+		seconds := 0
+		for i, length := range []int{secondsPerDay, 60 * 60, 60, 1} {
+			count, _ := strconv.Atoi(m[i+1]) // the days may be missing
+			seconds += count * length
+		}
+		return strconv.Itoa(seconds), Second
+	}
 	end := strings.LastIndexAny(text, "0123456789") + 1
 	word := strings.ToLower(strings.Trim(text[end:], " .()>"))
 	if period = cmp.Or(periodWords[word], periodLetters[word]); period == "" || end == 0 {
@@ -70,3 +80,6 @@ func (t *tableSource) dropMisfits() {
 	}
 	t.listColumns()
 }
+
+// duration is how frePPLe and databases write one, as in "14 00:00:00".
+var duration = regexp.MustCompile(`^(?:(\d{1,5})(?: days?,?)? )?(\d{1,5}):(\d\d):(\d\d)$`)

@@ -36,7 +36,7 @@ type spec struct {
 	// parse reads a field that is a word.
 	parse func(string) (string, error)
 	// headers are its other headers, squeezed and rid of periods, currencies and sides. Those after a slash
-	// give way to a better header, and those after a bar to any. The buyer's stand for both where both parties have one.
+	// give way to a better header, and those after a bar to any. The buyer's stand for the vendor's field too.
 	headers string
 	// per lists what a header may say it is per. Freight per unit, for one, is not a shipment's cost.
 	per string

@@ -165,7 +165,7 @@ var fields = [...]spec{
 		key: "unit_cost", side: protocol.Buyer, traits: positive | prefixed, dimension: moneyPerUnit,
 		meaning: "what one unit costs the buyer", per: "unit item piece",
 		headers: "costperunit purchaseprice purchasecost standardcost itemcost " +
-			"/ cost cogs unitcogs costprice buyprice buyingprice landedcost unitlandedcost averagecost avgcost " +
+			"/ cost unitcogs costprice buyprice buyingprice landedcost unitlandedcost averagecost avgcost " +
 			"lastdirectcost directunitcost lastpurchaseprice lastpurchaserate valuationrate standardprice stprs " +
 			"movingprice movingaverageprice verpr einkaufspreis | unitprice price",
 	},

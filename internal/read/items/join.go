@@ -67,7 +67,7 @@ func (j *join) describe(r *reading, items int) {
 	}
 	cure := ""
 	if slices.ContainsFunc(j.unmatched, func(name string) bool { return folded[table.FoldCode(name)] }) {
-		cure = "; some differ only in case, spacing or leading zeros, and --join-codes would match them"
+		cure = "; some are only written differently, and --join-codes would match them"
 	}
 	switch j.orphans = nil; {
 	case j.isForecast && len(j.unmatched) == items && len(unused) > 0:

@@ -25,7 +25,7 @@ func (t *tableSource) findPriceUnit(mapped map[int]bool) {
 			continue
 		}
 		switch areRound, areWhole := t.surveyPriceUnit(i); {
-		case areRound, areWhole && table.Squeeze(t.table.Title(i)) != "priceunit":
+		case areRound, areWhole && table.Squeeze(t.table.Title(i)) == "peinh":
 			t.priceUnit = i
 		case areWhole:
 			t.complain(i, "could be a price, or the units that the cost is for; give --column %s or --column %s",
@@ -36,7 +36,8 @@ func (t *tableSource) findPriceUnit(mapped map[int]bool) {
 
 func (t *tableSource) hasCostBeside(column int) bool {
 	for i := range t.table.Header.Len() {
-		if h, known := readHeading(t.table.Header.Cell(i)); i != column && known && h.field.Key() == BuyerUnitCost.Key() {
+		if h, known := readHeading(t.table.Header.Cell(i)); i != column && known &&
+			h.field.Key() == BuyerUnitCost.Key() {
 			return true
 		}
 	}

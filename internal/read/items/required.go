@@ -26,12 +26,15 @@ func (r *reading) lacks(takes, hasColumn func(Field) bool, mayHavePrices, failsA
 		}
 	}
 	// Certain demand needs no target, so only a forecast is sure to. Otherwise it is worth saying with the rest.
-	isCertain := slices.Contains(r.options.Settings, Setting{Field: DemandSD})
-	if (r.hasForecast || failsAnyway || len(missing) > 0) && takes(ServiceLevel) && !isCertain &&
-		!slices.ContainsFunc(allFields, func(f Field) bool { return f.has(service) && supplied(f) }) {
+	if (r.hasForecast || failsAnyway || len(missing) > 0) && takes(ServiceLevel) && r.lacksTarget(supplied) {
 		missing = append(missing, ServiceLevel)
 	}
 	return missing
+}
+
+func (r *reading) lacksTarget(supplied func(Field) bool) bool {
+	isCertain := slices.Contains(r.options.Settings, Setting{Field: DemandSD})
+	return !isCertain && !slices.ContainsFunc(allFields, func(f Field) bool { return f.has(service) && supplied(f) })
 }
 
 // requireColumns reports each needed field that nothing supplies, once and not for every row.

@@ -221,7 +221,7 @@ func (t *tableSource) fill(d *draft, row *table.Row) {
 			}
 		}
 		if table.IsUnknown(row.Cell(c.index)) {
-			if c.blankNote != "" && (t.tiers.lists == 0 || !t.tiers.uses(c.index)) {
+			if c.blankNote != "" && !t.tiers.isUsing(c.index) {
 				d.notes = append(d.notes, c.blankNote)
 			}
 			continue

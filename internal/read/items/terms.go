@@ -45,7 +45,7 @@ var lookalikes = []struct {
 func (t *tableSource) warnOfIgnoredTerms() {
 	for _, i := range t.unknown {
 		title := t.table.Title(i)
-		if t.tiers.lists > 0 && t.tiers.uses(i) || t.table.IsFiltered(i) || slices.Contains(t.historyColumns, i) {
+		if t.tiers.isUsing(i) || t.table.IsFiltered(i) || slices.Contains(t.historyColumns, i) {
 			continue
 		}
 		for _, like := range lookalikes {
@@ -57,7 +57,8 @@ func (t *tableSource) warnOfIgnoredTerms() {
 			switch {
 			case !t.takes(f) || t.columns[f] != nil || t.isSet(f) || t.isJoined(f):
 			case (f == MinShipment || f == MaxShipment) && packWords.In(title):
-				t.warn("%s is ignored, but looks like %s in packs; if it is, add a column %[2]s with it in units", title, f)
+				t.warn("%s is ignored, but looks like %s in packs; if it is, add a column %[2]s with it in units",
+					title, f)
 			default:
 				t.warn("%s is ignored, but looks like %s (%s); if it is, give --column %s", title, f, f.Meaning(),
 					table.Quoted(f.String()+"="+title))
@@ -98,14 +99,14 @@ func (t *tableSource) settleRivals() {
 		if !t.isNeeded(f) {
 			continue
 		}
-		isPrice := f.Key() == BuyerUnitCost.Key() && c.rank == rankLoose &&
-			(t.tiers.lists == 0 || !t.tiers.uses(c.index))
+		isPrice := f.Key() == BuyerUnitCost.Key() && c.rank == rankLoose && !t.tiers.isUsing(c.index)
 		if at := t.possibleCost(); isPrice && at >= 0 {
 			c.rival = &column{index: at, title: t.table.Title(at)}
 		}
 		if c.rival != nil {
-			t.complain(c.rival.index, "could be %s, and so could %q; choose with --column %s", f, c.title,
-				table.Quoted(f.String()+"="+c.rival.title))
+			t.complain(c.rival.index, "could be %s, and so could %q; choose with --column %s or --column %s", f,
+				c.title,
+				table.Quoted(f.String()+"="+c.rival.title), table.Quoted(f.String()+"="+c.title))
 		} else if isPrice {
 			t.warn("%s is taken for what a unit costs; if it is the selling price, the holding cost is too high",
 				c.title)

@@ -209,3 +209,6 @@ func (s *tiers) describe(meanings map[int]string) {
 		meanings[c.index] = meaning
 	}
 }
+
+// isUsing is uses, once some rows have made a list.
+func (t *tiers) isUsing(column int) bool { return t.lists > 0 && t.uses(column) }

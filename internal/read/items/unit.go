@@ -16,6 +16,7 @@ type Unit string
 
 // The units.
 const (
+	Second   Unit = "second"
 	Day      Unit = "day"
 	Week     Unit = "week"
 	Month    Unit = "month"
@@ -24,6 +25,8 @@ const (
 	Percent  Unit = "percent"
 	Fraction Unit = "fraction"
 )
+
+const secondsPerDay = 24 * 60 * 60
 
 var periodWords = map[string]Unit{
 	"day": Day, "days": Day, "daily": Day,
@@ -36,6 +39,8 @@ var periodWords = map[string]Unit{
 // PerYear returns how many of the period make a year.
 func (u Unit) PerYear() float64 {
 	switch u {
+	case Second:
+		return solver.DaysPerYear * secondsPerDay
 	case Day:
 		return solver.DaysPerYear
 	case Week:
@@ -57,6 +62,8 @@ func (f Field) conversion(period Unit) (float64, string) {
 	switch {
 	case period == "" || f.isDays() && period == Day || !f.isDays() && period == Year:
 		return 1, ""
+	case period == Second:
+		return 1.0 / secondsPerDay, "in seconds"
 	case f.isDays():
 		return solver.DaysPerYear / count, fmt.Sprintf("in %ss, so × %s",
 			period, number.Quantity(solver.DaysPerYear/count))
@@ -88,6 +95,8 @@ func (u *Units) Add(text string) error {
 	switch word = canonicalKey(word); {
 	case periodWords[word] != "" && f.takesPeriod():
 		u.periods[f] = periodWords[word]
+	case strings.TrimSuffix(word, "s") == string(Second) && f.isDays():
+		u.periods[f] = Second
 	case (Unit(word) == Percent || Unit(word) == Fraction) && f.has(fraction):
 		u.scales[f] = Unit(word)
 	case f.has(fraction) && !f.takesPeriod():
@@ -134,7 +143,8 @@ func (t *tableSource) settleFactors() {
 		switch {
 		case f.isDays() && !c.cells.bare:
 		case f.isDays():
-			t.complain(c.index, "does not say whether it counts days or weeks; give --unit %s=day, or week or month", f)
+			t.complain(c.index, "does not say whether it counts days or weeks; give --unit %s=day, "+
+				"or week, month or second", f)
 		case f != Demand && f.spec().dimension == quantity && t.demandPeriod != "" && t.demandPeriod != Year:
 			t.complain(c.index, "could be per %s like the demand, or per year; "+
 				"give --unit %s=%[1]s or --unit %[2]s=year", t.demandPeriod, f)

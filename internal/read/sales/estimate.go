@@ -111,7 +111,10 @@ func warnings(times, sales []float64, mean float64, period items.Unit) (found []
 		clearTrend           = 3   // standard errors
 	)
 	count := float64(len(sales))
-	if mean <= 0 {
+	if mean < 0 {
+		return []string{"no net sales, so there is no demand to plan for; if sales are negative, give --issues " +
+			"negative"}
+	} else if mean == 0 {
 		return []string{"no net sales, so there is no demand to plan for"}
 	}
 	if len(sales) < fewPeriods {

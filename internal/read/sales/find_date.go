@@ -23,7 +23,7 @@ var (
 		items.Month:   table.NewVocabulary(`month months mon mth monat`),
 		items.Quarter: table.NewVocabulary(`quarter qtr`),
 	}
-	yearHeaders = table.NewVocabulary(`year yr jahr`)
+	yearHeaders = table.NewVocabulary(`year yr jahr fy año ano année anno`)
 	countWords  = table.NewVocabulary(`no nr num number id index of year iso calendar fiscal`)
 )
 

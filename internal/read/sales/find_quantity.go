@@ -28,10 +28,13 @@ var (
 		qtyasperstockuom qtyinstockuom quantityinbaseunit qtyinbaseunit klmeng`)
 	// backgroundWords head what is recorded beside sales.
 	backgroundWords = table.NewVocabulary(`temperature temp weather rain humidity precipitation promo promotion holiday
-		isholiday weekday dayofweek fuel cpi unemployment id index unnamed store year month week day quarter`)
-	fillerWords = table.NewVocabulary(`mean avg average min max is of public school flag unit total sales`)
+		isholiday weekday dayofweek fuel cpi unemployment id index unnamed store year month week day quarter
+		humid prec sun sunshine wind`)
+	fillerWords = table.NewVocabulary(`mean avg average min max is of public school flag unit total sales
+		height mm dur h`)
 
-	unitHeaders     = strings.Fields(`uom unit unitofmeasure unitofmeasurecode salesunit salesuom productuom vrkme`)
+	unitHeaders = strings.Fields(`uom unit unitofmeasure unitofmeasurecode salesunit salesuom productuom vrkme
+		unitofentry erfme`)
 	baseUnitHeaders = strings.Fields(`stockuom baseunit baseuom baseunitofmeasure meins bun`)
 	factorHeaders   = strings.Fields(`conversionfactor uomconversionfactor qtyperunitofmeasure`)
 	stockOutWords   = table.NewVocabulary(`stockout stockouts outofstock daysoutofstock oos soldout ofstock`)
@@ -48,16 +51,11 @@ const (
 )
 
 func (r *reader) quantityRank(i int) int {
-	title := r.table.Title(i)
+	title := table.OwnTitle(r.table.Title(i))
 	switch name := table.Squeeze(title); {
-	case r.uses(i) || title == "" || table.IsTotal(title):
+	case r.uses(i) || title == "" || table.IsTotal(title) || name == "inqty" || name == "qtyin":
 	case slices.Contains(quantityHeaders, name) && r.sample[i].numbers > 0:
-		if name == "quantity" || name == "qty" || quantityWords.In(title) && strings.Contains(name, "sold") {
-			return plainQuantity
-		} else if quantityWords.In(title) {
-			return someQuantity
-		}
-		return someDemand
+		return usualRank(title)
 	case !r.sample[i].isNumeric() || moneyWords.In(title) || stockOutWords.In(title) || r.sample[i].money > 0:
 	case baseQuantities[name]:
 		return inBaseUnits
@@ -70,6 +68,16 @@ func (r *reader) quantityRank(i int) int {
 		return anyNumber
 	}
 	return noQuantity
+}
+
+func usualRank(title string) int {
+	switch name := table.Squeeze(title); {
+	case !quantityWords.In(title):
+		return someDemand
+	case name == "quantity" || name == "qty" || strings.Contains(name, "sold"):
+		return plainQuantity
+	}
+	return someQuantity
 }
 
 func (r *reader) findQuantities() {
@@ -164,7 +172,7 @@ func (r *reader) findUnit() {
 	header := &r.table.Header
 	own, base := findAny(header, unitHeaders), findAny(header, baseUnitHeaders)
 	switch factor := findAny(header, factorHeaders); {
-	case baseQuantities.Is(r.table.Title(r.quantities[0])):
+	case baseQuantities.Is(table.OwnTitle(r.table.Title(r.quantities[0]))):
 		r.unit = base
 	case factor >= 0 && header.Find("entrytype") >= 0: // Business Central's ledger has its quantities in base units
 	case factor >= 0 && own >= 0:

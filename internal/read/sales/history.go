@@ -23,7 +23,14 @@ type History struct {
 	// launch is the first period in which it was on sale.
 	launch       int
 	latestPeriod int
+	walk         walk
 	places       map[string]int
+}
+
+// walk is how an item's lines at one place have gone through the periods so far.
+type walk struct {
+	place         string
+	period, rises int
 }
 
 // Name returns the item's code, with its location if it has one.

@@ -22,61 +22,18 @@ const (
 	noSale
 )
 
-// verdict is what one value of a status or type column says of its lines.
-type verdict struct {
-	kind
-	known bool
-	// isMovement marks a purchase, a transfer or the like, and so a ledger.
-	isMovement bool
-}
-
-var (
-	cancelledWords = table.NewVocabulary(`cancelled canceled cancel cancellation void voided deleted rejected declined
-		failed draft quote quotation inquiry opportunity estimate expired
-		abandoned lost storniert storno reversed unavailable
-		cancelado cancelada anulado anulada annulé annulée annullato geannuleerd`)
-	movementWords = table.NewVocabulary(`purchase purchases purchased transfer transfers adjustment adjmt adjust
-		adjustments output production manufacture scrap writeoff opening stocktake count reconciliation restock inbound
-		incoming internal goodsreceipt itemreceipt inventoryreceipt inventoryshipment stockentry einkauf umlagerung
-		damage damaged compra achat acquisto ajuste ajustement traslado transferencia transferência`)
-	receiptWords = table.NewVocabulary(`receipt receipts received in buy
-		entrada entrée entrata zugang eingang wareneingang`)
-	returnWords = table.NewVocabulary(`return returns creditmemo creditnote refund retoure gutschrift
-		devolución devolucion devolução retour reso`)
-	undoneWords = table.NewVocabulary(`returned`)
-	saleWords   = table.NewVocabulary(`sale sales sold sell invoice invoiced shipped shipment shipping delivered
-		delivery dispatched completed complete closed done posted paid fulfilled fulfillment confirmed open pending
-		approved processing released submitted billed order issue issued out outbound outgoing verkauf
-		abgang ausgang warenausgang venta venda vente vendita salida saída saida sortie uscita`)
-	// Of SAP's movement types, a goods issue for a delivery, its reversal, and a customer's return.
-	sapMovements = map[string]kind{"601": sale, "602": givenBack, "651": givenBack, "653": givenBack}
-
-	statusWords = table.NewVocabulary(`status state docstatus estado statut stato situação`)
-	typeWords   = table.NewVocabulary(`type kind bwart tipo typ bewegungsart belegart`)
-	// lineWords may stand beside those in the header of a column that is about the line, and not the customer, say.
-	lineWords = table.NewVocabulary(`order line lineitem sales sale invoice document doc entry transaction trans txn
-		movement voucher fulfillment fulfilment financial delivery shipment shipping posting record ledger stock move
-		operation code name of de movimiento movimento mouvement pedido documento`)
-	ledgerWords = table.NewVocabulary(`entry transaction trans txn movement voucher document bwart
-		bewegungsart movimiento movimento mouvement`)
-	flagWords = table.NewVocabulary(`cancelled canceled void voided deleted storniert`)
-	denials   = table.NewVocabulary(`not non partially partly`)
-	noWords   = table.NewVocabulary(`0 no n false f nein 00`)
-)
-
-// isYes reports whether a cell is filled with something other than a no or a zero.
-func isYes(text string) bool {
-	return !table.IsUnknown(text) && !noWords.Is(text) && strings.Trim(text, "0.,-") != ""
-}
-
 // kindColumn is one that has a status or a type.
 type kindColumn struct {
 	index int
 	title string
 	// decides is set if it is surely about the line. isFlag marks a yes or no, such as Cancelled.
 	decides, isType, isFlag bool
-	values                  []*kindValue
-	byText                  map[string]*kindValue
+	// isChosen is set if the user has named the values that count.
+	isChosen bool
+	// from is the column of a stock move's source, if this has its destination, and otherwise −1.
+	from   int
+	values []*kindValue
+	byText map[string]*kindValue
 }
 
 type kindValue struct {
@@ -87,62 +44,67 @@ type kindValue struct {
 
 type lineKinds []*kindColumn
 
-// findKinds passes over the columns by which the user has chosen rows.
+// findKinds passes over a column of which the user has said that all values count.
 func (r *reader) findKinds() {
 	for i := range r.table.Header.Len() {
 		title := r.table.Title(i)
-		c := &kindColumn{index: i, title: title, isType: typeWords.In(title), byText: map[string]*kindValue{}}
+		c := &kindColumn{index: i, title: title, from: r.sourceOf(i), byText: map[string]*kindValue{}}
+		c.isType = typeWords.In(title) || c.from >= 0
 		c.isFlag = flagWords.In(title) && !quantityWords.In(title) && !moneyWords.In(title)
 		if !c.isType && !c.isFlag && !statusWords.In(title) || r.uses(i) {
 			continue
 		}
-		if r.table.IsFiltered(i) {
-			r.signs.areTyped = r.signs.areTyped || c.isType
-			continue
+		var allCount bool
+		if c.isChosen, allCount = r.table.Asked(i); c.isChosen {
+			r.signs.areTyped = r.signs.areTyped || c.isType && !allCount
 		}
-		c.decides = c.isFlag || !slices.ContainsFunc(table.Words(title), func(word string) bool {
+		c.decides = c.isFlag || c.from >= 0 || !slices.ContainsFunc(table.Words(title), func(word string) bool {
 			return !statusWords[word] && !typeWords[word] && !lineWords[word]
 		})
-		if strings.Contains(table.Squeeze(title), "state") && !slices.ContainsFunc(r.sample[i].cells, c.knows) {
-			continue // a state of the union
+		isOfTheUnion := strings.Contains(table.Squeeze(title), "state") &&
+			!slices.ContainsFunc(r.sample[i].cells, c.knows)
+		if !allCount && !isOfTheUnion {
+			r.kinds = append(r.kinds, c)
 		}
-		r.kinds = append(r.kinds, c)
 	}
+}
+
+// sourceOf returns the column that goes with the destination of Odoo's stock moves, or −1 if this is none.
+func (r *reader) sourceOf(i int) int {
+	if !slices.Contains([]string{"to", "destinationlocation", "locationdestid"}, table.Squeeze(r.table.Title(i))) ||
+		!slices.ContainsFunc(r.sample[i].cells, isCustomers) {
+		return -1
+	}
+	return findAny(&r.table.Header, []string{"from", "sourcelocation", "locationid"})
 }
 
 func (c *kindColumn) knows(text string) bool { return len(text) > 2 && c.judge(text).known }
 
-func (c *kindColumn) judge(text string) verdict {
-	isDenied := denials.In(text)
-	movement, isSAP := sapMovements[text]
-	switch {
-	case c.isFlag && isYes(text), table.Squeeze(c.title) == "docstatus" && (text == "0" || text == "2"),
-		cancelledWords.In(text) && !isDenied:
-		return verdict{kind: noSale, known: true}
-	case c.isFlag, text == "" && !c.isType, table.Squeeze(c.title) == "docstatus" && text == "1":
-		return verdict{known: true}
-	case c.isType && isSAP:
-		return verdict{kind: movement, known: true}
-	case c.isType && (movementWords.In(text) || receiptWords.Is(text)):
-		return verdict{kind: noSale, known: true, isMovement: true}
-	case returnWords.In(text) && !isDenied:
-		return verdict{kind: givenBack, known: true}
-	case undoneWords.In(text) && !isDenied:
-		return verdict{kind: undone, known: true}
+func (c *kindColumn) textIn(row *table.Row) string {
+	switch text := row.Cell(c.index); {
+	case c.from >= 0 && isCustomers(row.Cell(c.from)):
+		return fromCustomers
+	case !c.isFlag:
+		return text
+	case !isYes(text):
+		return "no"
+	case hasDigit(text) || yesWords.Is(text) || strings.Contains(strings.ToLower(c.title), "reason"):
+		return "yes" // a time or a reason would never repeat
+	default:
+		return text
 	}
-	return verdict{known: saleWords.In(text)}
 }
 
 func (c *kindColumn) valueIn(row *table.Row) *kindValue {
 	const mostValues = 1000
-	text := row.Cell(c.index)
-	if c.isFlag { // it may hold a time, which never repeats
-		text = map[bool]string{false: "no", true: "yes"}[isYes(text)]
-	}
+	text := c.textIn(row)
 	v := c.byText[text]
 	if v == nil {
 		if v = (&kindValue{text: strings.Clone(text)}); c.decides {
 			v.verdict = c.judge(text)
+		}
+		if c.isChosen && v.kind != givenBack {
+			v.verdict = verdict{known: true}
 		}
 		if len(c.values) < mostValues {
 			c.byText[v.text], c.values = v, append(c.values, v)
@@ -176,32 +138,58 @@ func (c *kindColumn) list(takes func(*kindValue) bool) (names []string) {
 	return names
 }
 
+func (c *kindColumn) has(is func(*kindValue) bool) bool { return slices.ContainsFunc(c.values, is) }
+
+func isCounted(v *kindValue) bool  { return v.kind == sale }
+func isStrange(v *kindValue) bool  { return !v.known && v.text != "" }
+func isMovement(v *kindValue) bool { return v.isMovement }
+
+// isOpen reports whether the column's values leave doubt. Among a ledger's, a shipment and an invoice are two sales.
+func (c *kindColumn) isOpen(inLedger bool) bool {
+	if !c.decides || c.isChosen || len(c.values) < 2 {
+		return false
+	}
+	var found []int
+	for i, stage := range stages {
+		if c.isType && c.has(func(v *kindValue) bool { return v.kind == sale && stage.In(v.text) }) {
+			found = append(found, i)
+		}
+	}
+	knowsNone := !c.isType && !c.has(func(v *kindValue) bool { return v.known && v.text != "" })
+	return len(found) > 1 && (found[0] == 0 || !inLedger) ||
+		c.has(isStrange) && (c.isFlag || knowsNone || c.has(isMovement) || c.isType && ledgerWords.In(c.title))
+}
+
 // settleKinds tells the user what each such column does, and asks where its values leave doubt.
 func (r *reader) settleKinds() {
+	inLedger := slices.ContainsFunc(r.kinds, func(c *kindColumn) bool {
+		return c.has(isMovement) || table.Squeeze(c.title) == "entrytype"
+	})
 	for _, c := range r.kinds {
-		has := func(is func(*kindValue) bool) bool { return slices.ContainsFunc(c.values, is) }
-		isCounted := func(v *kindValue) bool { return v.kind == sale }
-		isStrange := func(v *kindValue) bool { return !v.known && v.text != "" }
-		isLedger := has(func(v *kindValue) bool { return v.isMovement }) || c.isType && ledgerWords.In(c.title)
-		knowsNone := !c.isType && !has(func(v *kindValue) bool { return v.known && v.text != "" })
-		isOpen := c.decides && len(c.values) > 1 && has(isStrange) && (isLedger || knowsNone)
-		if isOpen || !has(isCounted) && r.rows > 0 {
-			likeliest := c.values[max(slices.IndexFunc(c.values, func(v *kindValue) bool {
-				return v.known && v.kind == sale
-			}), 0)]
-			r.doubt(c.index, "has %s; say which lines are sales, as with --where %s once for each, or give --where %s",
-				read.Abridge(c.list(func(*kindValue) bool { return true })),
-				table.Quoted(c.title+"="+likeliest.text), table.Quoted(c.title+"=*"))
+		if c.isOpen(inLedger) || !c.has(isCounted) && r.rows > 0 && !c.isChosen {
+			r.askOfKinds(c)
 			continue
 		}
-		r.signs.areTyped = r.signs.areTyped || c.isType && c.decides && !has(isStrange)
-		text := c.title + ": counted " + read.Abridge(c.list(isCounted))
-		verbs := []string{undone: "; came back, so left out ", givenBack: "; taken off ", noSale: "; left out "}
+		r.signs.areTyped = r.signs.areTyped || c.isType && c.decides && !c.has(isStrange)
+		parts := []string{"counted " + cmp.Or(read.Abridge(c.list(isCounted)), "none")}
+		verbs := []string{undone: "came back, so left out ", givenBack: "taken off ", noSale: "left out "}
 		for k, verb := range verbs {
 			if names := c.list(func(v *kindValue) bool { return v.kind == kind(k) }); len(names) > 0 && verb != "" {
-				text += verb + read.Abridge(names)
+				parts = append(parts, verb+read.Abridge(names))
 			}
 		}
-		r.remark("%s; --where chooses otherwise", text)
+		r.remark("%s: %s; --where chooses otherwise", c.title, strings.Join(parts, "; "))
 	}
+}
+
+func (r *reader) askOfKinds(c *kindColumn) {
+	isSale := func(v *kindValue) bool { return v.known && isCounted(v) }
+	likeliest := c.values[max(slices.IndexFunc(c.values, isSale), 0)]
+	example := c.title + "=" + likeliest.text
+	if at := slices.IndexFunc(c.values, isStrange); c.isFlag && at >= 0 {
+		example = c.title + "=" + c.values[at].text
+	}
+	r.doubt(c.index, "has %s; say which lines are sales or returns, as with --where %s once for each, or give "+
+		"--where %s",
+		read.Abridge(c.list(func(*kindValue) bool { return true })), table.Quoted(example), table.Quoted(c.title+"=*"))
 }

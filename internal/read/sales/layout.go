@@ -27,6 +27,9 @@ type layout struct {
 	// dateParts are the year and the month, where the date's column holds only the rest.
 	dateParts []int
 
+	// hasMeasures is set if a second header stands below the periods.
+	hasMeasures bool
+
 	sample []column
 }
 
@@ -38,7 +41,7 @@ func (l *layout) uses(i int) bool {
 func findAny(header *table.Row, names []string) int {
 	squeezed := make([]string, header.Len())
 	for i := range squeezed {
-		squeezed[i] = table.Squeeze(header.Cell(i))
+		squeezed[i] = table.Squeeze(table.OwnTitle(header.Cell(i)))
 	}
 	for _, name := range names {
 		if i := slices.Index(squeezed, name); i >= 0 {
@@ -62,7 +65,7 @@ func (o *Options) scoreHeader(row *table.Row) int {
 	}
 	// Two or three dates in a row of data are an order's and a delivery's.
 	if len(periodColumns(row, "", false)) > 3 {
-		score++
+		score += 2 // more than a row of measures below them
 	}
 	return score
 }
@@ -120,6 +123,9 @@ func (r *reader) findLayout() (err error) {
 	}
 	r.location = cmp.Or(r.by+1, r.location+1) - 1
 	r.findUnit()
+	if r.date < 0 {
+		r.settlePivot()
+	}
 	r.findKinds()
 	return nil
 }

@@ -38,7 +38,9 @@ func (r *reader) gather() error {
 	if r.outside > 0 {
 		r.remark("--from and --to leave out %s", number.Plural(r.outside, "line"))
 	}
-	if err == nil && len(r.Histories)+len(r.Problems) == 0 {
+	if err == nil && len(r.doubts) > 0 {
+		err = r.doubts
+	} else if err == nil && len(r.Histories)+len(r.Problems) == 0 {
 		err = r.table.Place(&r.table.Header, -1).Errorf("has no sales below it")
 	}
 	return err
@@ -78,6 +80,9 @@ func (r *reader) addLine(row *table.Row, kind kind) {
 		if h == nil {
 			continue
 		}
+		if r.numbered != "" && r.date >= 0 && l.problem == nil {
+			r.checkWrap(h, &l)
+		}
 		if h.Latest == 0 || l.period >= h.latestPeriod {
 			h.Latest, h.latestPeriod = row.Line, l.period
 		}
@@ -94,7 +99,7 @@ func (r *reader) historyOf(row *table.Row, column int) *History {
 	if r.byColumn != nil && r.byColumn[column] != nil {
 		return r.byColumn[column]
 	}
-	code, location := row.Name(r.item), row.Name(r.by)
+	code, location := r.codeIn(row), row.Name(r.by)
 	if r.item < 0 {
 		code = r.table.Title(column)
 	}
@@ -107,7 +112,7 @@ func (r *reader) historyOf(row *table.Row, column int) *History {
 	if h == nil {
 		if err := cmp.Or(protocol.CheckItem(code), protocol.CheckItem(table.At(code, location))); err != nil {
 			before := len(r.Problems)
-			r.report(r.table.Place(row, r.item).Problemf("%v", err))
+			r.report(r.table.Place(row, r.item).Problemf("the item %v", err))
 			r.Strays = append(r.Strays, r.Problems[before:]...)
 			return nil
 		}
@@ -164,7 +169,8 @@ func (r *reader) addCell(h *History, l *line, column int) *read.Problem {
 
 // isUnknown knows what tools for data write, too.
 func isUnknown(text string) bool {
-	return table.IsUnknown(text) || text[0] > '9' && (strings.EqualFold(text, "nan") || strings.EqualFold(text, "missing"))
+	return table.IsUnknown(text) || text[0] > '9' &&
+		(strings.EqualFold(text, "nan") || strings.EqualFold(text, "missing"))
 }
 
 // checkRepeat refuses a second row for an item, or a month, where that cannot be a second sale.
@@ -190,6 +196,28 @@ func (r *reader) checkRepeat(h *History, l *line) *read.Problem {
 			"%q comes twice for this item and has no year; write it as 2026-03", l.Cell(r.date)))
 	}
 	return nil
+}
+
+// checkWrap asks where an item's numbered periods rise, and then begin again as they would in a new year.
+func (r *reader) checkWrap(h *History, l *line) {
+	const fewestRises = 3
+	place := l.Cell(r.location)
+	switch step := l.period - h.walk.period; {
+	case h.Latest == 0 || place != h.walk.place:
+		h.walk = walk{place: strings.Clone(place)}
+	case step > 0:
+		h.walk.rises++
+	case step < 0:
+		if h.walk.rises >= fewestRises && -2*step >= r.Len() && r.options.Period == "" && len(r.doubts) == 0 &&
+			float64(r.Len()) <= r.period.PerYear()+1 {
+			r.doubts = append(r.doubts, r.table.Place(l.Row,
+				r.date).Problemf("begins again for %.60q; if that is a new "+
+				"year, add a column for the year, and if such lines are to be added up, give --period %s", h.Code,
+				r.period))
+		}
+		h.walk.rises = 0
+	}
+	h.walk.period = l.period
 }
 
 func (r *reader) checkUnit(h *History, l *line) *read.Problem {

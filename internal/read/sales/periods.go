@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"regexp"
+	"slices"
 	"strings"
 	"time"
 
@@ -29,8 +30,8 @@ type dateReader struct {
 
 func (r *dateReader) inRow(row *table.Row) (d date, text string, err error) {
 	text = row.Cell(r.column)
-	for i := len(r.parts) - 1; i >= 0; i-- {
-		text = row.Cell(r.parts[i]) + "-" + text
+	for _, part := range slices.Backward(r.parts) {
+		text = row.Cell(part) + "-" + text
 	}
 	if len(text) > len(time.DateOnly) && text[4] == '-' && (text[10] == ' ' || text[10] == 'T') {
 		text = text[:len(time.DateOnly)] // or no timestamp would ever be met twice
@@ -124,7 +125,7 @@ func carryYears(headings map[int]date, columns []int) map[int]date {
 			d.monthFirst = d.dayFirst
 		}
 		if d.number > 0 {
-			if d.number == 2 && previous.number > carried+d.number {
+			if d.number == 2 && previous.number > carried+d.number+1 {
 				carried = previous.number - 1
 			}
 			d = numbered(d.number-1+carried, d.grain)

@@ -114,6 +114,7 @@ func Read(file *read.File, options Options) (*Sales, error) {
 	}
 	r.dropSubtotals()
 	r.settleZeros()
+	r.settleEmptyEnd()
 	r.checkCodes()
 	for i := range t.Header.Len() {
 		if r.uses(i) || slices.Contains(r.subtotals, i) {
@@ -146,7 +147,7 @@ func (r *reader) flag(name string, column int) string {
 func (r *reader) eachLine(visit func(row *table.Row) error) error {
 	return r.table.Each(func(row *table.Row) error {
 		isTotal := table.IsTotal(row.Cell(r.item)) || table.IsTotal(row.Cell(r.date)) || table.IsTotal(row.Cell(0))
-		if r.hasTotals = r.hasTotals || isTotal; isTotal ||
+		if r.hasTotals = r.hasTotals || isTotal; isTotal || r.isMeasures(row) ||
 			r.item >= 0 && row.Cell(r.item) == "" && table.MayBeSubtotal(row.Cell(0)) ||
 			len(row.Cell(r.date)) > len("2026-03-31") && table.MayBeSubtotal(row.Cell(r.date)) {
 			return nil

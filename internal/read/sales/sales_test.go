@@ -139,7 +139,7 @@ func TestWhatWouldBeMiscountedIsRefused(t *testing.T) {
 	for want, content := range map[string]string{
 		"must be a number of units": "Date,Item,Sales\n2025-01-01,A,$999.50\n2025-02-01,A,$999.50\n",
 		"listed already on line 2":  "SKU,Measure,Jan 2025,Feb 2025\nA,Forecast,1,1\nA,Actual,1,1\n",
-		"has no year":               "FY,Month,Item,Qty\n2024,Jan,A,1\n2024,Feb,A,1\n2025,Jan,A,1\n",
+		"has no year":               "Book,Month,Item,Qty\n2024,Jan,A,1\n2024,Feb,A,1\n2025,Jan,A,1\n",
 	} {
 		report, err := load(content, sales.Options{})
 		if err != nil || report.Estimates[0].Demand != nil || !strings.Contains(report.Problems.Error(), want) {

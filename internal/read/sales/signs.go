@@ -52,7 +52,7 @@ func (s *signSurvey) add(text string) {
 func (r *reader) settleSign() {
 	const fewest = 3
 	s := &r.signs
-	mostly := s.negatives > s.positives
+	mostly := s.negatives > s.positives || s.areTyped && s.out > s.in
 	switch asked := r.options.Issues; {
 	case asked == Positive:
 	case asked == Negative, mostly && (s.areTyped || s.positives == 0):

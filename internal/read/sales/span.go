@@ -93,7 +93,7 @@ func newSpan(c *calendar, w window, o *Options) (s span, notices []string, err e
 		}
 	}
 	if len(days) == 0 && w != (window{}) {
-		return s, nil, errors.New("has no date within --from and --to")
+		return s, nil, errors.New("has no date within --from and --to, or has its months without a year")
 	}
 	if len(days) == 0 {
 		return s, nil, errors.New("has no dates below it; write them as 2026-03-31, " +

@@ -45,7 +45,7 @@ type ItemCandidate struct{ Column, Rank int }
 func (r *Row) ItemCandidates() (found []ItemCandidate) {
 	places := map[int]int{}
 	for i := range r.cells {
-		title := strings.TrimSuffix(r.Cell(i), "/id") // as Odoo marks a reference
+		title := strings.TrimSuffix(OwnTitle(r.Cell(i)), "/id") // as Odoo marks a reference
 		words := Words(title)
 		name, last := strings.Join(words, ""), len(words)-1
 		places[i] = slices.Index(slices.Concat(itemCodes, itemNames, maybeItems), name)
@@ -102,7 +102,11 @@ func At(item, place string) string {
 }
 
 // FoldCode is the same for codes that differ only in case, in spaces and punctuation, or in leading zeros.
+// Of Odoo's "[A-1] Bolt" it takes the code.
 func FoldCode(code string) string {
+	if own, _, found := strings.Cut(code, "] "); found && len(own) > 1 && own[0] == '[' {
+		code = own[1:]
+	}
 	folded := strings.Map(func(c rune) rune {
 		if unicode.IsSpace(c) || c == '-' || c == '_' {
 			return -1

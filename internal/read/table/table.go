@@ -29,7 +29,8 @@ type Options struct {
 	Sheet    string
 	Encoding string
 	Decimal  read.Decimal
-	Where    *Where
+	// Where is for all tables of a run, and Own for this one alone. On one column, Own comes first.
+	Where, Own *Where
 	// SheetFlag names the flag that picks this file's sheet, if it is not --sheet.
 	SheetFlag string
 	// MaxRows, unless 0, takes the place of the usual limit.
@@ -165,7 +166,7 @@ func Open(file *read.File, options Options, score Scorer) (*Table, error) {
 	if t.Header.Line > 1 {
 		t.Source += fmt.Sprintf(", header on row %d", t.Header.Line)
 	}
-	return t, t.applyWhere(options.Where)
+	return t, cmp.Or(t.applyWhere(options.Where), t.applyWhere(options.Own))
 }
 
 var errEnough = errors.New("enough rows seen")
@@ -219,7 +220,7 @@ func (t *Table) KeepLines(keeps func(line int) bool) { t.keeps = keeps }
 
 func (t *Table) body(visit func(*Row) error) error {
 	count, most := 0, cmp.Or(t.options.MaxRows, MaxRows)
-	orders := order{columns: t.orderColumns()}
+	orders := t.newOrder()
 	t.leftOut = 0
 	return t.rows(func(row *Row) error {
 		if row.Line <= t.Header.Line || row.blankFrom(0) || isComment(row) || slices.Equal(row.cells, t.Header.cells) {
@@ -228,8 +229,8 @@ func (t *Table) body(visit func(*Row) error) error {
 		if count++; count > most {
 			return t.Place(row, -1).Errorf("is past the limit of %d rows; split the file", most)
 		}
-		if orders.columns != nil {
-			orders.complete(row)
+		if orders.columns != nil && !orders.complete(row) {
+			return nil
 		}
 		if len(t.filter) > 0 && !t.filter.keeps(row) {
 			t.leftOut++

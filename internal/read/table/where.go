@@ -1,8 +1,10 @@
 package table
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
+	"maps"
 	"slices"
 	"strings"
 
@@ -44,10 +46,30 @@ func (c Condition) matches(row *Row, column int) bool {
 // Where is the conditions of one run, which may read several tables. Each table takes those that fit it.
 type Where struct {
 	Conditions []Condition
+	// Flag names them in messages, if it is not --where.
+	Flag string
 	// used has those that some table has taken, and seen the values of the others' columns.
 	used map[Condition]bool
 	seen map[Condition][]string
+	// taken says of each file that has a condition's column whether it has taken it.
+	taken map[use]bool
 }
+
+type use struct {
+	file string
+	Condition
+}
+
+// In reports whether a file has a condition's column, and whether its rows were chosen by it.
+func (w *Where) In(file string, c Condition) (hasColumn, isTaken bool) {
+	isTaken, hasColumn = w.taken[use{file, c}]
+	return hasColumn, isTaken
+}
+
+var placeWords = NewVocabulary(`location warehouse store plant site branch depot werks customer client buyer`)
+
+// ChoosesPlace reports whether the condition is on a location or a customer, which has only a part of an item's demand.
+func (c Condition) ChoosesPlace() bool { return placeWords.In(c.column) }
 
 // Anew returns the same conditions, for another run.
 func (w *Where) Anew() *Where { return &Where{Conditions: w.list()} }
@@ -56,7 +78,7 @@ func (w *Where) Anew() *Where { return &Where{Conditions: w.list()} }
 func (w *Where) Err() error {
 	var problems read.Problems
 	for _, c := range w.list() {
-		switch place := (read.Place{Field: "--where " + c.String()}); {
+		switch place := (read.Place{Field: cmp.Or(w.Flag, "--where") + " " + c.String()}); {
 		case w.used[c]:
 		case w.seen[c] != nil:
 			problems = append(problems, place.Problemf("no row has that; %s has %s", c.column, read.Abridge(w.seen[c])))
@@ -97,6 +119,14 @@ func (f filter) keeps(row *Row) bool {
 // IsFiltered reports whether the user has chosen rows by a column.
 func (t *Table) IsFiltered(column int) bool { return t.filter[column] != nil }
 
+// Asked reports whether the user has named values of a column that are wanted, or has said that all are.
+func (t *Table) Asked(column int) (some, all bool) {
+	for _, c := range t.filter[column] {
+		some, all = some || !c.negated, all || c.value == anyValue
+	}
+	return some, all
+}
+
 // applyWhere passes over a condition that asks for what no row has, since it is then meant for another table.
 func (t *Table) applyWhere(w *Where) error {
 	f := filter{}
@@ -109,12 +139,13 @@ func (t *Table) applyWhere(w *Where) error {
 		return nil
 	}
 	if w.used == nil {
-		w.used, w.seen = map[Condition]bool{}, map[Condition][]string{}
+		w.used, w.seen, w.taken = map[Condition]bool{}, map[Condition][]string{}, map[use]bool{}
 	}
 	matched, values, err := t.tryConditions(f)
 	for column, conditions := range f {
 		fits := slices.ContainsFunc(conditions, func(c Condition) bool { return matched[c] && !c.negated })
 		f[column] = slices.DeleteFunc(conditions, func(c Condition) bool {
+			w.taken[use{t.File, c}] = fits || c.negated
 			if w.used[c], w.seen[c] = w.used[c] || fits || c.negated, values[column]; !matched[c] {
 				t.Notices = append(t.Notices,
 					fmt.Sprintf("warning: --where %s has no effect here, since no row has that value", c))
@@ -125,7 +156,10 @@ func (t *Table) applyWhere(w *Where) error {
 			delete(f, column)
 		}
 	}
-	t.filter = f
+	if t.filter == nil {
+		t.filter = filter{}
+	}
+	maps.Copy(t.filter, f)
 	return err
 }
 

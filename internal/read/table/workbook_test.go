@@ -28,7 +28,7 @@ func zipped(parts map[string]string) *read.File {
 
 func ods(rows string) *read.File {
 	return zipped(map[string]string{
-		"content.xml": `<document-content><spreadsheet><table name="S">` + rows + `</table></spreadsheet></document-content>`,
+		"content.xml": `<spreadsheet><table name="S">` + rows + `</table></spreadsheet>`,
 	})
 }
 
@@ -83,7 +83,8 @@ func TestWhereChoosesRows(t *testing.T) {
 		"Plant!=N item=b": "3 b 2", "Plant=X": "no row has that", "Site=N": "no table has", "Plant": "write it as",
 	} {
 		rows, err := rowsOf(file, strings.Fields(where)...)
-		if got := strings.Join(rows, "; "); err == nil && got != want || err != nil && !strings.Contains(err.Error(), want) {
+		if got := strings.Join(rows, "; "); err == nil && got != want || err != nil &&
+			!strings.Contains(err.Error(), want) {
 			t.Errorf("%s gives %q and %v", where, got, err)
 		}
 	}
@@ -93,7 +94,8 @@ func TestWhereChoosesRows(t *testing.T) {
 func FuzzWorkbook(f *testing.F) {
 	f.Add(odsHeader+odsRows, "qty!=1")
 	f.Add(`<sheetData><row r="1"><c r="A1" t="inlineStr"><is><t>item</t></is></c></row><row r="2" hidden="1">`+
-		`<c r="A2"><v>7</v></c><c r="B2"><f>A2</f></c></row></sheetData><mergeCells><mergeCell ref="A2:A4"/></mergeCells>`,
+		`<c r="A2"><v>7</v></c><c r="B2"><f>A2</f></c></row></sheetData>`+
+		`<mergeCells><mergeCell ref="A2:A4"/></mergeCells>`,
 		"item=7")
 	empty := testnet.Must(excelize.NewFile().WriteToBuffer()).Bytes()
 	parts := map[string]string{}

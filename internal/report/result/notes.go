@@ -11,7 +11,8 @@ import (
 const (
 	misfitNote     = "demand varies so much that the normal model fits it badly; set demand_distribution to gamma"
 	fixedCycleNote = "cycle_days fixes the shipment size, so there is none to agree on"
-	brokenNote     = "the current shipment size breaks the pack size or the bounds, so it may cost less than either plan"
+	brokenNote     = "the current shipment size breaks the pack size or the bounds, so it may cost less than " +
+		"either plan"
 )
 
 // notes are worked out anew for each outcome, since some depend on the gains.

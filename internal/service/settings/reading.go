@@ -23,7 +23,7 @@ func LoadReading(path string, flags map[string]*pflag.Flag, known []string) (Rea
 	if err != nil {
 		return nil, err
 	}
-	reading := Reading{}
+	reading, rows := Reading{}, listIn(flags["where"])
 	var problems read.Problems
 	for i := 0; i < len(pairs); i += 2 {
 		key, value := pairs[i], pairs[i+1]
@@ -35,7 +35,7 @@ func LoadReading(path string, flags map[string]*pflag.Flag, known []string) (Rea
 		case reading[name] != nil:
 			err = errors.New("is given twice; keep one")
 		case flags[name] != nil:
-			err = complete(flags[name], value)
+			err = complete(flags[name], value, map[string][]string{"sales-where": rows}[name])
 		}
 		if reading[name] = value; err != nil {
 			problems = append(problems, read.Place{File: path, Line: key.Line, Field: key.Value}.Problemf("%v", err))
@@ -44,8 +44,15 @@ func LoadReading(path string, flags map[string]*pflag.Flag, known []string) (Rea
 	return reading, problems.Err()
 }
 
-// complete adds to a list those saved entries whose column or field it lacks.
-func complete(flag *pflag.Flag, value *yaml.Node) error {
+func listIn(flag *pflag.Flag) []string {
+	if flag == nil {
+		return nil
+	}
+	return flag.Value.(pflag.SliceValue).GetSlice()
+}
+
+// complete adds to a list those saved entries whose column or field neither it nor the others have.
+func complete(flag *pflag.Flag, value *yaml.Node, others []string) error {
 	saved, err := plainValues(flag, value)
 	if err != nil {
 		return err
@@ -58,10 +65,21 @@ func complete(flag *pflag.Flag, value *yaml.Node) error {
 		return flag.Value.Set(saved[0])
 	}
 	given := list.GetSlice()
-	saved = slices.DeleteFunc(saved, func(old string) bool {
+	return list.Replace(append(without(saved, slices.Concat(given, others)), given...))
+}
+
+func without(saved, given []string) []string {
+	return slices.DeleteFunc(saved, func(old string) bool {
 		return slices.ContainsFunc(given, func(entry string) bool { return entry == old || replaces(entry, old) })
 	})
-	return list.Replace(append(saved, given...))
+}
+
+// List returns a saved list's entries, but for those that the given ones replace.
+func (r Reading) List(name string, given []string) (entries []string) {
+	if node := r[name]; node != nil && node.Decode(&entries) != nil {
+		entries = []string{node.Value}
+	}
+	return without(entries, given)
 }
 
 // replaces is false of entries that only add up: rows that are left out, and columns that are ignored.

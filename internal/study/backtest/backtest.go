@@ -79,7 +79,8 @@ func Split(s *sales.Sales, date string) (from int, err error) {
 	if date == "" {
 		return s.Len() - max(min(int(s.Period().PerYear()), s.Len()/3), fewestReplayed), nil
 	}
-	if from, err = s.PeriodOf("--test-from", date); err == nil && (from < fewestKnown || from > s.Len()-fewestReplayed) {
+	if from, err = s.PeriodOf("--test-from", date); err == nil &&
+		(from < fewestKnown || from > s.Len()-fewestReplayed) {
 		err = read.Place{Field: "--test-from " + date}.Errorf("leaves too little on one side; give one from %s to %s",
 			s.Label(fewestKnown), s.Label(s.Len()-fewestReplayed))
 	}
@@ -126,6 +127,9 @@ func (t *Test) judge(row *Row, own *result.Own, past *ledger) {
 			number.Fixed(days, 0))
 		return
 	}
+	if own.Riding != nil { // the trucks come whatever is sold
+		*achieved.Cost += own.DeliveryCost
+	}
 	row.Outcome = &Outcome{
 		Promised: Figures{own.Service, own.FillRate, own.Demand, &own.BuyerCost}, Achieved: achieved,
 		Windows: windows, Currency: own.Sheet.Currency,
@@ -155,7 +159,8 @@ func totalOf(rows []Row) *Outcome {
 		total.Windows, total.Currency = total.Windows+row.Windows, row.Currency
 		for i, own := range sides(row.Outcome) {
 			sum := sides(total)[i]
-			sum.Service, sum.FillRate = sum.Service+own.Service*float64(row.Windows), sum.FillRate+own.FillRate*own.Demand
+			sum.Service += own.Service * float64(row.Windows)
+			sum.FillRate += own.FillRate * own.Demand
 			sum.Demand, *sum.Cost = sum.Demand+own.Demand, *sum.Cost+*own.Cost
 		}
 	}

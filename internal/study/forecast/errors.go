@@ -78,15 +78,17 @@ func (t tally) variance(rate float64, span int) float64 {
 
 // borrowErrors moves each item's error over one span toward what is usual for items that sell as much.
 func borrowErrors(items []item, span int) {
-	const worthOfMonths, mostMonths = 4, 24
-	usual := usualError(items, span)
+	const worthOfMonths, mostMonths, byChance, mostShared = 4, 24, 6, 0.8
+	usual, scatter := usualError(items, span)
 	for i := range items {
 		it := &items[i]
 		if usual == nil || !(it.rate > 0 && it.mean > 0) {
 			continue
 		}
-		own, others, months := it.errors[span], usual(it.mean), min(it.evidence, mostMonths)
-		share := worthOfMonths / (worthOfMonths + months)
+		own, others, months := it.errors[span], usual(it.mean)*it.doubts[span], min(it.evidence, mostMonths)
+		// Where the items differ no more than chance would make them, the usual error is the better guess.
+		share := max(worthOfMonths/(worthOfMonths+months),
+			min(byChance/max(it.evidence, mostMonths)/scatter, mostShared))
 		if math.IsNaN(own) {
 			own, share = 0, 1
 		} else if months > 2 { // an item that has long been steady is believed
@@ -98,16 +100,17 @@ func borrowErrors(items []item, span int) {
 }
 
 // usualError fits a power of the rate to the items' errors. It returns nil if there are too few to learn from.
-func usualError(items []item, span int) func(rate float64) float64 {
+// scatter is the variance of their logarithms about it, or infinite if that cannot be told.
+func usualError(items []item, span int) (usual func(rate float64) float64, scatter float64) {
 	const fewest, enoughForASlope, farOut = 3, 20, 3
 	var rates, errors []float64
 	for i := range items {
 		if it := &items[i]; it.errors != nil && it.errors[span] > 1e-12*it.mean && it.mean > 0 {
-			rates, errors = append(rates, math.Log(it.mean)), append(errors, math.Log(it.errors[span]))
+			rates, errors = append(rates, math.Log(it.mean)), append(errors, math.Log(it.errors[span]/it.doubts[span]))
 		}
 	}
 	if len(rates) < fewest {
-		return nil
+		return nil, 0
 	}
 	power := 0.5 // between chance alone and drift alone
 	_, slope := stat.LinearRegression(rates, errors, nil, false)
@@ -116,7 +119,11 @@ func usualError(items []item, span int) func(rate float64) float64 {
 	}
 	level, ratio := stat.Mean(errors, nil)-power*stat.Mean(rates, nil), 0.0
 	for i := range rates {
-		ratio += min(math.Exp(errors[i]-level-power*rates[i]), farOut) / float64(len(rates))
+		off := errors[i] - level - power*rates[i]
+		ratio, scatter = ratio+min(math.Exp(off), farOut)/float64(len(rates)), scatter+off*off/float64(len(rates))
 	}
-	return func(rate float64) float64 { return ratio * math.Exp(level) * math.Pow(rate, power) }
+	if len(rates) < enoughForASlope {
+		scatter = math.Inf(1)
+	}
+	return func(rate float64) float64 { return ratio * math.Exp(level) * math.Pow(rate, power) }, scatter
 }

@@ -46,6 +46,8 @@ type item struct {
 	known                       int
 	// errors has the mean square error of each span, for each unit of the rate, or NaN if there was none to see.
 	errors []float64
+	// doubts say how much larger each is for a rate that rests on so few periods.
+	doubts []float64
 	// evidence counts the months with a sale.
 	evidence, borrowed float64
 }
@@ -91,6 +93,9 @@ func (it *item) study(h *history, w weights, spans []int) {
 	it.rate, it.lastYear = h.rateAt(n, w), h.mean(n-h.year, n)
 	it.mean, it.noise, it.known = h.mean(0, n), h.noise(), h.knownIn(0, n)
 	it.errors, it.evidence = h.errors(w, spans, it.rate), h.sellingMonths()
+	for _, span := range spans {
+		it.doubts = append(it.doubts, 1+float64(span)/float64(min(it.known, h.year)))
+	}
 }
 
 // forecast fits the variance over w periods, σ²·w + τ²·w², to the errors.

@@ -17,7 +17,8 @@ const weeks = 365.0 / 7
 
 func forecasts(known int, histories ...[]float64) []forecast.Forecast {
 	return forecast.Catalogue{
-		Items: len(histories), PerYear: weeks, Values: func(i int, _ []float64) []float64 { return histories[i][:known] },
+		Items: len(histories), PerYear: weeks,
+		Values: func(i int, _ []float64) []float64 { return histories[i][:known] },
 	}.Forecasts()
 }
 
@@ -38,9 +39,16 @@ func generate(dice *rand.Rand, kind string, length int) (sales []float64) {
 func TestAPlanForNinetyFivePercentKeepsItsPromise(t *testing.T) {
 	const items, window = 200, 6
 	for _, c := range []struct {
-		kind  string
-		known int
-	}{{"steady", 156}, {"slow", 156}, {"growing", 156}, {"seasonal", 156}, {"drifting", 156}, {"steady", 16}} {
+		kind        string
+		known       int
+		least, most float64
+	}{
+		{"steady", 156, 0.94, 0.96}, {"slow", 156, 0.94, 0.96}, {"steady", 16, 0.91, 0.98},
+		// A smooth swing has no tail, so a level that allows for one is safer than it need be.
+		{"growing", 156, 0.95, 0.999}, {"seasonal", 156, 0.95, 0.999},
+		// Three years show only a few turns of a slow drift.
+		{"drifting", 156, 0.9, 0.98},
+	} {
 		dice, histories := rand.New(rand.NewPCG(1, 2)), make([][]float64, items)
 		for i := range histories {
 			histories[i] = generate(dice, c.kind, c.known+52)
@@ -48,8 +56,9 @@ func TestAPlanForNinetyFivePercentKeepsItsPromise(t *testing.T) {
 		held, all := 0.0, 0.0
 		for i, f := range forecasts(c.known, histories...) {
 			b := solver.Buyer{
-				Demand: f.Demand, DemandSD: f.DemandSD, ForecastError: f.ForecastError, DemandDistribution: f.Distribution,
-				OrderCost: 1, HoldingCost: 1, ServiceLevel: 0.95,
+				Demand: f.Demand, DemandSD: f.DemandSD, ForecastError: f.ForecastError,
+				DemandDistribution: f.Distribution,
+				OrderCost:          1, HoldingCost: 1, ServiceLevel: 0.95,
 			}
 			level := b.Stocking(f.Demand * window / weeks).OrderUpTo
 			for start := c.known; start+window <= len(histories[i]); start++ {
@@ -58,8 +67,7 @@ func TestAPlanForNinetyFivePercentKeepsItsPromise(t *testing.T) {
 				}
 			}
 		}
-		t.Log(c, held/all)
-		if service := held / all; math.Abs(service-0.95) > 0.04 {
+		if service := held / all; service < c.least || service > c.most {
 			t.Errorf("%v: the service is %.3f", c, service)
 		}
 	}
@@ -93,8 +101,9 @@ func TestAShortHistoryBorrowsTheErrorsOfOthers(t *testing.T) {
 		histories = append(histories, generate(dice, "steady", 156))
 	}
 	f := forecasts(156, histories...)[0]
-	if share := f.DemandSD / math.Sqrt(40*weeks); alone.DemandSD != 0 || math.Abs(share-1) > 0.3 ||
-		f.Demand != alone.Demand {
+	// Four weeks vary by 4·40, and a mean of four adds as much again.
+	deviation := math.Hypot(f.DemandSD*math.Sqrt(4/weeks), f.ForecastError*4/weeks)
+	if alone.DemandSD != 0 || math.Abs(deviation/math.Sqrt(320)-1) > 0.2 || f.Demand != alone.Demand {
 		t.Errorf("alone it gets %+v, and among others %+v", alone, f)
 	}
 }

@@ -21,7 +21,7 @@ func (h *history) rulesAt(t, ahead int) (rates [ruleCount]float64) {
 	past := min(t, h.year)
 	level := max(h.mean(t-past, t), 0)
 	trend := level + h.slopeAt(t)*float64(past+min(ahead, past))/2
-	return [...]float64{level, max(h.recentAt(t), 0), max(trend, leastLeft*level)}
+	return [...]float64{byLastYear: level, byRecent: max(h.recentAt(t), 0), byTrend: max(trend, leastLeft*level)}
 }
 
 func (h *history) recentAt(t int) float64 {

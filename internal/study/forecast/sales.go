@@ -20,7 +20,9 @@ func Estimates(s *sales.Sales, periods int) (estimates []sales.Estimate, problem
 			if s.Histories[i].Problem != "" {
 				return values[:0]
 			}
-			return s.Values(s.Histories[i], values)[:periods]
+			values = s.Values(s.Histories[i], values)[:periods]
+			dropLargeReturns(values)
+			return values
 		},
 	}.Forecasts()
 	var values []float64
@@ -31,15 +33,45 @@ func Estimates(s *sales.Sales, periods int) (estimates []sales.Estimate, problem
 			problems = append(problems, read.Place{File: s.File, Field: h.Name()}.Problemf("%s", problem))
 		} else if h.Problem == "" {
 			e.Demand, e.DemandSD, e.ForecastError = &f.Demand, &f.DemandSD, &f.ForecastError
-			e.Distribution, e.Warnings = f.Distribution, append(e.Warnings, f.warnings(&e)...)
+			e.Warnings = append(e.Warnings, f.check(s, &e, values[:periods])...)
+			e.Distribution = f.Distribution
 		}
 		estimates = append(estimates, e)
 	}
 	return estimates, problems
 }
 
-func (f *Forecast) warnings(e *sales.Estimate) (found []string) {
-	const notable, much = 0.2, 0.5
+// dropLargeReturns makes a period unknown in which more came back than any has sold. It returns the last such, or −1.
+func dropLargeReturns(values []float64) (last int) {
+	last, most := -1, 0.0
+	for _, x := range values {
+		if x > most {
+			most = x
+		}
+	}
+	for i, x := range values {
+		if x < -most {
+			values[i], last = math.NaN(), i
+		}
+	}
+	return last
+}
+
+// check returns the forecast's warnings, and drops it if nothing is known of the last year.
+func (f *Forecast) check(s *sales.Sales, e *sales.Estimate, values []float64) (found []string) {
+	const notable, much, longAgo = 0.2, 0.5, 0.2
+	last := len(values) - 1
+	for last > 0 && math.IsNaN(values[last]) {
+		last--
+	}
+	if years := float64(len(values)-1-last) / e.Period.PerYear(); years >= 1 {
+		*f = Forecast{}
+	} else if years > longAgo {
+		found = append(found, "old history: nothing is known of it after "+s.Label(last))
+	}
+	if period := dropLargeReturns(values); period >= 0 {
+		found = append(found, "a large return in "+s.Label(period)+" is left out")
+	}
 	if f.Demand == 0 {
 		return []string{"it " + idle}
 	}
