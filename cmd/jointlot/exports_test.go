@@ -21,11 +21,14 @@ var exports = map[string]string{
 		"SMM,2025-MM-01,Sales Order,A,60\n,,,A,40\nQMM,2025-MM-01,Quotation,A,5\n,,,A,70",
 	"erpnext": "ID,Date,Status,Item (Items),Quantity (Items),Qty as per Stock UOM (Items)\n" +
 		"IMM,2025-MM-01,Credit Note Issued,A,11,110\nRMM,2025-MM-01,Return,A,-10,-10",
-	"mb51":    "MATNR;BWART;BUDAT;MENGE\nA;101;2025MM01;500\nA;601;2025MM01;110-\nA;602;2025MM01;10",
-	"boxes":   "Material;Posting Date;Qty in unit of entry;Unit of Entry\nA;01.MM.2025;40;PC\nA;01.MM.2025;5;BOX",
-	"flags":   "Date,Item,Qty,Cancelled\n2025-MM-01,A,100,FALSCH\n2025-MM-01,A,9,WAHR",
-	"maybe":   "Date,Item,Qty,Cancelled\n2025-MM-01,A,100,\n2025-MM-01,A,9,perhaps",
-	"kardex":  "id,producto_id,tipo,cantidad,fecha,saldo\nEMM,A,entrada,500,2025-MM-01,7\nSMM,A,salida,100,2025-MM-01,3",
+	"mb51":  "MATNR;BWART;BUDAT;MENGE\nA;101;2025MM01;500\nA;601;2025MM01;110-\nA;602;2025MM01;10",
+	"boxes": "Material;Posting Date;Qty in unit of entry;Unit of Entry\nA;01.MM.2025;40;PC\nA;01.MM.2025;5;BOX",
+	"flags": "Date,Item,Qty,Cancelled\n2025-MM-01,A,100,FALSCH\n2025-MM-01,A,9,WAHR",
+	"maybe": "Date,Item,Qty,Cancelled\n2025-MM-01,A,100,\n2025-MM-01,A,9,perhaps",
+	"kardex": "id,producto_id,tipo,cantidad,fecha,saldo\n" +
+		"EMM,A,entrada,500,2025-MM-01,7\nSMM,A,salida,100,2025-MM-01,3",
+	"accents": "Date,Item,Qty\n2025-MM-01,\u00e9,60\n2025-MM-01,e\u0301,40",
+	"floats":  "Year,Month,Item,Qty\n2025.0,MM.0,A,100.0",
 	"refunds": "Date,Item,Qty,Financial Status\n2025-MM-01,A,100,paid\n2025-MM-01,A,9,refunded",
 }
 
@@ -77,6 +80,8 @@ func TestTheExportsOfERPSystemsAreReadRightlyOrAskedAbout(t *testing.T) {
 		{"demand maybe", "", "perhaps (12 lines)", 2},
 		{"demand kardex", steady, "items from producto_id", 0},
 		{"demand refunds", steady, "left out refunded", 0},
+		{"demand accents", "\u00e9 1200.00 0.00", "", 0},
+		{"demand floats", steady, "2025-12-01", 0},
 		{"demand newest-first", "A 365.00 0.00", "4 weeks", 0},
 		{"demand two-years", "", "begins again", 2},
 		{"demand two-years --period month", "A 24.00 0.00", "", 0},

@@ -6,6 +6,8 @@ import (
 	"slices"
 	"strings"
 
+	"golang.org/x/text/unicode/norm"
+
 	"github.com/jointlot/jointlot/internal/read"
 	"github.com/jointlot/jointlot/internal/read/table"
 	"github.com/jointlot/jointlot/protocol"
@@ -134,7 +136,7 @@ func (j *join) key(name string) string {
 	if code, place, _ := strings.Cut(name, " @ "); j.folds {
 		return table.At(table.FoldCode(code), strings.ToLower(place))
 	}
-	return name
+	return norm.NFC.String(name)
 }
 
 func (j *join) listByPartnersCode(d *draft) {

@@ -211,4 +211,4 @@ func (s *tiers) describe(meanings map[int]string) {
 }
 
 // isUsing is uses, once some rows have made a list.
-func (t *tiers) isUsing(column int) bool { return t.lists > 0 && t.uses(column) }
+func (s *tiers) isUsing(column int) bool { return s.lists > 0 && s.uses(column) }

@@ -57,6 +57,9 @@ func (r *reader) namesLines(i int) bool {
 
 // datesRepeat reports whether two sampled rows have the same date, and the same cell in another column unless it is −1.
 func (r *reader) datesRepeat(other int) bool {
+	if r.date < 0 {
+		return false
+	}
 	seen := map[string]bool{}
 	for row, key := range r.sample[r.date].cells {
 		for _, part := range append([]int{other}, r.dateParts...) {

@@ -130,7 +130,7 @@ func (r *reader) chooseQuantities() {
 		return
 	}
 	r.quantities = ranked[best]
-	datesRepeat := r.date >= 0 && r.datesRepeat(-1)
+	datesRepeat := r.datesRepeat(-1)
 	if r.item < 0 && r.location >= 0 && datesRepeat && len(r.quantities) == 1 && !r.datesRepeat(r.location) {
 		r.item = r.location
 	}

@@ -8,6 +8,8 @@ import (
 	"slices"
 	"strings"
 
+	"golang.org/x/text/unicode/norm"
+
 	"github.com/jointlot/jointlot/internal/read"
 	"github.com/jointlot/jointlot/internal/read/table"
 	"github.com/jointlot/jointlot/internal/report/number"
@@ -103,7 +105,7 @@ func (r *reader) historyOf(row *table.Row, column int) *History {
 	if r.item < 0 {
 		code = r.table.Title(column)
 	}
-	key := code
+	key := norm.NFC.String(code) // an accent may be saved with its letter or after it
 	if r.options.JoinCodes {
 		key = table.FoldCode(code)
 	}

@@ -31,7 +31,7 @@ type dateReader struct {
 func (r *dateReader) inRow(row *table.Row) (d date, text string, err error) {
 	text = row.Cell(r.column)
 	for _, part := range slices.Backward(r.parts) {
-		text = row.Cell(part) + "-" + text
+		text = strings.TrimSuffix(row.Cell(part), ".0") + "-" + strings.TrimSuffix(text, ".0")
 	}
 	if len(text) > len(time.DateOnly) && text[4] == '-' && (text[10] == ' ' || text[10] == 'T') {
 		text = text[:len(time.DateOnly)] // or no timestamp would ever be met twice

@@ -113,7 +113,7 @@ func FoldCode(code string) string {
 		}
 		return unicode.ToLower(c)
 	}, norm.NFKC.String(code))
-	return cmp.Or(strings.TrimLeft(strings.TrimSuffix(folded, ".0"), "0"), folded)
+	return cmp.Or(strings.TrimLeft(strings.TrimSuffix(strings.TrimSuffix(folded, ".0"), "."), "0"), folded)
 }
 
 var exponentCode = regexp.MustCompile(`^\d([.,]\d+)?E\+\d\d$`)

@@ -67,8 +67,9 @@ func TestAPlanForNinetyFivePercentKeepsItsPromise(t *testing.T) {
 				}
 			}
 		}
+		t.Logf("%s, from %d weeks: %.3f", c.kind, c.known, held/all)
 		if service := held / all; service < c.least || service > c.most {
-			t.Errorf("%v: the service is %.3f", c, service)
+			t.Errorf("that is not from %v to %v", c.least, c.most)
 		}
 	}
 }
