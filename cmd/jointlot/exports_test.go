@@ -43,6 +43,7 @@ var tables = map[string]string{
 	"variants": "Handle,Vendor,Variant SKU,Variant Price,Image Src,Cost per item,Status\n" +
 		"bolt,Acme,A,40,a.jpg,10,active\nbolt,,B,40,b.jpg,10,\nbolt,,,,c.jpg,,",
 	"durations": "item,cost,lead time\nA,10,14 00:00:00",
+	"mbew":      "MATNR;VPRSV;STPRS;VERPR;PEINH\nA;V;0,00;10,00;1\nB;S;1.000,00;7,00;100",
 	"cogs":      "item,Unit Price,COGS\nA,10,12000",
 	"price-per": "item,Unit Cost,Price Per\nA,10,19",
 }
@@ -90,6 +91,7 @@ func TestTheExportsOfERPSystemsAreReadRightlyOrAskedAbout(t *testing.T) {
 		{"demand to-come", "A 1200.00 300.00; B 24.00 6.00", "give --to 2025-02", 0},
 		{"plan variants --where Status=active" + costs, "A 244.95 489.90; B 244.95 489.90", "Cost per item", 0},
 		{"plan durations" + costs, "A 244.95 489.90", `"order_up_to":290.97`, 0},
+		{"plan mbew" + costs, "A 244.95 489.90; B 244.95 489.90", "VERPR where VPRSV is V", 0},
 		{"plan cogs" + costs, "", "'buyer_unit_cost=Unit Price'", 2},
 		{"plan price-per" + costs, "", "'ignore=Price Per'", 2},
 	} {

@@ -31,7 +31,8 @@ type column struct {
 	// scale is Percent or Fraction once it is known how bare numbers are meant.
 	scale Unit
 	// rival is another column with as good a claim to the field.
-	rival *column
+	rival        *column
+	priceControl *priceControl
 	// filled counts its cells, and blankNote is for the rows that lack one.
 	filled    int
 	blankNote string
@@ -106,6 +107,7 @@ func (t *tableSource) assignColumns() {
 		}
 	}
 	t.assignMeasured(measured)
+	t.findPriceControl()
 	t.findTiers(unknown)
 	t.unknown = unknown
 	for _, i := range t.unknown {

@@ -22,7 +22,9 @@ func (t *tableSource) meanings() map[int]string {
 		meanings[t.location] = meansLocation
 	}
 	for f, c := range t.eachColumn {
-		meanings[c.index] = f.String()
+		if meanings[c.index] = f.String(); c.priceControl != nil {
+			meanings[c.priceControl.moving], meanings[c.priceControl.control] = f.String(), "which price counts"
+		}
 		if _, rate, isHolding := f.holdingParts(); t.isSet(f) || isHolding && t.isSet(rate) {
 			meanings[c.index] += " (overridden by a flag)"
 		} else if t.isJoined(f) {

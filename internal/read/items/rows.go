@@ -127,7 +127,7 @@ func (t *tableSource) survey() error {
 			if f >= firstRare && f.IsText() {
 				continue
 			}
-			t.numbers.Survey(row, c.index)
+			t.numbers.Survey(row, c.in(row).index)
 			if _, _, isHolding := f.holdingParts(); isHolding || f.has(fraction) {
 				t.surveyShare(row, c)
 			}
@@ -212,7 +212,7 @@ func (t *tableSource) fill(d *draft, row *table.Row) {
 		return
 	}
 	for f, c := range t.eachColumn {
-		if f < firstRare && c.scale != Percent && c.measures == (solver.Measures{}) && t.priceUnit < 0 {
+		if c = c.in(row); f < firstRare && c.scale != Percent && c.measures == (solver.Measures{}) && t.priceUnit < 0 {
 			if x, isPlain := t.numbers.Plain(row, c.index); isPlain { // nearly every cell
 				if x != 0 || !f.has(zeroIsNone) {
 					d.values[f], d.states[f] = x*c.factor, given

@@ -11,7 +11,7 @@ import (
 
 var (
 	sizeWords  = table.NewVocabulary(`order lot size qty quantity purchase batch buy shipment`)
-	stockWords = table.NewVocabulary(`stock inventory safety level atp remaining rem point onhand date`)
+	stockWords = table.NewVocabulary(`stock inventory safety level atp remaining rem point onhand date customer`)
 	packWords  = table.NewVocabulary(`packs cases boxes cartons pallets`)
 	costWords  = table.NewVocabulary(`cost costs cogs ek costo custo coût`)
 	// otherCosts are not what a unit costs.
