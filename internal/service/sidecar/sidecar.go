@@ -164,8 +164,9 @@ func (s *sidecar) start(ctx context.Context) (stop func(), err error) {
 		return nil, errors.Join(err, s.db.Close())
 	}
 	ctx, cancel := context.WithCancel(ctx)
-	go s.awaitLedger(ctx)
-	return func() { cancel(); s.agent.Close(); s.conn.Close(); s.db.Close() }, nil
+	var waiting sync.WaitGroup
+	waiting.Go(func() { s.awaitLedger(ctx) })
+	return func() { cancel(); waiting.Wait(); s.agent.Close(); s.conn.Close(); s.db.Close() }, nil
 }
 
 // newSidecar reads the folder and checks the settings, before anything is changed.

@@ -39,6 +39,7 @@ type mill struct {
 	t       *testing.T
 	net     *testnet.Net
 	handler http.Handler
+	stop    func()
 }
 
 func newMill(t *testing.T, adjust func(*Config)) *mill {
@@ -53,10 +54,17 @@ func newMill(t *testing.T, adjust func(*Config)) *mill {
 	if adjust != nil {
 		adjust(&config)
 	}
-	m := &mill{sidecar: testnet.Must(newSidecar(config)), t: t, net: net}
-	m.handler = m.routes()
-	t.Cleanup(testnet.Must(m.start(t.Context())))
+	m := &mill{t: t, net: net}
+	m.boot(config)
 	return m
+}
+
+// boot starts a new life of the sidecar on its folder.
+func (m *mill) boot(config Config) {
+	m.sidecar = testnet.Must(newSidecar(config))
+	m.handler = m.routes()
+	m.stop = sync.OnceFunc(testnet.Must(m.start(m.t.Context())))
+	m.t.Cleanup(m.stop)
 }
 
 func (m *mill) expect(want int, route, content string) string {
@@ -216,8 +224,8 @@ func TestASheetThatCannotBeReadCanBeReplacedOrDeleted(t *testing.T) {
 func TestAVendorRenegotiatesOnlyOnceItHasReadTheLedger(t *testing.T) {
 	m := newMill(t, func(c *Config) { c.Renegotiate = true })
 	// An earlier life of the vendor, of which this store knows nothing.
+	m.stop()
 	mediator := m.net.Coordinator(coordinator.Config{})
-	m.agent.Close()
 	earlier := testnet.Must(vendor.Start(m.net.Connect("mill"), m.net.AgentConfig("mill")))
 	agreed, config := make(chan struct{}), m.net.AgentConfig("shop")
 	config.OnChange = func(c agent.Case) {
@@ -235,7 +243,7 @@ func TestAVendorRenegotiatesOnlyOnceItHasReadTheLedger(t *testing.T) {
 	earlier.Close()
 	mediator.Close()
 
-	m.agent = testnet.Must(agent.Start(m.conn.Conn, m.Side, m.agentConfig()))
+	m.boot(m.Config)
 	m.expect(200, "PUT /v1/items/widget", vendorSheet)
 	var running sync.WaitGroup
 	running.Go(func() { m.renegotiateDue(t.Context()) })
