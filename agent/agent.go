@@ -34,6 +34,10 @@ type Config struct {
 	Sheets func(item, partner string) (sheet protocol.Sheet, found bool, err error)
 	// Catalogue, unless nil, lets the party negotiate contracts. Without one, the coordinator ends them.
 	Catalogue Catalogue
+	// Standing, unless nil, returns by item the agreements that one from this negotiation would replace. They are then
+	// the baseline: gains are measured from them, and the agent by itself signs nothing that is worse or ends sooner.
+	// For contracts, the revision of Catalogue must change with the answers.
+	Standing func(view *protocol.View, items []string) (map[string]*protocol.Standing, error)
 	// SheetsChange has the agent ask Sheets or Catalogue again before it signs, and sign only
 	// terms that hold by both the negotiation's sheets and the current ones.
 	SheetsChange bool
@@ -83,6 +87,7 @@ type Agent struct {
 	readings  readings
 	deadlines map[string]time.Time // of the open cases
 	rechecks  map[string]recheck   // of the open contracts
+	valuedAt  map[string]uint64    // the catalogue's revision at which each one's baseline was last checked
 	openings  openingOrder
 
 	// health has an entry for each version's sync, and is shared with callers of Health.
@@ -148,8 +153,8 @@ func newAgent(side Side, config Config, cursor string) *Agent {
 	a := &Agent{
 		side: side, config: config, now: time.Now,
 		readings: resumeReadings(cursor), deadlines: map[string]time.Time{}, rechecks: map[string]recheck{},
-		openings: openingOrder{partners: map[string]*partnerOpenings{}},
-		changes:  make(chan change, maxGroup), sending: make(chan struct{}, maxInFlight),
+		valuedAt: map[string]uint64{}, openings: openingOrder{partners: map[string]*partnerOpenings{}},
+		changes: make(chan change, maxGroup), sending: make(chan struct{}, maxInFlight),
 	}
 	a.ctx, a.stop = context.WithCancel(context.Background())
 	a.submit = func(c change) bool { return queue.Put(a.ctx, a.changes, c) }
@@ -189,15 +194,21 @@ func (a *Agent) Answer(ctx context.Context, id string, round int, move Move) (Ca
 				Code: protocol.Late, Detail: fmt.Sprintf("the negotiation is at round %d", c.View.Round()),
 			}
 		}
+		if !c.Ended() && move.kind != protocol.TypeReject {
+			if err := g.refreshStanding(c); err != nil {
+				return err
+			}
+		}
 		m, err := a.seat(c).Answer(&c.View, move)
 		if err != nil {
 			return err
 		}
 		if len(m.Terms) > 0 {
-			if _, err := g.objection(c, m.Terms, 0); err != nil {
+			if _, err := g.objection(c, m.Terms, signing{byHand: true}); err != nil {
 				return err
 			}
 		}
+		c.decided(ctx, m.Type, round, a.now())
 		g.send(c, m)
 		return nil
 	})
@@ -213,6 +224,7 @@ func (a *Agent) Withdraw(ctx context.Context, id, reason string) (Case, error) {
 		if c.Ended() {
 			return &protocol.Refusal{Code: protocol.Late, Detail: "the negotiation has ended"}
 		}
+		c.decided(ctx, protocol.TypeWithdraw, max(c.View.Round(), 0), a.now())
 		g.leave(c, reason)
 		return nil
 	})

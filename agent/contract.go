@@ -34,6 +34,8 @@ type ContractSide interface {
 type Stake struct {
 	Without float64 `json:"without"`
 	With    float64 `json:"with"`
+	// Standing is for the agent to fill in.
+	Standing protocol.Footing `json:"standing,omitzero"`
 }
 
 // stakeSide shows a seat a whole contract as one item with one size, so that both are bargained over alike.
@@ -41,6 +43,10 @@ type stakeSide struct {
 	Side
 	stake *Stake
 	unfit string
+}
+
+func stakeSeat(side Side, stake *Stake, unfit string) *Seat {
+	return &Seat{Side: stakeSide{side, stake, unfit}, stake: stake}
 }
 
 func (s stakeSide) Position(protocol.Sheet, *protocol.View) (protocol.Position, error) {
@@ -68,6 +74,9 @@ func (g *group) takeSheets(c *Case, items []string) error {
 	a := g.agent
 	revision := a.config.Catalogue.Revision()
 	found, err := a.config.Catalogue.Sheets(g.partnerOf(c), items)
+	if err == nil {
+		found, err = a.allWithStanding(&c.View, found)
+	}
 	if err != nil {
 		return err
 	}
@@ -179,14 +188,19 @@ func (g *group) value(c *Case, view *protocol.View) error {
 	if err != nil {
 		return err
 	}
-	side := g.agent.side.(ContractSide) // Start has checked
-	stake, err := side.Stake(own, schedule)
-	if err == nil {
-		err = side.CheckProposal(own, schedule, stake)
+	if g.agent.config.Standing != nil {
+		g.agent.valuedAt[c.View.ID] = g.agent.config.Catalogue.Revision()
 	}
+	stake, err := g.agent.stake(view, own, schedule)
 	if err != nil {
+		return err
+	}
+	if err := g.agent.side.(ContractSide).CheckProposal(own, schedule, stake); err != nil {
 		return malformed("%v", err)
 	}
+	// The coordinator has gone by what stood when the sheets were sent.
+	c.StandingChanged = c.StandingChanged ||
+		stake.Standing != schedule.Footing(own, stake.Without-stake.With, view.ExtraStandingTrucks)
 	c.Stake, c.Unfit = &stake, ""
 	return nil
 }

@@ -65,7 +65,9 @@ func (g *group) admit(view *protocol.View) error {
 			return err
 		}
 		if found {
-			c.Sheet = sheet
+			if c.Sheet, err = g.agent.withStanding(view, sheet); err != nil {
+				return err
+			}
 		}
 	}
 	return g.adoptAndAct(c, view)
@@ -212,6 +214,9 @@ func (g *group) settle(out outgoing, reply *protocol.Reply) error {
 	}
 	isTooOld := out.message.Version == protocol.TradeVersion && reply.Refusal != nil &&
 		strings.Contains(reply.Refusal.Detail, "is not spoken here") // the words of every release
+	if reply.View != nil && reply.View.Rules.ValidFrom.IsZero() && !c.View.Rules.ValidFrom.IsZero() {
+		isTooOld = true // it has passed over the start of a contract
+	}
 	if isTooOld {
 		problem = coordinatorLacksTrade
 	}

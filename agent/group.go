@@ -79,6 +79,7 @@ func (g *group) save() error {
 func (a *Agent) forget(c *Case) {
 	delete(a.deadlines, c.View.ID)
 	delete(a.rechecks, c.View.ID)
+	delete(a.valuedAt, c.View.ID)
 	if !c.View.IsContract() {
 		return
 	}

@@ -33,6 +33,10 @@ type Case struct {
 	// Serial puts the party's own open negotiations in the order in which it opened them.
 	Serial int `json:"serial,omitempty"`
 
+	// StandingChanged is set if an agreement on its items has been made or ended since it began.
+	StandingChanged bool       `json:"standing_changed,omitempty"`
+	Decisions       []Decision `json:"decisions,omitempty"`
+
 	// In a contract, Sheets takes the place of Sheet, and Items names the list of items that the party sent.
 	Sheets *protocol.Document `json:"sheets,omitempty"`
 	Items  *protocol.Document `json:"items,omitempty"`
@@ -46,7 +50,9 @@ type Case struct {
 // Seat returns the party's seat in the case, with no policy.
 func (c *Case) Seat(side Side) *Seat {
 	if c.View.IsContract() {
-		return &Seat{Side: stakeSide{side, c.Stake, c.Unfit}, sheets: c.Sheets, items: c.Items}
+		seat := stakeSeat(side, c.Stake, c.Unfit)
+		seat.sheets, seat.items = c.Sheets, c.Items
+		return seat
 	}
 	return &Seat{Side: side, Sheet: c.Sheet}
 }

@@ -30,11 +30,12 @@ func (a *Agent) Open(ctx context.Context, o Opening) (Case, error) {
 	if err != nil {
 		return Case{}, err
 	}
-	opening, err := a.seat(c).Open(c.View.Header)
-	if err != nil {
-		return Case{}, err
-	}
-	return a.open(ctx, c, func(*group) (protocol.Message, error) { return opening, nil })
+	return a.open(ctx, c, func(*group) (_ protocol.Message, err error) {
+		if c.Sheet, err = a.withStanding(&c.View, c.Sheet); err != nil {
+			return protocol.Message{}, err
+		}
+		return a.seat(c).Open(c.View.Header)
+	})
 }
 
 // OpenContract is [Agent.Open] for one contract on the items, or with none on all that the buyer gets from
@@ -74,6 +75,7 @@ func (a *Agent) newCase(o Opening, problem error) (*Case, error) {
 	}
 	now := a.now().UTC().Truncate(time.Millisecond)
 	o.Rules.Deadline = o.Rules.Deadline.UTC().Truncate(time.Millisecond)
+	o.Rules.ValidFrom = o.Rules.ValidFrom.UTC().Truncate(time.Millisecond)
 	if err := errors.Join(protocol.CheckName(o.ID), problem, o.Rules.Validate(now)); err != nil {
 		return nil, malformed("%v", err)
 	}
@@ -105,6 +107,7 @@ func (a *Agent) open(ctx context.Context, c *Case, compose func(*group) (protoco
 		}
 		c.Serial = a.openings.nextSerial()
 		opening.OpensAfter = a.openings.with(opening.Partner).mustFollow(opening.Item)
+		c.decided(ctx, protocol.TypeOpen, 0, a.now())
 		g.send(c, opening)
 		return c, nil
 	})

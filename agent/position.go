@@ -13,8 +13,9 @@ import (
 func (s *Seat) state(view *protocol.View, m *protocol.Message) (err error) {
 	if m.Position, err = s.position(view); err == nil && !view.IsContract() {
 		m.Position.TakesPayment = s.Side.Role() == protocol.Vendor && view.Baseline == solver.BaselineToday
-		m.Version = m.Position.Version()
+		m.Version = max(m.Version, m.Position.Version())
 	}
+	m.KnowsStart = m.Type == protocol.TypePosition && !view.Rules.ValidFrom.IsZero()
 	return err
 }
 
@@ -46,7 +47,9 @@ func (s *Seat) shown() protocol.Sheet {
 	if s.Policy.Misreport == nil || s.Sheet == (protocol.Sheet{}) {
 		return s.Sheet
 	}
-	return s.Policy.Misreport(s.Sheet)
+	shown := s.Policy.Misreport(s.Sheet)
+	shown.Standing = s.Sheet.Standing
+	return shown
 }
 
 // checkProposal redoes the coordinator's work when the partner has shown its sheet.
@@ -68,6 +71,14 @@ func (s *Seat) checkProposal(view *protocol.View) error {
 	currency := buyer.Or(vendor.Measures).Currency
 	payment, err := solution.SidePaymentIn(currency, view.Rules.Split)
 	proposed := view.Offer()[0]
+	if old := cmp.Or(partner.Standing, own.Standing); old != nil {
+		r := protocol.Renegotiation{
+			Solution: solution, Currency: currency, ValidUntil: view.End(), BuyerMayPay: view.BuyerMayPay,
+		}
+		r.Buyer, r.Vendor = protocol.ItemFootings(solver.Line{Buyer: *buyer, Vendor: *vendor}, old,
+			view.IndependentShipmentSize)
+		payment, _, err = r.Divide(view.Rules.Split)
+	}
 	// A cent or a billionth is rounding on another kind of processor.
 	if err != nil || math.Abs(float64(proposed.SidePayment-payment)) > float64(currency.Smallest()) ||
 		!(solver.PlanAt(*buyer, *vendor, proposed.ShipmentSize).TotalCost <= solution.Integrated.TotalCost*(1+1e-9)) {

@@ -1,7 +1,9 @@
 package agent
 
 import (
+	"errors"
 	"reflect"
+	"slices"
 
 	"github.com/jointlot/jointlot/protocol"
 )
@@ -42,7 +44,7 @@ func (g *group) currentContractSeat(c *Case) (*Seat, error) {
 	if !known.changed {
 		return nil, nil
 	}
-	return &Seat{Side: stakeSide{Side: a.side, stake: known.stake, unfit: known.unfit}}, nil
+	return stakeSeat(a.side, known.stake, known.unfit), nil
 }
 
 func (g *group) recheck(c *Case, r *recheck) error {
@@ -54,7 +56,8 @@ func (g *group) recheck(c *Case, r *recheck) error {
 	if err != nil {
 		return err
 	}
-	r.changed = current.Delivery != sent.Delivery || !reflect.DeepEqual(current.Items, sent.Items)
+	r.changed = current.Delivery != sent.Delivery || !slices.EqualFunc(current.Items, sent.Items,
+		func(a, b protocol.ItemSheet) bool { return a.Item == b.Item && sameCosts(a.Sheet, b.Sheet) })
 	if !r.changed || r.digest == "" {
 		return nil
 	}
@@ -62,10 +65,15 @@ func (g *group) recheck(c *Case, r *recheck) error {
 	if err != nil {
 		return err
 	}
-	if stake, unfit := g.agent.side.(ContractSide).Stake(current, schedule); unfit == nil {
-		r.stake = &stake
-	} else {
-		r.unfit = unfit.Error()
+	stake, err := g.agent.stake(&c.View, current, schedule)
+	if unfit, isUnfit := errors.AsType[*protocol.Refusal](err); isUnfit {
+		r.unfit = unfit.Detail
+		return nil
 	}
-	return nil
+	r.stake = &stake
+	return err
+}
+
+func sameCosts(a, b protocol.Sheet) bool {
+	return reflect.DeepEqual(a.Buyer, b.Buyer) && reflect.DeepEqual(a.Vendor, b.Vendor)
 }

@@ -6,7 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"maps"
-	"reflect"
 	"slices"
 
 	"github.com/jointlot/jointlot/protocol"
@@ -14,7 +13,8 @@ import (
 
 // Review withdraws from open negotiations with anyone who is no longer a partner or has a new key, from those in
 // which the party has signed terms that are now a loss, delivered or not, and from outdated ones.
-// Call it when the answers of [Config.Partners], [Config.Sheets], [Config.Catalogue] or [Config.Outdated] have changed.
+// Call it when the answers of [Config.Partners], [Config.Sheets], [Config.Catalogue],
+// [Config.Standing] or [Config.Outdated] have changed.
 func (a *Agent) Review(ctx context.Context) error { return a.change(ctx, (*group).review) }
 
 func (g *group) review() error {
@@ -45,16 +45,29 @@ func (g *group) act(c *Case) {
 		m     protocol.Message
 		moves bool
 		// What is signed already needs only to be no loss, since a person may have gone below the minimum.
-		floor float64
+		how = signing{byHand: true}
 	)
+	stood := c.Seat(g.agent.side).footing(&c.View)
+	if err := g.refreshStanding(c); err != nil {
+		g.agent.config.Log.Error().Str("negotiation", c.View.ID).Err(err).Msg("could not read the standing agreement")
+		g.leave(c, "it cannot read the standing agreement")
+		return
+	}
 	if c.Pending != nil {
 		m = *c.Pending
 	} else if m, moves = g.agent.seat(c).Next(&c.View); moves {
-		floor = max(g.agent.config.Policy.MinGain, 0)
+		how = signing{minGain: max(g.agent.config.Policy.MinGain, 0)}
 	} else if c.View.SignedBy == g.agent.side.Role() {
 		m.Terms = c.View.Offer()
 	}
-	switch reason, err := g.objection(c, m.Terms, floor); {
+	// Whoever signed did so against another baseline.
+	if !moves && c.StandingChanged && len(m.Terms) > 0 {
+		if seat := c.Seat(g.agent.side); seat.footing(&c.View) != stood && !seat.maySign(&c.View, m.Terms, signing{}) {
+			g.leave(c, "a better or a longer agreement has been signed meanwhile")
+			return
+		}
+	}
+	switch reason, err := g.objection(c, m.Terms, how); {
 	case reason != "":
 		g.leave(c, reason)
 	case c.Leaving != nil:
@@ -64,9 +77,36 @@ func (g *group) act(c *Case) {
 	}
 }
 
+// signing is who would sign, and for how much over no deal.
+type signing struct {
+	minGain float64
+	byHand  bool
+}
+
+func (s *Seat) maySign(view *protocol.View, packages []protocol.Terms, how signing) bool {
+	situation, err := s.Assess(view)
+	return err == nil && (how.byHand || !situation.endsSooner()) &&
+		!slices.ContainsFunc(packages, func(terms protocol.Terms) bool {
+			gain, allowed := situation.Gain(terms)
+			return !allowed || !(gain >= situation.floor(how.minGain, how.byHand))
+		})
+}
+
+// footing is zero while the seat cannot value the view.
+func (s *Seat) footing(view *protocol.View) protocol.Footing {
+	if s.Sheet.Standing == nil && s.stake == nil {
+		return protocol.Footing{}
+	}
+	situation, err := s.Assess(view)
+	if err != nil {
+		return protocol.Footing{}
+	}
+	return situation.Standing
+}
+
 // objection says why the party cannot go on with these packages as things are now: as a reason
 // for the partner, and as an error for a person here. Both are empty if it can.
-func (g *group) objection(c *Case, packages []protocol.Terms, floor float64) (reason string, err error) {
+func (g *group) objection(c *Case, packages []protocol.Terms, how signing) (reason string, err error) {
 	config := &g.agent.config
 	switch key, named := config.Partners(g.partnerOf(c)); {
 	case !named:
@@ -75,7 +115,7 @@ func (g *group) objection(c *Case, packages []protocol.Terms, floor float64) (re
 		return "it has been given a new key for this partner",
 			fmt.Errorf("%q, with the key that this negotiation began with, is %w", g.partnerOf(c), ErrNotPartner)
 	}
-	if err = g.checkCurrent(c, packages, floor); err == nil && config.Outdated != nil {
+	if err = g.checkCurrent(c, packages, how); err == nil && config.Outdated != nil {
 		reason, err = config.Outdated(*c)
 	}
 	if err == nil && reason == "" && len(packages) > 0 && config.MaySign != nil {
@@ -98,8 +138,8 @@ func (g *group) objection(c *Case, packages []protocol.Terms, floor float64) (re
 }
 
 // checkCurrent values packages by the party's sheets as they are now, since a
-// negotiation can wait for days. It returns [ErrLoss] if one gains less than floor.
-func (g *group) checkCurrent(c *Case, packages []protocol.Terms, floor float64) (err error) {
+// negotiation can wait for days. It returns [ErrLoss] if one gains too little.
+func (g *group) checkCurrent(c *Case, packages []protocol.Terms, how signing) (err error) {
 	var seat *Seat
 	if c.View.IsContract() {
 		seat, err = g.currentContractSeat(c)
@@ -109,16 +149,12 @@ func (g *group) checkCurrent(c *Case, packages []protocol.Terms, floor float64) 
 	if seat == nil || len(packages) == 0 {
 		return err
 	}
-	loss := fmt.Errorf("%w by the item's sheet as it is now; reject them, and open a new negotiation", ErrLoss)
-	situation, err := seat.Assess(&c.View)
-	if err != nil {
+	if _, err := seat.Assess(&c.View); err != nil {
 		return fmt.Errorf("%w by this party's sheet as it is now, since %w; reject them, and open a new negotiation",
 			ErrLoss, err)
 	}
-	for _, terms := range packages {
-		if gain, allowed := situation.Gain(terms); !allowed || !(gain >= floor) {
-			return loss
-		}
+	if !seat.maySign(&c.View, packages, how) {
+		return fmt.Errorf("%w by the item's sheet as it is now; reject them, and open a new negotiation", ErrLoss)
 	}
 	return nil
 }
@@ -129,8 +165,9 @@ func (g *group) currentSeat(c *Case) (*Seat, error) {
 		return nil, nil
 	}
 	sheet, found, err := g.agent.config.Sheets(c.View.Item, g.partnerOf(c))
-	if err != nil || !found || reflect.DeepEqual(sheet, c.Sheet) {
+	if err != nil || !found || sameCosts(sheet, c.Sheet) {
 		return nil, err
 	}
+	sheet.Standing = c.Sheet.Standing
 	return &Seat{Side: g.agent.side, Sheet: sheet}, nil
 }

@@ -22,7 +22,7 @@ type Side interface {
 // Policy is how a party negotiates. The zero value keeps the sheet with the
 // coordinator and accepts any terms that are not a loss.
 type Policy struct {
-	// MinGain is the least yearly gain for which the party signs by itself.
+	// MinGain is the least yearly gain over no deal for which the party signs by itself.
 	MinGain float64
 	// Disclosure says who may see the party's sheet.
 	Disclosure protocol.Disclosure
@@ -54,6 +54,7 @@ type Seat struct {
 	Policy Policy
 
 	sheets, items   *protocol.Document // of a contract
+	stake           *Stake
 	situation, lent Situation
 }
 
@@ -62,6 +63,9 @@ func (s *Seat) Open(header protocol.Header) (protocol.Message, error) {
 	view := &protocol.View{Header: header}
 	m := s.message(view, protocol.TypeOpen)
 	m.Item, m.Items, m.Rules = header.Item, s.items, &header.Rules
+	if !header.Rules.ValidFrom.IsZero() && !header.IsContract() {
+		m.Version = protocol.TradeVersion // which an older coordinator refuses
+	}
 	if s.Side.Role() == protocol.Vendor {
 		return m, nil
 	}
@@ -87,13 +91,16 @@ func (s *Seat) Next(view *protocol.View) (protocol.Message, bool) {
 	if s.Policy.Manual {
 		return protocol.Message{}, false
 	}
-	if view.Rules.Mode == protocol.Mediated && situation.MinGain > view.Saving && !meetsMinimum(situation) {
+	if situation.endsSooner() {
+		return s.reject(view, endsSooner), true
+	}
+	if view.Rules.Mode == protocol.Mediated && situation.MinGain > max(view.Saving, 0) && !meetsMinimum(situation) {
 		return s.reject(view, "no deal is possible, because the whole saving is less than its minimum gain"), true
 	}
 	m, err := s.play(situation, s.decide(situation), situation.MinGain)
 	switch {
 	case errors.Is(err, ErrLoss):
-		return s.reject(view, belowMinimum), true
+		return s.reject(view, situation.whyTooLittle()), true
 	case err != nil:
 		return s.reject(view, "its strategy made a move that the rules do not allow"), true
 	}
@@ -106,7 +113,7 @@ func meetsMinimum(situation *Situation) bool {
 }
 
 // Answer returns the message for a person's move. A person may go below the
-// minimum gain, but not to a loss. The error is [ErrLoss] or a [*protocol.Refusal].
+// minimum gain and the standing agreement, but not to a loss. The error is [ErrLoss] or a [*protocol.Refusal].
 func (s *Seat) Answer(view *protocol.View, move Move) (protocol.Message, error) {
 	if move.kind == protocol.TypeReject || len(view.Rounds) == 0 {
 		return s.play(&Situation{View: view}, move, 0)
@@ -115,7 +122,7 @@ func (s *Seat) Answer(view *protocol.View, move Move) (protocol.Message, error) 
 	if err != nil {
 		return protocol.Message{}, err
 	}
-	return s.play(situation, move, 0)
+	return s.play(situation, move, situation.floor(0, true))
 }
 
 // Assess values the view from the party's own costs. The result is valid until
@@ -133,9 +140,12 @@ func (s *Seat) Assess(view *protocol.View) (*Situation, error) {
 			side: s.Side, sheet: s.Sheet, IndependentCost: own.Cost,
 			BaselineSize: cmp.Or(own.ShipmentSize, view.IndependentShipmentSize),
 		}
+		if s.situation.Standing = s.Sheet.Footing(view.Demand, s.situation.BaselineSize); s.stake != nil {
+			s.situation.Standing = s.stake.Standing
+		}
 	}
-	s.situation.Role, s.situation.View, s.situation.MinGain = s.Side.Role(), view, max(s.Policy.MinGain, 0)
-	s.situation.DelayCost = s.Policy.DelayCost
+	s.situation.Role, s.situation.View, s.situation.DelayCost = s.Side.Role(), view, s.Policy.DelayCost
+	s.situation.MinGain = s.situation.floor(max(s.Policy.MinGain, 0), false)
 	return &s.situation, nil
 }
 

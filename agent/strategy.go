@@ -41,13 +41,15 @@ func Reject(reason string) Move { return Move{kind: protocol.TypeReject, reason:
 type Situation struct {
 	Role protocol.Role
 	View *protocol.View
-	// MinGain is the least yearly gain for which the party will sign.
+	// MinGain is the least yearly gain for which the party will sign. Like
+	// every gain here, it is on the standing agreement if there is one.
 	MinGain float64
 	// DelayCost is what each further round costs it.
 	DelayCost float64
 	// IndependentCost is the party's yearly cost without a deal, with shipments of BaselineSize. That
 	// is the size that the buyer named, or today's if the party insists on it. A contract has none.
 	IndependentCost, BaselineSize float64
+	Standing                      protocol.Footing
 
 	side  Side
 	sheet protocol.Sheet
@@ -84,14 +86,18 @@ func (s *Situation) repricing(q float64) float64 {
 // Trade returns the terms of trade on the party's own sheet. A contract has none.
 func (s *Situation) Trade() solver.Trade { return s.sheet.Trade() }
 
+// BaselineCost is the party's yearly cost if this negotiation fails: under
+// the standing agreement, payment included, or else without a deal.
+func (s *Situation) BaselineCost() float64 { return s.IndependentCost - s.Standing.Gain }
+
 // Gain returns how much better off the party is a year under the terms than
-// without a deal, and whether it can take the shipment size at all.
+// at its baseline, and whether it can take the shipment size at all.
 func (s *Situation) Gain(terms protocol.Terms) (float64, bool) {
 	cost, allowed := s.Cost(terms.ShipmentSize)
 	if s.Role == protocol.Buyer {
-		return terms.SidePayment.Amount() - (cost - s.IndependentCost), allowed
+		return terms.SidePayment.Amount() - (cost - s.BaselineCost()), allowed
 	}
-	return s.IndependentCost - cost - terms.SidePayment.Amount(), allowed
+	return s.BaselineCost() - cost - terms.SidePayment.Amount(), allowed
 }
 
 // TermsFor returns the terms with shipments of q units that are best for the
@@ -101,9 +107,9 @@ func (s *Situation) TermsFor(q, gain float64) (protocol.Terms, bool) {
 	cost, allowed := s.Cost(q)
 	terms, currency := protocol.Terms{ShipmentSize: q}, cmp.Or(s.View.Currency, s.Trade().Currency)
 	if s.Role == protocol.Buyer {
-		terms.SidePayment = currency.AtLeast(cost - s.IndependentCost + gain)
+		terms.SidePayment = currency.AtLeast(cost - s.BaselineCost() + gain)
 	} else {
-		terms.SidePayment = currency.AtMost(s.IndependentCost - cost - gain)
+		terms.SidePayment = currency.AtMost(s.BaselineCost() - cost - gain)
 	}
 	if terms.SidePayment < 0 && !s.View.IsContract() && !s.View.BuyerMayPay {
 		return protocol.Terms{ShipmentSize: q}, allowed && s.Role == protocol.Buyer

@@ -82,7 +82,7 @@ func (e *exporter) copy(ctx context.Context, stream jetstream.Stream) error {
 		} else if err != nil {
 			return err
 		}
-		if !isPart(msg.Subject) {
+		if !isPart(msg.Subject) && !strings.HasPrefix(msg.Subject, memoRecords) {
 			e.negotiations++
 		}
 		if _, err := e.out.Write(append(lineFor(msg), '\n')); err != nil {
@@ -97,6 +97,8 @@ func lineFor(msg *jetstream.RawStreamMsg) []byte {
 	wrapped, r := &exportedMessage{Subject: msg.Subject, Data: msg.Data}, record{Format: protocol.ContractVersion}
 	if isPart(msg.Subject) {
 		r.Part = wrapped
+	} else if _, err := decodeMemo(msg.Data); err == nil && !bytes.ContainsRune(msg.Data, '\n') {
+		return msg.Data
 	} else if n, err := decode(msg.Data); err == nil && keyOfRecord(&n).subject() == msg.Subject &&
 		!bytes.ContainsRune(msg.Data, '\n') {
 		return msg.Data

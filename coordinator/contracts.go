@@ -99,8 +99,8 @@ func (c *Coordinator) onPart(call micro.Request) {
 	r := partRequest{role: member.Role, replyTo: call.Reply(), arrived: time.Now()}
 	switch {
 	case refusal != nil:
-	case json.Unmarshal(call.Data(), &r.PartRequest) != nil || r.Version != protocol.ContractVersion:
-		refusal = malformed("the request is not a version 2 request for a part")
+	case json.Unmarshal(call.Data(), &r.PartRequest) != nil || r.Version != versionOf(call):
+		refusal = malformed("the request is not a version %d request for a part", versionOf(call))
 	case cmp.Or(protocol.CheckName(r.Negotiation), protocol.CheckName(r.Partner), protocol.CheckHash(r.Hash)) != nil:
 		refusal = malformed("the negotiation, the partner or the hash is not a valid name")
 	case len(r.Data) > protocol.MaxPartBytes:
@@ -121,7 +121,9 @@ func (c *Coordinator) onPart(call micro.Request) {
 
 func (c *Coordinator) servePart(r partRequest) {
 	serve := c.givePart
-	if len(r.Data) > 0 {
+	if r.Version == protocol.TradeVersion {
+		serve = c.serveMemoPart
+	} else if len(r.Data) > 0 {
 		serve = c.takePart
 	}
 	reply := protocol.PartReply{Refusal: overloaded}

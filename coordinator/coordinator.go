@@ -72,6 +72,7 @@ type Coordinator struct {
 	preparing    sync.Map
 	parts        chan partRequest
 	sheetsAreDue chan struct{}
+	memos        chan memoRequest
 }
 
 const (
@@ -97,15 +98,16 @@ func Start(ctx context.Context, conn *nats.Conn, config Config) (*Coordinator, e
 		conn: conn, config: config, ledger: ledger, index: newOpenIndex(),
 		work: make(chan request, maxWaiting), syncs: make(chan syncRequest, maxWaiting),
 		large: make(chan request, maxLargeWaiting), parts: make(chan partRequest, maxLargeWaiting),
-		sheetsAreDue: make(chan struct{}, 1),
-		seldom:       config.Log.Sample(&zerolog.BurstSampler{Burst: 1, Period: 10 * time.Second}),
+		sheetsAreDue: make(chan struct{}, 1), memos: make(chan memoRequest, maxWaiting),
+		seldom: config.Log.Sample(&zerolog.BurstSampler{Burst: 1, Period: 10 * time.Second}),
 	}
 	c.ctx, c.stop = context.WithCancel(context.WithoutCancel(ctx))
 	c.running.Go(func() { queue.Serve(c.ctx, c.work, maxGroup, c.serve) })
 	c.running.Go(c.followLedger)
 	c.running.Go(c.sweepDeadlines)
 	for range syncWorkers {
-		c.running.Go(func() { queue.Each(c.ctx, c.syncs, func(r syncRequest) { publish(c, r.replyTo, c.catchUp(r)) }) })
+		c.running.Go(func() { queue.Each(c.ctx, c.syncs, c.serveSync) })
+		c.running.Go(func() { queue.Each(c.ctx, c.memos, c.serveMemo) })
 		c.running.Go(func() { queue.Each(c.ctx, c.parts, c.servePart) })
 	}
 	for range contractWorkers {

@@ -12,10 +12,13 @@ const (
 	itemRecords     = "jointlot.ledger."    // BUYER.VENDOR.ID
 	contractRecords = "jointlot.contracts." // the same
 	scheduleParts   = "jointlot.schedules." // BUYER.VENDOR.ID.HASH
+	memoRecords     = "jointlot.memos."     // BUYER.VENDOR.ID
 	sheetParts      = "jointlot.sheets."    // BUYER.VENDOR.ID.SENDER.HASH, in a stream of their own
 )
 
-var ledgerSubjects = []string{itemRecords + "*.*.*", contractRecords + "*.*.*", scheduleParts + "*.*.*.*"}
+var ledgerSubjects = []string{
+	itemRecords + "*.*.*", contractRecords + "*.*.*", scheduleParts + "*.*.*.*", memoRecords + "*.*.*",
+}
 
 // key names a negotiation. With both parties in it, one party's ids cannot
 // collide with a stranger's, and a filter finds all of a party's negotiations.
@@ -54,6 +57,8 @@ func (k key) subject() string {
 	}
 	return itemRecords + k.path()
 }
+
+func (k key) memoSubject() string { return memoRecords + k.path() }
 
 func (k key) schedulePart(hash string) string { return scheduleParts + k.path() + "." + hash }
 

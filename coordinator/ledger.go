@@ -182,30 +182,37 @@ type page struct {
 }
 
 // changes returns a page of the filter's negotiations that changed after the cursor.
-func (l *ledger) changes(ctx context.Context, filter key, after string) (page, error) {
+func (l *ledger) changes(ctx context.Context, filter key, after string) (p page, err error) {
+	p.cursor, p.more, err = l.readPage(ctx, filter.subject(), after, func(data []byte) {
+		if negotiation, err := decode(data); err != nil {
+			p.unreadable++
+		} else {
+			p.negotiations = append(p.negotiations, negotiation)
+		}
+	})
+	return p, err
+}
+
+func (l *ledger) readPage(
+	ctx context.Context, filter, after string, take func(record []byte),
+) (cursor string, more bool, err error) {
 	// One more record of the largest size still fits NATS's limit of 1 MiB.
 	const maxPageBytes = 256 << 10
 	// Each record takes a round trip. Over a slow link, a short page is better than none.
 	const maxPageTime = time.Second
 	ctx, cancel := context.WithTimeout(ctx, ledgerTimeout)
 	defer cancel()
-	var p page
 	sequence := l.cursors.open(after)
-	for size, began := 0, time.Now(); !p.more; p.more = size >= maxPageBytes || time.Since(began) > maxPageTime {
-		msg, err := l.stream.GetMsg(ctx, sequence+1, jetstream.WithGetMsgSubject(filter.subject()))
+	for size, began := 0, time.Now(); !more; more = size >= maxPageBytes || time.Since(began) > maxPageTime {
+		msg, err := l.stream.GetMsg(ctx, sequence+1, jetstream.WithGetMsgSubject(filter))
 		if errors.Is(err, jetstream.ErrMsgNotFound) {
 			break
 		}
 		if err != nil {
-			return page{}, err
+			return "", false, err
 		}
-		if negotiation, err := decode(msg.Data); err != nil {
-			p.unreadable++
-		} else {
-			p.negotiations = append(p.negotiations, negotiation)
-		}
+		take(msg.Data)
 		sequence, size = msg.Sequence, size+len(msg.Data)
 	}
-	p.cursor = l.cursors.seal(sequence)
-	return p, nil
+	return l.cursors.seal(sequence), more, nil
 }

@@ -75,6 +75,9 @@ func Import(ctx context.Context, conn *nats.Conn, replicas int, in io.Reader) (c
 
 // importMessage takes a line that is not a record by itself, and returns how many records that added.
 func (l *ledger) importMessage(ctx context.Context, line []byte) (int, error) {
+	if memo, err := decodeMemo(line); err == nil {
+		return 0, l.importMemo(ctx, memo)
+	}
 	var r record
 	switch {
 	case json.Unmarshal(line, &r) != nil || r.Format != protocol.ContractVersion:

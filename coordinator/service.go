@@ -26,8 +26,10 @@ func (c *Coordinator) listen() (err error) {
 	add := func(name string, version int, kind string, handle micro.HandlerFunc) error {
 		return c.service.AddEndpoint(name, handle, micro.WithEndpointSubject(protocol.Subject(version, "*", kind)))
 	}
-	// Version 2 comes first, so that nobody takes a coordinator that is starting for one that lacks it.
+	// Later versions come first, so that nobody takes a coordinator that is starting for one that lacks them.
 	return errors.Join(
+		add("sign3", protocol.TradeVersion, "sign", c.onSign), add("part3", protocol.TradeVersion, "part", c.onPart),
+		add("sync3", protocol.TradeVersion, "sync", c.onSync),
 		add("send2", protocol.ContractVersion, "send", c.onSend), add("sync2",
 			protocol.ContractVersion, "sync", c.onSync),
 		add("part2", protocol.ContractVersion, "part", c.onPart),
@@ -60,10 +62,7 @@ func (c *Coordinator) sender(call micro.Request) (string, Member, *protocol.Refu
 }
 
 func versionOf(call micro.Request) int {
-	if strings.HasPrefix(call.Subject(), "jointlot.v2.") {
-		return protocol.ContractVersion
-	}
-	return protocol.Version
+	return int(call.Subject()[len("jointlot.v")] - '0')
 }
 
 func malformed(format string, args ...any) *protocol.Refusal {
@@ -94,12 +93,13 @@ func (c *Coordinator) onSend(call micro.Request) {
 	}
 }
 
+const maxMessageBytes = 16 << 10 // several times the largest counter-offer, or a price list
+
 func (c *Coordinator) readMessage(call micro.Request) (request, *protocol.Refusal) {
 	name, member, refusal := c.sender(call)
 	if refusal != nil {
 		return request{}, refusal
 	}
-	const maxMessageBytes = 16 << 10 // several times the largest counter-offer, or a price list
 	if len(call.Data()) > maxMessageBytes {
 		return request{}, malformed("the message is larger than the limit of 16 KiB")
 	}
@@ -120,6 +120,7 @@ func (c *Coordinator) readMessage(call micro.Request) (request, *protocol.Refusa
 
 type syncRequest struct {
 	filter  key
+	memos   bool
 	role    protocol.Role
 	after   string
 	replyTo string
@@ -137,13 +138,21 @@ func (c *Coordinator) onSync(call micro.Request) {
 	}
 	r := syncRequest{
 		filter: keyFor(member.Role, name, "*", "*", asked.Version), role: member.Role, after: asked.After,
-		replyTo: call.Reply(), arrived: time.Now(),
+		memos: asked.Version == protocol.TradeVersion, replyTo: call.Reply(), arrived: time.Now(),
 	}
 	if refusal == nil && !queue.Offer(c.syncs, r) {
 		refusal = overloaded
 	}
 	if refusal != nil {
 		publish(c, call.Reply(), protocol.SyncReply{Refusal: refusal})
+	}
+}
+
+func (c *Coordinator) serveSync(r syncRequest) {
+	if r.memos {
+		publish(c, r.replyTo, c.memosSince(r))
+	} else {
+		publish(c, r.replyTo, c.catchUp(r))
 	}
 }
 
@@ -180,7 +189,7 @@ var (
 func isStale(arrived time.Time) bool { return time.Since(arrived) > 2*time.Second }
 
 // publish sends a reply or a push. A lost one is asked for again.
-func publish[T protocol.Reply | protocol.SyncReply | protocol.PartReply | protocol.View](
+func publish[T protocol.Reply | protocol.SyncReply | protocol.PartReply | protocol.MemoReply | protocol.View](
 	c *Coordinator, subject string, body T,
 ) {
 	if subject == "" {

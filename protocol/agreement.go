@@ -33,30 +33,27 @@ type Contract struct {
 
 // Contract returns what a party signs to offer or accept terms in a round.
 func (v *View) Contract(round int, terms Terms) Contract {
-	return v.contract(v.Demand, v.Measures, v.Schedule, round, terms)
-}
-
-func (h *Header) contract(
-	demand float64, measures solver.Measures, schedule *ScheduleName, round int, terms Terms,
-) Contract {
 	c := Contract{
-		Version: h.WireVersion(), ID: h.ID, Item: h.Item, Buyer: h.Buyer, Vendor: h.Vendor,
-		Round: round, Demand: demand, Terms: terms,
-		ValidFrom: h.OpenedAt, ValidUntil: h.OpenedAt.Add(time.Duration(h.Rules.ValidDays) * 24 * time.Hour),
+		Version: v.WireVersion(), ID: v.ID, Item: v.Item, Buyer: v.Buyer, Vendor: v.Vendor,
+		Round: round, Demand: v.Demand, Terms: terms, ValidFrom: v.ValidFrom(), ValidUntil: v.End(),
 	}
-	if schedule != nil {
-		c.ScheduleDigest, c.LineCount = schedule.Digest, schedule.LineCount
+	if v.Schedule != nil {
+		c.ScheduleDigest, c.LineCount = v.Schedule.Digest, v.Schedule.LineCount
 	}
-	if !h.IsContract() && (measures != solver.Measures{} || terms.SidePayment < 0) {
-		c.Version, c.Measures = TradeVersion, measures
+	if !v.IsContract() && (v.Measures != solver.Measures{} || terms.SidePayment < 0) {
+		c.Version, c.Measures = TradeVersion, v.Measures
 	}
 	return c
 }
 
+// Digest names the very terms that were signed, where an id may have been used twice.
+func (c Contract) Digest() string { return Hash(c.SigningBytes("")) }
+
+const milliseconds = "2006-01-02T15:04:05.000Z"
+
 // SigningBytes returns the exact bytes that the party in a role signs. Nothing
 // needs escaping: the item comes last, and a unit has no line break.
 func (c Contract) SigningBytes(signer Role) []byte {
-	const milliseconds = "2006-01-02T15:04:05.000Z"
 	text := fmt.Appendf(nil, "jointlot acceptance %d\nsigner=%s\nid=%s\nround=%d\nbuyer=%s\nvendor=%s\n",
 		c.Version, signer, c.ID, c.Round, c.Buyer, c.Vendor)
 	payment := fmt.Sprintf("side_payment=%s\nvalid_from=%s\nvalid_until=%s\n",

@@ -115,7 +115,8 @@ func (n *Negotiation) accept(e *Event, now time.Time) *Refusal {
 		n.SignedBy, n.Signatures = e.From, m.Signatures
 		return nil
 	}
-	contract := n.contract(n.BuyerPosition.Demand, n.Measures, n.Schedule, m.Round, m.Terms[0])
+	view := n.View(e.From)
+	contract := view.Contract(m.Round, m.Terms[0])
 	agreement := &Agreement{Contract: contract, DiscountPerUnit: contract.discountPerUnit()}
 	if chosen := slices.Index(n.Rounds[m.Round].Terms, m.Terms[0]); !e.Unsigned && chosen < len(n.Signatures) {
 		agreement.BuyerSignature, agreement.VendorSignature = m.Signatures[0], n.Signatures[chosen]

@@ -92,10 +92,10 @@ func (p Parts) Join(d *Document) ([]byte, bool) {
 
 // decode refuses fields that it does not know, because a term that is ignored would be
 // left out of the costs or signed unseen. Its error quotes no figure.
-func decode[T Sheets | Schedule | []string](content []byte) (*T, error) {
+func decode[T Sheets | Schedule | Content | []string](content []byte) (*T, error) {
 	// Far below the limit on bytes, empty lines would take gigabytes to decode.
 	const mostConditions = 100
-	if countEntries(content) > MaxLines+maxLeftOut+mostConditions {
+	if countEntries(content, 0) > MaxLines+maxLeftOut+mostConditions {
 		return nil, fmt.Errorf("it has too many items, and the limit is %d; split the contract", MaxLines)
 	}
 	var value T
@@ -105,7 +105,7 @@ func decode[T Sheets | Schedule | []string](content []byte) (*T, error) {
 	return &value, nil
 }
 
-func decodeStrictly[T Sheets | Schedule | []string | Message](content []byte, value *T) error {
+func decodeStrictly[T Sheets | Schedule | Content | []string | Message](content []byte, value *T) error {
 	// This decoder is several times as fast as the standard one, and refuses a field that is given twice.
 	err := json.Unmarshal(content, value, json.RejectUnknownMembers(true))
 	if err == nil {
@@ -117,8 +117,8 @@ func decodeStrictly[T Sheets | Schedule | []string | Message](content []byte, va
 	return errors.New("it is not JSON of the documented shape")
 }
 
-// countEntries counts the commas in the two outer levels of JSON, where a document has its lists.
-func countEntries(content []byte) (count int) {
+// countEntries counts the commas in the two outer levels of JSON, and so many more, where a document has its lists.
+func countEntries(content []byte, deeper int) (count int) {
 	depth, quoted := 0, false
 	for i := 0; i < len(content); i++ {
 		switch c := content[i]; {
@@ -131,7 +131,7 @@ func countEntries(content []byte) (count int) {
 			depth++
 		case c == '}' || c == ']':
 			depth--
-		case c == ',' && depth <= 2:
+		case c == ',' && depth <= 2+deeper:
 			count++
 		}
 	}

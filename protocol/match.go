@@ -14,6 +14,9 @@ type matched struct {
 	lines      []solver.Line
 	deliveries solver.Deliveries
 	leftOut    []LeftOut
+	// standing is by item. oneSided is set if some entry comes from one party only, whose partner may be older.
+	standing map[string]*Standing
+	oneSided bool
 }
 
 func match(buyer, vendor *Sheets) (matched, error) {
@@ -41,6 +44,7 @@ func match(buyer, vendor *Sheets) (matched, error) {
 			continue
 		}
 		m.items, m.lines = append(m.items, ours.Item), append(m.lines, line)
+		m.noteStanding(ours.Item, ours.Standing, sheet.Standing)
 	}
 	m.keepThoseWithToday(leave)
 	for _, item := range vendor.Items {

@@ -38,6 +38,9 @@ type Message struct {
 	// than. The coordinator's clock may not have moved on, or be up to [MaxClockLead] behind another's.
 	OpensAfter time.Time `json:"opens_after,omitzero"`
 
+	// KnowsStart, with a position, is the party's word that it has seen [Rules.ValidFrom].
+	KnowsStart bool `json:"knows_start,omitempty"`
+
 	// Round is the round accepted or rejected, or the new round of a counter.
 	Round int `json:"round,omitempty"`
 	// Terms holds the one package accepted, or the packages of a counter.
@@ -73,9 +76,11 @@ type Rules struct {
 	Split solver.Split `json:"split,omitzero"`
 	// Rounds is how many counter-offers may be made.
 	Rounds int `json:"rounds"`
-	// ValidDays is how long an agreement holds, counted from the opening.
+	// ValidDays is how long an agreement holds, counted from its start.
 	ValidDays int       `json:"valid_days"`
 	Deadline  time.Time `json:"deadline"`
+	// ValidFrom is that start, as for a renewal. If it is zero, the agreement starts with the opening.
+	ValidFrom time.Time `json:"valid_from,omitzero"`
 }
 
 // Validate checks the rules of a negotiation that opens at now.
@@ -91,6 +96,8 @@ func (r Rules) Validate(now time.Time) error {
 		return fmt.Errorf("an agreement must be valid for 1 to %d days, not %d", MaxValidDays, r.ValidDays)
 	case r.Deadline.IsZero() || r.Deadline.Sub(now) > MaxDuration:
 		return errors.New("the deadline must be set, and at most 30 days away")
+	case !r.ValidFrom.IsZero() && (r.ValidFrom.Sub(now).Abs() > MaxStartOffset || r.ValidFrom.Nanosecond()%1e6 != 0):
+		return errors.New("the start must be within 366 days of today, and in whole milliseconds")
 	}
 	if _, err := r.Deadline.MarshalText(); err != nil || r.Deadline.UTC().Year() < 0 {
 		return errors.New("the deadline must be a time in RFC 3339, with an offset of less than 24 hours")
@@ -107,10 +114,12 @@ const (
 	DiscloseOpenly        Disclosure = "open" // to the partner as well
 )
 
-// Sheet holds one party's cost sheet: exactly one field is set.
+// Sheet holds one party's cost sheet: exactly one of Buyer and Vendor is set.
 type Sheet struct {
 	Buyer  *solver.Buyer  `json:"buyer,omitempty"`
 	Vendor *solver.Vendor `json:"vendor,omitempty"`
+	// Standing is the agreement that a new one on the item has to beat.
+	Standing *Standing `json:"standing,omitempty"`
 }
 
 // Trade returns the terms that either party's sheet may carry.

@@ -21,11 +21,12 @@ const (
 
 // The limits of the protocol.
 const (
-	MaxRounds      = 1000                // counter-offers in one negotiation
-	MaxPackages    = 8                   // alternative terms in one counter-offer
-	MaxDuration    = 30 * 24 * time.Hour // from opening to deadline
-	MaxValidDays   = 3650                // life of an agreement
-	MaxClockLead   = time.Minute         // how far [Message.OpensAfter] can put an opening off
+	MaxRounds      = 1000                 // counter-offers in one negotiation
+	MaxPackages    = 8                    // alternative terms in one counter-offer
+	MaxDuration    = 30 * 24 * time.Hour  // from opening to deadline
+	MaxValidDays   = 3650                 // life of an agreement
+	MaxStartOffset = 366 * 24 * time.Hour // from opening to [Rules.ValidFrom], either way
+	MaxClockLead   = time.Minute          // how far [Message.OpensAfter] can put an opening off
 	MaxItemBytes   = 256
 	MaxReasonBytes = 300
 
@@ -53,6 +54,7 @@ func (r Role) Other() Role {
 }
 
 // Subject returns one of the named party's subjects in a version: send, sync or news, and from version 2 part.
+// Version 3 has only those for a [Memo]: sign, sync and part.
 func Subject(version int, party, kind string) string {
 	return "jointlot.v" + strconv.Itoa(version) + "." + party + "." + kind
 }

@@ -49,6 +49,13 @@ func (h *Header) IsContract() bool { return h.Version == ContractVersion }
 // WireVersion returns the version of the negotiation's messages and subjects.
 func (h *Header) WireVersion() int { return cmp.Or(h.Version, Version) }
 
+// ValidFrom returns when an agreement would begin.
+func (h *Header) ValidFrom() time.Time { return cmp.Or(h.Rules.ValidFrom, h.OpenedAt) }
+
+func (h *Header) askedEnd() time.Time {
+	return h.ValidFrom().Add(time.Duration(h.Rules.ValidDays) * 24 * time.Hour)
+}
+
 // Name returns the name of the party in a role.
 func (h *Header) Name(party Role) string {
 	if party == Buyer {
@@ -93,6 +100,9 @@ type Negotiation struct {
 	Outcome    *Outcome `json:"outcome,omitempty"`
 	// Measures are those that both parties name, which are signed.
 	solver.Measures
+	// These two are as in [View].
+	ValidUntil          time.Time `json:"valid_until,omitzero"`
+	ExtraStandingTrucks float64   `json:"extra_standing_trucks,omitempty"`
 
 	// Items names what a contract's next position is asked for, and Schedule what has been proposed.
 	Items    *Document     `json:"items,omitempty"`
@@ -148,7 +158,11 @@ type View struct {
 	// takes its place if the sheet has terms that version 1 lacks, or a currency without cents.
 	PartnerSheet      Sheet `json:"partner_sheet,omitzero"`
 	PartnerTradeSheet Sheet `json:"partner_trade_sheet,omitzero"`
-	// Saving is the yearly saving that the coordinator's proposal divides.
+	// ValidUntil is set if the proposal ends with the standing agreement, sooner than the rules ask.
+	ValidUntil time.Time `json:"valid_until,omitzero"`
+	// ExtraStandingTrucks is how many trucks a year the standing calendars would need beyond one for each delivery.
+	ExtraStandingTrucks float64 `json:"extra_standing_trucks,omitempty"`
+	// Saving is the yearly saving that the coordinator's proposal divides: on the standing agreement, if there is one.
 	Saving   float64  `json:"saving,omitempty"`
 	Rounds   []Round  `json:"rounds,omitempty"`
 	SignedBy Role     `json:"signed_by,omitempty"`
@@ -166,6 +180,7 @@ func (n *Negotiation) View(party Role) View {
 	v := View{
 		Header: n.Header, Revision: n.Revision, Status: n.Status(), Turn: n.Turn(),
 		Rounds: n.Rounds, SignedBy: n.SignedBy, Outcome: n.Outcome, Schedule: n.Schedule,
+		ValidUntil: n.ValidUntil, ExtraStandingTrucks: n.ExtraStandingTrucks,
 	}
 	if v.Turn == party {
 		v.Items = n.Items
@@ -184,6 +199,14 @@ func (n *Negotiation) View(party Role) View {
 		v.disclose(partner)
 	}
 	return v
+}
+
+// End returns when an agreement would end. The coordinator can only bring that forward.
+func (v *View) End() time.Time {
+	if asked := v.askedEnd(); !v.ValidUntil.After(v.ValidFrom()) || v.ValidUntil.After(asked) {
+		return asked
+	}
+	return v.ValidUntil
 }
 
 // Round returns the number of the last round, or −1 before the first.

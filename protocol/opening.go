@@ -2,6 +2,7 @@ package protocol
 
 import (
 	"errors"
+	"fmt"
 	"math"
 	"strings"
 	"time"
@@ -30,7 +31,7 @@ func (n *Negotiation) open(e *Event, now time.Time) *Refusal {
 		ID: m.Negotiation, Item: m.Item, Buyer: e.Name, Vendor: m.Partner, OpenedBy: e.From,
 		OpenedAt: now, Rules: *m.Rules,
 	}
-	if isContract {
+	if n.Rules.ValidFrom = n.Rules.ValidFrom.UTC(); isContract {
 		if refusal := n.openContract(e); refusal != nil {
 			return refusal
 		}
@@ -62,6 +63,10 @@ func (n *Negotiation) takePosition(e *Event, now time.Time) *Refusal {
 		return refuse(OutOfTurn, "the buyer states its position first")
 	case p == nil:
 		return refuse(Malformed, "the position is missing")
+	case !n.Rules.ValidFrom.IsZero() && e.Message.Type != TypeOpen && !e.Message.KnowsStart:
+		n.end(StatusInvalid, fmt.Sprintf("the %s %s must upgrade: its jointlot signs only agreements that begin "+
+			"at once", from, n.Name(from)), now)
+		return nil
 	case n.IsContract():
 		return n.takeSheets(e, now)
 	}
@@ -87,7 +92,9 @@ func (n *Negotiation) takePosition(e *Event, now time.Time) *Refusal {
 		n.Rounds = []Round{{By: Coordinator}}
 	} else {
 		line := solver.Line{Buyer: *n.BuyerPosition.Sheet.Buyer, Vendor: *p.Sheet.Vendor}
-		n.propose(&matched{items: []string{n.Item}, lines: []solver.Line{line}}, now)
+		m := matched{items: []string{n.Item}, lines: []solver.Line{line}}
+		m.noteStanding(n.Item, n.BuyerPosition.Sheet.Standing, p.Sheet.Standing)
+		n.propose(&m, now)
 	}
 	return nil
 }
@@ -98,6 +105,8 @@ func (n *Negotiation) checkForm(p *Position, version int) *Refusal {
 		return refuse(Malformed, "version 1 takes no document of sheets")
 	case p.Version() > version:
 		return refuse(Malformed, "the position has terms that need a message in version %d", p.Version())
+	case !p.Sheet.Standing.isSound():
+		return refuse(Malformed, "the figures of the standing agreement do not fit together")
 	case n.Rules.Mode == Mediated && p.Trade != solver.Trade{}:
 		return refuse(Malformed, "under the mediated protocol the terms of trade are on the sheet")
 	}

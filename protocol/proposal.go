@@ -31,8 +31,19 @@ func (n *Negotiation) propose(m *matched, now time.Time) {
 
 	currency, _ := solver.CurrencyOf(m.lines) // they have been solved
 	payment, err := solution.SidePaymentIn(currency, n.Rules.Split)
+	var schedule *Schedule
+	if len(m.standing) > 0 && n.IsContract() {
+		schedule = NewSchedule(m.items, m.lines, m.deliveries, &plans, 0)
+	}
+	if r := n.renegotiation(m, solution, schedule); r != nil {
+		var end time.Time
+		r.Currency, n.Solution = currency, new(r.Further())
+		if payment, end, err = r.Divide(n.Rules.Split); err == nil && end.Before(r.ValidUntil) {
+			n.ValidUntil = end.Truncate(time.Millisecond)
+		}
+	}
 	if err == nil && n.IsContract() {
-		schedule := NewSchedule(m.items, m.lines, m.deliveries, &plans, payment)
+		schedule = NewSchedule(m.items, m.lines, m.deliveries, &plans, payment)
 		schedule.LeftOut, n.Currency = m.leftOut, schedule.Currency
 		err = n.publish(schedule)
 	} else if err == nil && payment < 0 && !n.buyerMayPay() {

@@ -92,6 +92,9 @@ func (s *Sheets) Validate(party Role) error {
 	}) {
 		return fmt.Errorf("each item needs the %s's sheet and no other", party)
 	}
+	if slices.ContainsFunc(s.Items, func(item ItemSheet) bool { return !item.Standing.isSound() }) {
+		return errors.New("the figures of a standing agreement do not fit together")
+	}
 	return cmp.Or(checkItems(s.Items, func(item ItemSheet) string { return item.Item }), checkLeftOut(s.LeftOut))
 }
 

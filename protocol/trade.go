@@ -55,7 +55,8 @@ func DecodeMessage(data []byte, m *Message) error {
 // Format returns the version in which the state must be stored, so that no older reader takes it for less than it is.
 func (n *Negotiation) Format() int {
 	isTrade := func(p *Position) bool { return p != nil && p.Version() == TradeVersion }
-	if !n.IsContract() && (n.Measures != solver.Measures{} || isTrade(n.BuyerPosition) || isTrade(n.VendorPosition)) {
+	if !n.Rules.ValidFrom.IsZero() || !n.ValidUntil.IsZero() ||
+		!n.IsContract() && (n.Measures != solver.Measures{} || isTrade(n.BuyerPosition) || isTrade(n.VendorPosition)) {
 		return TradeVersion
 	}
 	return n.WireVersion()
@@ -92,7 +93,7 @@ func (n *Negotiation) showTrade(v *View) {
 
 // disclose shows a sheet from which an older agent would work out another proposal where that agent does not look.
 func (v *View) disclose(partner *Position) {
-	if partner.Version() == Version && partner.trade().Currency.Smallest() == 1 {
+	if partner.Version() == Version && partner.trade().Currency.Smallest() == 1 && partner.Sheet.Standing == nil {
 		v.PartnerSheet = partner.Sheet
 	} else {
 		v.PartnerTradeSheet = partner.Sheet

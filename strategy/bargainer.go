@@ -84,10 +84,10 @@ func guessStake(s *agent.Situation, size float64) float64 {
 	cost, _ := s.Cost(size)
 	pays := s.Role == protocol.Vendor
 	if s.View.BuyerMayPay {
-		pays = cost < s.IndependentCost
+		pays = cost < s.BaselineCost()
 	}
 	if pays {
-		return s.IndependentCost - cost - cent
+		return s.BaselineCost() - cost - cent
 	}
 	const savingPerExtraCost, leastShareOfCost = 3, 0.005
 	return max(savingPerExtraCost*(cost-s.IndependentCost), leastShareOfCost*s.IndependentCost)

@@ -50,6 +50,9 @@ func accounts(members []folder.Card) string {
 			{"service", protocol.Subject(protocol.ContractVersion, member.Name, "sync")},
 			{"service", protocol.Subject(protocol.ContractVersion, member.Name, "part")},
 			{"stream", protocol.Subject(protocol.ContractVersion, member.Name, "news")},
+			{"service", protocol.Subject(protocol.TradeVersion, member.Name, "sign")},
+			{"service", protocol.Subject(protocol.TradeVersion, member.Name, "sync")},
+			{"service", protocol.Subject(protocol.TradeVersion, member.Name, "part")},
 		} {
 			fmt.Fprintf(&exports, "      {%s: %q, accounts: [%q]}\n", share.kind, share.subject, account)
 			fmt.Fprintf(&parties, "      {%s: {account: %s, subject: %q}}\n",
