@@ -104,15 +104,19 @@ func (r *reader) findDate() {
 // findWholeDate prefers a usual header. Among others it takes the one without blanks, and asks if there are two.
 func (r *reader) findWholeDate() int {
 	var found []int
+	usual := dateHeaders
+	if r.options.deliveries {
+		usual = slices.Concat(deliveryDates, dateHeaders)
+	}
 	for i := range r.sample {
 		c, title := &r.sample[i], r.table.Title(i)
-		isNamed := slices.Contains(dateHeaders, table.Squeeze(title)) || strings.Contains(table.Squeeze(title), "date")
+		isNamed := slices.Contains(usual, table.Squeeze(title)) || strings.Contains(table.Squeeze(title), "date")
 		isBareMonth := periodIn(title) == items.Month && !slices.ContainsFunc(c.cells, hasDigit)
 		if c.hasDates() && (isNamed || !c.isNumeric()) && !isBareMonth && !r.uses(i) {
 			found = append(found, i)
 		}
 	}
-	for _, name := range dateHeaders {
+	for _, name := range usual {
 		for _, i := range found {
 			if table.Squeeze(r.table.Title(i)) == name {
 				return i

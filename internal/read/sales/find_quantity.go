@@ -43,6 +43,7 @@ var (
 // The ranks of a header that may be the quantity's, the surest first.
 const (
 	inBaseUnits = iota
+	delivered
 	plainQuantity
 	someQuantity
 	someDemand
@@ -54,6 +55,8 @@ func (r *reader) quantityRank(i int) int {
 	title := table.OwnTitle(r.table.Title(i))
 	switch name := table.Squeeze(title); {
 	case r.uses(i) || title == "" || table.IsTotal(title) || name == "inqty" || name == "qtyin":
+	case r.isDelivered(i):
+		return delivered
 	case slices.Contains(quantityHeaders, name) && r.sample[i].numbers > 0:
 		return usualRank(title)
 	case !r.sample[i].isNumeric() || moneyWords.In(title) || stockOutWords.In(title) || r.sample[i].money > 0:
@@ -117,7 +120,7 @@ func (r *reader) findItemColumns() bool {
 }
 
 func (r *reader) chooseQuantities() {
-	if r.item < 0 && r.date >= 0 && r.findItemColumns() {
+	if r.item < 0 && r.date >= 0 && r.findHeaded(r.namesDelivered) < 0 && r.findItemColumns() {
 		return
 	}
 	ranked := make([][]int, noQuantity+1)

@@ -29,7 +29,8 @@ type kindColumn struct {
 	// decides is set if it is surely about the line. isFlag marks a yes or no, such as Cancelled.
 	decides, isType, isFlag bool
 	// isChosen is set if the user has named the values that count.
-	isChosen bool
+	isChosen     bool
+	ofDeliveries bool
 	// from is the column of a stock move's source, if this has its destination, and otherwise −1.
 	from   int
 	values []*kindValue
@@ -49,6 +50,7 @@ func (r *reader) findKinds() {
 	for i := range r.table.Header.Len() {
 		title := r.table.Title(i)
 		c := &kindColumn{index: i, title: title, from: r.sourceOf(i), byText: map[string]*kindValue{}}
+		c.ofDeliveries = r.options.deliveries
 		c.isType = typeWords.In(title) || c.from >= 0
 		c.isFlag = flagWords.In(title) && !quantityWords.In(title) && !moneyWords.In(title)
 		if !c.isType && !c.isFlag && !statusWords.In(title) || r.uses(i) {
@@ -101,7 +103,9 @@ func (c *kindColumn) valueIn(row *table.Row) *kindValue {
 	v := c.byText[text]
 	if v == nil {
 		if v = (&kindValue{text: strings.Clone(text)}); c.decides {
-			v.verdict = c.judge(text)
+			if v.verdict = c.judge(text); c.ofDeliveries {
+				v.verdict = c.asDelivery(text, v.verdict)
+			}
 		}
 		if c.isChosen && v.kind != givenBack {
 			v.verdict = verdict{known: true}
@@ -166,7 +170,7 @@ func (r *reader) settleKinds() {
 		return c.has(isMovement) || table.Squeeze(c.title) == "entrytype"
 	})
 	for _, c := range r.kinds {
-		if c.isOpen(inLedger) || !c.has(isCounted) && r.rows > 0 && !c.isChosen {
+		if c.isOpen(inLedger) || c.ofDeliveries && c.goesBothWays() || !c.has(isCounted) && r.rows > 0 && !c.isChosen {
 			r.askOfKinds(c)
 			continue
 		}
@@ -189,7 +193,7 @@ func (r *reader) askOfKinds(c *kindColumn) {
 	if at := slices.IndexFunc(c.values, isStrange); c.isFlag && at >= 0 {
 		example = c.title + "=" + c.values[at].text
 	}
-	r.doubt(c.index, "has %s; say which lines are sales or returns, as with --where %s once for each, or give "+
-		"--where %s",
-		read.Abridge(c.list(func(*kindValue) bool { return true })), table.Quoted(example), table.Quoted(c.title+"=*"))
+	r.doubt(c.index, "has %s; say which lines are %s or returns, as with --where %s once for each, or give "+
+		"--where %s", read.Abridge(c.list(func(*kindValue) bool { return true })), r.options.noun(),
+		table.Quoted(example), table.Quoted(c.title+"=*"))
 }

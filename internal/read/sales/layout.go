@@ -58,6 +58,9 @@ func (o *Options) scoreHeader(row *table.Row) int {
 			score++
 		}
 	}
+	if o.deliveries && findAny(row, deliveryDates) >= 0 {
+		score++
+	}
 	for _, name := range append([]string{o.Item, o.Date}, o.Quantities...) {
 		if name != "" && row.Find(name) >= 0 {
 			score++
@@ -120,6 +123,8 @@ func (r *reader) findLayout() (err error) {
 	}
 	if r.by < 0 && o.ByLocation {
 		r.by = r.location
+	} else if r.by < 0 && o.deliveries {
+		r.by = r.findPartner()
 	}
 	r.location = cmp.Or(r.by+1, r.location+1) - 1
 	r.findUnit()

@@ -43,7 +43,7 @@ func (r *reader) gather() error {
 	if err == nil && len(r.doubts) > 0 {
 		err = r.doubts
 	} else if err == nil && len(r.Histories)+len(r.Problems) == 0 {
-		err = r.table.Place(&r.table.Header, -1).Errorf("has no sales below it")
+		err = r.table.Place(&r.table.Header, -1).Errorf("has no %s below it", r.options.noun())
 	}
 	return err
 }
@@ -150,6 +150,8 @@ func (r *reader) addCell(h *History, l *line, column int) *read.Problem {
 		return nil
 	}
 	switch period -= r.first; {
+	case r.options.deliveries:
+		return r.addDelivery(h, l, column, period)
 	case r.stockOut >= 0 && isYes(l.Cell(r.stockOut)):
 		h.add(period, math.NaN())
 		r.stockOuts++

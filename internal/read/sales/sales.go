@@ -42,6 +42,8 @@ type Options struct {
 	// BesideCosts says that the other columns are read elsewhere. With OnlyIfWide, a table that has no column
 	// for each period gives [ErrNotWide].
 	BesideCosts, OnlyIfWide bool
+
+	deliveries bool
 }
 
 // ErrNotWide is the answer to [Options.OnlyIfWide].
@@ -98,6 +100,24 @@ type reader struct {
 
 // Read reads a history. Its error is about the file as a whole.
 func Read(file *read.File, options Options) (*Sales, error) {
+	r, err := newReader(file, options)
+	if err != nil {
+		return nil, err
+	}
+	r.settleZeros()
+	r.settleEmptyEnd()
+	r.checkCodes()
+	for i := range r.table.Header.Len() {
+		if r.uses(i) || slices.Contains(r.subtotals, i) {
+			r.Columns = append(r.Columns, i)
+		}
+	}
+	r.Notices = r.notices()
+	return r.Sales, nil
+}
+
+// newReader returns one that has gathered every line.
+func newReader(file *read.File, options Options) (*reader, error) {
 	options.Table.MaxRows = MaxLines
 	t, err := table.Open(file, options.Table, options.scoreHeader)
 	if err != nil {
@@ -113,21 +133,17 @@ func Read(file *read.File, options Options) (*Sales, error) {
 		}
 	}
 	r.dropSubtotals()
-	r.settleZeros()
-	r.settleEmptyEnd()
-	r.checkCodes()
-	for i := range t.Header.Len() {
-		if r.uses(i) || slices.Contains(r.subtotals, i) {
-			r.Columns = append(r.Columns, i)
-		}
-	}
-	r.Notices = []string{fmt.Sprintf("%s: %s, %s; %s from %s to %s",
-		t.File, number.Plural(len(r.Histories), "item"), t.Source,
-		number.Plural(r.Len(), string(r.period)), r.write(r.from), r.write(r.to))}
+	return r, nil
+}
+
+func (r *reader) notices() []string {
+	t := r.table
+	notices := []string{fmt.Sprintf("%s: %s, %s; %s from %s to %s",
+		t.File, number.Plural(len(r.Histories), "item"), t.Source, r.summary(), r.write(r.from), r.write(r.to))}
 	for _, remark := range slices.Concat(r.describe(t), t.Notices, t.Filtered(), r.remarks) {
-		r.Notices = append(r.Notices, "  "+remark)
+		notices = append(notices, "  "+remark)
 	}
-	return r.Sales, nil
+	return notices
 }
 
 func (r *reader) doubt(column int, format string, args ...any) {
@@ -191,7 +207,9 @@ func (r *reader) survey() error {
 	r.settleKinds()
 	r.settleSign()
 	r.settleSpan()
-	r.checkLayout()
+	if r.checkLayout(); r.options.deliveries {
+		r.checkDeliveries()
+	}
 	return r.doubts.Err()
 }
 

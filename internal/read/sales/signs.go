@@ -58,14 +58,14 @@ func (r *reader) settleSign() {
 	case asked == Negative, mostly && (s.areTyped || s.positives == 0):
 		s.reversed, s.hasReceipts = true, !s.areTyped
 		if s.positives == 0 {
-			r.remark("sales are negative here, as in a stock ledger, so their sign is reversed")
+			r.remark("%s are negative here, as in a stock ledger, so their sign is reversed", r.options.noun())
 		} else {
-			r.remark("sales are negative here, so their sign is reversed; the %d positive lines are %s", s.positives,
-				map[bool]string{true: "taken off as returns", false: "left out as receipts"}[s.areTyped])
+			r.remark("%s are negative here, so their sign is reversed; the %d positive lines are %s", r.options.noun(),
+				s.positives, map[bool]string{true: "taken off as returns", false: "left out as receipts"}[s.areTyped])
 		}
 	case !s.areTyped && (mostly || s.negatives >= fewest && s.out > 0.75*s.in):
 		r.doubt(r.quantities[0], "has %d negative and %d positive quantities, as a stock ledger does; give "+
-			"--issues negative if the negative ones are the sales, or --issues positive if they are returns",
-			s.negatives, s.positives)
+			"--issues negative if the negative ones are the %s, or --issues positive if they are returns",
+			s.negatives, s.positives, r.options.noun())
 	}
 }

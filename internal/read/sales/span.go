@@ -110,6 +110,10 @@ func newSpan(c *calendar, w window, o *Options) (s span, notices []string, err e
 		period: own, from: days[0], to: days[len(days)-1], weekStart: dayNumber(days[0]), window: w, numbered: counted,
 		yearless: yearless,
 	}
+	if o.deliveries {
+		s, err = spanOfDeliveries(s, named)
+		return s, nil, err
+	}
 	if asked != "" && asked != own {
 		if !named[items.Day] {
 			return s, nil, fmt.Errorf("names whole %ss, which cannot be divided into %ss; leave out --period",
