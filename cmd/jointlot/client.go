@@ -64,26 +64,29 @@ func addQuery[T any](
 	}
 }
 
+// listFlags choose rows from one of a sidecar's lists, and say where they go.
+type listFlags struct {
+	status, item string
+	output       outputFlags
+}
+
 // addListing makes a command write one of a sidecar's lists, in a layout that may depend on the rows.
 func addListing[T any](command *cobra.Command, client *clientFlags, layout func([]T) report.Layout[T],
 	fetch func(*sidecar.Client, context.Context, url.Values) ([]T, error), statuses ...string,
-) {
-	var (
-		status, item string
-		output       outputFlags
-	)
-	addChoice(command, &status, "status", "only those with this status", statuses...)
-	command.Flags().StringVar(&item, "item", "", "only those for the item with this `name`")
-	output.register(command)
+) *listFlags {
+	f := &listFlags{}
+	addChoice(command, &f.status, "status", "only those with this status", statuses...)
+	command.Flags().StringVar(&f.item, "item", "", "only those for the item with this `name`")
+	f.output.register(command)
 	command.Args = cobra.NoArgs
 	command.RunE = func(command *cobra.Command, _ []string) error {
 		c, err := client.connect(command)
 		if err != nil {
 			return err
 		}
-		rows, err := fetch(c, command.Context(), url.Values{"status": {status}, "item": {item}})
+		rows, err := fetch(c, command.Context(), url.Values{"status": {f.status}, "item": {f.item}})
 		notify(command, c.Warnings(command.Context())) // they say if the list is incomplete, or out of date
-		out, usageErr := openOutput(command, &output, layout(rows), nil)
+		out, usageErr := openOutput(command, &f.output, layout(rows), nil)
 		if usageErr != nil {
 			return usageErr
 		}
@@ -93,4 +96,5 @@ func addListing[T any](command *cobra.Command, client *clientFlags, layout func(
 		}
 		return writeRows(out, rows)
 	}
+	return f
 }

@@ -7,6 +7,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/jointlot/jointlot/internal/report"
+	"github.com/jointlot/jointlot/internal/report/erp"
 	"github.com/jointlot/jointlot/internal/report/result"
 	"github.com/jointlot/jointlot/protocol"
 )
@@ -15,6 +16,7 @@ type planFlags struct {
 	items    itemFlags
 	contract contractFlags
 	output   outputFlags
+	erp      erpFlags
 	top      uint
 }
 
@@ -28,21 +30,29 @@ saving against today's size. It needs nothing from the vendor.
 
 FILE has the buyer's costs, and --sales the history from which demand is forecast. Without
 a FILE, --set gives the costs. With a delivery cost, capacity or step, each supplier's
-items share trucks on one calendar.`,
+items share trucks on one calendar.
+
+With --erp, the plan is written as reorder rules that ERPNext or Odoo can import.`,
 		Example: `  jointlot plan examples/items.csv --sales examples/history.csv
   jointlot plan --sales examples/history.csv --set order_cost=40 --set buyer_holding_cost=2 --set service_level=0.95
-  jointlot plan examples/hardware-shop.csv --delivery-cost 360 --cycle-step 7 -o plan.xlsx`,
+  jointlot plan examples/hardware-shop.csv --delivery-cost 360 --cycle-step 7 -o plan.xlsx
+  jointlot plan examples/items.csv --sales examples/history.csv --erp odoo-reorder --warehouse WH/Stock`,
 		RunE: f.run,
 	}
 	f.items.registerAlone(command)
 	f.output.register(command)
 	f.contract.registerAlone(command)
+	f.erp.registerForPlan(command)
 	addTop(command, &f.top)
 	return command
 }
 
 func (f *planFlags) run(command *cobra.Command, args []string) error {
-	if err := f.contract.apply(&f.items); err != nil {
+	if f.erp.kind != "" && !f.erp.kind.IsReorder() {
+		return badFlag("--erp", "%s needs an agreement, so use jointlot agreements; a plan gives %s or %s",
+			f.erp.kind, erp.ERPNextReorder, erp.OdooReorder)
+	}
+	if err := errors.Join(f.contract.apply(&f.items), f.erp.check(command, &f.output)); err != nil {
 		return err
 	}
 	in, err := f.items.read(command, args)
@@ -50,6 +60,9 @@ func (f *planFlags) run(command *cobra.Command, args []string) error {
 		return err
 	}
 	defer in.close()
+	if f.erp.kind != "" {
+		return f.export(command, in, len(args) > 0)
+	}
 	plans, invalid, err := result.OwnPlans(in.Items(), in.deliveries)
 	if err := cmp.Or(err, in.Err()); err != nil {
 		return err
