@@ -1,6 +1,7 @@
 package broker
 
 import (
+	"crypto/tls"
 	"errors"
 	"fmt"
 	"sync/atomic"
@@ -30,7 +31,16 @@ func (c *Conn) Problem() error {
 	case errors.Is(*failure, nats.ErrAuthorization):
 		return errors.New("NATS refuses the login: this member's card is not enrolled with the coordinator")
 	}
-	return fmt.Errorf("cannot connect to NATS: %w", *failure)
+	return fmt.Errorf("cannot connect to NATS: %w", explain(*failure))
+}
+
+// explain adds the next step to a refused certificate.
+func explain(failure error) error {
+	if _, refused := errors.AsType[*tls.CertificateVerificationError](failure); refused {
+		return fmt.Errorf("%w; if the coordinator has a new certificate, ask for its invitation, "+
+			"and take it with \"jointlot init --join --keep\"", failure)
+	}
+	return failure
 }
 
 // Connect logs in to NATS as id, and keeps reconnecting for as long as it takes.
@@ -66,7 +76,7 @@ func Connect(address string, id folder.Identity, log zerolog.Logger, extra ...na
 		nats.ReconnectHandler(func(*nats.Conn) { log.Info().Msg("connected to NATS") }),
 		nats.ReconnectErrHandler(func(_ *nats.Conn, err error) {
 			c.lastFailure.Store(&err)
-			seldom.Warn().Err(err).Msg("cannot connect to NATS; trying again")
+			seldom.Warn().Err(explain(err)).Msg("cannot connect to NATS; trying again")
 		}),
 		nats.ErrorHandler(func(_ *nats.Conn, _ *nats.Subscription, err error) {
 			seldom.Warn().Err(err).Msg("NATS reported an error")

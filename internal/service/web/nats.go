@@ -19,11 +19,11 @@ import (
 
 // NATSOption secures a connection to the comma-separated servers of --nats.
 func (s Security) NATSOption(addresses string) (nats.Option, error) {
-	config, err := s.ClientTLS()
+	config, err := s.natsTLS()
 	if err != nil {
 		return nil, err
 	}
-	required := false
+	required := s.NATSCertFile != ""
 	for address := range strings.SplitSeq(addresses, ",") {
 		if !strings.Contains(address, "://") {
 			address = "nats://" + strings.TrimSpace(address)

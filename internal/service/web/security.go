@@ -19,6 +19,8 @@ type Security struct {
 	CertFile, KeyFile string
 	// CAFile adds an authority to trust when this process connects.
 	CAFile string
+	// NATSCertFile, unless empty, is the one certificate that NATS may show. Nothing else is trusted for it.
+	NATSCertFile string
 	// Insecure waives TLS off loopback.
 	Insecure bool
 }
