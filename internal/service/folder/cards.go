@@ -30,6 +30,9 @@ func ReadCard(path string) (Card, error) {
 	switch {
 	case strings.Contains(string(content), "signing_seed"):
 		return Card{}, place.Errorf("holds secret keys; use the %s beside it, and never pass this one on", CardFile)
+	case isInvitation(content):
+		return Card{}, place.Errorf("is an invitation, not a card; a party takes it with \"jointlot init --join\", " +
+			"and sends back its " + CardFile)
 	case json.Unmarshal(content, &stored) != nil || stored.Format == 0:
 		return Card{}, place.Errorf("is not a card; use the %s that \"jointlot init\" wrote, unchanged", CardFile)
 	case stored.Format != format:
@@ -72,39 +75,75 @@ func readEnrolled(dir, name string) (Card, error) {
 }
 
 // Enrol adds a party or a second coordinator to a coordinator's members, or a partner to a party's.
-// Enrolling the same card again changes nothing.
+// A party's hosted coordinator gets the partner too. Enrolling the same card again changes nothing.
 func (f *Folder) Enrol(card Card) error {
-	place := read.Place{Field: card.Name}
-	if card.Name == f.Card.Name && card.Role == f.Card.Role && !card.Equal(f.Card) {
-		return place.Errorf("is this member's own name; if that is a card that it had before, give it with --retired")
-	}
-	if own := f.Identity.Role; own != protocol.Coordinator && card.Role != own.Other() {
-		return place.Errorf("is a %s, and cannot be enrolled with a %s", card.Role, own)
-	}
-	enrolled, err := ReadCards(f.RosterDir())
+	hosted, err := f.Hosted()
 	if err != nil {
 		return err
 	}
-	for _, other := range append(enrolled, f.Card) {
-		switch {
-		case other.Equal(card):
-			return nil
-		case other.Name == card.Name:
-			return place.Errorf("is taken, by a card with other keys; to replace them, revoke the name first")
-		case other.NATSKey == card.NATSKey || other.SigningKey.Equal(card.SigningKey):
-			return place.Errorf("has a key that belongs to %s", other.Name)
-		}
+	known, err := f.checkCard(card)
+	if err == nil && hosted != nil {
+		err = hosted.Enrol(card)
+	}
+	if err != nil || known {
+		return err
 	}
 	return writeJSON(cardPath(f.RosterDir(), card.Name), cardFile{format, card}, 0o644)
 }
 
-// Revoke removes a member or a partner, and returns where its card is kept for verifying.
-// That is empty for a card that could not be read.
-func (f *Folder) Revoke(name string) (retired string, err error) {
-	place := read.Place{Field: "--revoke"}
-	if protocol.CheckName(name) != nil || name == f.Identity.Name {
-		return "", place.Errorf("%q cannot be revoked", name)
+// checkCard fails for a card that cannot be enrolled, and reports whether it has been already.
+func (f *Folder) checkCard(card Card) (known bool, err error) {
+	place := read.Place{Field: card.Name}
+	if card.Name == f.Card.Name && card.Role == f.Card.Role && !card.Equal(f.Card) {
+		return false, place.Errorf(
+			"is this member's own name; if that is a card that it had before, give it with --retired")
 	}
+	if own := f.Identity.Role; own != protocol.Coordinator && card.Role != own.Other() {
+		return false, place.Errorf("is a %s, and cannot be enrolled with a %s", card.Role, own)
+	}
+	enrolled, err := ReadCards(f.RosterDir())
+	if err != nil {
+		return false, err
+	}
+	for _, other := range append(enrolled, f.Card) {
+		switch {
+		case other.Equal(card):
+			return true, nil
+		case other.Name == card.Name:
+			return false, place.Errorf("is taken, by a card with other keys; to replace them, revoke the name first")
+		case other.NATSKey == card.NATSKey || other.SigningKey.Equal(card.SigningKey):
+			return false, place.Errorf("has a key that belongs to %s", other.Name)
+		}
+	}
+	return false, nil
+}
+
+// Revoke removes a member or a partner, and returns where its card is kept for verifying.
+// That is empty for a card that could not be read. A party's hosted coordinator loses the member too.
+func (f *Folder) Revoke(name string) (retired string, err error) {
+	if protocol.CheckName(name) != nil || name == f.Identity.Name {
+		return "", read.Place{Field: "--revoke"}.Errorf("%q cannot be revoked", name)
+	}
+	hosted, err := f.Hosted()
+	if err == nil && (hosted == nil || !hosted.hasEnrolled(name)) {
+		return f.removeCard(name)
+	}
+	if err == nil {
+		retired, err = hosted.Revoke(name)
+	}
+	if !f.hasEnrolled(name) {
+		return retired, err
+	}
+	// A coordinator that cannot be changed must not keep the partner trusted here.
+	retired, ownErr := f.removeCard(name)
+	return retired, errors.Join(err, ownErr)
+}
+
+func (f *Folder) hasEnrolled(name string) bool {
+	return f.Has(cardPath(filepath.Base(f.RosterDir()), name))
+}
+
+func (f *Folder) removeCard(name string) (retired string, err error) {
 	path := cardPath(f.RosterDir(), name)
 	var keeping error
 	if card, err := ReadCard(path); err == nil {
@@ -115,7 +154,7 @@ func (f *Folder) Revoke(name string) (retired string, err error) {
 		return path + ".retired", os.Rename(path, path+".retired")
 	}
 	if err = os.Remove(path); errors.Is(err, fs.ErrNotExist) {
-		err = place.Errorf("%s is not enrolled in %s", name, f.Dir)
+		err = read.Place{Field: "--revoke"}.Errorf("%s is not enrolled in %s", name, f.Dir)
 	}
 	return retired, err
 }

@@ -86,7 +86,7 @@ func Create(dir, name string, role protocol.Role) (*Folder, error) {
 	}
 	// A folder that has lost only its keys still has the card that its agreements need.
 	if old, err := ReadCard(f.Path(CardFile)); err == nil && old.Name == name && old.Role == role {
-		if _, err := f.Retire(old); err != nil {
+		if _, err := f.keepRetired(old); err != nil {
 			return nil, err
 		}
 	}
@@ -228,7 +228,7 @@ func readText(path string) ([]byte, error) {
 	}
 	defer file.Close()
 	if file.Size > largest {
-		return nil, read.Place{File: path}.Errorf("is far too large for a key or a card")
+		return nil, read.Place{File: path}.Errorf("is far too large for a key, a card or an invitation")
 	}
 	text, err := file.AsText("")
 	if err != nil {
@@ -237,7 +237,7 @@ func readText(path string) ([]byte, error) {
 	return io.ReadAll(text.Reader())
 }
 
-func writeJSON[T identityFile | cardFile](path string, content T, mode fs.FileMode) error {
+func writeJSON[T identityFile | cardFile | invitationFile](path string, content T, mode fs.FileMode) error {
 	data, err := json.MarshalIndent(content, "", "  ")
 	if err != nil {
 		return err
