@@ -18,8 +18,8 @@ func newBackup() *cobra.Command {
 	command := &cobra.Command{
 		Use:   "backup FILE.zip --dir DIR",
 		Short: "Save a member's keys, settings and records, running or not",
-		Long: "Save everything that a party or a coordinator needs. The file holds keys and cost sheets, " +
-			"and is not encrypted.",
+		Long: "Save everything that a party or a coordinator needs, and a coordinator that the party hosts.\n" +
+			"The file holds keys and cost sheets, and is not encrypted.",
 		Example: `  jointlot backup shop.zip --dir net/shop
   jointlot backup hub.zip --dir net/coordinator`,
 		Args: cobra.ExactArgs(1),
@@ -34,6 +34,8 @@ func newBackup() *cobra.Command {
 			if service, _, err := command.Root().Find([]string{string(source.Card.Role)}); err == nil {
 				source.Extras, notices = settings.Files(service.Flags(), dir)
 			}
+			hosted, leftOut := settings.Files(newCoordinator().Flags(), source.Path(folder.HostedDir))
+			source.HostedExtras, notices = hosted, append(notices, leftOut...)
 			content, err := backup.Save(command.Context(), source, args[0])
 			if err == nil {
 				notify(command, append(notices, "wrote "+args[0]+" with the keys, the settings and "+content))

@@ -34,6 +34,10 @@ type Source struct {
 	Security web.Security
 	// Extras are more of the folder's files to save, by their paths within it.
 	Extras []string
+	// HostedExtras are the same for the folder of the coordinator that the party hosts.
+	HostedExtras []string
+
+	prefix string // of its files' names in the archive
 }
 
 // Save writes the backup to a file that only its owner can read, and says what
@@ -61,14 +65,16 @@ func Save(ctx context.Context, source Source, target string) (content string, er
 	} else {
 		content, err = "the store of "+source.Card.Name, source.addStore(ctx, archive, running)
 	}
-	if err := errors.Join(err, source.addSettings(archive), archive.SetComment(label), archive.Close(),
-		file.Chmod(0o600)); err != nil {
+	source.Extras = slices.Concat(source.Extras, invitationFiles)
+	err = errors.Join(err, source.addSettings(archive), archive.SetComment(label))
+	hosted, hostedErr := source.addHosted(ctx, archive)
+	if err := errors.Join(err, hostedErr, archive.Close(), file.Chmod(0o600)); err != nil {
 		return "", err
 	}
 	if err := checkNothingIsLost(target, file.Name()); err != nil {
 		return "", err
 	}
-	return content, file.Commit()
+	return content + hosted, file.Commit()
 }
 
 func isBackupOf(member folder.Card, path string) bool {
@@ -79,7 +85,7 @@ func isBackupOf(member folder.Card, path string) bool {
 	defer archive.Close()
 	var saved folder.Card
 	content, err := fs.ReadFile(archive, folder.CardFile)
-	return err == nil && archive.Comment == label && json.Unmarshal(content, &saved) == nil && saved.Equal(member)
+	return err == nil && isLabel(archive.Comment) && json.Unmarshal(content, &saved) == nil && saved.Equal(member)
 }
 
 func addEntry(archive *zip.Writer, name string) (io.Writer, error) {
@@ -117,7 +123,7 @@ func (s Source) addSettings(archive *zip.Writer) error {
 	names, err = slices.Concat(names, retired, s.Extras), errors.Join(err, retiredErr)
 	slices.Sort(names)
 	for _, name := range slices.Compact(names) {
-		err = errors.Join(err, addFile(archive, name, s.Path(name)))
+		err = errors.Join(err, addFile(archive, s.prefix+name, s.Path(name)))
 	}
 	return err
 }

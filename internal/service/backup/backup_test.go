@@ -146,7 +146,7 @@ func TestACoordinatorThatHasNeverRunHasNothingToSave(t *testing.T) {
 
 func TestWhatIsNoSoundBackupLeavesNothingBehind(t *testing.T) {
 	for want, path := range map[string]string{
-		"is not a backup in format 1": writeZip(t, "jointlot backup 2", map[string]string{folder.IdentityFile: "{}"}),
+		"is not a backup in format 1": writeZip(t, "jointlot backup 3", map[string]string{folder.IdentityFile: "{}"}),
 		"is not a backup":             writeZip(t, label, map[string]string{"notes.txt": ""}),
 		"../outside": writeZip(t, label,
 			map[string]string{folder.IdentityFile: "{}", "../outside": ""}),

@@ -40,7 +40,7 @@ func (s Source) addLedger(ctx context.Context, archive *zip.Writer, running bool
 	if err := s.addLedgerID(ctx, archive, conn.Conn, cmp.Or(address, s.Path(folder.LedgerDir))); err != nil {
 		return "", err
 	}
-	entry, err := addEntry(archive, folder.LedgerCopyFile)
+	entry, err := addEntry(archive, s.prefix+folder.LedgerCopyFile)
 	if err != nil {
 		return "", err
 	}
@@ -55,6 +55,9 @@ func (s Source) addLedger(ctx context.Context, archive *zip.Writer, running bool
 func (s Source) connect(address string) (conn *broker.Conn, release func(), err error) {
 	stopServer := func() {}
 	var via nats.Option
+	if s.Security.CAFile == "" && s.Has(folder.CertFile) {
+		s.Security.CAFile = s.Path(folder.CertFile)
+	}
 	if address != "" {
 		via, err = s.Security.NATSOption(address)
 	} else {
@@ -85,7 +88,7 @@ func (s Source) addLedgerID(ctx context.Context, archive *zip.Writer, conn *nats
 	if err != nil {
 		return fmt.Errorf("cannot read the ledger at %s: %w", where, err)
 	}
-	entry, err := addEntry(archive, folder.LedgerIDFile)
+	entry, err := addEntry(archive, s.prefix+folder.LedgerIDFile)
 	if err == nil {
 		_, err = fmt.Fprintln(entry, found.ID)
 	}

@@ -39,6 +39,9 @@ func checkNothingIsLost(target, fresh string) error {
 	if was, is := storeID(earlier), storeID(later); was != "" && is != "" && was != is {
 		return place.Errorf("holds another store than the folder's, and would be lost; " + advice)
 	}
+	if err := compareHosted(place, earlier, later); err != nil {
+		return err
+	}
 	if has(earlier, folder.StoreFile) {
 		return compareStores(place, earlier, later)
 	}

@@ -26,8 +26,8 @@ func Restore(from, dir string) (*folder.Folder, error) {
 	}
 	defer archive.Close()
 	keys := slices.IndexFunc(archive.File, func(f *zip.File) bool { return f.Name == folder.IdentityFile })
-	if archive.Comment != label || keys < 0 {
-		return nil, place.Errorf("is not a backup in format 1, as \"jointlot backup\" writes")
+	if !isLabel(archive.Comment) || keys < 0 {
+		return nil, place.Errorf("is not a backup in format 1 or 2, as \"jointlot backup\" writes")
 	}
 	if err := checkEmpty(dir); err != nil {
 		return nil, err
@@ -112,6 +112,9 @@ func Advice(member *folder.Folder) (string, error) {
 	}
 	if member.Card.Role != protocol.Coordinator {
 		advice += "Its API token and webhook secrets are those of the backup. Replace any that have changed since.\n"
+	}
+	if member.Has(folder.HostedDir) {
+		advice += "Its hosted coordinator is restored too, with the ledger of that time, and starts with it.\n"
 	}
 	advice += fmt.Sprintf("Start it with the flags that it had: jointlot %s --dir %s\n", member.Card.Role, member.Dir)
 	if member.Card.Role == protocol.Coordinator {
