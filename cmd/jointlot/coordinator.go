@@ -18,8 +18,9 @@ type coordinatorFlags struct {
 	printAccounts bool
 }
 
-func newCoordinator() *cobra.Command {
-	f := &coordinatorFlags{}
+func newCoordinator() *cobra.Command { return new(coordinatorFlags).command() }
+
+func (f *coordinatorFlags) command() *cobra.Command {
 	command := &cobra.Command{
 		Use:   "coordinator --dir DIR",
 		Short: "Run the coordinator, with an embedded NATS server or on an outside one",
@@ -64,13 +65,26 @@ func (f *coordinatorFlags) run(command *cobra.Command, _ []string) error {
 		}
 		return err
 	}
-	f.hub.MembersDir, f.hub.Folder, f.hub.Security, f.hub.Log = own.RosterDir(), own, f.security,
-		f.log.logger(command.ErrOrStderr())
-	if f.hub.NATS == "" {
-		if f.hub.Limits.Replicas > 1 {
-			return badFlag("--replicas", "needs a cluster; name its servers with --nats")
-		}
-		f.hub.Server = &broker.Config{Listen: f.listen, StoreDir: own.Path(folder.LedgerDir)}
+	config, err := f.hubConfig(own)
+	if err != nil {
+		return err
 	}
-	return hub.Run(command.Context(), f.hub)
+	config.Log = f.log.logger(command.ErrOrStderr())
+	return hub.Run(command.Context(), config)
+}
+
+// hubConfig lacks only the log.
+func (f *coordinatorFlags) hubConfig(own *folder.Folder) (config hub.Config, err error) {
+	config = f.hub
+	config.MembersDir, config.Folder, config.Security = own.RosterDir(), own, f.security
+	if config.NATS == "" {
+		if config.Limits.Replicas > 1 {
+			return config, badFlag("--replicas", "needs a cluster; name its servers with --nats")
+		}
+		config.Server = &broker.Config{Listen: f.listen, StoreDir: own.Path(folder.LedgerDir)}
+	}
+	if own.Has(folder.CertFile) && f.security.KeyFile == own.Path(folder.KeyFile) {
+		_, err = own.Secret(folder.KeyFile) // refused like the folder's other secrets, if others can read it
+	}
+	return config, err
 }

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"errors"
 	"fmt"
 
 	"github.com/spf13/cobra"
@@ -24,8 +25,11 @@ func newEnrol() *cobra.Command {
 		Long: `Add each CARD (a party's card.json) to the coordinator's members or to a party's
 partners, depending on whose folder DIR is, and list them all. A running process
 takes the change within a second. A revoked card is kept, to verify old agreements.
+A party that hosts the coordinator enrols and revokes with both at once.
 
-Compare a card's fingerprint with its owner over a channel that you trust.`,
+Compare each fingerprint with the card's owner over a channel that you trust. After
+"init --host" or "init --join" it covers both sides' cards, the address and the
+certificate, and is the same at both ends.`,
 		Example: `  jointlot enrol --dir coordinator shop/card.json
   jointlot enrol --dir shop mill/card.json
   jointlot enrol --dir coordinator --revoke shop
@@ -53,6 +57,13 @@ func (f *enrolFlags) run(command *cobra.Command, cards []string) error {
 		return err
 	}
 	enrolled, err := folder.ReadCards(own.RosterDir())
+	invitation, invitationErr := own.Invitation()
+	if invitation != nil {
+		listInvited(command.OutOrStdout(), own, *invitation, enrolled)
+	}
+	if invitation != nil || invitationErr != nil {
+		return errors.Join(err, invitationErr)
+	}
 	sheet := report.Sheet{Align: "lll", Rows: [][]string{{"Name", "Role", "Fingerprint"}}}
 	for _, card := range enrolled {
 		sheet.Rows = append(sheet.Rows, []string{card.Name, string(card.Role), card.Fingerprint()})

@@ -14,6 +14,7 @@ type initFlags struct {
 	buyers, vendors []string
 	role            protocol.Role
 	name            string
+	host, join      string
 	keep            bool
 }
 
@@ -22,13 +23,19 @@ func newInit() *cobra.Command {
 	command := &cobra.Command{
 		Use:   "init DIR",
 		Short: "Make the folders and keys of a network, or of one member",
-		Long: `With --buyer and --vendor, make a whole network in DIR: a folder for the coordinator
-and one for each party, all enrolled with each other.
+		Long: `With --role, make one member's folder. That is the way for real use, since the keys
+never leave the company that made them.
 
-With --role, make one member's folder. That is the way for real use, since the keys
-never leave the company that made them. Send its card.json to the others.`,
-		Example: `  jointlot init net --buyer shop --vendor mill
-  jointlot init shop --role buyer`,
+One member gives --host. It gets a coordinator, a TLS certificate and an invitation to
+send. The others give that to --join, and send back their card.json. Whoever hosts can
+read both cost sheets, so the host may be a neutral operator, with --role coordinator.
+To change the address, repeat both commands with --keep.
+
+With --buyer and --vendor, make a whole network for a trial in DIR: a folder for the
+coordinator and one for each party, all enrolled with each other.`,
+		Example: `  jointlot init mill --role vendor --host hub.example:4222
+  jointlot init shop --role buyer --join invitation.json
+  jointlot init net --buyer shop --vendor mill`,
 		Args: cobra.ExactArgs(1),
 		RunE: func(command *cobra.Command, args []string) error {
 			if f.role != "" {
@@ -42,11 +49,14 @@ never leave the company that made them. Send its card.json to the others.`,
 	flags.StringSliceVar(&f.vendors, "vendor", nil, "a vendor's `name`; may be repeated")
 	addChoice(command, &f.role, "role", "make one member only", "buyer", "vendor", "coordinator")
 	flags.StringVar(&f.name, "name", "", "that member's `name` (default: the folder's)")
+	flags.StringVar(&f.host, "host", "", "run the coordinator, which others will reach at this `address`, as HOST:PORT")
+	flags.StringVar(&f.join, "join", "", "connect to the coordinator whose invitation is in this `file`")
 	flags.BoolVar(&f.keep, "keep", false, "keep folders that have keys already, instead of stopping")
 	command.MarkFlagsRequiredTogether("buyer", "vendor")
 	command.MarkFlagsOneRequired("buyer", "role")
 	command.MarkFlagsMutuallyExclusive("buyer", "role")
 	command.MarkFlagsMutuallyExclusive("buyer", "name")
+	command.MarkFlagsMutuallyExclusive("buyer", "host", "join")
 	return command
 }
 
@@ -57,11 +67,17 @@ func (f *initFlags) initMember(command *cobra.Command, dir string) error {
 	if err := protocol.CheckName(f.name); err != nil {
 		return badFlag("--name", "%v", err)
 	}
+	out := command.OutOrStdout()
+	switch wanted := (folder.Member{Dir: dir, Name: f.name, Role: f.role, Keep: f.keep}); {
+	case command.Flags().Changed("host"):
+		return initHost(out, wanted, f.host)
+	case command.Flags().Changed("join"):
+		return initGuest(out, wanted, f.join)
+	}
 	member, err := folder.CreateOrKeep(dir, f.name, f.role, f.keep)
 	if err != nil {
 		return err
 	}
-	out := command.OutOrStdout()
 	fmt.Fprintf(out, "Made the %s %s in %s, with the fingerprint %s.\n", f.role, f.name, dir, member.Card.Fingerprint())
 	if f.role == protocol.Coordinator {
 		fmt.Fprintf(out, "Enrol each party's card with: jointlot enrol --dir %s CARD\n", dir)

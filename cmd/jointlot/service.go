@@ -33,7 +33,10 @@ func (f *serviceFlags) register(command *cobra.Command, dirUsage string) {
 	command.Args = cobra.NoArgs
 }
 
-const trustUsage = "also trust the authority in this PEM `file`"
+const (
+	trustUsage    = "also trust the authority in this PEM `file`"
+	natsCertUsage = "for NATS, trust only the server's certificate in this PEM `file`"
+)
 
 func addServingTLS(command *cobra.Command, security *web.Security) {
 	flags := command.Flags()
@@ -47,6 +50,10 @@ func (f *serviceFlags) load(command *cobra.Command) error {
 	if err := settings.FromEnvironment(command.Flags()); err != nil {
 		return err
 	}
+	return f.loadFile(command)
+}
+
+func (f *serviceFlags) loadFile(command *cobra.Command) error {
 	path := cmp.Or(f.config, settings.FileIn(f.dir))
 	if path == "" {
 		return nil

@@ -48,6 +48,7 @@ func newSidecar(side agent.Side, defaultHTTP string) *cobra.Command {
 	f.splits.register(command)
 	c, flags := &f.sidecar, command.Flags()
 	flags.StringVar(&c.NATS, "nats", "127.0.0.1:4222", "the `address` of NATS, or a cluster's, with commas")
+	flags.StringVar(&f.security.NATSCertFile, "nats-cert", "", natsCertUsage)
 	flags.StringVar(&c.HTTP, "http", defaultHTTP, "the `address` of the API")
 	addChoice(command, &f.approval, "approval", "who decides on an offer, the agent or a person", "auto", "manual")
 	flags.Var(amount(&c.Policy.MinGain), "min-gain", "the least yearly gain for which the agent signs by itself")
@@ -105,5 +106,5 @@ func (f *sidecarFlags) run(command *cobra.Command, _ []string) error {
 	c.Policy.DirectOnly = c.Rules.Mode == protocol.Direct
 	c.Policy.Manual, c.Policy.MaxValidDays, c.Security = f.approval == "manual", c.Rules.ValidDays, f.security
 	c.Log = f.log.logger(command.ErrOrStderr()).With().Str("party", c.Folder.Card.Name).Logger()
-	return sidecar.Run(command.Context(), *c)
+	return runParty(command.Context(), *c)
 }

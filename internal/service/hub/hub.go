@@ -37,6 +37,8 @@ type Config struct {
 	HTTP     string
 	Security web.Security
 	Log      zerolog.Logger
+	// OnConnect, unless nil, is called once, when an embedded server listens or an outside one is being dialled.
+	OnConnect func()
 }
 
 type hub struct {
@@ -65,6 +67,9 @@ func Run(ctx context.Context, config Config) error {
 	defer h.close()
 	if err := h.connect(); err != nil {
 		return err
+	}
+	if h.OnConnect != nil {
+		h.OnConnect()
 	}
 	h.ledgerProblem.Store(new(errors.New("the coordinator has not opened the ledger yet")))
 	mux := http.NewServeMux()
