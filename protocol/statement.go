@@ -4,7 +4,9 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/jointlot/jointlot/solver"
 )
@@ -23,8 +25,8 @@ type Statement struct {
 type StatementLine struct {
 	Item string `json:"item"`
 	// From and To are the days that count for this line. They are both zero if none does.
-	From Day `json:"from,omitzero"`
-	To   Day `json:"to,omitzero"`
+	From Day `json:"from,omitzero" required:"false"`
+	To   Day `json:"to,omitzero" required:"false"`
 	// Units are net of returns.
 	Units  float64      `json:"units"`
 	Kept   bool         `json:"kept"`
@@ -53,8 +55,9 @@ func (l *StatementLine) appendSigned(text []byte) []byte {
 func (s *Statement) appendSigned(text []byte) []byte {
 	text = fmt.Appendf(text, "jointlot statement 3\nfrom=%s\nto=%s\ncurrency=%s\ntotal=%s\n",
 		s.From, s.To, s.Currency, s.Total)
-	for i := range s.Lines {
-		text = s.Lines[i].appendSigned(text)
+	byItem := func(a, b StatementLine) int { return strings.Compare(a.Item, b.Item) }
+	for _, line := range slices.SortedFunc(slices.Values(s.Lines), byItem) { // so that a spreadsheet may be sorted
+		text = line.appendSigned(text)
 	}
 	return text
 }

@@ -65,7 +65,18 @@ func newSidecar(side agent.Side, defaultHTTP string) *cobra.Command {
 	flags.BoolVar(&c.Contracts, "contract", false,
 		"have --renegotiate open one contract for all items with the partner; terms of delivery imply it")
 	addDelivery(command, &c.Delivery.Cost, &c.Delivery.Capacity, &c.Delivery.CycleStep, "this party")
-	flags.StringArrayVar(&c.Webhooks, "webhook", nil, "post proposals and outcomes to this `URL`; may be repeated")
+	addCount(command, &c.NoticeDays, "notice-days", 30, sidecar.MostNoticeDays,
+		"how long before its end an agreement is announced")
+	flags.BoolVar(&c.Renew, "renew", false, "at that notice, negotiate a successor from the current sheets")
+	flags.StringVar(&c.WatchDeliveries, "deliveries", "", "take deliveries from this `file` whenever it changes")
+	flags.StringArrayVar(&c.DeliveryOptions, "deliveries-option", nil,
+		"how to read that file: `NAME=VALUE`, with a flag of jointlot settle, as in date-order=dmy")
+	addCount(command, &c.SettlementMonths, "settlement-months", 3, 12,
+		"the length of a statement's period; the partner must use the same")
+	c.SettleAfter = 3
+	flags.Var(count{&c.SettleAfter, 0, 90}, "settle-after", "how many days a period waits for late bookings")
+	flags.StringArrayVar(&c.Webhooks, "webhook", nil,
+		"post proposals, outcomes and notices to this `URL`; may be repeated")
 	addCount(command, &c.MaxOpen, "max-open", 1000, 1e7, "how many open negotiations this party may have opened")
 	addCount(command, &c.RateLimit, "rate-limit", 2000, 1e7, "how many API requests are taken a second")
 	addRules(command, &c.Rules)

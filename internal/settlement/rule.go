@@ -13,8 +13,8 @@ import (
 
 // Delivery is an item's net units on one day. Below zero it is a return.
 type Delivery struct {
-	Day   protocol.Day
-	Units float64
+	Day   protocol.Day `json:"day"`
+	Units float64      `json:"units"`
 }
 
 // verdict is whether some deliveries keep a line's terms.

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/jointlot/jointlot/internal/read"
+	"github.com/jointlot/jointlot/internal/read/items"
 	"github.com/jointlot/jointlot/internal/read/table"
 	"github.com/jointlot/jointlot/internal/settlement"
 	"github.com/jointlot/jointlot/protocol"
@@ -23,6 +24,7 @@ type Deliveries struct {
 	Unnamed bool
 
 	partnerColumn string
+	joinCodes     bool
 }
 
 // Delivered is one item's deliveries, by day.
@@ -35,6 +37,9 @@ type Delivered struct {
 
 // ReadDeliveries reads them as it would sales. Money follows from them, so any bad line refuses the file.
 func ReadDeliveries(file *read.File, options Options) (*Deliveries, error) {
+	if items.IsJSON(file) {
+		return readListed(file, options)
+	}
 	options.deliveries, options.Table.Where = true, options.Table.Where.Anew()
 	r, err := newReader(file, options)
 	if err := cmp.Or(err, options.Table.Where.Err()); err != nil {
@@ -46,7 +51,7 @@ func ReadDeliveries(file *read.File, options Options) (*Deliveries, error) {
 	r.checkCodes()
 	found := &Deliveries{
 		File: r.File, First: protocol.DayOf(r.from), Last: protocol.DayOf(r.to), Notices: r.notices(),
-		Unnamed: r.item < 0 && len(r.quantities) == 1,
+		Unnamed: r.item < 0 && len(r.quantities) == 1, joinCodes: options.JoinCodes,
 	}
 	if r.by >= 0 {
 		found.partnerColumn = r.table.Title(r.by)
@@ -79,7 +84,8 @@ func (d *Deliveries) Narrow(partners []string) error {
 	}
 	switch {
 	case len(known) > 0 && len(others) > 0:
-		d.Items = slices.DeleteFunc(d.Items, func(one Delivered) bool { return !slices.Contains(partners, one.Partner) })
+		isOthers := func(one Delivered) bool { return !slices.Contains(partners, one.Partner) }
+		d.Items = slices.DeleteFunc(d.Items, isOthers)
 		d.Notices = append(d.Notices, "  left out the lines of "+read.Abridge(others)+", for want of an agreement")
 	case len(known) > 0:
 	case len(others) > 1:

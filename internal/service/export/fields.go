@@ -16,7 +16,7 @@ import (
 )
 
 // Unsigned are the notes that a sidecar adds to an agreement.
-var Unsigned = []string{"status", "supersedes", "superseded_by", "left_out", "own_item"}
+var Unsigned = []string{"status", "supersedes", "superseded_by", "left_out", "own_item", "ends_at"}
 
 // Exported is an agreement as a file has it. A contract is whole, with its schedule.
 type Exported struct {

@@ -17,35 +17,37 @@ import (
 // Agreement is a signed agreement, or a line of one, with this party's notes on it, which are not signed.
 type Agreement struct {
 	export.Row
-	Status       string `json:"status" enum:"active,superseded,lapsed"`
+	Status       string `json:"status" enum:"active,superseded,lapsed,upcoming"`
 	Supersedes   string `json:"supersedes,omitempty" doc:"For a contract, the first of those that it replaced."`
 	SupersededBy string `json:"superseded_by,omitempty"`
 	OwnItem      string `json:"own_item,omitempty" doc:"This party's code, if the item goes by the partner's."`
+	// EndsAt is signed by itself, in a memo.
+	EndsAt time.Time `json:"ends_at,omitzero" required:"false" doc:"If both parties have ended it early."`
 }
 
 // AgreementFilter narrows a list of agreements.
 type AgreementFilter struct {
-	Status string `query:"status" enum:"active,superseded,lapsed"`
+	Status string `query:"status" enum:"active,superseded,lapsed,upcoming"`
 	Item   string `query:"item"`
 }
 
 // mayTake spares the decoding of most contracts that have no row for the filter.
 func (f AgreementFilter) mayTake(tx *bolt.Tx, record *caseRecord) bool {
-	switch {
-	case f.Status == "active" && !record.stands(),
-		f.Status == "lapsed" && (record.stands() || record.SupersededBy != ""),
-		f.Status == "superseded" && record.SupersededBy == "" && record.LinesLost == 0:
+	switch whole := record.status(record.Successor); {
+	case f.Status == "superseded" && whole != f.Status && record.LinesLost == 0,
+		f.Status != "superseded" && cmp.Or(f.Status, whole) != whole:
 		return false
 	}
 	return f.Item == "" || mayMention(tx, &record.Case.View, f.Item)
 }
 
 // Needs says which columns an export must have. It has no others, so that a partner's older jointlot can verify it.
-type Needs struct{ lines, trade, ownItem bool }
+type Needs struct{ lines, trade, ownItem, endsAt bool }
 
 // Add allows for one more row.
 func (n *Needs) Add(a *Agreement) {
 	n.lines, n.ownItem = n.lines || a.Line > 0, n.ownItem || a.OwnItem != ""
+	n.endsAt = n.endsAt || !a.EndsAt.IsZero()
 	n.trade = n.trade || a.Measures != solver.Measures{} || a.CurrentSize > 0
 }
 
@@ -68,10 +70,16 @@ func AgreementLayout(needs Needs) report.Layout[Agreement] {
 	add(needs.ownItem, report.Column[Agreement]{
 		Name: "own_item", Title: "Our code", Text: func(a *Agreement) string { return a.OwnItem },
 	})
+	add(needs.endsAt, report.Column[Agreement]{Name: "ends_at", Title: "Ends early", Text: func(a *Agreement) string {
+		if a.EndsAt.IsZero() {
+			return ""
+		}
+		return a.EndsAt.Format(time.RFC3339Nano)
+	}})
 	brief := slices.DeleteFunc(slices.Clone(columns), func(c report.Column[Agreement]) bool {
 		return !slices.Contains([]string{
 			"id", "item", "buyer", "vendor", "shipment_size", "side_payment", "valid_until", "status", "line",
-			"currency", "unit", "own_item",
+			"currency", "unit", "own_item", "ends_at",
 		}, c.Name)
 	})
 	return report.Layout[Agreement]{
@@ -107,7 +115,7 @@ func (s *sidecar) eachAgreement(
 					continue
 				}
 			}
-			a := describeRow(tx, &record, export.RowOf(&whole, i))
+			a := s.describeRow(tx, &record, export.RowOf(&whole, i))
 			if cmp.Or(filter.Item, a.Item) != a.Item || cmp.Or(filter.Status, a.Status) != a.Status {
 				continue
 			}
@@ -119,15 +127,26 @@ func (s *sidecar) eachAgreement(
 	})
 }
 
-func describeRow(tx *bolt.Tx, record *caseRecord, row export.Row) Agreement {
-	a := Agreement{Row: row, Status: "active", Supersedes: record.Supersedes, SupersededBy: record.SupersededBy}
-	if a.OwnItem = ownCode(tx, row.Item); record.LinesLost > 0 {
+func (s *sidecar) describeRow(tx *bolt.Tx, record *caseRecord, row export.Row) Agreement {
+	a := Agreement{
+		Row: row, Status: record.status(s.successorOn(tx, record, row.Item)), EndsAt: record.EndsAt,
+		Supersedes: record.Supersedes, SupersededBy: record.SupersededBy, OwnItem: ownCode(tx, row.Item),
+	}
+	if record.LinesLost > 0 {
 		a.SupersededBy, _, _ = lostLines.Get(tx, pairKey(row.Item, record.Case.View.ID)) // none if it stands
 	}
-	if a.SupersededBy != "" {
-		a.Status = "superseded"
-	} else if !time.Now().Before(a.ValidUntil) {
-		a.Status = "lapsed"
-	}
 	return a
+}
+
+// status is that of the agreement, or of a line, with this successor.
+func (r *caseRecord) status(next *successor) string {
+	switch start := r.agreement().ValidFrom; {
+	case next.hasBegun(), next != nil && !next.Start.After(start):
+		return "superseded"
+	case !time.Now().Before(r.ownEnd()), !r.ownEnd().After(start):
+		return "lapsed"
+	case r.isUpcoming():
+		return "upcoming"
+	}
+	return "active"
 }

@@ -45,6 +45,7 @@ func (s *sidecar) routes() http.Handler {
 	config.Security = []map[string][]string{{"token": {}}}
 	config.Components.Schemas = huma.NewMapRegistry("#/components/schemas/", schemaName)
 	config.Components.Schemas.RegisterTypeAlias(reflect.TypeFor[solver.Cents](), reflect.TypeFor[float64]())
+	config.Components.Schemas.RegisterTypeAlias(reflect.TypeFor[protocol.Day](), reflect.TypeFor[string]())
 	config.Components.Schemas.RegisterTypeAlias(
 		reflect.TypeFor[solver.PriceList](), reflect.TypeFor[[]solver.PriceBreak]())
 	api := humago.New(itemRouter{mux}, config)
@@ -66,6 +67,10 @@ func (s *sidecar) routes() http.Handler {
 			"2XX": {Description: "Taken. 410 disables the endpoint, and anything else is retried."},
 		},
 	}}}
+	api.OpenAPI().Webhooks["agreement"] = &huma.PathItem{Post: &huma.Operation{
+		Summary: "An agreement's notice, end, drift or statement", RequestBody: jsonBody[NoticeEvent](api),
+		Responses: api.OpenAPI().Webhooks["negotiation"].Post.Responses,
+	}}
 	return promhttp.InstrumentHandlerCounter(s.metrics.requests, s.guard(mux))
 }
 
@@ -91,6 +96,9 @@ func (r itemRouter) HandleFunc(pattern string, handler func(http.ResponseWriter,
 func schemaName(t reflect.Type, hint string) string {
 	if t == reflect.TypeFor[protocol.Agreement]() || t == reflect.TypeFor[*protocol.Agreement]() {
 		return "SignedAgreement"
+	}
+	if t == reflect.TypeFor[protocol.Statement]() {
+		return "SignedStatement"
 	}
 	if t == reflect.TypeFor[webhook.Status]() {
 		return "WebhookStatus"
@@ -208,8 +216,8 @@ func (s *sidecar) problem(err error) error {
 	case errors.Is(err, store.ErrFormat):
 		return huma.Error503ServiceUnavailable(err.Error())
 	case errors.Is(err, agent.ErrNotYet):
-		return huma.Error503ServiceUnavailable("a vendor with several buyers signs only once it has read the ledger, " +
-			"which tells it how much capacity is left; try again when the coordinator can be reached")
+		return huma.Error503ServiceUnavailable("this party signs only once it has read the ledger, which tells it " +
+			"what stands and how much capacity is left; try again when the coordinator can be reached")
 	case refused:
 		return huma.Error409Conflict(refusal.Detail)
 	case errors.Is(err, agent.ErrLoss), errors.Is(err, agent.ErrNotPartner):

@@ -36,11 +36,14 @@ func (s *sidecar) addAgreementRoutes(api huma.API) {
 		OperationID: "get-agreement", Method: http.MethodGet, Path: all + "/{id}",
 		Summary: "Get exactly what was signed, for jointlot verify",
 	}, s.getAgreement)
-	s.addExport(api, "csv", "text/csv; charset=utf-8",
+	s.addLifeRoutes(api)
+	s.addStatementRoutes(api)
+	s.addDeliveryRoutes(api)
+	s.addExport(api, "csv",
 		func(out io.Writer, layout report.Layout[Agreement]) (report.Writer[Agreement], error) {
 			return report.NewCSV(out, layout.Columns), nil
 		})
-	s.addExport(api, "xlsx", "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
+	s.addExport(api, "xlsx",
 		func(out io.Writer, layout report.Layout[Agreement]) (report.Writer[Agreement], error) {
 			return layout.Writer("xlsx", out)
 		})
@@ -69,18 +72,10 @@ func (s *sidecar) listAgreements(_ context.Context, in *struct {
 }
 
 func (s *sidecar) getAgreement(_ context.Context, in *NegotiationPath) (*body[protocol.Agreement], error) {
-	id, out := s.caseID(in.ID), &body[protocol.Agreement]{}
-	return out, s.db.View(func(tx *bolt.Tx) error {
-		record, _, err := cases.Get(tx, id)
-		if record.agreement() == nil {
-			return cmp.Or[error](err, huma.Error404NotFound("no such agreement"))
-		}
-		out.Body, err = s.wholeAgreement(tx, &record)
-		return err
-	})
+	return withAgreement(s, s.db.View, in.ID, s.wholeAgreement)
 }
 
-func (s *sidecar) addExport(api huma.API, extension, contentType string,
+func (s *sidecar) addExport(api huma.API, extension string,
 	newWriter func(io.Writer, report.Layout[Agreement]) (report.Writer[Agreement], error),
 ) {
 	route(s, api, huma.Operation{
@@ -106,6 +101,7 @@ func (s *sidecar) addExport(api huma.API, extension, contentType string,
 			})
 			return cmp.Or(err, writer.Close())
 		})
-		return &download{contentType, `attachment; filename="agreements.` + extension + `"`, content.Bytes()}, err
+		disposition := `attachment; filename="agreements.` + extension + `"`
+		return &download{contentTypes[extension], disposition, content.Bytes()}, err
 	})
 }

@@ -8,6 +8,7 @@ import (
 	"encoding/json"
 	"net/http"
 	"strings"
+	"time"
 
 	"github.com/danielgtaylor/huma/v2"
 	bolt "go.etcd.io/bbolt"
@@ -25,6 +26,7 @@ type Opening struct {
 	Partner        string        `json:"partner,omitempty" doc:"Needed if it could be any of several."`
 	TimeoutSeconds float64       `json:"timeout_seconds,omitempty" exclusiveMinimum:"0" maximum:"2592000"`
 	ValidDays      int           `json:"valid_days,omitempty" minimum:"1" maximum:"3650"`
+	ValidFrom      time.Time     `json:"valid_from,omitzero" required:"false" doc:"Default: now, or with a renewal."`
 	Split          *solver.Split `json:"split,omitempty"`
 	Protocol       protocol.Mode `json:"protocol,omitempty" enum:"mediated,direct"`
 	Rounds         *int          `json:"rounds,omitempty" minimum:"0" maximum:"1000"`

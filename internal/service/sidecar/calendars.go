@@ -73,7 +73,8 @@ func (s *sidecar) withCalendars(tx *bolt.Tx, items []string, partner string) ([]
 func (s *sidecar) wouldEndCalendar(tx *bolt.Tx, c *agent.Case) (bool, error) {
 	partner := c.View.Name(s.role.Other())
 	standing, _ := standingCalendar(tx, c.View.Item, partner) // what cannot be read has been reported
-	if standing != nil && !c.View.OpenedAt.Before(standing.agreement().ValidFrom) {
+	if standing != nil && !c.View.ValidFrom().Before(standing.agreement().ValidFrom) &&
+		c.View.ValidFrom().Before(standing.ownEnd()) {
 		return true, nil
 	}
 	open, err := s.openContractsWith(tx, partner)
@@ -102,7 +103,8 @@ func (s *sidecar) isOvertaken(tx *bolt.Tx, record *caseRecord) (overtaken bool, 
 		return false, err
 	}
 	if slices.ContainsFunc(s.standingAmong(tx, found.items, partner), func(standing *caseRecord) bool {
-		return beganBefore(contract, &standing.Case)
+		return beganBefore(contract, &standing.Case) &&
+			!contract.View.Rules.ValidFrom.After(standing.agreement().ValidFrom)
 	}) {
 		return true, nil
 	}

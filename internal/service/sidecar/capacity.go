@@ -83,7 +83,7 @@ func (s *sidecar) askedIn(tx *bolt.Tx, c *agent.Case) *pledge {
 	return p
 }
 
-// checkCapacity is the agent's [agent.Config.MaySign].
+// checkCapacity returns the reason why a vendor cannot supply what a case asks for, or "".
 func (s *sidecar) checkCapacity(c agent.Case, unsaved iter.Seq[*agent.Case]) (reason string, err error) {
 	if s.role != protocol.Vendor {
 		return "", nil
@@ -105,10 +105,6 @@ func (s *sidecar) checkCapacity(c agent.Case, unsaved iter.Seq[*agent.Case]) (re
 		}
 		return nil
 	})
-	// A store that was restored lacks the latest agreements.
-	if reason == "" && err == nil && !s.caughtUp.Load() && len(s.partners.Cards()) > 1 {
-		err = agent.ErrNotYet
-	}
 	return reason, err
 }
 
@@ -169,4 +165,6 @@ func (s *sidecar) awaitLedger(ctx context.Context) {
 	}
 	s.caughtUp.Store(true)
 	queue.Wake(s.changed)
+	queue.Wake(s.chores)
+	queue.Wake(s.post)
 }

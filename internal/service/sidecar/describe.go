@@ -38,6 +38,12 @@ type Negotiation struct {
 	Offers          []Offer       `json:"offers,omitempty" doc:"Every package offered so far."`
 	SheetChanged    bool          `json:"sheet_changed,omitempty" doc:"If so, the figures are by the older sheet."`
 
+	// These two are when an agreement would begin and end.
+	ValidFrom  time.Time `json:"valid_from,omitzero" required:"false"`
+	ValidUntil time.Time `json:"valid_until,omitzero" required:"false"`
+
+	Decisions []agent.Decision `json:"decisions,omitempty" doc:"This party's moves that were not automatic."`
+
 	Agreement *protocol.Agreement `json:"agreement,omitempty"`
 
 	Pending protocol.MessageType `json:"pending,omitempty" doc:"This party's move, until the coordinator has it."`
@@ -63,7 +69,9 @@ type OwnFigures struct {
 	// This is by the negotiation's sheet, and missing if that does not allow the standing shipment size.
 	CostUnderStandingAgreement *float64 `json:"cost_under_standing_agreement,omitempty"`
 	CostUnderProposal          *float64 `json:"cost_under_proposal,omitempty"`
-	Gain                       *float64 `json:"gain,omitempty" doc:"cost_without_deal less cost_under_proposal."`
+	Gain                       *float64 `json:"gain,omitempty" doc:"On the standing agreement, or else on no deal."`
+	// GainVsNoDeal is there if the gain is on a standing agreement.
+	GainVsNoDeal *float64 `json:"gain_vs_no_deal,omitempty" doc:"cost_without_deal less cost_under_proposal."`
 
 	// StandingPayment comes with an open contract's replaces.
 	StandingPayment *solver.Cents `json:"standing_side_payment,omitempty" doc:"What those pay for its items."`
@@ -105,6 +113,7 @@ func (s *sidecar) describe(tx *bolt.Tx, record *caseRecord) (Negotiation, error)
 		OpenedAt: view.OpenedAt,
 		Status:   s.statusOf(&record.Case), Turn: view.Turn, Rules: view.Rules,
 		Demand: view.Demand, Saving: view.Saving, Agreement: record.agreement(), Contract: view.IsContract(),
+		ValidFrom: view.ValidFrom(), ValidUntil: view.End(), Decisions: record.Case.Decisions,
 	}
 	if c := &record.Case; isLeaving(c) && !c.Ended() {
 		n.Pending = protocol.TypeWithdraw
@@ -141,15 +150,7 @@ func (s *sidecar) describe(tx *bolt.Tx, record *caseRecord) (Negotiation, error)
 			protocol.Terms{ShipmentSize: n.ShipmentSize, SidePayment: *n.SidePayment})
 	}
 	addOwnPlan(record, situation, &n)
-	standing, err := s.standingBefore(tx, record)
-	if standing != nil && !n.Contract {
-		var terms protocol.Terms
-		if terms, err = s.termsFor(tx, standing, view.Item); err == nil {
-			n.Own.StandingAgreement = standing.Case.View.ID
-			n.Own.CostUnderStandingAgreement, _ = value(situation, terms)
-		}
-	}
-	return n, s.excuse(err)
+	return n, s.excuse(s.addStanding(tx, record, situation, &n))
 }
 
 // addTrade adds the measures, and the notes that do not depend on the terms.
@@ -180,7 +181,7 @@ func value(situation *agent.Situation, terms protocol.Terms) (cost, gain *float6
 	if !allowed {
 		return nil, nil
 	}
-	return new(situation.IndependentCost - g), &g
+	return new(situation.BaselineCost() - g), &g
 }
 
 func (n *Negotiation) addOffers(view *protocol.View, situation *agent.Situation) {
@@ -207,29 +208,4 @@ func (n *Negotiation) addOffers(view *protocol.View, situation *agent.Situation)
 	if n.ShipmentSize, n.SidePayment = terms.ShipmentSize, &terms.SidePayment; !n.Contract {
 		n.DiscountPerUnit = new(float64(terms.SidePayment) / (100 * view.Demand))
 	}
-}
-
-// standingBefore returns the record of the agreement that this negotiation is up against, or nil.
-func (s *sidecar) standingBefore(tx *bolt.Tx, record *caseRecord) (*caseRecord, error) {
-	view := &record.Case.View
-	var (
-		standing caseRecord
-		err      error
-	)
-	if record.agreement() != nil {
-		standing, _, err = cases.Get(tx, record.Supersedes)
-	} else {
-		standing, _, err = newestAgreement(tx, pairKey(view.Item, s.partnerOf(record)))
-		if standing.SupersededBy != "" { // its calendar has ended with another item
-			return nil, err
-		}
-	}
-	asOf := time.Now()
-	if view.Outcome != nil {
-		asOf = view.Outcome.EndedAt
-	}
-	if a := standing.agreement(); a != nil && asOf.Before(a.ValidUntil) && !asOf.Before(a.ValidFrom) {
-		return &standing, err
-	}
-	return nil, err
 }

@@ -58,6 +58,10 @@ func (s *sidecar) addEvent(tx *bolt.Tx, record *caseRecord, kind, serial string)
 	if err != nil {
 		return err
 	}
-	id := "msg_" + strings.ReplaceAll(data.ID, ".", "~") + "_" + serial // the signature's parts are joined by dots
-	return s.outbox.Add(tx, webhook.Event{ID: id, Negotiation: data.ID, Body: body})
+	return s.outbox.Add(tx, webhook.Event{ID: eventID(data.ID, serial), Negotiation: data.ID, Body: body})
+}
+
+// eventID has no dot, since the parts of a webhook's signature are joined by dots.
+func eventID(caseID, serial string) string {
+	return strings.ReplaceAll("msg_"+caseID+"_"+serial, ".", "~")
 }

@@ -153,6 +153,7 @@ func (s *sidecar) storeItems(tx *bolt.Tx, items []namedItem) (Changes, error) {
 	}
 	if changes.Changed+changes.Created > 0 {
 		s.noteChange(tx)
+		tx.OnCommit(func() { s.sheetRevision.Add(1) })
 	}
 	tx.OnCommit(func() { queue.Wake(s.due) })
 	return changes, nil

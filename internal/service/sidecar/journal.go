@@ -2,6 +2,7 @@ package sidecar
 
 import (
 	"errors"
+	"time"
 
 	bolt "go.etcd.io/bbolt"
 
@@ -22,6 +23,9 @@ type caseRecord struct {
 	Announced    int    `json:"announced,omitempty"`
 	Supersedes   string `json:"supersedes,omitempty"`
 	SupersededBy string `json:"superseded_by,omitempty"`
+	// Successor is set once later agreements cover all of it, and EndsAt once both parties have signed an early end.
+	Successor *successor `json:"successor,omitempty"`
+	EndsAt    time.Time  `json:"ends_at,omitzero"`
 	// These are for an agreed contract. LinesLost counts the lines that later agreements have taken.
 	HasCalendar bool `json:"has_calendar,omitempty"`
 	LinesLost   int  `json:"lines_lost,omitempty"`
@@ -68,6 +72,7 @@ func (j journal) Resume() (open []agent.Case, cursor string, err error) {
 				return true, err
 			}
 			j.sidecar.pledges.set(record.Case.View.ID, j.sidecar.pledgeIn(tx, &record.Case))
+			j.sidecar.openOn.add(j.sidecar.pairOf(&record.Case.View), 1)
 			if open = append(open, record.Case); listed.Ours {
 				j.sidecar.opened.Add(1)
 			}
@@ -110,7 +115,7 @@ func (j journal) saveCase(tx *bolt.Tx, c agent.Case) error {
 	}
 	if c.Ended() {
 		err = errors.Join(err, openCases.Delete(tx, store.NumberKey(record.Number)))
-		tx.OnCommit(func() { j.sidecar.ended(&c.View, ours && !hadEnded) })
+		tx.OnCommit(func() { j.sidecar.ended(&c.View, ours, hadEnded) })
 	}
 	if record.agreement() != nil {
 		err = errors.Join(err, j.sidecar.fileAgreement(tx, &record))
@@ -118,8 +123,12 @@ func (j journal) saveCase(tx *bolt.Tx, c agent.Case) error {
 			j.sidecar.Log.Warn().Str("negotiation", c.View.ID).Msg(note)
 		}
 	}
-	if v := &c.View; v.Measures != (solver.Measures{}) && len(v.Rounds) > 0 || v.Baseline == solver.BaselineToday {
+	if v := &c.View; v.Measures != (solver.Measures{}) && len(v.Rounds) > 0 || v.Baseline == solver.BaselineToday ||
+		!v.Rules.ValidFrom.IsZero() || !v.ValidUntil.IsZero() {
 		err = errors.Join(err, store.Mark(tx, store.Trade))
+	}
+	if !hadEnded && c.Ended() {
+		err = errors.Join(err, j.sidecar.retryIfOvertaken(tx, &record))
 	}
 	pledged := j.sidecar.pledgeIn(tx, &c)
 	tx.OnCommit(func() { j.sidecar.pledges.set(c.View.ID, pledged) })

@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math"
 	"time"
 
 	"github.com/danielgtaylor/huma/v2"
@@ -29,6 +30,9 @@ func (s *sidecar) open(ctx context.Context, o opening) error {
 	if exists || err != nil {
 		return err
 	}
+	if err := s.db.View(func(tx *bolt.Tx) error { return s.chooseStart(tx, &o) }); err != nil {
+		return err
+	}
 	defer s.opening.Add(-1)
 	switch {
 	case s.opening.Add(1)+s.opened.Load() > int64(s.MaxOpen):
@@ -41,6 +45,27 @@ func (s *sidecar) open(ctx context.Context, o opening) error {
 		_, err = s.agent.Open(ctx, o.Opening)
 	}
 	return err
+}
+
+// chooseStart has an opening begin with any renewal that is signed, which would otherwise soon replace it.
+func (s *sidecar) chooseStart(tx *bolt.Tx, o *opening) error {
+	items := o.items
+	if !o.isContract {
+		items = []string{o.Item}
+	} else if len(items) == 0 {
+		items = s.firstItemsFor(tx, o.Partner, math.MaxInt)
+	}
+	if o.Rules.ValidFrom.IsZero() {
+		o.Rules.ValidFrom = s.upcomingStart(tx, items, o.Partner)
+		return nil
+	}
+	view := protocol.View{Header: protocol.Header{
+		Buyer: o.Partner, Vendor: o.Partner, OpenedBy: s.role, OpenedAt: time.Now(), Rules: o.Rules,
+	}}
+	if reason := s.whyNotThen(tx, &view, items); reason != "" {
+		return &protocol.Refusal{Code: protocol.Late, Detail: "this party cannot begin an agreement then: " + reason}
+	}
+	return nil
 }
 
 func (s *sidecar) prepareOpening(asked Opening) (o opening, err error) {
@@ -78,6 +103,7 @@ func (s *sidecar) rulesFor(asked Opening) (protocol.Rules, error) {
 	rules := s.Rules
 	rules.Deadline = time.Now().Add(cmp.Or(time.Duration(asked.TimeoutSeconds*float64(time.Second)), s.Timeout))
 	rules.ValidDays, rules.Split = cmp.Or(asked.ValidDays, rules.ValidDays), *cmp.Or(asked.Split, &rules.Split)
+	rules.ValidFrom = asked.ValidFrom.Truncate(time.Millisecond)
 	rules.Mode, rules.Rounds = cmp.Or(asked.Protocol, rules.Mode), *cmp.Or(asked.Rounds, &rules.Rounds)
 	if s.Policy.DirectOnly && rules.Mode != protocol.Direct {
 		return rules, huma.Error422UnprocessableEntity(

@@ -18,10 +18,17 @@ func (s *sidecar) reasonToLeave(c agent.Case) (reason string, err error) {
 		return "its costs have changed", nil
 	}
 	err = s.db.View(func(tx *bolt.Tx) error {
+		record := &caseRecord{Case: c}
+		items, _ := s.itemsOf(tx, record) // it fails only for an agreement
+		if reason = s.whyNotThen(tx, &c.View, items); reason != "" {
+			return nil
+		}
 		if c.View.IsContract() {
-			overtaken, err := s.isOvertaken(tx, &caseRecord{Case: c})
+			overtaken, err := s.isOvertaken(tx, record)
 			if overtaken {
 				reason = "a later deal has one of the items, and so would replace the whole calendar"
+			} else if err == nil {
+				reason, err = s.whyNotByItself(tx, record)
 			}
 			return err
 		}

@@ -61,8 +61,7 @@ func (s *sidecar) noteDelivery(tx *bolt.Tx, partner string) error {
 }
 
 func hasHadContractWith(tx *bolt.Tx, buyer string) bool {
-	first, _ := contractCases.In(tx).Cursor().Seek([]byte(buyer + "."))
-	return strings.HasPrefix(string(first), buyer+".")
+	return hasPrefix(contractCases.In(tx), buyer+".")
 }
 
 // renewIfOutdated gives a successor to a contract that the party leaves for its changed sheets.

@@ -20,6 +20,7 @@ import (
 	"github.com/jointlot/jointlot/internal/queue"
 	"github.com/jointlot/jointlot/internal/read"
 	"github.com/jointlot/jointlot/internal/read/items"
+	"github.com/jointlot/jointlot/internal/read/sales"
 	"github.com/jointlot/jointlot/internal/service/broker"
 	"github.com/jointlot/jointlot/internal/service/folder"
 	"github.com/jointlot/jointlot/internal/service/web"
@@ -50,6 +51,15 @@ type Config struct {
 	Contracts bool
 	// Delivery holds with each partner that has no terms of its own stored.
 	Delivery protocol.Delivery
+	// NoticeDays is how long before its end an agreement is announced, and with Renew negotiated anew.
+	NoticeDays int
+	Renew      bool
+	// A statement is for SettlementMonths, and is signed once SettleAfter more days have passed.
+	SettlementMonths, SettleAfter int
+	// WatchDeliveries, unless empty, is a file of them to follow; DeliveryOptions say how to read it.
+	WatchDeliveries string
+	DeliveryOptions []string
+
 	Webhooks []string
 	// MaxOpen limits the open negotiations that this party opened; RateLimit, API requests a second.
 	MaxOpen, RateLimit int
@@ -65,7 +75,6 @@ type sidecar struct {
 	partners *folder.Roster
 	conn     *broker.Conn
 	secured  nats.Option
-	watcher  *watcher
 	agent    *agent.Agent
 	outbox   *webhook.Outbox
 	metrics  metrics
@@ -90,7 +99,20 @@ type sidecar struct {
 	// unopened holds, by partner, why a contract that was due could not be opened.
 	unopened sync.Map
 
-	watchStatus atomic.Pointer[WatchStatus]
+	watcher, deliveryWatcher *watcher
+	// sheetRevision counts the times that sheets were stored since the start.
+	sheetRevision atomic.Uint64
+
+	// openOn counts the open negotiations by item and partner. unsettled has the agreements to look at again.
+	openOn, unsettled tally
+	// chores wakes notices, renewals and settlement; post, the exchange of memos.
+	chores, post chan struct{}
+	// ending counts the agreements under notice. settledOn is the last day on which all were looked at, or 0.
+	ending    atomic.Int64
+	settledOn atomic.Int32
+	// memosRead is caughtUp for memos, and memoProblem what their last exchange came to.
+	memosRead   atomic.Bool
+	memoProblem atomic.Pointer[error]
 }
 
 // Run serves until ctx ends.
@@ -132,7 +154,10 @@ func Run(ctx context.Context, config Config) error {
 	})
 	background(s.reviewOnChange)
 	background(s.watcher.follow)
+	background(s.deliveryWatcher.follow)
 	background(s.renegotiateDue)
+	background(s.doChores)
+	background(s.exchangeMemos)
 	background(s.outbox.Run)
 	group.Go(func() error { return listener.Serve(ctx, handler, s.Log) })
 	s.Log.Info().Str("url", listener.URL).Msg("the API is listening")
@@ -148,12 +173,13 @@ func (s *sidecar) start(ctx context.Context) (stop func(), err error) {
 	if s.db, err = store.Open(s.Folder.Path(folder.StoreFile), owner, bucketNames...); err != nil {
 		return nil, err
 	}
-	err = errors.Join(s.outbox.Attach(s.db), s.db.Update(func(tx *bolt.Tx) error {
+	err = errors.Join(s.outbox.Attach(s.db), s.completeTimeline(), s.db.Update(func(tx *bolt.Tx) error {
 		return errors.Join(s.applyBaseline(tx), s.markOutdatedAsDue(tx), s.noteDeliveries(tx), dropStrayDocuments(tx))
 	}))
 	if err == nil {
 		// The file comes first, so that a waiting invitation is not rejected for want of a sheet.
 		s.watcher.loadAtStart(ctx)
+		s.deliveryWatcher.loadAtStart(ctx)
 		s.conn, err = broker.Connect(s.NATS, s.Folder.Identity, s.Log, s.secured)
 	}
 	if err != nil {
@@ -172,7 +198,8 @@ func (s *sidecar) start(ctx context.Context) (stop func(), err error) {
 // newSidecar reads the folder and checks the settings, before anything is changed.
 func newSidecar(config Config) (s *sidecar, err error) {
 	s = &sidecar{Config: config, role: config.Side.Role(), due: make(chan struct{}, 1), changed: make(chan struct{}, 1)}
-	s.watcher = &watcher{sidecar: s, open: read.Open}
+	s.chores, s.post = make(chan struct{}, 1), make(chan struct{}, 1)
+	s.makeWatchers()
 	if own := s.Folder.Identity; own.Role != s.role {
 		return nil, read.Place{File: s.Folder.Dir}.Errorf("belongs to the %s %s; run \"jointlot %[1]s\" on it",
 			own.Role, own.Name)
@@ -189,7 +216,8 @@ func newSidecar(config Config) (s *sidecar, err error) {
 		URLs: s.Webhooks, Folder: s.Folder, Security: s.Security, OnAttempt: s.countDelivery, Log: s.Log,
 	})
 	_, retiredErr := s.Folder.RetiredCards()
-	return s, errors.Join(err, natsErr, partnersErr, webhooksErr, retiredErr)
+	_, optionsErr := sales.ParseOptions(s.DeliveryOptions)
+	return s, errors.Join(err, optionsErr, natsErr, partnersErr, webhooksErr, retiredErr)
 }
 
 func (s *sidecar) agentConfig() agent.Config {
@@ -208,6 +236,6 @@ func (s *sidecar) agentConfig() agent.Config {
 			keys, _ := s.Folder.RetiredKeys(name) // the status tells of a damaged card
 			return keys
 		},
-		Outdated: s.reasonToLeave, MaySign: s.checkCapacity,
+		Outdated: s.reasonToLeave, MaySign: s.maySign, Standing: s.standingFor,
 	}
 }

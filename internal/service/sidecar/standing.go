@@ -1,6 +1,7 @@
 package sidecar
 
 import (
+	"bytes"
 	"errors"
 	"maps"
 	"slices"
@@ -8,6 +9,7 @@ import (
 
 	bolt "go.etcd.io/bbolt"
 
+	"github.com/jointlot/jointlot/internal/queue"
 	"github.com/jointlot/jointlot/protocol"
 )
 
@@ -24,7 +26,8 @@ func (s *sidecar) fileAgreement(tx *bolt.Tx, record *caseRecord) error {
 	if schedule := agreement.Schedule; schedule != nil {
 		items, record.HasCalendar = schedule.Items(), schedule.CycleDays > 0
 	}
-	if _, err := agreedOrder.Add(tx, id); err != nil {
+	number, err := agreedOrder.Add(tx, id)
+	if err != nil {
 		return err
 	}
 	// In order, because bbolt takes quadratic time over many keys that are put otherwise in one transaction.
@@ -33,7 +36,7 @@ func (s *sidecar) fileAgreement(tx *bolt.Tx, record *caseRecord) error {
 	for _, item := range items {
 		switch rival := rivals.find(item); {
 		case rival == nil:
-		case startsLater(rival.agreement(), &agreement):
+		case rankOf(&rival.Case.View) > rankOf(&record.Case.View):
 			err = errors.Join(err, record.loseLine(tx, item, rival))
 			continue
 		default:
@@ -49,7 +52,31 @@ func (s *sidecar) fileAgreement(tx *bolt.Tx, record *caseRecord) error {
 	for id, rival := range rivals.byID {
 		err = errors.Join(err, cases.Put(tx, id, *rival))
 	}
-	return err
+	s.reviewOpenOn(tx, record)
+	return errors.Join(err, s.beginLife(tx, record, number, false))
+}
+
+// reviewOpenOn has the other open negotiations measured again if an agreement that began or ended bears on them.
+func (s *sidecar) reviewOpenOn(tx *bolt.Tx, record *caseRecord) {
+	view := &record.Case.View
+	if view.IsContract() || hasPrefix(openContracts.In(tx), partnerKey(s.partnerOf(record), "")) {
+		s.noteChange(tx)
+		return
+	}
+	tx.OnCommit(func() { // by which time its own negotiation is no longer counted
+		if s.openOn.count(s.pairOf(view)) > 0 {
+			queue.Wake(s.changed)
+		}
+	})
+}
+
+func hasPrefix(bucket *bolt.Bucket, prefix string) bool {
+	first, _ := bucket.Cursor().Seek([]byte(prefix))
+	return bytes.HasPrefix(first, []byte(prefix))
+}
+
+func (s *sidecar) pairOf(view *protocol.View) string {
+	return pairKey(view.Item, view.Name(s.role.Other()))
 }
 
 // loseLine ends an agreement with its last line, or with its first if the lines share a calendar.
@@ -65,14 +92,8 @@ func (r *caseRecord) loseLine(tx *bolt.Tx, item string, later *caseRecord) (err 
 	return err
 }
 
-func startsLater(a, b *protocol.Agreement) bool {
-	return a.ValidFrom.After(b.ValidFrom) ||
-		a.ValidFrom.Equal(b.ValidFrom) && (a.ID > b.ID || a.ID == b.ID && a.Version > b.Version)
-}
-
-func (r *caseRecord) stands() bool {
-	return r.SupersededBy == "" && time.Now().Before(r.agreement().ValidUntil)
-}
+// stands is true of a renewal from its signature on, and no longer of the agreement that it renews.
+func (r *caseRecord) stands() bool { return r.SupersededBy == "" && time.Now().Before(r.ownEnd()) }
 
 // rivals finds the newest agreements with a partner, and reads each once however many items it has.
 type rivals struct {

@@ -24,6 +24,8 @@ type Status struct {
 	OpenNegotiations int           `json:"open_negotiations"`
 	WebhookBacklog   int           `json:"webhook_backlog"`
 	Watch            *WatchStatus  `json:"watch,omitempty"`
+	Deliveries       *WatchStatus  `json:"deliveries,omitempty" doc:"The watched file of deliveries."`
+	Ending           int           `json:"agreements_ending" required:"false" doc:"With notice, and no successor."`
 	Warnings         []string      `json:"warnings" required:"false" doc:"What needs the operator, in words."`
 }
 
@@ -31,7 +33,8 @@ func (s *sidecar) getStatus(context.Context, *struct{}) (*body[Status], error) {
 	status := Status{
 		Name: s.Folder.Identity.Name, Role: s.role, Connected: true, Partners: s.partnerNames(),
 		Items: sheets.Size(s.db), OpenNegotiations: openCases.Size(s.db), WebhookBacklog: s.outbox.Backlog(),
-		Watch: s.watchStatus.Load(), Warnings: s.warnings(),
+		Watch: s.watcher.status.Load(), Deliveries: s.deliveryWatcher.status.Load(),
+		Ending: int(s.ending.Load()), Warnings: s.warnings(),
 	}
 	if err := s.conn.Problem(); err != nil {
 		status.Connected, status.Reason = false, err.Error()
@@ -65,9 +68,13 @@ func (s *sidecar) warnings() []string {
 		warn("some records are left out, because a newer jointlot may have written them; " +
 			"upgrade this sidecar and the coordinator")
 	}
-	if watch := s.watchStatus.Load(); watch != nil && !watch.Accepted {
+	if watch := s.watcher.status.Load(); watch != nil && !watch.Accepted {
 		warn("the watched file was refused, so the sheets may be out of date: %s", watch.Problems[0])
 	}
+	if watch := s.deliveryWatcher.status.Load(); watch != nil && !watch.Accepted {
+		warn("the file of deliveries was refused, so rebates may be out of date: %s", watch.Problems[0])
+	}
+	warnings = append(warnings, s.memoWarnings()...)
 	for _, partner := range s.partnerNames() {
 		if problem, found := s.unopened.Load(partner); found {
 			warn("no contract could be opened with %s: %s", partner, problem)

@@ -1,12 +1,17 @@
 package sidecar
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"strings"
 
+	"github.com/danielgtaylor/huma/v2"
+	bolt "go.etcd.io/bbolt"
+
 	"github.com/jointlot/jointlot/agent"
 	"github.com/jointlot/jointlot/internal/service/webhook"
+	"github.com/jointlot/jointlot/internal/settlement"
 	"github.com/jointlot/jointlot/internal/store"
 	"github.com/jointlot/jointlot/protocol"
 )
@@ -32,6 +37,17 @@ const (
 	dueLines        store.Bucket[string]            = "renegotiate-lines" // partner and item → a seed
 	deliveries      store.Bucket[protocol.Delivery] = "deliveries"        // by partner, in place of the settings
 	knownDeliveries store.Bucket[protocol.Delivery] = "known-deliveries"  // by partner, as they last held
+
+	timeline store.Bucket[tenure]     = "timeline"  // item, partner and rank
+	running  store.Bucket[life]       = "running"   // end and number, until a month after that end
+	unpaid   store.Bucket[openPeriod] = "unsettled" // partner and id, until its last period is settled
+
+	shipments store.Bucket[[]settlement.Delivery] = "shipments" // partner and item
+	coverages store.Bucket[coverage]              = "coverage"  // by partner
+
+	memos        store.Bucket[memoRecord]       = "memos"         // id and topic
+	memoContents store.Bucket[protocol.Content] = "memo-contents" // the same, and a role
+	openMemos    store.Bucket[bool]             = "open-memos"    // the same → whether its entry is yet to be sent
 )
 
 var bucketNames = append([]string{
@@ -40,6 +56,8 @@ var bucketNames = append([]string{
 	string(deletedItems), string(sharedCodes),
 	string(contractCases), string(openContracts), string(dueLines), string(lostLines),
 	string(deliveries), string(knownDeliveries), string(documentsBucket),
+	string(timeline), string(running), string(unpaid), string(shipments), string(coverages),
+	string(memos), string(memoContents), string(openMemos),
 }, webhook.Buckets...)
 
 // excuse turns the error for one record in another format into nil, so that it stops nothing else, and reports it.
@@ -75,3 +93,25 @@ func (s *sidecar) caseID(given string) string {
 }
 
 func (s *sidecar) partnerOf(record *caseRecord) string { return record.Case.View.Name(s.role.Other()) }
+
+// scanPrefix visits the keys that are longer than a prefix, and passes over records that cannot be read.
+func scanPrefix[T any](
+	s *sidecar, tx *bolt.Tx, from store.Bucket[T], prefix string, visit func(rest string, value T) error,
+) error {
+	return from.ScanPast(tx, prefix, s.excuse, func(key string, value T) (bool, error) {
+		rest, within := strings.CutPrefix(key, prefix)
+		if !within {
+			return false, nil
+		}
+		return true, visit(rest, value)
+	})
+}
+
+// agreed returns the record of an agreement, or the API's answer if there is none.
+func agreed(tx *bolt.Tx, id string) (*caseRecord, error) {
+	record, _, err := cases.Get(tx, id)
+	if record.agreement() == nil {
+		return nil, cmp.Or[error](err, huma.Error404NotFound("no such agreement"))
+	}
+	return &record, nil
+}

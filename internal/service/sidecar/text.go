@@ -19,7 +19,7 @@ func (n *Negotiation) Text() string {
 		read.Printable(cmp.Or(n.Item, "A contract")), n.Buyer, n.Vendor, strings.ReplaceAll(string(n.Status), "_", " "))
 	fmt.Fprintf(&out, "  Negotiation %s.", n.ID)
 	if n.Reason == "" {
-		fmt.Fprintf(&out, " An agreement holds for %s.", number.Plural(n.Rules.ValidDays, "day"))
+		out.WriteString(n.termText())
 	}
 	if n.Currency != "" {
 		fmt.Fprintf(&out, " Amounts are in %s.", n.Currency)
@@ -28,6 +28,9 @@ func (n *Negotiation) Text() string {
 		fmt.Fprintf(&out, " Your code for it is %s.", read.Printable(n.OwnItem))
 	}
 	out.WriteByte('\n')
+	for _, d := range n.Decisions {
+		fmt.Fprintf(&out, "  Decided by %s at %s: %s.\n", d.By, d.At.Local().Format(time.DateTime+" MST"), d.Move)
+	}
 	if n.Pending != "" {
 		fmt.Fprintf(&out, "  Your move (%s) is saved, and waits for the coordinator.\n", n.Pending)
 	}
@@ -50,6 +53,15 @@ func (n *Negotiation) Text() string {
 		out.WriteString("\n" + n.scheduleText())
 	}
 	return out.String() + n.figuresText()
+}
+
+func (n *Negotiation) termText() string {
+	isAsAsked := n.ValidUntil.Sub(n.ValidFrom) == time.Duration(n.Rules.ValidDays)*day
+	if n.ValidFrom.IsZero() || n.Rules.ValidFrom.IsZero() && isAsAsked { // an older sidecar gives no dates
+		return " An agreement holds for " + number.Plural(n.Rules.ValidDays, "day") + "."
+	}
+	return " An agreement holds from " + n.ValidFrom.Format(time.DateOnly) + " until " +
+		n.ValidUntil.Format(time.DateOnly) + "."
 }
 
 func money(x *float64) string {
@@ -77,6 +89,9 @@ func (n *Negotiation) figuresText() string {
 			}
 		}
 		out.WriteString("\n" + offers.String())
+		if n.Own != nil && n.Own.GainVsNoDeal != nil {
+			out.WriteString("  Gains are on the standing agreement.\n")
+		}
 		if slices.ContainsFunc(n.Offers, func(o Offer) bool { return o.SidePayment < 0 }) {
 			out.WriteString("  A payment below zero is the buyer's to make.\n")
 		}
@@ -91,7 +106,7 @@ func (n *Negotiation) figuresText() string {
 		if own.CostToday != nil {
 			costs.Rows = append(costs.Rows, []string{"Today", money(own.CostToday)})
 		}
-		if own.StandingAgreement != "" {
+		if own.StandingAgreement != "" || own.CostUnderStandingAgreement != nil {
 			costs.Rows = append(costs.Rows, []string{
 				"Under the standing agreement", money(own.CostUnderStandingAgreement),
 			})

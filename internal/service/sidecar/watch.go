@@ -9,14 +9,17 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+	"sync/atomic"
 	"time"
 
+	"github.com/prometheus/client_golang/prometheus"
 	bolt "go.etcd.io/bbolt"
 
 	"github.com/jointlot/jointlot/internal/queue"
 	"github.com/jointlot/jointlot/internal/read"
 	"github.com/jointlot/jointlot/internal/read/table"
 	"github.com/jointlot/jointlot/internal/store"
+	"github.com/jointlot/jointlot/protocol"
 )
 
 // watchInterval is also how long a file must rest before it is read. Polling
@@ -37,22 +40,36 @@ type WatchStatus struct {
 type watchedState struct {
 	EndsInNewline bool `json:"ends_in_newline"`
 	Items         int  `json:"items"`
+	// These are the dates of a file of deliveries.
+	First protocol.Day `json:"first,omitzero"`
+	Last  protocol.Day `json:"last,omitzero"`
 }
 
 // fileState tells one version of the file, and of the partners that it may name, from another.
 type fileState struct {
 	info     fs.FileInfo // nil if there is no file
 	partners string
+	// sheets is their revision, for a file whose lines are matched with them.
+	sheets uint64
 }
 
 func (a fileState) equal(b fileState) bool {
-	return a.partners == b.partners &&
+	return a.partners == b.partners && a.sheets == b.sheets &&
 		(a.info == nil && b.info == nil || a.info != nil && b.info != nil && store.SameVersion(a.info, b.info))
 }
 
-// watcher follows the item file. One goroutine at a time owns it.
+// storing puts what a file has given into the store. It is told of the last version, and returns this one's state.
+type storing func(tx *bolt.Tx, before watchedState, status *WatchStatus) (watchedState, error)
+
+// watcher follows a file. One goroutine at a time owns it, though any may read its status.
 type watcher struct {
-	sidecar  *sidecar
+	sidecar *sidecar
+	// path is empty if there is no such file. noun is what the log calls it.
+	path, noun string
+	parse      func(*read.File) (storing, error)
+	loads      func() *prometheus.CounterVec
+	status     atomic.Pointer[WatchStatus]
+
 	previous fileState
 	open     func(path string) (*read.File, error)
 	// read is the last version that was accepted or refused. A refused one is read again at retryAt,
@@ -64,14 +81,17 @@ type watcher struct {
 
 func (w *watcher) look() fileState {
 	state := fileState{partners: strings.Join(w.sidecar.partnerNames(), " ")}
-	if info, err := os.Stat(w.sidecar.Watch); err == nil {
+	if w != w.sidecar.watcher {
+		state.sheets = w.sidecar.sheetRevision.Load()
+	}
+	if info, err := os.Stat(w.path); err == nil {
 		state.info = info
 	}
 	return state
 }
 
 func (w *watcher) loadAtStart(ctx context.Context) {
-	if w.sidecar.Watch == "" {
+	if w.path == "" {
 		return
 	}
 	w.previous = w.look()
@@ -82,7 +102,7 @@ func (w *watcher) loadAtStart(ctx context.Context) {
 }
 
 func (w *watcher) follow(ctx context.Context) {
-	for w.sidecar.Watch != "" && queue.Pause(ctx, watchInterval, nil) {
+	for w.path != "" && queue.Pause(ctx, watchInterval, nil) {
 		w.poll()
 	}
 }
@@ -92,14 +112,14 @@ var errStillChanging = errors.New("the file changed while it was read")
 func (w *watcher) poll() {
 	state := w.look()
 	resting, again := state.equal(w.previous), w.read != nil && w.read.equal(state)
-	last := w.sidecar.watchStatus.Load()
+	last := w.status.Load()
 	if w.previous = state; !resting || again && (last.Accepted || time.Now().Before(w.retryAt)) {
 		return
 	}
 	if !again {
 		w.retryIn = watchInterval
 	}
-	status := &WatchStatus{File: w.sidecar.Watch, CheckedAt: time.Now().UTC()}
+	status := &WatchStatus{File: w.path, CheckedAt: time.Now().UTC()}
 	err := w.load(state, status)
 	problems := discreetProblems(err)
 	switch {
@@ -107,11 +127,11 @@ func (w *watcher) poll() {
 		return
 	case err == nil:
 		status.Accepted = true
-		w.sidecar.metrics.loads.WithLabelValues("accepted").Inc()
-		w.sidecar.Log.Info().Str("file", w.sidecar.Watch).Int("created", status.Created).Int("changed",
-			status.Changed).Int("unchanged", status.Unchanged).Msg("read the item file")
+		w.loads().WithLabelValues("accepted").Inc()
+		w.sidecar.Log.Info().Str("file", w.path).Int("created", status.Created).Int("changed",
+			status.Changed).Int("unchanged", status.Unchanged).Msg("read the " + w.noun)
 	case len(problems) == 0:
-		problems = read.Problems{read.Place{File: w.sidecar.Watch}.Problemf("its sheets cannot be stored: %v", err)}
+		problems = read.Problems{read.Place{File: w.path}.Problemf("it cannot be stored: %v", err)}
 		fallthrough
 	default:
 		status.Problems = strings.Split(problems.Error(), "\n")
@@ -119,48 +139,42 @@ func (w *watcher) poll() {
 		if w.retryAt = time.Now().Add(w.retryIn); again && slices.Equal(status.Problems, last.Problems) {
 			break
 		}
-		w.sidecar.metrics.loads.WithLabelValues("refused").Inc()
-		w.sidecar.Log.Error().Str("file", w.sidecar.Watch).Strs("problems", status.Problems).
-			Msg("refused the item file; nothing has changed")
+		w.loads().WithLabelValues("refused").Inc()
+		w.sidecar.Log.Error().Str("file", w.path).Strs("problems", status.Problems).
+			Msg("refused the " + w.noun + "; nothing has changed")
 	}
 	w.read = &state
-	w.sidecar.watchStatus.Store(status)
+	w.status.Store(status)
 }
 
 func (w *watcher) load(state fileState, status *WatchStatus) error {
-	file, err := w.open(w.sidecar.Watch)
+	file, err := w.open(w.path)
 	if err != nil {
 		return err
 	}
 	defer file.Close()
-	options := w.sidecar.Reading
-	options.WholeRows = true
-	items, notices, err := w.sidecar.readItems(file, options)
-	now := watchedState{EndsInNewline: w.endsInNewline(file), Items: len(items)}
+	put, err := w.parse(file)
+	endsInNewline := w.endsInNewline(file)
 	if !w.look().equal(state) {
 		return errStillChanging
 	} else if err != nil {
 		return err
 	}
-	status.Notices = notices
 	return w.sidecar.db.Update(func(tx *bolt.Tx) error {
-		before, _, err := watchedFiles.Get(tx, w.sidecar.Watch)
+		before, _, err := watchedFiles.Get(tx, w.path)
 		if w.sidecar.excuse(err) != nil {
 			return err
 		}
 		// A figure cut short still reads as a number. Only the missing line end gives it away.
-		if before.EndsInNewline && !now.EndsInNewline {
-			return read.Place{File: w.sidecar.Watch}.Errorf("stops in the middle of a line, unlike its last version, " +
+		if before.EndsInNewline && !endsInNewline {
+			return read.Place{File: w.path}.Errorf("stops in the middle of a line, unlike its last version, " +
 				"so it may be half written; end it with a line break")
 		}
-		if now.Items < before.Items {
-			w.sidecar.Log.Warn().Int("before", before.Items).Int("now", now.Items).
-				Msg("the item file has fewer items than before; the others keep their sheets")
-		}
-		if status.Changes, err = w.sidecar.storeItems(tx, items); err != nil {
+		now, err := put(tx, before, status)
+		if now.EndsInNewline = endsInNewline; err != nil {
 			return err
 		}
-		return watchedFiles.Put(tx, w.sidecar.Watch, now)
+		return watchedFiles.Put(tx, w.path, now)
 	})
 }
 
