@@ -3,6 +3,7 @@ package main
 import (
 	"context"
 	"net/url"
+	"os"
 
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
@@ -36,7 +37,7 @@ func (f *clientFlags) connect(command *cobra.Command) (*sidecar.Client, error) {
 	if err := settings.FromEnvironment(command.Flags(), "dir", "url", "tls-ca", "insecure"); err != nil {
 		return nil, err
 	}
-	return sidecar.NewClient(f.dir, f.url, f.security)
+	return sidecar.NewClientAs(os.Getenv("JOINTLOT_TOKEN"), f.dir, f.url, f.security)
 }
 
 // addQuery makes a command write the rows that it gets from a sidecar.

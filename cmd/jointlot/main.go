@@ -111,7 +111,7 @@ payment that leaves each better off.`,
 	addGroup(root, "Deploy:", newInit(), newEnrol(), newCoordinator(), newSidecar(buyer.Side{}, "127.0.0.1:8081"),
 		newSidecar(vendor.Side{}, "127.0.0.1:8082"),
 		newNegotiations(), newAgreements(), newPartners(), newWebhooks(), newVerify(), newBackup(), newRestore(),
-		newNATS(), newProbe())
+		newTokens(), newNATS(), newProbe())
 	root.AddCommand(newChild())
 	root.InitDefaultHelpCmd()
 	root.InitDefaultCompletionCmd()

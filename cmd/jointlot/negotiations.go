@@ -83,22 +83,32 @@ func negotiationCommand(client *clientFlags, use, short, example string,
 
 func newMove(client *clientFlags, kind protocol.MessageType, short, example string) *cobra.Command {
 	var (
-		answer  sidecar.Answer
-		round   int
-		payment float64
-		command *cobra.Command
+		answer         sidecar.Answer
+		round          int
+		payment, share float64
+		command        *cobra.Command
 	)
+	given := func() (sidecar.Answer, error) {
+		if command.Flags().Changed("round") {
+			answer.Round = &round
+		}
+		if command.Flags().Changed("share") {
+			answer.Share = &share
+		}
+		if command.Flags().Changed("side-payment") {
+			cents, err := solver.ToCents(payment)
+			if err != nil {
+				return answer, badFlag("--side-payment", "%v", err)
+			}
+			answer.SidePayment = &cents
+		}
+		return answer, nil
+	}
 	command = negotiationCommand(client, string(kind)+" ID", short,
 		example, func(ctx context.Context, c *sidecar.Client, args []string) (sidecar.Negotiation, error) {
-			if command.Flags().Changed("round") {
-				answer.Round = &round
-			}
-			if command.Flags().Changed("side-payment") {
-				cents, err := solver.ToCents(payment)
-				if err != nil {
-					return sidecar.Negotiation{}, badFlag("--side-payment", "%v", err)
-				}
-				answer.SidePayment = &cents
+			answer, err := given()
+			if err != nil {
+				return sidecar.Negotiation{}, err
 			}
 			return c.Move(ctx, args[0], kind, answer)
 		})
@@ -111,6 +121,12 @@ func newMove(client *clientFlags, kind protocol.MessageType, short, example stri
 		flags.Var(bounded{&answer.ShipmentSize, 0, 1e18}, "shipment-size", "the size, under the direct protocol")
 	} else {
 		flags.StringVar(&answer.Reason, "reason", "", "`text` for the partner")
+	}
+	if kind == protocol.TypeCounter {
+		flags.Var(bounded{&share, 0, 1}, "share", "ask for this part of the saving, from 0 to 1, and name no payment")
+	}
+	if example, takesMany := bulkExamples[kind]; takesMany {
+		(&bulkMove{command: command, client: client, kind: kind, answer: given}).register(example)
 	}
 	return command
 }

@@ -120,7 +120,8 @@ func (s Source) addSettings(archive *zip.Writer) error {
 		names = append(names, path.Join(filepath.Base(s.RosterDir()), card.Name+".json"))
 	}
 	retired, retiredErr := s.RetiredFiles()
-	names, err = slices.Concat(names, retired, s.Extras), errors.Join(err, retiredErr)
+	tokens, tokensErr := s.TokenFiles()
+	names, err = slices.Concat(names, retired, tokens, s.Extras), errors.Join(err, retiredErr, tokensErr)
 	slices.Sort(names)
 	for _, name := range slices.Compact(names) {
 		err = errors.Join(err, addFile(archive, s.prefix+name, s.Path(name)))

@@ -113,6 +113,10 @@ func Advice(member *folder.Folder) (string, error) {
 	if member.Card.Role != protocol.Coordinator {
 		advice += "Its API token and webhook secrets are those of the backup. Replace any that have changed since.\n"
 	}
+	holders, tokensErr := member.TokenNames()
+	if len(holders) > 0 {
+		advice += "It lets in the tokens of " + strings.Join(holders, ", ") + ". Revoke again any that you had.\n"
+	}
 	if member.Has(folder.HostedDir) {
 		advice += "Its hosted coordinator is restored too, with the ledger of that time, and starts with it.\n"
 	}
@@ -120,5 +124,5 @@ func Advice(member *folder.Folder) (string, error) {
 	if member.Card.Role == protocol.Coordinator {
 		advice += "Its first start loads the ledger, so give --nats then if the ledger belongs on an outside server.\n"
 	}
-	return advice, err
+	return advice, errors.Join(err, tokensErr)
 }

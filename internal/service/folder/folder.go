@@ -237,7 +237,7 @@ func readText(path string) ([]byte, error) {
 	return io.ReadAll(text.Reader())
 }
 
-func writeJSON[T identityFile | cardFile | invitationFile](path string, content T, mode fs.FileMode) error {
+func writeJSON[T identityFile | cardFile | invitationFile | tokenFile](path string, content T, mode fs.FileMode) error {
 	data, err := json.MarshalIndent(content, "", "  ")
 	if err != nil {
 		return err

@@ -2,8 +2,6 @@ package sidecar
 
 import (
 	"context"
-	"crypto/sha256"
-	"crypto/subtle"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -52,6 +50,9 @@ func (s *sidecar) routes() http.Handler {
 	s.addPartnerRoutes(api)
 	s.addNegotiationRoutes(api)
 	s.addMoveRoutes(api)
+	s.addBulkMoveRoute(api)
+	s.addCurveRoute(api)
+	s.addCallerRoute(api)
 	s.addAgreementRoutes(api)
 	s.addWebhookRoutes(api)
 	route(s, api, huma.Operation{
@@ -113,30 +114,30 @@ func hideValues(_ huma.Context, _ string, body any) (any, error) {
 	return body, nil
 }
 
-// guard checks the token and the rate, and answers unknown routes as problems too.
+// guard checks the token, the rate and the right, and answers unknown routes as problems too.
 func (s *sidecar) guard(mux *http.ServeMux) http.Handler {
 	limiter := rate.NewLimiter(rate.Limit(s.RateLimit), s.RateLimit)
-	wanted := sha256.Sum256([]byte(s.token))
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-		scheme, token, _ := strings.Cut(r.Header.Get("Authorization"), " ")
-		given := sha256.Sum256([]byte(strings.TrimSpace(token)))
+		holder, known := s.identify(r)
 		_, pattern := mux.Handler(r)
 		switch path := r.URL.Path; {
 		case pattern != "" && (path == "/healthz" || path == "/readyz" || strings.HasPrefix(path, "/openapi")):
 			mux.ServeHTTP(w, r)
-		case !strings.EqualFold(scheme, "Bearer") || subtle.ConstantTimeCompare(given[:], wanted[:]) == 0:
+		case !known:
 			w.Header().Set("WWW-Authenticate", "Bearer")
 			writeProblem(w, http.StatusUnauthorized,
-				"send the header \"Authorization: Bearer\" with the token in the folder's api-token")
+				"send the header \"Authorization: Bearer\" with the token in the folder's api-token, or a named one")
 		case !limiter.Allow(): // after the token, so that strangers cannot use the allowance up
 			w.Header().Set("Retry-After", "1")
 			writeProblem(w, http.StatusTooManyRequests,
 				fmt.Sprintf("the limit is %d requests a second (--rate-limit)", s.RateLimit))
 		case pattern == "":
 			refuseRoute(mux, w, r)
+		case !holder.Right.Includes(rightFor(r.Method, pattern)):
+			writeProblem(w, http.StatusForbidden, whyForbidden(holder))
 		default:
 			r.Header.Set("Content-Type", "application/json") // whatever curl -d claims
-			mux.ServeHTTP(w, r)
+			mux.ServeHTTP(w, actingAs(holder, r))
 		}
 	})
 }

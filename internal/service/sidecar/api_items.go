@@ -160,20 +160,35 @@ func (s *sidecar) putItem(name string, content []byte) (namedItem, error) {
 type BulkResult struct {
 	Changes
 	Notices []string `json:"notices,omitempty" doc:"For a table, how each column was read."`
+
+	Preview *ItemsPreview `json:"preview,omitempty" doc:"For a dry run."`
 }
 
-func (s *sidecar) putItems(_ context.Context, in *struct{ RawBody []byte }) (*body[BulkResult], error) {
+type putItemsRequest struct {
+	DryRun  bool     `query:"dry_run" doc:"Store nothing. A bad file then gives 200, with its problems in preview."`
+	Options []string `query:"option,explode" doc:"NAME=VALUE, as the flag of that name says how to read a table."`
+	RawBody []byte
+}
+
+func (s *sidecar) putItems(_ context.Context, in *putItemsRequest) (*body[BulkResult], error) {
+	options, err := parseItemOptions(in.Options)
+	if err != nil {
+		return nil, err
+	}
 	// A page of GET /v1/items can be sent back as it is.
 	var wrapped struct{ Items json.RawMessage }
 	if bytes.HasPrefix(bytes.TrimSpace(in.RawBody), []byte("{")) && json.Unmarshal(in.RawBody, &wrapped) == nil &&
 		wrapped.Items != nil {
 		in.RawBody = wrapped.Items
 	}
-	items, notices, err := s.readItems(read.FromBytes("body", in.RawBody), items.Options{})
-	if err != nil {
-		return nil, err
-	}
+	items, notices, err := s.readItems(read.FromBytes("body", in.RawBody), options)
 	out := &body[BulkResult]{BulkResult{Notices: notices}}
+	if in.DryRun {
+		out.Body.Changes, out.Body.Preview, err = s.previewItems(items, err)
+	}
+	if in.DryRun || err != nil {
+		return out, err
+	}
 	return out, s.db.Update(func(tx *bolt.Tx) (err error) {
 		out.Body.Changes, err = s.storeItems(tx, items)
 		return err

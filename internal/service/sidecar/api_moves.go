@@ -26,6 +26,8 @@ type Answer struct {
 
 	SidePayment *solver.Cents `json:"side_payment,omitempty" doc:"What the vendor would pay a year."`
 
+	Share *float64 `json:"share,omitempty" minimum:"0" maximum:"1" doc:"counter: this party's part of the saving."`
+
 	Packages []protocol.Terms `json:"packages,omitempty" maxItems:"8" doc:"A direct counter's alternatives."`
 	Reason   string           `json:"reason,omitempty" doc:"reject, withdraw: shown to the partner."`
 }
@@ -72,6 +74,9 @@ func (s *sidecar) answer(ctx context.Context, kind protocol.MessageType, in *ans
 	if err != nil {
 		return err
 	}
+	if answer, err = s.priceShare(&c, kind, answer); err != nil {
+		return err
+	}
 	round, _ := strconv.Atoi(chosen) // written just above, now or earlier
 	if (in.Key != "" || answer.Round != nil || kind != protocol.TypeCounter) && s.hasMade(&c, kind, round, answer) {
 		return nil
@@ -91,7 +96,8 @@ func (s *sidecar) answer(ctx context.Context, kind protocol.MessageType, in *ans
 		}
 	}
 	if err == nil {
-		s.Log.Info().Str("negotiation", in.ID).Str("move", string(kind)).Msg("took a move from the API")
+		s.Log.Info().Str("negotiation", in.ID).Str("move", string(kind)).Str("by", agent.Decider(ctx)).
+			Msg("took a move from the API")
 	}
 	return err
 }
@@ -145,7 +151,7 @@ func (s *sidecar) chooseMove(c *agent.Case, kind protocol.MessageType, answer An
 	case kind == protocol.TypeCounter && len(answer.Packages) > 0:
 		return agent.Counter(answer.Packages...), nil
 	case kind == protocol.TypeCounter && answer.SidePayment == nil:
-		return agent.Move{}, huma.Error422UnprocessableEntity("a counter-offer needs a side_payment")
+		return agent.Move{}, huma.Error422UnprocessableEntity("a counter-offer needs a side_payment, or a share")
 	case kind == protocol.TypeCounter && answer.ShipmentSize == 0 && len(offer) != 1 && len(c.View.Rounds) > 0:
 		return agent.Move{}, huma.Error422UnprocessableEntity(
 			"this counter-offer needs a shipment_size too, since there is no single one on the table")

@@ -30,12 +30,20 @@ type Client struct {
 
 // NewClient returns a client of the sidecar that runs on a folder. address may be empty.
 func NewClient(dir, address string, security web.Security) (*Client, error) {
-	f, err := folder.Open(dir)
-	if err != nil {
-		return nil, err
+	return NewClientAs("", dir, address, security)
+}
+
+// NewClientAs uses a token in place of the folder's, unless it is empty. With an address too, it needs no folder.
+func NewClientAs(token, dir, address string, security web.Security) (c *Client, err error) {
+	c = &Client{url: strings.TrimSuffix(address, "/"), token: strings.TrimSpace(token)}
+	var f *folder.Folder
+	if c.token == "" || c.url == "" {
+		f, err = folder.Open(dir)
 	}
-	c := &Client{url: strings.TrimSuffix(address, "/")}
-	if c.token, err = f.Secret(folder.TokenFile); err != nil {
+	if err == nil && c.token == "" {
+		c.token, err = f.Secret(folder.TokenFile)
+	}
+	if err != nil {
 		return nil, err
 	}
 	if c.url == "" {
@@ -87,7 +95,8 @@ func exchange[Out any](ctx context.Context, c *Client, method, path string, cont
 	}
 	problem := huma.ErrorModel{Detail: response.Status}
 	_ = json.Unmarshal(answer, &problem) // the status alone will do
-	if response.StatusCode >= http.StatusTooManyRequests || response.StatusCode == http.StatusUnauthorized {
+	if response.StatusCode >= http.StatusTooManyRequests || response.StatusCode == http.StatusUnauthorized ||
+		response.StatusCode == http.StatusForbidden {
 		return out, fmt.Errorf("the sidecar answered: %s", problem.Detail)
 	}
 	isUnknown := func(detail *huma.ErrorDetail) bool { return detail.Message == "unexpected property" }

@@ -51,8 +51,11 @@ func (s *sidecar) readItems(file *read.File, options items.Options) (found []nam
 	}
 	options.Table.Where = options.Table.Where.Anew()
 	catalogue, err := items.Read(items.Files{Items: file}, options)
+	if catalogue != nil {
+		notices = catalogue.Notices
+	}
 	if err := cmp.Or(err, options.Table.Where.Err()); err != nil {
-		return nil, nil, err
+		return nil, notices, err
 	}
 	var problems read.Problems
 	converted := false
@@ -73,7 +76,7 @@ func (s *sidecar) readItems(file *read.File, options items.Options) (found []nam
 			break
 		}
 	}
-	if notices = catalogue.Notices; converted && (options.Deliveries.CycleStep > 0 || s.Policy.MinGain > 0) {
+	if converted && (options.Deliveries.CycleStep > 0 || s.Policy.MinGain > 0) {
 		s.Log.Warn().Msg(items.ConversionNote)
 		notices = append(notices, "warning: "+items.ConversionNote)
 	}

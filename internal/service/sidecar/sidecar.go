@@ -7,6 +7,7 @@ import (
 	"crypto/ed25519"
 	"errors"
 	"fmt"
+	"net/http"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -55,6 +56,8 @@ type Config struct {
 	MaxOpen, RateLimit int
 	Version            string
 	Log                zerolog.Logger
+	// Console, unless nil, puts pages for people in front of the API.
+	Console func(api http.Handler) http.Handler
 }
 
 type sidecar struct {
@@ -110,6 +113,9 @@ func Run(ctx context.Context, config Config) error {
 	}
 	defer listener.Close()
 	handler, partners := s.routes(), s.partners.Cards()
+	if s.Console != nil {
+		handler = s.Console(handler)
+	}
 	stop, err := s.start(ctx)
 	if err != nil {
 		return err

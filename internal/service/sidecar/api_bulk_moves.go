@@ -1,0 +1,139 @@
+package sidecar
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"net/http"
+	"slices"
+
+	"github.com/danielgtaylor/huma/v2"
+	"golang.org/x/sync/errgroup"
+
+	"github.com/jointlot/jointlot/agent"
+	"github.com/jointlot/jointlot/protocol"
+	"github.com/jointlot/jointlot/solver"
+)
+
+// MostMoves is how many moves one request may hold.
+const MostMoves = 1000
+
+// Move is an answer to one of many negotiations. Since it names its round, a repeat has no further effect.
+type Move struct {
+	ID    string               `json:"id"`
+	Move  protocol.MessageType `json:"move" enum:"accept,counter,reject"`
+	Round int                  `json:"round" minimum:"0" doc:"The round that was seen. Refused if there is a later one."`
+
+	ShipmentSize float64       `json:"shipment_size,omitempty" exclusiveMinimum:"0"`
+	SidePayment  *solver.Cents `json:"side_payment,omitempty"`
+	Share        *float64      `json:"share,omitempty" minimum:"0" maximum:"1" doc:"As for one counter-offer."`
+	Reason       string        `json:"reason,omitempty"`
+}
+
+// MoveList is the body that answers many negotiations.
+type MoveList struct {
+	Moves []Move `json:"moves" minItems:"1" maxItems:"1000"`
+}
+
+// MoveResult is what came of one move.
+type MoveResult struct {
+	ID      string `json:"id"`
+	Taken   bool   `json:"taken"`
+	Code    int    `json:"code" doc:"The HTTP status that the move would have had alone."`
+	Problem string `json:"problem,omitempty"`
+}
+
+// MoveResults has a result for each move, in their order.
+type MoveResults struct {
+	Results []MoveResult `json:"results"`
+}
+
+func (s *sidecar) addBulkMoveRoute(api huma.API) {
+	route(s, api, huma.Operation{
+		OperationID: "make-moves", Method: http.MethodPost, Path: "/v1/moves", MaxBodyBytes: maxBulkBytes,
+		Summary:     "Accept, counter or reject many offers",
+		Description: "Each move has its own result, and one that is refused does not stop the others.",
+	}, s.makeMoves)
+}
+
+func (s *sidecar) makeMoves(ctx context.Context, in *struct{ Body MoveList }) (*body[MoveResults], error) {
+	moves := in.Body.Moves
+	ids, first := make([]string, len(moves)), map[string]int{}
+	for i, move := range moves {
+		ids[i] = s.caseID(move.ID)
+		if earlier, repeated := first[ids[i]]; repeated {
+			return nil, huma.Error422UnprocessableEntity(fmt.Sprintf(
+				"nothing was sent; moves[%d] and moves[%d] are both for %.80q", earlier, i, move.ID))
+		}
+		first[ids[i]] = i
+	}
+	results := make([]MoveResult, len(moves))
+	var group errgroup.Group // all at once, so that the agent saves them with few writes
+	for i, move := range moves {
+		group.Go(func() error {
+			results[i] = s.resultOf(move.ID, s.answer(ctx, move.Move, &answerRequest{
+				NegotiationPath: NegotiationPath{ids[i]},
+				Body: &Answer{
+					Round: &move.Round, ShipmentSize: move.ShipmentSize, SidePayment: move.SidePayment,
+					Share: move.Share, Reason: move.Reason,
+				},
+			}))
+			return nil
+		})
+	}
+	return &body[MoveResults]{MoveResults{results}}, group.Wait()
+}
+
+func (s *sidecar) resultOf(id string, err error) MoveResult {
+	if err == nil {
+		return MoveResult{ID: id, Taken: true, Code: http.StatusAccepted}
+	}
+	problem, _ := errors.AsType[huma.StatusError](s.problem(err)) // it returns nothing else
+	return MoveResult{ID: id, Code: problem.GetStatus(), Problem: problem.Error()}
+}
+
+// priceShare turns a counter-offer's share of the saving into the payment that gives this party that much.
+func (s *sidecar) priceShare(c *agent.Case, kind protocol.MessageType, answer Answer) (Answer, error) {
+	view := &c.View
+	switch {
+	case answer.Share == nil:
+		return answer, nil
+	case kind != protocol.TypeCounter || answer.SidePayment != nil || answer.ShipmentSize != 0 ||
+		len(answer.Packages) > 0:
+		return answer, huma.Error422UnprocessableEntity("share is only for a counter-offer without other terms")
+	case view.Rules.Mode == protocol.Direct:
+		return answer, huma.Error422UnprocessableEntity(
+			"under the direct protocol nobody knows the saving, so counter with a payment and not a share")
+	case len(view.Rounds) == 0 || len(view.Rounds[0].Terms) == 0:
+		return answer, huma.Error409Conflict("nothing has been proposed")
+	}
+	situation, err := s.assess(c)
+	if err != nil {
+		return answer, huma.Error409Conflict("this party cannot value the terms: " + err.Error())
+	}
+	terms, possible := situation.TermsFor(view.Rounds[0].Terms[0].ShipmentSize, *answer.Share*max(view.Saving, 0))
+	if !possible {
+		return answer, huma.Error422UnprocessableEntity("no payment that is allowed gives this party that share")
+	}
+	answer.SidePayment = &terms.SidePayment
+	return answer, nil
+}
+
+// Moves answers any number of negotiations. After an error, the results are those of the moves that were sent.
+func (c *Client) Moves(ctx context.Context, moves []Move) (results []MoveResult, err error) {
+	for some := range slices.Chunk(moves, MostMoves) {
+		answer, err := Send[MoveResults](ctx, c, http.MethodPost, "/v1/moves", MoveList{some})
+		if results = append(results, answer.Results...); err != nil {
+			return results, err
+		}
+	}
+	return results, nil
+}
+
+// Gain returns what the terms on the table give this party a year, or nil if there are none that it can take.
+func (n *Negotiation) Gain() *float64 {
+	if n.Own == nil {
+		return nil
+	}
+	return n.Own.Gain
+}
