@@ -3,16 +3,19 @@ package main
 import (
 	"context"
 	"fmt"
+	"net/http"
 
 	"golang.org/x/sync/errgroup"
 
+	"github.com/jointlot/jointlot/internal/service/console"
 	"github.com/jointlot/jointlot/internal/service/folder"
 	"github.com/jointlot/jointlot/internal/service/hub"
 	"github.com/jointlot/jointlot/internal/service/sidecar"
 )
 
-// runParty runs a sidecar, and the coordinator that its party hosts, if any. If either fails, both stop.
+// runParty runs a sidecar with its console, and the coordinator that its party hosts, if any. If either fails, both stop.
 func runParty(ctx context.Context, party sidecar.Config) error {
+	party.Console = func(api http.Handler) http.Handler { return console.New(api, party.Folder.Card, party.Log) }
 	hosted, err := party.Folder.Hosted()
 	if err != nil {
 		return err

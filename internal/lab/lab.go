@@ -45,7 +45,7 @@ func New(school *classroom.School, loopbackOnly bool, closing <-chan struct{}, l
 	web.AddHealth(mux, func() error { return nil })
 	mux.Handle("GET /static/", http.FileServerFS(files))
 	mux.HandleFunc("GET /static/report.css", func(w http.ResponseWriter, r *http.Request) {
-		http.ServeContent(w, r, "report.css", time.Time{}, strings.NewReader(report.Stylesheet))
+		http.ServeContent(w, r, "report.css", time.Time{}, strings.NewReader(report.SiteStylesheet))
 	})
 	for pattern, handle := range map[string]func(http.ResponseWriter, *http.Request) error{
 		"GET /{$}":                     l.explore,

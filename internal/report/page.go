@@ -17,6 +17,12 @@ import (
 //go:embed style.css
 var Stylesheet string
 
+//go:embed site.css
+var siteStyles string
+
+// SiteStylesheet is [Stylesheet] with what a site needs besides, for the lab and the console.
+var SiteStylesheet = Stylesheet + siteStyles
+
 //go:embed page.html
 var pageSource string
 

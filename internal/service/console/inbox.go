@@ -1,0 +1,55 @@
+package console
+
+import (
+	"net/url"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/jointlot/jointlot/internal/report/number"
+	"github.com/jointlot/jointlot/internal/service/sidecar"
+)
+
+const inboxRows = 250
+
+type inboxView struct {
+	offerTable
+	Pager     pager
+	Search    string
+	Attention []link
+	// Others counts the open negotiations that wait for nobody here.
+	Others int
+	// Here is this page's query, for the links that tick boxes. They need no script.
+	Here string
+}
+
+func (v *visit) inbox() error {
+	offers, err := v.awaiting()
+	if err != nil {
+		return err
+	}
+	status, err := get[sidecar.Status](v, "/v1/status")
+	if err != nil {
+		return err
+	}
+	query := v.r.URL.Query()
+	view := inboxView{Search: strings.TrimSpace(query.Get("q")), Others: max(status.OpenNegotiations-len(offers), 0)}
+	if count := len(status.Warnings); count > 0 {
+		view.Attention = []link{{
+			home + "status", "The sidecar has " + number.Plural(count, "warning"), status.Warnings[0],
+		}}
+	}
+	offers = slices.DeleteFunc(offers, func(o offer) bool {
+		return !strings.Contains(strings.ToLower(o.Name()+"\n"+o.Item+"\n"+o.Partner), strings.ToLower(view.Search))
+	})
+	view.offerTable = tabulate(offers)
+	view.Rows, view.Pager = paginate(v, offers, inboxRows)
+	view.Selectable = v.mayApprove()
+	view.Here = home + "?" + url.Values{
+		"q": {view.Search}, "page": {strconv.Itoa(view.Pager.First/inboxRows + 1)},
+	}.Encode()
+	for i, o := range view.Rows {
+		view.Rows[i].Selected = query.Get("select") == "all" || query.Get("select") == "plain" && len(o.Warnings()) == 0
+	}
+	return show(v, frame{Title: "Inbox", Tab: "inbox"}, "inbox", view)
+}

@@ -1,0 +1,33 @@
+package console
+
+import (
+	"errors"
+	"net/url"
+
+	"github.com/jointlot/jointlot/internal/service/sidecar"
+)
+
+type statusView struct {
+	sidecar.Status
+	sidecar.WebhookList
+	Deliveries sidecar.PartnerList
+	MayApprove bool
+}
+
+func (v *visit) status() error {
+	status, statusErr := get[sidecar.Status](v, "/v1/status")
+	webhooks, webhooksErr := get[sidecar.WebhookList](v, "/v1/webhooks")
+	partners, partnersErr := get[sidecar.PartnerList](v, "/v1/partners")
+	if err := errors.Join(statusErr, webhooksErr, partnersErr); err != nil {
+		return err
+	}
+	return show(v, frame{Title: "Status", Tab: "status"}, "status", statusView{status, webhooks, partners, v.mayApprove()})
+}
+
+func (v *visit) resumeWebhook() error {
+	_, err := post[struct{}](v, "/v1/webhooks/"+url.PathEscape(v.r.PathValue("id"))+"/resume", struct{}{})
+	if err != nil {
+		return err
+	}
+	return v.finish(home+"status", outcome{Done: "The webhook is being tried again."})
+}
