@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"net/http"
+	"slices"
 	"strings"
 	"time"
 
@@ -27,7 +28,8 @@ type End struct {
 
 type endingsRequest struct {
 	Paging
-	Requested bool `query:"end_requested" doc:"Only those that the partner asks to end early."`
+	Requested bool   `query:"end_requested" doc:"Only those that the partner asks to end early."`
+	Item      string `query:"item" doc:"Only those on this item, all on one page."`
 }
 
 func (s *sidecar) addLifeRoutes(api huma.API) {
@@ -120,6 +122,10 @@ func (s *sidecar) listEndings(_ context.Context, in *endingsRequest) (*body[Deal
 		deal := s.dealOf(tx, record)
 		return deal, deal.Status == "active" || deal.Status == "upcoming", nil
 	}
+	if in.Item != "" {
+		found.Agreements, err = s.dealsOn(in.Item, pick)
+		return &body[DealPage]{found}, err
+	}
 	if in.Requested {
 		found.Agreements, found.Next, err = page(s, openMemos, in.Paging,
 			func(tx *bolt.Tx, key string, _ bool) (Deal, bool, error) {
@@ -136,4 +142,20 @@ func (s *sidecar) listEndings(_ context.Context, in *endingsRequest) (*body[Deal
 			return pick(tx, l.Agreement)
 		})
 	return &body[DealPage]{found}, err
+}
+
+// dealsOn returns those of an item's agreements that pick takes, without reading any other item's.
+func (s *sidecar) dealsOn(item string, pick func(*bolt.Tx, string) (Deal, bool, error)) ([]Deal, error) {
+	deals := []Deal{}
+	err := s.db.View(func(tx *bolt.Tx) error {
+		return scanPrefix(s, tx, timeline, pairKey(sharedCode(tx, item), ""), func(_ string, held tenure) error {
+			deal, picked, err := pick(tx, held.Agreement)
+			if picked {
+				deals = append(deals, deal)
+			}
+			return err
+		})
+	})
+	slices.SortStableFunc(deals, func(a, b Deal) int { return a.EndsAt.Compare(b.EndsAt) })
+	return deals, err
 }

@@ -116,7 +116,7 @@ func (s *sidecar) listStatements(_ context.Context, in *statementFilter) (*body[
 				break
 			}
 			if record, err := agreed(tx, id); s.excuse(err) == nil && record != nil {
-				out.Body.Statements, after = append(out.Body.Statements, s.summaryOf(record, &m)), string(key)
+				out.Body.Statements, after = append(out.Body.Statements, s.summaryOf(tx, record, &m)), string(key)
 			}
 		}
 		return nil

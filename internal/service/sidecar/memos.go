@@ -145,7 +145,7 @@ func (s *sidecar) actOnMemo(tx *bolt.Tx, record *caseRecord, m *memoRecord) erro
 		return s.notify(tx, record, Notice{}, eventEndRequested, "_"+state)
 	case isNews && m.Own != nil:
 		m.Announced = state
-		summary := s.summaryOf(record, m)
+		summary := s.summaryOf(tx, record, m)
 		return s.notify(tx, record, Notice{Statement: &summary}, eventDiffers, "_"+m.Topic+"_"+state)
 	}
 	return s.markForSettling(tx, record) // the partner may have taken this party's entry back

@@ -163,7 +163,7 @@ func (s *sidecar) bookStatement(tx *bolt.Tx, record *caseRecord, m *memoRecord) 
 			err = errors.Join(err, timeline.Put(tx, at, held))
 		}
 	}
-	summary := s.summaryOf(record, m)
+	summary := s.summaryOf(tx, record, m)
 	return errors.Join(err, unpaid.Put(tx, key, state), s.markForSettling(tx, record),
 		s.notify(tx, record, Notice{Statement: &summary}, eventSettled, "_"+m.Topic))
 }

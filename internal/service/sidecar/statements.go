@@ -20,6 +20,7 @@ import (
 type StatementSummary struct {
 	Agreement string          `json:"agreement"`
 	Item      string          `json:"item,omitempty" doc:"Missing for a contract."`
+	OwnItem   string          `json:"own_item,omitempty"`
 	Partner   string          `json:"partner"`
 	From      protocol.Day    `json:"from"`
 	To        protocol.Day    `json:"to"`
@@ -46,11 +47,12 @@ type Difference struct {
 }
 
 // summaryOf is for a memo that has an entry.
-func (s *sidecar) summaryOf(record *caseRecord, m *memoRecord) StatementSummary {
+func (s *sidecar) summaryOf(tx *bolt.Tx, record *caseRecord, m *memoRecord) StatementSummary {
 	shown := cmp.Or(m.Own, m.Partner).Statement
 	summary := StatementSummary{
 		Agreement: record.Case.View.ID, Item: record.Case.View.Item, Partner: s.partnerOf(record),
 		From: shown.From, To: shown.To, Currency: shown.Currency, Status: m.status(),
+		OwnItem: ownCode(tx, record.Case.View.Item),
 	}
 	if m.Own != nil {
 		summary.Total = &m.Own.Statement.Total
@@ -90,7 +92,7 @@ func (s *sidecar) statementOf(tx *bolt.Tx, id string, from protocol.Day) (Statem
 			"the agreement's account has the periods that are open")
 	}
 	shown := cmp.Or(own.Statement, theirs.Statement)
-	statement := Statement{StatementSummary: s.summaryOf(record, &m), Lines: shown.Lines}
+	statement := Statement{StatementSummary: s.summaryOf(tx, record, &m), Lines: shown.Lines}
 	heading := settlement.HeadingOf(m.MemoHeader)
 	switch statement.Status {
 	case "settled":
