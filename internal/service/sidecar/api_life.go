@@ -12,7 +12,6 @@ import (
 	bolt "go.etcd.io/bbolt"
 
 	"github.com/jointlot/jointlot/agent"
-	"github.com/jointlot/jointlot/protocol"
 )
 
 // DealPage is a page of agreements, each as a whole.
@@ -127,12 +126,10 @@ func (s *sidecar) listEndings(_ context.Context, in *endingsRequest) (*body[Deal
 		return &body[DealPage]{found}, err
 	}
 	if in.Requested {
-		found.Agreements, found.Next, err = page(s, openMemos, in.Paging,
+		found.Agreements, found.Next, err = page(s, endsAsked, in.Paging,
 			func(tx *bolt.Tx, key string, _ bool) (Deal, bool, error) {
-				if id, topic, _ := strings.Cut(key, "\x00"); topic == protocol.EndTopic {
-					return pick(tx, id)
-				}
-				return Deal{}, false, nil
+				id, _, _ := strings.Cut(key, "\x00")
+				return pick(tx, id)
 			})
 		return &body[DealPage]{found}, err
 	}

@@ -101,8 +101,8 @@ func (s *sidecar) listStatements(_ context.Context, in *statementFilter) (*body[
 	}
 	return out, s.db.View(func(tx *bolt.Tx) error {
 		keys := memos.In(tx).Cursor()
-		if in.Status != "" && in.Status != "settled" { // without reading the history
-			keys = openMemos.In(tx).Cursor()
+		if in.Status != "" {
+			keys = statementsThat(in.Status).In(tx).Cursor()
 		}
 		key, _ := keys.Seek([]byte(max(after+"\x00", prefix)))
 		for ; key != nil && bytes.HasPrefix(key, []byte(prefix)); key, _ = keys.Next() {

@@ -69,7 +69,7 @@ func (s *sidecar) enter(tx *bolt.Tx, record *caseRecord, topic string, content *
 		own.Signature = ed25519.Sign(s.Folder.Identity.SigningKey(), m.SigningBytes(s.role, digest))
 	}
 	tx.OnCommit(func() { queue.Wake(s.post) })
-	return errors.Join(m.keep(tx, key, s.role, s.role, content), memos.Put(tx, key, m), openMemos.Put(tx, key, true),
+	return errors.Join(m.keep(tx, key, s.role, s.role, content), m.save(tx, key), openMemos.Put(tx, key, true),
 		store.Mark(tx, store.Trade))
 }
 
@@ -125,8 +125,8 @@ func (s *sidecar) takeMemo(tx *bolt.Tx, h *heard) error {
 		err = errors.Join(err, openMemos.Put(tx, key, isBehind))
 	}
 	tx.OnCommit(func() { queue.Wake(s.chores); queue.Wake(s.post) })
-	err = errors.Join(err, store.Mark(tx, store.Trade), memos.Put(tx, key, m), s.actOnMemo(tx, record, &m))
-	return errors.Join(err, memos.Put(tx, key, m))
+	err = errors.Join(err, store.Mark(tx, store.Trade), m.save(tx, key), s.actOnMemo(tx, record, &m))
+	return errors.Join(err, m.save(tx, key))
 }
 
 var errChangedMeanwhile = errors.New("this party changed its entry while the memo was read")

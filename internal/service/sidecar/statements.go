@@ -128,18 +128,16 @@ func (s *Statement) compare(own, theirs *protocol.Statement) {
 // memoWarnings counts what waits for a person here, or for the coordinator.
 func (s *sidecar) memoWarnings() (warnings []string) {
 	counts := map[string]int{}
+	for _, status := range []string{"differs", "awaiting_deliveries"} {
+		counts[status] = statementsThat(status).Size(s.db)
+	}
 	_ = s.db.View(func(tx *bolt.Tx) error { // fails only once the store is closed
-		return scanPrefix(s, tx, openMemos, "", func(key string, unsent bool) error {
-			m, _, err := memos.Get(tx, key)
-			if counts[m.status()]++; unsent {
-				counts["unsent"]++
+		return scanPrefix(s, tx, endsAsked, "", func(key string, _ bool) error {
+			id, _, _ := strings.Cut(key, "\x00")
+			if record, _ := agreed(tx, id); record != nil && s.isAskedToEnd(tx, record) {
+				counts["end"]++
 			}
-			if id, topic, _ := strings.Cut(key, "\x00"); topic == protocol.EndTopic && m.Partner != nil {
-				if record, _ := agreed(tx, id); record != nil && s.isAskedToEnd(tx, record) {
-					counts["end"]++
-				}
-			}
-			return err
+			return nil
 		})
 	})
 	warn := func(kind, noun, text string) {
@@ -151,11 +149,21 @@ func (s *sidecar) memoWarnings() (warnings []string) {
 	warn("awaiting_deliveries", "statement", "the partner has signed %s for which this party's deliveries are not in")
 	warn("end", "agreement", "the partner asks to end %s early; see jointlot agreements ending")
 	if problem := s.memoProblem.Load(); problem != nil && errors.Is(*problem, nats.ErrNoResponders) &&
-		s.agent.Health().SyncError == nil && (counts["unsent"] > 0 || coverages.Size(s.db) > 0) {
+		s.agent.Health().SyncError == nil && (coverages.Size(s.db) > 0 || s.hasUnsentEntry()) {
 		warnings = append(warnings, "statements and early ends wait: the coordinator must upgrade, "+
 			"with the accounts of its NATS server")
 	}
 	return warnings
+}
+
+func (s *sidecar) hasUnsentEntry() (found bool) {
+	_ = s.db.View(func(tx *bolt.Tx) error { // fails only once the store is closed
+		return openMemos.ScanPast(tx, "", s.excuse, func(_ string, unsent bool) (bool, error) {
+			found = unsent
+			return !found, nil
+		})
+	})
+	return found
 }
 
 func (s *sidecar) isAskedToEnd(tx *bolt.Tx, record *caseRecord) bool {

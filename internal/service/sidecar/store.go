@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/danielgtaylor/huma/v2"
@@ -58,7 +59,7 @@ var bucketNames = append([]string{
 	string(deliveries), string(knownDeliveries), string(documentsBucket),
 	string(timeline), string(running), string(unpaid), string(shipments), string(coverages),
 	string(memos), string(memoContents), string(openMemos),
-}, webhook.Buckets...)
+}, slices.Concat(memoIndexes, webhook.Buckets)...)
 
 // excuse turns the error for one record in another format into nil, so that it stops nothing else, and reports it.
 func (s *sidecar) excuse(err error) error {
