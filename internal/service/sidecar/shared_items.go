@@ -2,7 +2,9 @@ package sidecar
 
 import (
 	"bytes"
+	"cmp"
 	"fmt"
+	"iter"
 	"slices"
 	"strings"
 
@@ -42,26 +44,63 @@ func (s *sidecar) sharedItemNote(tx *bolt.Tx, record *caseRecord) string {
 	return ""
 }
 
-// sharedItemsWarning names the first items that stand agreed with several buyers and lack an other_demand.
-func (s *sidecar) sharedItemsWarning() (warning string) {
-	const most = 20
+// sharedItemsWarning names some items that stand agreed with several buyers and lack an other_demand.
+func (s *sidecar) sharedItemsWarning() string {
+	if s.role != protocol.Vendor {
+		return ""
+	}
 	var items []string
 	_ = s.db.View(func(tx *bolt.Tx) error { // fails only once the store is closed
-		standing, cursor := standingDemand{s, tx, map[string]rivals{}}, newest.In(tx).Cursor()
-		var previous []byte
-		for key, _ := cursor.First(); key != nil && len(items) < most; key, _ = cursor.Next() {
-			item, _, _ := bytes.Cut(key, []byte{0})
-			if bytes.Equal(item, previous) && !slices.Contains(items, string(item)) &&
-				s.lacksOtherDemand(standing, string(item), "") && len(standing.of(string(item), "")) > 1 {
-				items = append(items, string(item))
-			}
-			previous = item
-		}
+		items = s.findSharedItems(tx)
 		return nil
 	})
-	if len(items) == 0 {
+	if slices.Sort(items); len(items) == 0 {
 		return ""
 	}
 	return "some items go to several buyers, such as " + read.Printable(strings.Join(items, ", ")) +
 		", and their sheets have " + sharedItemAdvice
+}
+
+// findSharedItems reads only so many agreements, since a status must be quick. The next search
+// begins with the first item that this one found, or else where it gave up.
+func (s *sidecar) findSharedItems(tx *bolt.Tx) (items []string) {
+	const mostNamed, mostRead = 20, 200
+	standing, examined := standingDemand{s, tx, map[string]rivals{}}, 0
+	for item := range itemsOfSeveral(tx, *cmp.Or(s.sharedItemsFrom.Load(), new(""))) {
+		if bytes.Contains(sheets.In(tx).Get([]byte(item)), []byte(`"other_demand":`)) { // spares decoding the sheet
+			continue
+		}
+		if len(items) == 0 {
+			s.sharedItemsFrom.Store(&item)
+		}
+		if s.lacksOtherDemand(standing, item, "") && len(standing.of(item, "")) > 1 {
+			items = append(items, item)
+		}
+		if examined++; examined == mostRead || len(items) == mostNamed {
+			break
+		}
+	}
+	return items
+}
+
+// itemsOfSeveral returns the items that have had agreements with several partners, from one on and round to it again.
+func itemsOfSeveral(tx *bolt.Tx, from string) iter.Seq[string] {
+	return func(yield func(string) bool) {
+		cursor := newest.In(tx).Cursor()
+		for lap, start := range []string{from, ""} {
+			var previous []byte
+			partners := 0
+			for key, _ := cursor.Seek([]byte(start)); key != nil; key, _ = cursor.Next() {
+				item, _, _ := bytes.Cut(key, []byte{0})
+				if lap == 1 && string(item) >= from {
+					return
+				} else if !bytes.Equal(item, previous) {
+					previous, partners = item, 0
+				}
+				if partners++; partners == 2 && !yield(string(item)) {
+					return
+				}
+			}
+		}
+	}
 }

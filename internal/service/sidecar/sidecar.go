@@ -99,6 +99,8 @@ type sidecar struct {
 	caughtUp atomic.Bool
 
 	metUnreadable atomic.Bool
+	// sharedItemsFrom is the item with which the next search for shared ones begins.
+	sharedItemsFrom atomic.Pointer[string]
 	// unopened holds, by partner, why a contract that was due could not be opened.
 	unopened sync.Map
 
