@@ -7,6 +7,8 @@ import (
 	"strings"
 
 	"github.com/danielgtaylor/huma/v2"
+
+	"github.com/jointlot/jointlot/internal/service/sidecar"
 )
 
 // response takes the API's answer.
@@ -34,13 +36,16 @@ func (v *visit) request(method, path string, content []byte) (*response, error) 
 	if json.Unmarshal(answer.Bytes(), &problem) != nil { // a path such as ".." is only redirected
 		return nil, errNoPage
 	}
-	reasons := []string{problem.Detail}
+	refused, reasons := refuse(answer.status, ""), []string{problem.Detail}
 	for _, detail := range problem.Errors {
+		place := strings.TrimPrefix(strings.TrimPrefix(detail.Location, "line 0"), ": ")
+		refused.problems = append(refused.problems, sidecar.LineProblem{Field: place, Message: detail.Message})
 		if !strings.Contains(problem.Detail, detail.Message) {
 			reasons = append(reasons, strings.TrimPrefix(detail.Location+": "+detail.Message, ": "))
 		}
 	}
-	return nil, &refusal{answer.status, strings.Join(reasons, "; ")}
+	refused.text = strings.Join(reasons, "; ")
+	return nil, refused
 }
 
 func call[Out any](v *visit, method, path string, content []byte) (out Out, err error) {

@@ -66,18 +66,26 @@ func (c *console) routes() http.Handler {
 	mux.Handle("POST /console/sign-in", c.serve((*visit).signIn))
 	mux.Handle("POST /console/sign-out", c.serve((*visit).signOut))
 	for pattern, handle := range map[string]func(*visit) error{
-		"GET /console/{$}":                (*visit).inbox,
-		"POST /console/review":            (*visit).review,
-		"POST /console/decide":            (*visit).decide,
-		"GET /console/negotiations/{id}":  (*visit).proposal,
-		"POST /console/negotiations/{id}": (*visit).answer,
-		"GET /console/files":              (*visit).fileForms,
-		"POST /console/files/{kind}":      (*visit).receiveFile,
-		"GET /console/files/{kind}/{id}":  (*visit).previewFile,
-		"POST /console/files/{kind}/{id}": (*visit).storeFile,
-		"GET /console/status":             (*visit).status,
-		"POST /console/webhooks/{id}":     (*visit).resumeWebhook,
-		"/console/":                       func(*visit) error { return errNoPage },
+		"GET /console/{$}":                                      (*visit).inbox,
+		"POST /console/review":                                  (*visit).review,
+		"POST /console/decide":                                  (*visit).decide,
+		"GET /console/negotiations/{id}":                        (*visit).proposal,
+		"POST /console/negotiations/{id}":                       (*visit).answer,
+		"GET /console/agreements":                               (*visit).agreements,
+		"GET /console/agreements/{id}":                          (*visit).agreement,
+		"POST /console/agreements/{id}/renew":                   (*visit).renew,
+		"POST /console/agreements/{id}/end":                     (*visit).signEnd,
+		"POST /console/agreements/{id}/keep":                    (*visit).keepAgreement,
+		"GET /console/statements":                               (*visit).statements,
+		"GET /console/agreements/{id}/statements/{from}":        (*visit).statement,
+		"GET /console/agreements/{id}/statements/{from}/export": (*visit).exportStatement,
+		"GET /console/files":                                    (*visit).fileForms,
+		"POST /console/files/{kind}":                            (*visit).receiveFile,
+		"GET /console/files/{kind}/{id}":                        (*visit).previewFile,
+		"POST /console/files/{kind}/{id}":                       (*visit).storeFile,
+		"GET /console/status":                                   (*visit).status,
+		"POST /console/webhooks/{id}":                           (*visit).resumeWebhook,
+		"/console/":                                             func(*visit) error { return errNoPage },
 	} {
 		mux.Handle(pattern, c.serve(signedIn(handle)))
 	}

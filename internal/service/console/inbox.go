@@ -1,6 +1,7 @@
 package console
 
 import (
+	"cmp"
 	"net/url"
 	"slices"
 	"strconv"
@@ -34,10 +35,8 @@ func (v *visit) inbox() error {
 	}
 	query := v.r.URL.Query()
 	view := inboxView{Search: strings.TrimSpace(query.Get("q")), Others: max(status.OpenNegotiations-len(offers), 0)}
-	if count := len(status.Warnings); count > 0 {
-		view.Attention = []link{{
-			home + "status", "The sidecar has " + number.Plural(count, "warning"), status.Warnings[0],
-		}}
+	if view.Attention, err = v.attention(status); err != nil {
+		return err
 	}
 	offers = slices.DeleteFunc(offers, func(o offer) bool {
 		return !strings.Contains(strings.ToLower(o.Name()+"\n"+o.Item+"\n"+o.Partner), strings.ToLower(view.Search))
@@ -52,4 +51,23 @@ func (v *visit) inbox() error {
 		view.Rows[i].Selected = query.Get("select") == "all" || query.Get("select") == "plain" && len(o.Warnings()) == 0
 	}
 	return show(v, frame{Title: "Inbox", Tab: "inbox"}, "inbox", view)
+}
+
+// attention leads to whatever else waits for a person.
+func (v *visit) attention(status sidecar.Status) ([]link, error) {
+	links, requestsErr := v.endRequests()
+	statements, err := v.statementsToSee()
+	if links = append(links, statements...); status.Ending > 0 {
+		links = append(links, link{
+			agreementsPage, number.Plural(status.Ending, "agreement") + " near the end", "no renewal is signed yet",
+		})
+	}
+	if count := len(status.Warnings); count > 0 {
+		warnings := link{URL: home + "status", Name: "The sidecar has " + number.Plural(count, "warning")}
+		if len(links) == 0 { // or it might repeat one of them
+			warnings.Remark = status.Warnings[0]
+		}
+		links = append(links, warnings)
+	}
+	return links, cmp.Or(requestsErr, err)
 }

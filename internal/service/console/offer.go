@@ -38,10 +38,20 @@ func (v *visit) partnerAmong(buyer, vendor string) string {
 
 // Name is the item by this party's own code.
 func (o offer) Name() string {
-	if o.Contract && o.LineCount > 0 {
-		return "Contract for " + number.Plural(o.LineCount, "item")
+	return nameOf(o.LineCount, o.OwnItem, o.Item)
+}
+
+// itemCodes gives this party's own code for each item that goes by the partner's.
+type itemCodes map[string]string
+
+func (c itemCodes) of(item string) string { return cmp.Or(c[item], item) }
+
+func (o offer) ownCodes() itemCodes {
+	codes := itemCodes{o.Item: o.OwnItem}
+	for i, own := range o.Costs.Lines {
+		codes[o.Schedule.Lines[i].Item] = own.OwnItem
 	}
-	return cmp.Or(o.OwnItem, o.Item, "Contract")
+	return codes
 }
 
 func (o offer) URL() string { return negotiationPage(o.ID) }
@@ -78,7 +88,7 @@ func (o offer) Warnings() []string {
 		warnings = append(warnings, "the first offer is yours to make")
 	case gain == nil:
 		warnings = append(warnings, "your figures do not allow these terms")
-	case *gain < -0.005:
+	case *gain < -0.005 && o.Costs.GainVsNoDeal == nil: // against a standing agreement, a note says so
 		warnings = append(warnings, "these terms would leave you worse off")
 	}
 	return warnings
@@ -90,7 +100,8 @@ func (o offer) IsUrgent() bool { return time.Until(o.Rules.Deadline) < 24*time.H
 // awaiting returns all that waits for a person, by gain. Gains in two currencies cannot be ranked, so each has its run.
 func (v *visit) awaiting() (offers []offer, err error) {
 	for after := new(""); after != nil; {
-		page, err := get[sidecar.NegotiationPage](v, "/v1/negotiations?status=awaiting_approval&limit=1000&after="+*after)
+		page, err := get[sidecar.NegotiationPage](v,
+			"/v1/negotiations?status=awaiting_approval&limit=1000&after="+*after)
 		if err != nil {
 			return nil, err
 		}
@@ -101,7 +112,8 @@ func (v *visit) awaiting() (offers []offer, err error) {
 	}
 	least := new(math.Inf(-1))
 	slices.SortStableFunc(offers, func(a, b offer) int {
-		return cmp.Or(cmp.Compare(a.Currency, b.Currency), cmp.Compare(*cmp.Or(b.Gain(), least), *cmp.Or(a.Gain(), least)))
+		return cmp.Or(cmp.Compare(a.Currency, b.Currency),
+			cmp.Compare(*cmp.Or(b.Gain(), least), *cmp.Or(a.Gain(), least)))
 	})
 	return offers, nil
 }

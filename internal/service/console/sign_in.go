@@ -11,7 +11,7 @@ import (
 
 const signInPage = home + "sign-in"
 
-var errNotSignedIn = &refusal{http.StatusUnauthorized, "that token is not known here; it may have been revoked"}
+var errNotSignedIn = refuse(http.StatusUnauthorized, "that token is not known here; it may have been revoked")
 
 // signedIn asks the API on every request whose token the session has, so a revocation counts at once.
 func signedIn(handle func(*visit) error) func(*visit) error {
@@ -84,7 +84,7 @@ func (v *visit) signIn() error {
 	next := v.r.PostFormValue("next")
 	if hasStatus(err, http.StatusUnauthorized) {
 		// A 401 would have to offer the browser a scheme of its own.
-		err = &refusal{http.StatusForbidden, errNotSignedIn.text}
+		err = refuse(http.StatusForbidden, errNotSignedIn.text)
 	}
 	if err != nil {
 		return show(v, frame{Title: "Sign in", refused: err}, "sign-in",

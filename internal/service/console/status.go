@@ -10,7 +10,7 @@ import (
 type statusView struct {
 	sidecar.Status
 	sidecar.WebhookList
-	Deliveries sidecar.PartnerList
+	Terms      sidecar.PartnerList
 	MayApprove bool
 }
 
@@ -21,7 +21,8 @@ func (v *visit) status() error {
 	if err := errors.Join(statusErr, webhooksErr, partnersErr); err != nil {
 		return err
 	}
-	return show(v, frame{Title: "Status", Tab: "status"}, "status", statusView{status, webhooks, partners, v.mayApprove()})
+	return show(v, frame{Title: "Status", Tab: "status"}, "status",
+		statusView{status, webhooks, partners, v.mayApprove()})
 }
 
 func (v *visit) resumeWebhook() error {

@@ -4,6 +4,7 @@ import (
 	"crypto/rand"
 	"errors"
 	"io"
+	"mime/multipart"
 	"net/http"
 	"net/url"
 	"slices"
@@ -26,19 +27,21 @@ type upload struct {
 // fileKind is something that can be uploaded.
 type fileKind struct {
 	Name, Title, Help string
-	route             string
-	options           []option
+	// Parameters say what the file stands for, and are asked for with it. The options say how to read it.
+	Parameters, options []option
 	// preview makes a dry run. store returns a sentence on what it has done.
-	preview func(v *visit, path string, content []byte) (preview, error)
-	store   func(v *visit, path string, content []byte) (string, error)
+	preview func(v *visit, query url.Values, content []byte) (preview, error)
+	store   func(v *visit, query url.Values, content []byte) (string, error)
 }
 
-var fileKinds = []*fileKind{&itemFiles}
+var fileKinds = []*fileKind{&itemFiles, &deliveryFiles}
 
-// option is a field for the flag of that name, which the reader's messages may ask for.
+// option is a field for the API's parameter of that name, or for the flag that the reader's messages may ask for.
 type option struct {
-	Name, Label, Example string
-	Choices              []string
+	Name, Label, Hint, Example string
+	// Input is the field's type, unless it is text.
+	Input   string
+	Choices []string
 	// Repeats is set if it takes a value on each line.
 	Repeats bool
 	Value   string
@@ -56,6 +59,7 @@ type preview struct {
 	Problems []sidecar.LineProblem
 	// Reading says how the columns were read.
 	Reading  []string
+	Lead     string
 	Totals   []report.Total
 	Warnings []string
 	Tables   []titledSheet
@@ -69,8 +73,8 @@ type titledSheet struct {
 type previewView struct {
 	*upload
 	preview
-	Options    []option
-	HasOptions bool
+	Parameters, Options []option
+	HasOptions          bool
 	// StoreURL holds the options that were previewed, whatever has been typed since.
 	StoreURL string
 }
@@ -91,64 +95,87 @@ func (v *visit) receiveFile() error {
 		return errNoPage
 	}
 	if !v.mayApprove() { // the API would refuse it too, but only after it has been kept
-		return &refusal{http.StatusForbidden, "your token may only read"}
+		return refuse(http.StatusForbidden, "your token may only read")
 	}
 	file := &upload{ID: rand.Text(), Kind: fileKinds[i]}
-	if err := v.readFile(file); err != nil {
+	parameters, err := v.readFile(file)
+	if err != nil {
 		return v.showFileForms(err)
 	}
 	v.session.upload.Store(file)
-	http.Redirect(v.w, v.r, file.URL(), http.StatusSeeOther)
+	http.Redirect(v.w, v.r, strings.TrimSuffix(file.URL()+"?"+parameters.Encode(), "?"), http.StatusSeeOther)
 	return nil
 }
 
 func (u *upload) URL() string { return home + "files/" + u.Kind.Name + "/" + u.ID }
 
-// readFile takes the form's one part as a stream, so that no copy of it lands on disk.
-func (v *visit) readFile(file *upload) error {
-	errNoFile := badInput("choose a file first")
+// readFile takes the form as a stream, so that no copy of it lands on disk. It returns the fields before the file.
+func (v *visit) readFile(file *upload) (url.Values, error) {
+	const longestField = 200
 	parts, err := v.r.MultipartReader()
-	if err != nil {
-		return errNoFile
+	fields := url.Values{}
+	for i := 0; err == nil && i <= len(file.Kind.Parameters); i++ {
+		var part *multipart.Part
+		if part, err = parts.NextPart(); err != nil {
+			break
+		} else if part.FileName() != "" {
+			return fields, file.read(part)
+		}
+		var value []byte
+		if value, err = io.ReadAll(io.LimitReader(part, longestField)); len(value) > 0 {
+			fields.Set(part.FormName(), string(value))
+		}
 	}
-	part, err := parts.NextPart()
-	if err != nil || part.FileName() == "" {
-		return errNoFile
-	}
-	file.Name = part.FileName()
-	file.content, err = io.ReadAll(io.LimitReader(part, maxFileBytes))
+	return nil, badInput("choose a file first")
+}
+
+func (u *upload) read(part *multipart.Part) (err error) {
+	u.Name = part.FileName()
+	u.content, err = io.ReadAll(io.LimitReader(part, maxFileBytes))
 	switch {
 	case err != nil:
 		return badInput("the file did not arrive whole; try again")
-	case len(file.content) == maxFileBytes:
+	case len(u.content) == maxFileBytes:
 		// A browser that is still sending would show a broken connection, and not this answer.
 		_, _ = io.CopyN(io.Discard, part, 32*maxFileBytes)
-		return &refusal{http.StatusRequestEntityTooLarge, "the file must be smaller than 16 MiB; split it"}
-	case len(file.content) == 0:
+		return refuse(http.StatusRequestEntityTooLarge, "the file must be smaller than 16 MiB; split it")
+	case len(u.content) == 0:
 		return badInput("the file is empty")
 	}
 	return nil
 }
 
-var errUploadGone = &refusal{
-	http.StatusNotFound, "that file is no longer waiting: it has been stored, or another has taken its place",
-}
+var errUploadGone = refuse(http.StatusNotFound,
+	"that file is no longer waiting: it has been stored, or another has taken its place")
 
-// waitingFile returns the file in the path, its options as the query fills them, and those as the API takes them.
-func (v *visit) waitingFile() (file *upload, options []option, query url.Values, err error) {
-	if file = v.session.upload.Load(); file == nil || file.ID != v.r.PathValue("id") {
-		return nil, nil, nil, errUploadGone
+// waitingFile returns the file in the path, and the query's fields as the API takes them.
+func (v *visit) waitingFile() (*upload, url.Values, error) {
+	file, query := v.session.upload.Load(), url.Values{}
+	if file == nil || file.ID != v.r.PathValue("id") {
+		return nil, nil, errUploadGone
 	}
-	options, query = slices.Clone(file.Kind.options), url.Values{}
-	for i, o := range options {
-		options[i].Value = v.r.URL.Query().Get(o.Name)
-		for value := range strings.Lines(options[i].Value) {
+	for _, p := range v.filled(file.Kind.Parameters) {
+		if value := strings.TrimSpace(p.Value); value != "" {
+			query.Set(p.Name, value)
+		}
+	}
+	for _, o := range v.filled(file.Kind.options) {
+		for value := range strings.Lines(o.Value) {
 			if value = asTyped(o.Name, value); value != "" {
 				query.Add("option", o.Name+"="+value)
 			}
 		}
 	}
-	return file, options, query, nil
+	return file, query, nil
+}
+
+// filled gives fields the values that the query has for them.
+func (v *visit) filled(fields []option) []option {
+	fields = slices.Clone(fields)
+	for i := range fields {
+		fields[i].Value = v.r.URL.Query().Get(fields[i].Name)
+	}
+	return fields
 }
 
 // asTyped also takes a value that was copied from a message, with its flag and a shell's quotes.
@@ -163,17 +190,20 @@ func asTyped(flag, value string) string {
 func (v *visit) previewFile() error { return v.showPreview(nil) }
 
 func (v *visit) showPreview(refused error) error {
-	file, options, query, err := v.waitingFile()
+	file, query, err := v.waitingFile()
 	if err != nil {
 		return v.showFileForms(err)
 	}
 	view := previewView{
-		upload: file, Options: options, HasOptions: len(query) > 0, StoreURL: file.URL() + "?" + v.r.URL.Query().Encode(),
+		upload: file, Parameters: v.filled(file.Kind.Parameters), Options: v.filled(file.Kind.options),
+		HasOptions: query.Has("option"), StoreURL: file.URL() + "?" + v.r.URL.Query().Encode(),
 	}
 	query.Set("dry_run", "true")
-	view.preview, err = file.Kind.preview(v, file.Kind.route+"?"+query.Encode(), file.content)
+	view.preview, err = file.Kind.preview(v, query, file.content)
 	if bad, isRefusal := errors.AsType[*refusal](err); isRefusal && bad.status == http.StatusUnprocessableEntity {
-		view.Problems = []sidecar.LineProblem{{Message: bad.text}}
+		if view.Problems = bad.problems; len(view.Problems) == 0 {
+			view.Problems = []sidecar.LineProblem{{Message: bad.text}}
+		}
 	} else if err != nil {
 		return err
 	}
@@ -184,11 +214,11 @@ func (v *visit) showPreview(refused error) error {
 }
 
 func (v *visit) storeFile() error {
-	file, _, query, err := v.waitingFile()
+	file, query, err := v.waitingFile()
 	if err != nil {
 		return v.showFileForms(err)
 	}
-	done, err := file.Kind.store(v, file.Kind.route+"?"+query.Encode(), file.content)
+	done, err := file.Kind.store(v, query, file.content)
 	if err != nil {
 		return v.showPreview(err)
 	}

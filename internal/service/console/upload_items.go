@@ -6,6 +6,7 @@ import (
 	"maps"
 	"math"
 	"net/http"
+	"net/url"
 	"slices"
 	"strconv"
 	"strings"
@@ -18,7 +19,7 @@ import (
 )
 
 var itemFiles = fileKind{
-	Name: "items", Title: "Items", route: "/v1/items", preview: previewItems, store: storeItems,
+	Name: "items", Title: "Items", preview: previewItems, store: storeItems,
 	Help: "Your items with their costs, one in each row. They are added or replaced, and none is removed.",
 	options: append([]option{
 		{Name: "column", Label: "What a column holds", Example: "demand=Yearly offtake", Repeats: true},
@@ -27,8 +28,8 @@ var itemFiles = fileKind{
 	}, tableOptions...),
 }
 
-func previewItems(v *visit, path string, content []byte) (preview, error) {
-	result, err := call[sidecar.BulkResult](v, http.MethodPut, path, content)
+func previewItems(v *visit, query url.Values, content []byte) (preview, error) {
+	result, err := call[sidecar.BulkResult](v, http.MethodPut, "/v1/items?"+query.Encode(), content)
 	if err != nil {
 		return preview{}, err
 	}
@@ -76,7 +77,8 @@ func figureText(text string) string {
 
 func rowsRead(rows []sidecar.PreviewRow) report.Sheet {
 	fields := fieldsIn(rows)
-	sheet := report.Sheet{Align: "l" + strings.Repeat("r", len(fields)), Rows: [][]string{append([]string{"item"}, fields...)}}
+	sheet := report.Sheet{Align: "l" + strings.Repeat("r", len(fields)),
+		Rows: [][]string{append([]string{"item"}, fields...)}}
 	for _, row := range rows {
 		cells := []string{read.Printable(row.Item)}
 		for _, field := range fields {
@@ -88,19 +90,21 @@ func rowsRead(rows []sidecar.PreviewRow) report.Sheet {
 }
 
 func changesIn(rows []sidecar.PreviewRow) report.Sheet {
-	sheet, fields := report.Sheet{Align: "llrr", Rows: [][]string{{"Item", "Field", "Now", "In the file"}}}, fieldsIn(rows)
+	sheet, fields := report.Sheet{Align: "llrr", Rows: [][]string{{"Item", "Field", "Now", "In the file"}}},
+		fieldsIn(rows)
 	for _, row := range rows {
 		for _, field := range fields {
 			if was, is := row.Stored[field], row.Figures[field]; was != is {
-				sheet.Rows = append(sheet.Rows, []string{read.Printable(row.Item), field, figureText(was), figureText(is)})
+				sheet.Rows = append(sheet.Rows,
+					[]string{read.Printable(row.Item), field, figureText(was), figureText(is)})
 			}
 		}
 	}
 	return sheet
 }
 
-func storeItems(v *visit, path string, content []byte) (string, error) {
-	result, err := call[sidecar.BulkResult](v, http.MethodPut, path, content)
+func storeItems(v *visit, query url.Values, content []byte) (string, error) {
+	result, err := call[sidecar.BulkResult](v, http.MethodPut, "/v1/items?"+query.Encode(), content)
 	return fmt.Sprintf("Stored the items: %d new, %d changed and %d the same.",
 		result.Created, result.Changed, result.Unchanged), err
 }

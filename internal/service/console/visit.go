@@ -6,7 +6,6 @@ import (
 	"html/template"
 	"io"
 	"net/http"
-	"strconv"
 	"strings"
 
 	"github.com/jointlot/jointlot/internal/service/folder"
@@ -26,18 +25,22 @@ type visit struct {
 type refusal struct {
 	status int
 	text   string
+	// problems are the API's, one by one, if it named several.
+	problems []sidecar.LineProblem
 }
 
 func (r *refusal) Error() string { return r.text }
 
-func badInput(text string) error { return &refusal{http.StatusUnprocessableEntity, text} }
+func refuse(status int, text string) *refusal { return &refusal{status: status, text: text} }
+
+func badInput(text string) error { return refuse(http.StatusUnprocessableEntity, text) }
 
 func hasStatus(err error, status int) bool {
 	refused, isRefusal := errors.AsType[*refusal](err)
 	return isRefusal && refused.status == status
 }
 
-var errNoPage = &refusal{http.StatusNotFound, "there is no such page"}
+var errNoPage = refuse(http.StatusNotFound, "there is no such page")
 
 func (c *console) serve(handle func(*visit) error) http.Handler {
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
@@ -50,7 +53,8 @@ func (c *console) serve(handle func(*visit) error) http.Handler {
 		}
 		if err != nil {
 			c.log.Error().Err(err).Msg("a page of the console failed")
-			http.Error(w, "The console could not show that. The sidecar's log says why.", http.StatusInternalServerError)
+			http.Error(w, "The console could not show that. The sidecar's log says why.",
+				http.StatusInternalServerError)
 		}
 	})
 }
@@ -58,7 +62,7 @@ func (c *console) serve(handle func(*visit) error) http.Handler {
 func (v *visit) readForm() error {
 	v.r.Body = http.MaxBytesReader(v.w, v.r.Body, maxFormBytes)
 	if v.r.ParseForm() != nil {
-		return &refusal{http.StatusBadRequest, "the form is too large or damaged, so nothing was done"}
+		return refuse(http.StatusBadRequest, "the form is too large or damaged, so nothing was done")
 	}
 	return nil
 }
@@ -73,7 +77,7 @@ type outcome struct {
 	Failures []link
 }
 
-// link is a name that leads somewhere, with a remark on it.
+// link is a name that may lead somewhere, with a remark on it.
 type link struct{ URL, Name, Remark string }
 
 // finish leads on from a form, so that reloading the next page does not send the form again.
@@ -119,27 +123,4 @@ func show[T any](v *visit, f frame, name string, data T) error {
 	v.w.WriteHeader(status)
 	_, _ = io.Copy(v.w, &page) // the browser has gone
 	return nil
-}
-
-// pager is the place of some rows in a list that is all at hand.
-type pager struct {
-	First, Last, Count int
-	Previous, Next     string
-}
-
-// paginate returns the rows that the query's page asks for, or the nearest page that there is.
-func paginate[Row any](v *visit, rows []Row, size int) ([]Row, pager) {
-	query := v.r.URL.Query()
-	page, _ := strconv.Atoi(query.Get("page")) // anything else means the first
-	pages := max((len(rows)+size-1)/size, 1)
-	page = min(max(page, 1), pages)
-	p := pager{First: (page-1)*size + 1, Last: min(page*size, len(rows)), Count: len(rows)}
-	query.Del("select")
-	if query.Set("page", strconv.Itoa(page-1)); page > 1 {
-		p.Previous = "?" + query.Encode()
-	}
-	if query.Set("page", strconv.Itoa(page+1)); page < pages {
-		p.Next = "?" + query.Encode()
-	}
-	return rows[p.First-1 : p.Last], p
 }

@@ -3,6 +3,7 @@ package console
 import (
 	"html/template"
 	"net/url"
+	"strconv"
 	"strings"
 	"time"
 	"unicode"
@@ -11,6 +12,7 @@ import (
 	"github.com/jointlot/jointlot/internal/read"
 	"github.com/jointlot/jointlot/internal/report/number"
 	"github.com/jointlot/jointlot/protocol"
+	"github.com/jointlot/jointlot/solver"
 )
 
 // wording is what the templates may call. They escape markup; text also shows what could reverse the words around it.
@@ -19,6 +21,9 @@ var wording = template.FuncMap{
 	"amount":   number.Money,
 	"quantity": number.Quantity, "count": func(n int) string { return number.Fixed(float64(n), 0) },
 	"day": day, "moment": moment, "timeLeft": timeLeft, "segment": url.PathEscape,
+	"isLoss": func(gain float64) bool { return gain < -0.005 },
+	"cents":  cents, "period": period, "units": units, "yesOrNo": yesOrNo,
+	"agreementPage": agreementPage, "negotiationPage": negotiationPage,
 	"moveName": func(move protocol.MessageType) string { return pastMoves[move] },
 }
 
@@ -50,8 +55,36 @@ func money(amount *float64) string {
 	return number.Money(*amount)
 }
 
+func cents(amount *solver.Cents) string {
+	if amount == nil {
+		return "–"
+	}
+	return number.Money(amount.Amount())
+}
+
+// units keeps every decimal, since two statements may differ only in the last.
+func units(count float64) string {
+	_, decimals, _ := strings.Cut(strconv.FormatFloat(count, 'f', -1, 64), ".")
+	return number.Fixed(count, min(len(decimals), 6))
+}
+
+func yesOrNo(is bool) string {
+	if is {
+		return "yes"
+	}
+	return "no"
+}
+
 // day is in UTC, as the agreements' dates are, so that both parties see the same.
 func day(t time.Time) string { return t.UTC().Format("2 Jan 2006") }
+
+// period includes both days. A line that no day counts for has none.
+func period(from, to protocol.Day) string {
+	if from == 0 {
+		return "–"
+	}
+	return day(from.Start()) + " to " + day(to.Start())
+}
 
 func moment(t time.Time) string { return t.UTC().Format("2 Jan 2006, 15:04 UTC") }
 
