@@ -1,0 +1,124 @@
+//go:build unix
+
+package e2e
+
+import (
+	"encoding/json"
+	"fmt"
+	"net/http"
+	"slices"
+	"strings"
+	"testing"
+	"time"
+
+	"golang.org/x/sync/errgroup"
+
+	"github.com/jointlot/jointlot/internal/service/sidecar"
+	"github.com/jointlot/jointlot/internal/testnet"
+	"github.com/jointlot/jointlot/protocol"
+)
+
+// BenchmarkConsole times a vendor's pages when they have most to show. Two buyers each have an agreement on every
+// item, and have signed its first statement. A full page of proposals waits in the inbox.
+func BenchmarkConsole(b *testing.B) {
+	for _, count := range []int{1000, 100_000} {
+		b.Run(fmt.Sprint(count), func(b *testing.B) {
+			mill := busyVendor(newNetwork(b), count)
+			v := mill.signIn()
+			agreement := find(`href="(/console/agreements/[^"]+)"`, v.get(200, "/console/agreements"))
+			for _, page := range []struct{ name, path, want string }{
+				{"inbox", "/console/", `id="waiting">250<`},
+				{"agreements", "/console/agreements", `rel="next"`},
+				{"search", "/console/agreements?item=SKU-0000499", "with kiosk"},
+				{"agreement", agreement, "Waits for your deliveries"},
+				{"statements", "/console/statements", `rel="next"`},
+				{"differing", "/console/statements?status=differs", "No statement is in that state"},
+				{"status", "/console/status", "deliveries are not in"},
+			} {
+				times := make([]time.Duration, 20)
+				for i := range times {
+					began := time.Now()
+					content := v.get(200, page.path)
+					times[i] = time.Since(began)
+					expectAll(b, content, page.want)
+				}
+				slices.Sort(times)
+				b.ReportMetric(1000*times[len(times)/2].Seconds(), page.name+"-ms")
+				b.ReportMetric(1000*times[len(times)-1].Seconds(), page.name+"-worst-ms")
+			}
+			b.ReportMetric(0, "ns/op")
+		})
+	}
+}
+
+func busyVendor(n *network, agreements int) *party {
+	n.addKiosk()
+	n.coordinator()
+	mill := n.sidecar("vendor", "mill", "--approval", "manual", "--rate-limit", "100000")
+	items := make([]string, agreements/2)
+	for i := range items {
+		items[i] = fmt.Sprintf("SKU-%07d", i)
+	}
+	table := func(header, figures string) string {
+		return "item," + header + "\n" + strings.Join(items, ","+figures+"\n") + "," + figures + "\n"
+	}
+	mill.expect(200, "PUT /v1/items", table("production_rate,setup_cost,holding_cost,other_demand", "9000,400,4,1000"))
+	start := protocol.DayOf(time.Now()) - 130
+	var buyers []*party
+	for _, name := range []string{"shop", "kiosk"} {
+		buyer := n.sidecar("buyer", name, "--rate-limit", "100000")
+		buyer.client = &http.Client{Transport: &http.Transport{MaxIdleConnsPerHost: openedAtOnce}}
+		buyer.expect(200, "PUT /v1/items",
+			table("demand,demand_sd,order_cost,shipment_cost,holding_cost,backorder_cost", "1000,5,50,25,5,15"))
+		for some := range slices.Chunk(items, 500) {
+			approveAll(mill, proposeFrom(buyer, mill, some, start))
+		}
+		buyers = append(buyers, buyer)
+	}
+	for _, buyer := range buyers {
+		buyer.expect(200, fmt.Sprintf("PUT /v1/deliveries?from=%s&through=%s", start, start+130),
+			table("date,quantity", (start+1).String()+",390"))
+	}
+	want := fmt.Sprintf("has signed %d,000 statements", agreements/1000)
+	testnet.Within(n.t, 20*time.Minute, "the partner "+want, func() bool {
+		time.Sleep(time.Second) // so that asking does not slow the work
+		return strings.Contains(mill.expect(200, "GET /v1/status", ""), want)
+	})
+	proposeFrom(buyers[0], mill, items[:250], start+131)
+	return mill
+}
+
+const openedAtOnce = 64
+
+// proposeFrom opens a negotiation on each item, and returns them once all wait at the vendor.
+func proposeFrom(buyer, vendor *party, items []string, start protocol.Day) (waiting []sidecar.Negotiation) {
+	var group errgroup.Group
+	group.SetLimit(openedAtOnce)
+	for _, item := range items {
+		group.Go(func() error {
+			status, answer, _, err := buyer.try("POST /v1/negotiations",
+				fmt.Sprintf(`{"item":%q,"valid_from":"%sT00:00:00Z"}`, item, start))
+			if err == nil && status != 202 {
+				err = fmt.Errorf("opening %s: %s", item, answer)
+			}
+			return err
+		})
+	}
+	testnet.Must(0, group.Wait())
+	testnet.Eventually(vendor.t, "all proposals wait", func() bool {
+		waiting = vendor.negotiations("status=awaiting_approval")
+		return len(waiting) == len(items)
+	})
+	return waiting
+}
+
+func approveAll(p *party, waiting []sidecar.Negotiation) {
+	var list sidecar.MoveList
+	for _, n := range waiting {
+		list.Moves = append(list.Moves, sidecar.Move{ID: n.ID, Move: protocol.TypeAccept})
+	}
+	if answer := p.expect(200, "POST /v1/moves", string(testnet.Must(json.Marshal(list)))); strings.Contains(answer,
+		"problem") {
+		p.t.Fatalf("%.500s", answer)
+	}
+}
