@@ -4,7 +4,6 @@ package e2e
 
 import (
 	"fmt"
-	"os"
 	"strings"
 	"testing"
 
@@ -135,9 +134,7 @@ func TestApprovingAContractByKeyboardAlone(t *testing.T) {
 	n.coordinator()
 	shop := n.sidecar("buyer", "shop", "--delivery-cost", "60", "--cycle-step", "7", "--approval", "manual")
 	mill := n.sidecar("vendor", "mill", "--delivery-cost", "300")
-	for name, p := range map[string]*party{"shop": shop, "mill": mill} {
-		p.expect(200, "PUT /v1/items", string(testnet.Must(os.ReadFile("../../examples/hardware-"+name+".csv"))))
-	}
+	stockHardware(shop, mill)
 	id := decode[sidecar.Negotiation](shop.expect(202, "POST /v1/negotiations", `{"contract":true}`)).ID
 	shop.awaitStatus(id, sidecar.AwaitingApproval)
 
