@@ -98,6 +98,8 @@ func (s *Situation) floor(minGain float64, byHand bool) float64 {
 		return min(overNoDeal, 0) - protocol.Rounding
 	case outlasts:
 		return max(overNoDeal, 0) - protocol.Rounding
+	case s.Standing.Partial: // the minimum holds for the new items, unless the whole meets it
+		return min(max(overNoDeal, 0), minGain) - protocol.Rounding
 	}
 	return -protocol.Rounding
 }

@@ -118,7 +118,7 @@ func (a *Agreement) Verify(buyer, vendor ed25519.PublicKey) error {
 	case a.DiscountPerUnit != a.discountPerUnit():
 		return errors.New("the discount per unit is not the side payment divided by the demand")
 	case a.Schedule != nil:
-		return a.checkSchedule()
+		return a.CheckSchedule()
 	}
 	return nil
 }
@@ -133,7 +133,8 @@ func (a *Agreement) hasUnsignedTerms() bool {
 	return a.Item != "" || a.Demand != 0 || a.ShipmentSize != 0 || CheckHash(a.ScheduleDigest) != nil
 }
 
-func (a *Agreement) checkSchedule() error {
+// CheckSchedule is the part of [Agreement.Verify] for a contract's attached schedule. It needs no keys.
+func (a *Agreement) CheckSchedule() error {
 	if err := a.Schedule.check(a.ScheduleDigest, a.LineCount); err != nil {
 		return fmt.Errorf("the schedule is not the one that was signed: %w", err)
 	}

@@ -135,7 +135,8 @@ func (e *examples) finish(name string, schemas ...string) {
 	}
 	for _, schema := range schemas {
 		schema = filepath.Base(schema)
-		if !strings.HasPrefix(schema, "signing") && schema != "examples-3.json" &&
+		isOfVersion3 := schema == "examples-3.json" || strings.HasPrefix(schema, "memo")
+		if !strings.HasPrefix(schema, "signing") && !isOfVersion3 &&
 			!strings.Contains(page, "("+schema) {
 			e.t.Errorf("%s has no example of %s", name, schema)
 		}

@@ -56,6 +56,7 @@ func schemaFor[T any](t *testing.T) *jsonschema.Schema {
 		reflect.TypeFor[solver.Cents]():         {Type: "number", Description: "Money, with at most two decimals."},
 		reflect.TypeFor[[]byte]():               {Type: "string", ContentEncoding: "base64"},
 		reflect.TypeFor[time.Time]():            {Type: "string", Format: "date-time"},
+		reflect.TypeFor[protocol.Day]():         {Type: "string", Format: "date"},
 		reflect.TypeFor[protocol.Role]():        words("buyer vendor coordinator"),
 		reflect.TypeFor[protocol.MessageType](): words("open position accept counter reject withdraw"),
 		reflect.TypeFor[protocol.Mode]():        words("mediated direct"),
@@ -77,6 +78,11 @@ func schemaFor[T any](t *testing.T) *jsonschema.Schema {
 	case *[]string:
 		name = "Items"
 	case *protocol.Sheets, *protocol.Schedule: // a document with an unknown field is refused
+	case *protocol.Content:
+		version = ", version 3"
+	case *protocol.MemoRequest, *protocol.MemoReply:
+		allowNewFields(schema)
+		version = ", version 3"
 	case *protocol.PartRequest, *protocol.PartReply:
 		allowNewFields(schema)
 	default:
@@ -123,6 +129,9 @@ func TestSchemas(t *testing.T) {
 	expectFile(t, "sheets.json", schemaFor[protocol.Sheets](t))
 	expectFile(t, "items.json", schemaFor[[]string](t))
 	expectFile(t, "schedule.json", schemaFor[protocol.Schedule](t))
+	expectFile(t, "memo-request.json", schemaFor[protocol.MemoRequest](t))
+	expectFile(t, "memo-reply.json", schemaFor[protocol.MemoReply](t))
+	expectFile(t, "memo-content.json", schemaFor[protocol.Content](t))
 
 	tb := &table{now: start}
 	for _, line := range []string{

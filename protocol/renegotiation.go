@@ -68,14 +68,15 @@ func (r *Renegotiation) Divide(split solver.Split) (solver.Cents, time.Time, err
 	return min(max(payment, least), most), end, nil
 }
 
-// extend proposes the standing terms again, if they are still the best and would then hold for longer.
+// extend proposes the standing terms again, if they are still the best and would then hold for longer, or for more
+// items.
 func (r *Renegotiation) extend() (solver.Cents, time.Time, error) {
 	further := r.Further()
 	unpaid, _ := further.Gains(0)
 	payment := solver.Cents(math.Round(-100 * unpaid))
 	buyer, vendor := further.Gains(payment)
 	if min(buyer, vendor, buyer+r.Buyer.Gain, vendor+r.Vendor.Gain) < -Rounding || payment < 0 && !r.BuyerMayPay ||
-		payment%r.Currency.Smallest() != 0 || !r.Buyer.IsOutlastedBy(r.ValidUntil) {
+		payment%r.Currency.Smallest() != 0 || !r.Buyer.IsOutlastedBy(r.ValidUntil) && !r.Buyer.Partial {
 		return 0, r.ValidUntil, errStandingIsBest{}
 	}
 	return payment, r.ValidUntil, nil

@@ -29,15 +29,17 @@ func (s *Standing) isSound() bool {
 type Footing struct {
 	// Gain is how much better off they leave it a year than no deal would, by its sheets as they are now.
 	Gain float64 `json:"gain"`
-	// FirstEnd is the time until which they cover every item, and is zero if one has none. LastEnd is the latest end.
+	// FirstEnd and LastEnd are the earliest and the latest of their ends.
 	FirstEnd time.Time `json:"first_end,omitzero"`
 	LastEnd  time.Time `json:"last_end"`
+	// Partial is set if some item has none.
+	Partial bool `json:"partial,omitempty"`
 }
 
 // Stands reports whether there is any standing agreement.
 func (f Footing) Stands() bool { return !f.LastEnd.IsZero() }
 
-// IsOutlastedBy reports whether a deal that ends then would also cover some time for which there is none.
+// IsOutlastedBy reports whether a deal that ends then would hold for longer than one of them.
 func (f Footing) IsOutlastedBy(end time.Time) bool { return end.After(f.FirstEnd) || !f.Stands() }
 
 // Footing returns that of the party with this sheet, whose shipments would be of the baseline size without any deal.
@@ -57,12 +59,13 @@ func (s Sheet) Footing(demand, baseline float64) Footing {
 func (s *Schedule) Footing(own *Sheets, gain, extraTrucks float64) Footing {
 	sheets := own.ByItem()
 	calendars, shortest := s.standingCalendars(sheets)
-	f, coversAll := Footing{Gain: gain}, true
+	f := Footing{Gain: gain}
 	for i := range s.Lines {
 		line := &s.Lines[i]
 		sheet := sheets[line.Item]
 		f.Gain -= s.extraUnderStanding(line, sheet, shortest)
-		if coversAll = coversAll && sheet.Standing != nil; sheet.Standing == nil {
+		if sheet.Standing == nil {
+			f.Partial = true
 			continue
 		}
 		end := sheet.Standing.ValidUntil.UTC()
@@ -76,8 +79,8 @@ func (s *Schedule) Footing(own *Sheets, gain, extraTrucks float64) Footing {
 	if !f.Stands() {
 		return Footing{}
 	}
-	if !coversAll {
-		f.FirstEnd = time.Time{}
+	if f.LastEnd.Sub(f.FirstEnd) < 24*time.Hour { // as when each item was agreed by itself, in one run
+		f.FirstEnd = f.LastEnd
 	}
 	if s.CycleDays > 0 {
 		f.Gain -= own.Delivery.Cost * (s.standingTrucks(calendars, extraTrucks) - yearly(s.Trucks, s.CycleDays))

@@ -10,7 +10,7 @@ import (
 func newAgreements() *cobra.Command {
 	command := &cobra.Command{
 		Use:   "agreements --dir DIR",
-		Short: "List or export a running sidecar's agreements",
+		Short: "List, export, renew or end a running sidecar's agreements",
 		Long: `List the agreements, oldest first, with a row for each line of a contract.
 JSON, CSV and XLSX hold the signatures, for jointlot verify.
 
@@ -27,7 +27,8 @@ With --erp, the active agreements are written as an import file for ERPNext or O
 			needs.Add(&rows[i])
 		}
 		return sidecar.AgreementLayout(needs)
-	}, (*sidecar.Client).Agreements, "active", "superseded", "lapsed")
+	}, (*sidecar.Client).Agreements, "active", "superseded", "lapsed", "upcoming")
+	command.AddCommand(newEndings(client), newAccount(client), newRenew(client), newEnd(client))
 	export, writeList := &erpFlags{}, command.RunE
 	export.registerForAgreements(command)
 	command.RunE = func(command *cobra.Command, args []string) error {

@@ -2,6 +2,7 @@ package main
 
 import (
 	"context"
+	"io"
 	"net/url"
 	"os"
 
@@ -48,20 +49,37 @@ func addQuery[T any](
 	var output outputFlags
 	output.register(command)
 	command.RunE = func(command *cobra.Command, args []string) error {
-		c, err := client.connect(command)
-		if err != nil {
-			return err
-		}
-		out, err := openOutput(command, &output, layout, nil)
-		if err != nil {
-			return err
-		}
-		defer out.discard()
-		rows, err := fetch(c, args)
-		if err != nil {
-			return err
-		}
-		return writeRows(out, rows)
+		return query(command, client, &output, layout, func(c *sidecar.Client) ([]T, error) { return fetch(c, args) })
+	}
+}
+
+func query[T any](
+	command *cobra.Command, client *clientFlags, output *outputFlags, layout report.Layout[T],
+	fetch func(*sidecar.Client) ([]T, error),
+) error {
+	c, err := client.connect(command)
+	if err != nil {
+		return err
+	}
+	out, err := openOutput(command, output, layout, nil)
+	if err != nil {
+		return err
+	}
+	defer out.discard()
+	rows, err := fetch(c)
+	if err != nil {
+		return err
+	}
+	return writeRows(out, rows)
+}
+
+// oneAtATime is the layout of rows that a person reads as text.
+func oneAtATime[T any](title string, columns []report.Column[T], text func(*T) string) report.Layout[T] {
+	return report.Layout[T]{
+		Title: title, Columns: columns, Table: func(
+			out io.Writer) report.Writer[T] {
+			return report.NewText(out, text)
+		},
 	}
 }
 

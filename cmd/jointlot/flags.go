@@ -86,6 +86,40 @@ func addCount(command *cobra.Command, value *int, name string, usual, most int, 
 	command.Flags().Var(count{value, min(usual, 1), most}, name, usage)
 }
 
+// dayFlag takes a date.
+type dayFlag struct{ value *protocol.Day }
+
+func (d dayFlag) Type() string          { return "date" }
+func (d dayFlag) Set(text string) error { return d.value.UnmarshalText([]byte(text)) }
+
+func (d dayFlag) String() string {
+	if *d.value == 0 {
+		return ""
+	}
+	return d.value.String()
+}
+
+// timeFlag takes a time, or a date for its first moment in UTC.
+type timeFlag struct{ value *time.Time }
+
+func (t timeFlag) Type() string { return "date" }
+
+func (t timeFlag) String() string {
+	if t.value.IsZero() {
+		return ""
+	}
+	return t.value.Format(time.RFC3339Nano)
+}
+
+func (t timeFlag) Set(text string) (err error) {
+	for _, layout := range []string{time.DateOnly, time.RFC3339Nano} {
+		if *t.value, err = time.Parse(layout, text); err == nil && t.value.Unix() > 0 {
+			return nil
+		}
+	}
+	return errors.New("it must be a date such as 2027-03-31, or a time such as 2027-03-31T14:00:00Z")
+}
+
 // timeout is a flag that takes the time until a negotiation's deadline.
 type timeout struct{ value *time.Duration }
 

@@ -11,7 +11,7 @@ import (
 // The flags that say how to read a file are many and seldom needed, so the help lists them apart, under these titles.
 const (
 	readingGroup = "Reading a table"
-	salesGroup   = "Reading a sales history"
+	salesGroup   = "Reading sales or deliveries"
 	groupKey     = "group"
 )
 

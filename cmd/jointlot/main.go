@@ -105,12 +105,13 @@ payment that leaves each better off.`,
 	root.SetOut(stdout)
 	root.SetErr(stderr)
 	root.SetVersionTemplate("jointlot {{.Version}}\n")
-	addGroup(root, "From your own files:", newPlan(), newBacktest(), newOffer(), newDemand())
+	addGroup(root, "From your own files:", newPlan(), newBacktest(), newOffer(), newDemand(), newSettle())
 	addGroup(root, "With both parties' costs:", newNegotiate(), newSolve(), newSweep())
 	addGroup(root, "Study and teach:", newLab(), newTournament(), newMisreport(), newSimulate(), newReplay())
 	addGroup(root, "Deploy:", newInit(), newEnrol(), newCoordinator(), newSidecar(buyer.Side{}, "127.0.0.1:8081"),
 		newSidecar(vendor.Side{}, "127.0.0.1:8082"),
-		newNegotiations(), newAgreements(), newPartners(), newWebhooks(), newVerify(), newBackup(), newRestore(),
+		newNegotiations(), newAgreements(), newDeliveries(), newStatements(), newPartners(), newWebhooks(), newVerify(),
+		newBackup(), newRestore(),
 		newTokens(), newNATS(), newProbe())
 	root.AddCommand(newChild())
 	root.InitDefaultHelpCmd()

@@ -3,7 +3,6 @@ package main
 import (
 	"context"
 	"errors"
-	"io"
 
 	"github.com/spf13/cobra"
 
@@ -59,6 +58,8 @@ func newOpen(client *clientFlags) *cobra.Command {
 	command.Flags().BoolVar(&opening.Contract, "contract", false,
 		"open one contract for the items, or with none for all that this party has with the partner")
 	command.Flags().StringVar(&opening.Partner, "partner", "", "the partner's `name`, if there are several")
+	command.Flags().Var(timeFlag{&opening.ValidFrom}, "valid-from",
+		"when the agreement begins (default: now, or with a renewal that has been signed)")
 	return command
 }
 
@@ -68,12 +69,7 @@ func negotiationCommand(client *clientFlags, use, short, example string,
 ) *cobra.Command {
 	command := &cobra.Command{Use: use, Short: short, Args: cobra.ExactArgs(1)}
 	command.Example = "  jointlot negotiations " + command.Name() + " " + example + " --dir net/shop"
-	layout := report.Layout[sidecar.Negotiation]{
-		Title: "Negotiation", Columns: sidecar.NegotiationColumns(),
-		Table: func(out io.Writer) report.Writer[sidecar.Negotiation] {
-			return report.NewText(out, (*sidecar.Negotiation).Text)
-		},
-	}
+	layout := oneAtATime("Negotiation", sidecar.NegotiationColumns(), (*sidecar.Negotiation).Text)
 	addQuery(command, client, layout, func(c *sidecar.Client, args []string) ([]sidecar.Negotiation, error) {
 		n, err := call(command.Context(), c, args)
 		return []sidecar.Negotiation{n}, err

@@ -18,21 +18,28 @@ import (
 
 func addSalesFlags(command *cobra.Command, o *sales.Options) {
 	defer markAdded(command, salesGroup)()
+	addLineFlags(command, o)
+	command.Flags().StringVar(&o.From, "from", "", "leave out the sales before this `date`")
+	command.Flags().StringVar(&o.To, "to", "", "leave out the sales after this `date`")
+	addChoice(command, &o.Period, "period", "add sales up by this period, not the file's own", "day", "week", "month")
+	addChoice(command, &o.Gaps, "gaps", "what a period with no line means", string(sales.Zero), string(sales.Unknown))
+}
+
+// addLineFlags are those that sales and deliveries share.
+func addLineFlags(command *cobra.Command, o *sales.Options) {
+	defer markAdded(command, salesGroup)()
 	flags := command.Flags()
 	flags.StringArrayVar(&o.Quantities, "quantity", nil,
 		"the `column` with the quantities; repeat it if each item has its own")
 	flags.StringVar(&o.Item, "item", "", "the `column` with the items")
 	flags.StringVar(&o.Date, "date", "", "the `column` with the dates")
-	flags.StringVar(&o.By, "by", "", "keep an item's sales apart by this `column`, such as the warehouse")
-	flags.StringVar(&o.From, "from", "", "leave out the sales before this `date`")
-	flags.StringVar(&o.To, "to", "", "leave out the sales after this `date`")
+	flags.StringVar(&o.By, "by", "", "keep an item's lines apart by this `column`: the warehouse, or the partner")
 	flags.BoolVar(&o.JoinCodes, "join-codes", false,
 		"take codes that differ only in case, spacing or leading zeros for one item")
 	addChoice(command, &o.Order, "date-order", "whether 03/04 has the day or the month first", "dmy", "mdy")
-	addChoice(command, &o.Period, "period", "add sales up by this period, not the file's own", "day", "week", "month")
-	addChoice(command, &o.Issues, "issues", "the sign that a sale has", string(sales.Positive), string(sales.Negative))
+	addChoice(command, &o.Issues, "issues", "the sign that a sale or a delivery has", string(sales.Positive),
+		string(sales.Negative))
 	addChoice(command, &o.Blanks, "blanks", "what an empty cell means", string(sales.Zero), string(sales.Unknown))
-	addChoice(command, &o.Gaps, "gaps", "what a period with no line means", string(sales.Zero), string(sales.Unknown))
 }
 
 // historyFlags name the sales from which the items' demand is forecast.

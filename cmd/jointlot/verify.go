@@ -8,6 +8,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/jointlot/jointlot/internal/read"
+	"github.com/jointlot/jointlot/internal/read/table"
 	"github.com/jointlot/jointlot/internal/report/number"
 	"github.com/jointlot/jointlot/internal/service/export"
 	"github.com/jointlot/jointlot/internal/service/folder"
@@ -22,9 +23,10 @@ func newVerify() *cobra.Command {
 	f := &verifyFlags{}
 	command := &cobra.Command{
 		Use:   "verify FILE",
-		Short: "Check exported agreements against the parties' public keys, offline",
+		Short: "Check agreements or statements against the parties' public keys, offline",
 		Long: `Check that both parties signed exactly what FILE says. FILE is an agreement or a list
-of them in JSON, or an export in CSV or XLSX. A contract needs all of its lines.
+of them in JSON, an export in CSV or XLSX, or a settled statement in any of the three.
+A contract or a statement needs all of its lines.
 The exit status is 1 if any fails.`,
 		Example: `  jointlot verify agreement.json --card shop/card.json --card mill/card.json
   jointlot verify agreements.xlsx --dir net/shop`,
@@ -68,27 +70,32 @@ func (f *verifyFlags) run(command *cobra.Command, args []string) error {
 		return err
 	}
 	defer file.Close()
-	agreements, err := export.Read(file)
+	found, noun, err := export.Read(file)
 	if err != nil {
 		return err
 	}
-	failed, notes := 0, map[string]bool{}
-	for _, a := range agreements {
-		line := "valid: " + a.String()
-		if err := a.Check(cards); err != nil {
-			line = "FAILED: " + a.Place.Problemf("%v", err).String()
+	failed, unsigned := 0, []string{}
+	for _, one := range found {
+		line := "valid: " + one.String()
+		if err := one.Check(cards); err != nil {
+			line = "FAILED: " + one.Source().Place.Problemf("%v", err).String()
 			failed++
 		}
-		for _, name := range a.Notes {
-			notes[name] = true
+		for _, name := range one.Source().Notes {
+			if !slices.Contains(unsigned, name) {
+				unsigned = append(unsigned, name)
+			}
 		}
 		fmt.Fprintln(command.OutOrStdout(), read.Printable(line))
 	}
-	if met := slices.DeleteFunc(slices.Clone(export.Unsigned), func(n string) bool { return !notes[n] }); len(met) > 0 {
-		notify(command, []string{"not signed, and so not checked: " + strings.Join(met, ", ")})
+	if noun == "statement" && table.IsWorkbook(file) {
+		unsigned = append(unsigned, "the sheet Overview")
+	}
+	if len(unsigned) > 0 {
+		notify(command, []string{"not signed, and so not checked: " + strings.Join(unsigned, ", ")})
 	}
 	if failed > 0 {
-		return fmt.Errorf("%d of %s did not verify", failed, number.Plural(len(agreements), "agreement"))
+		return fmt.Errorf("%d of %s did not verify", failed, number.Plural(len(found), noun))
 	}
 	return nil
 }

@@ -124,7 +124,7 @@ func TestManualApprovalSurvivesRestarts(t *testing.T) {
 	shop = n.sidecar("buyer", "shop", manual...)
 	expectAll(t, n.mustRun("negotiations", "list", "--dir", "shop", "--status", "awaiting_approval"), id)
 	shown := strings.Join(strings.Fields(n.mustRun("negotiations", "show", id, "--dir", "shop")), " ")
-	expectAll(t, shown, "Without a deal 886.83", "Under the standing agreement 882.56", "Under these terms 883.45")
+	expectAll(t, shown, "Without a deal 886.83", "Under the standing agreement 882.56", "Under these terms 882.56")
 
 	counter := "POST /v1/negotiations/" + id + "/counter"
 	expectAll(t, shop.expect(422, counter, `{"side_payment":3}`), "worse than no deal")

@@ -202,6 +202,9 @@ func TestLinesAreReplacedOneByOneUnlessTheyShareACalendar(t *testing.T) {
 		expectAll(t, mill.expect(409, "POST /v1/negotiations", body), calendar, "replaced together")
 	}
 	shop.expect(204, "DELETE /v1/items/part%200", "")
+	expectAll(t, shop.awaitStatus(shop.openContract("part 1", "part 2"), protocol.StatusRejected).Reason,
+		`would end for "part 0"`)
+	mill.expect(204, "DELETE /v1/items/part%200", "")
 	last := agreeAll(both, shop.openContract("part 1", "part 2"))
 	expectStanding(t, both, "", last, last, second)
 

@@ -35,10 +35,10 @@ func TestAnAgreementIsExportedForBothPartiesERPs(t *testing.T) {
 	shop.expect(200, "PUT /v1/items/W-1", with(buyerSheet, prices+`,"partner_item":"widget","pack_size":10,`+
 		`"lead_time_days":6.5`))
 	mill.expect(200, "PUT /v1/items/widget", with(vendorSheet, prices))
-	superseded := agreeOn(shop, mill, `{"item":"W-1"}`)
-	deal := agreeOn(shop, mill, `{"item":"W-1","valid_days":73}`)
+	superseded := agreeOn(shop, mill, `{"item":"W-1","valid_days":73}`)
+	deal := agreeOn(shop, mill, `{"item":"W-1","valid_days":146}`)
 	from := deal.Agreement.ValidFrom.UTC()
-	dates := from.Format(time.DateOnly) + "," + from.AddDate(0, 0, 72).Format(time.DateOnly)
+	dates := from.Format(time.DateOnly) + "," + from.AddDate(0, 0, 145).Format(time.DateOnly)
 	level := math.Ceil(*deal.Own.ReorderPoint)
 
 	expectAll(t, n.mustRun(erpArgs("shop", "erpnext-reorder", "--warehouse", "Stores - S")...),
@@ -48,13 +48,13 @@ func TestAnAgreementIsExportedForBothPartiesERPs(t *testing.T) {
 
 	purchasing := erpArgs("shop", "erpnext-blanket-order", "--partner", "Mill Ltd", "--company", "Shop")
 	order := n.mustRun(purchasing...)
-	expectAll(t, order, ",supplier,", ",Purchasing,Mill Ltd,Shop,"+deal.ID+","+dates, ",W-1,200,11.9,", "pay it twice")
+	expectAll(t, order, ",supplier,", ",Purchasing,Mill Ltd,Shop,"+deal.ID+","+dates, ",W-1,400,11.9,", "pay it twice")
 	if strings.Contains(order, superseded.ID) {
 		t.Errorf("a superseded agreement is in %s", order)
 	}
-	expectAll(t, n.mustRun(append(purchasing, "--status", "superseded")...), superseded.ID, ",W-1,1000,11.9,")
+	expectAll(t, n.mustRun(append(purchasing, "--status", "superseded")...), superseded.ID, ",W-1,200,11.9,")
 	expectAll(t, n.mustRun(erpArgs("mill", "erpnext-blanket-order", "--partner", "shop=Shop", "--company", "Mill")...),
-		",customer,", ",Selling,Shop,Mill,"+deal.ID+","+dates, ",widget,200,11.9,")
+		",customer,", ",Selling,Shop,Mill,"+deal.ID+","+dates, ",widget,400,11.9,")
 	n.refuses(2, "mill is a vendor", erpArgs("mill", "odoo-prices", "--partner", "Shop")...)
 	n.refuses(2, "--partner 'mill=NAME'", erpArgs("shop", "odoo-prices", "--partner", "mil=Mill")...)
 

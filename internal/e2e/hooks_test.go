@@ -3,6 +3,7 @@
 package e2e
 
 import (
+	"fmt"
 	"io"
 	"net/http"
 	"net/http/httptest"
@@ -25,9 +26,10 @@ type receiver struct {
 	down     atomic.Bool
 	attempts atomic.Int32
 
-	mu     sync.Mutex
-	seen   map[string]bool
-	events []sidecar.Event
+	mu      sync.Mutex
+	seen    map[string]bool
+	events  []sidecar.Event
+	notices []sidecar.NoticeEvent
 }
 
 func newReceiver(t testing.TB, secret string) *receiver {
@@ -44,8 +46,12 @@ func newReceiver(t testing.TB, secret string) *receiver {
 		}
 		r.mu.Lock()
 		defer r.mu.Unlock()
-		if id := request.Header.Get("webhook-id"); !r.seen[id] {
+		switch id := request.Header.Get("webhook-id"); {
+		case r.seen[id]:
+		case strings.HasPrefix(string(content), `{"type":"negotiation.`):
 			r.seen[id], r.events = true, append(r.events, decode[sidecar.Event](string(content)))
+		default:
+			r.seen[id], r.notices = true, append(r.notices, decode[sidecar.NoticeEvent](string(content)))
 		}
 	}))
 	t.Cleanup(r.Close)
@@ -56,6 +62,26 @@ func (r *receiver) received() []sidecar.Event {
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	return slices.Clone(r.events)
+}
+
+// awaitNotices returns those of a type, once there are just so many.
+func (r *receiver) awaitNotices(t *testing.T, kind string, count int) (found []sidecar.Notice) {
+	t.Helper()
+	testnet.Eventually(t, fmt.Sprint(count, " of ", kind, " have come"), func() bool {
+		r.mu.Lock()
+		defer r.mu.Unlock()
+		found = nil
+		for _, event := range r.notices {
+			if event.Type == kind {
+				found = append(found, event.Data)
+			}
+		}
+		return len(found) >= count
+	})
+	if len(found) != count {
+		t.Fatalf("want %d of %s, got %+v", count, kind, found)
+	}
+	return found
 }
 
 func TestAReceiverThatWasDownMissesNothing(t *testing.T) {

@@ -105,15 +105,18 @@ func TestASidecarShowsTodayAndCanInsistOnIt(t *testing.T) {
 	losing := mill.awaitStatus(shop.open("widget"), protocol.StatusAgreed)
 	expectNear(t, "the vendor's gain on today", losing.Own.GainVsCurrent, -642.45)
 	expectAll(t, strings.Join(losing.Notes, ""), "642.45 a year more than it does today")
+	endTogether(shop, mill, losing.ID)
 
 	mill.stop()
 	mill = n.sidecar("vendor", "mill", "--baseline", "today")
 	mill.awaitStatus(shop.open("widget"), protocol.StatusNoSaving) // the buyer still measures from its own best plan
 	shop.stop()
 	shop = n.sidecar("buyer", "shop", "--baseline", "today")
-	if own := mill.awaitStatus(shop.open("widget"), protocol.StatusAgreed).Own; !(*own.GainVsCurrent > 0) {
-		t.Errorf("the vendor gains %v on today", *own.GainVsCurrent)
+	gaining := mill.awaitStatus(shop.open("widget"), protocol.StatusAgreed)
+	if !(*gaining.Own.GainVsCurrent > 0) {
+		t.Errorf("the vendor gains %v on today", *gaining.Own.GainVsCurrent)
 	}
+	endTogether(shop, mill, gaining.ID)
 
 	shop.expect(200, "PUT /v1/items/widget", with(buyerSheet, `"current_shipment_size":500`))
 	mill.expect(200, "PUT /v1/items/widget", vendorSheet)
@@ -121,6 +124,7 @@ func TestASidecarShowsTodayAndCanInsistOnIt(t *testing.T) {
 	expectNear(t, "the payment", new(paying.SidePayment.Amount()), -383.81)
 	expectAll(t, strings.Join(paying.Notes, ""), "better still on its own")
 	verifyExports(n, shop, "-383.81", "383.81", "which the buyer pays")
+	endTogether(shop, mill, paying.ID)
 
 	shop.stop()
 	mill.stop()

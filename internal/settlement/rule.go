@@ -2,6 +2,7 @@ package settlement
 
 import (
 	"fmt"
+	"maps"
 	"math"
 	"slices"
 
@@ -15,6 +16,16 @@ import (
 type Delivery struct {
 	Day   protocol.Day `json:"day"`
 	Units float64      `json:"units"`
+}
+
+// InOrder returns the days that have units.
+func InOrder(units map[protocol.Day]float64) (deliveries []Delivery) {
+	for _, day := range slices.Sorted(maps.Keys(units)) {
+		if net := Round(units[day]); net != 0 {
+			deliveries = append(deliveries, Delivery{day, net})
+		}
+	}
+	return deliveries
 }
 
 // verdict is whether some deliveries keep a line's terms.

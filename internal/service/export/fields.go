@@ -15,18 +15,28 @@ import (
 	"github.com/jointlot/jointlot/protocol"
 )
 
-// Unsigned are the notes that a sidecar adds to an agreement.
-var Unsigned = []string{"status", "supersedes", "superseded_by", "left_out", "own_item", "ends_at"}
+// unsigned are the notes that a sidecar adds to an agreement.
+var unsigned = []string{"status", "supersedes", "superseded_by", "left_out", "own_item", "ends_at"}
 
-// Exported is an agreement as a file has it. A contract is whole, with its schedule.
-type Exported struct {
+// Origin is where a file has something that was signed.
+type Origin struct {
 	Place read.Place
-	Row
-	// Err says why it is not even an agreement in form.
+	// Err says why it is not even sound in form.
 	Err error
 	// Notes names the fields that it comes with and that nobody signed.
 	Notes []string
 }
+
+// Exported is an agreement as a file has it. A contract is whole, with its schedule.
+type Exported struct {
+	Origin
+	Row
+	// Noted has the values of the Notes, for each item.
+	Noted map[string]Noted
+}
+
+// Noted is what a sidecar has added to a row.
+type Noted struct{ Status, OwnItem, EndsAt string }
 
 // field is a name and its text. JSON has quoted set for a string.
 type field struct {
@@ -70,16 +80,17 @@ var (
 
 // assemble is strict, so that no reader can take the file to say something other than what was checked.
 func assemble(place read.Place, fields []field, allowed shape, required []term) Exported {
-	e, seen := Exported{Place: place}, map[string]bool{}
+	e, seen, texts := Exported{Origin: Origin{Place: place}}, map[string]bool{}, map[string]string{}
 	for _, f := range fields {
 		err := e.set(f, allowed)
 		if seen[f.name] {
 			err = errors.New("is given twice")
 		}
-		if seen[f.name] = true; err != nil && e.Err == nil {
+		if seen[f.name], texts[f.name] = true, f.text; err != nil && e.Err == nil {
 			e.Err = fmt.Errorf("%.40q %w", f.name, err)
 		}
 	}
+	e.Noted = map[string]Noted{e.Item: {texts["status"], texts["own_item"], texts["ends_at"]}}
 	for _, t := range required {
 		if !seen[t.name] && e.Err == nil {
 			e.Err = fmt.Errorf("%q is missing", t.name)
@@ -96,7 +107,7 @@ func (e *Exported) set(f field, allowed shape) (err error) {
 	t, known := allowed[name]
 	isText, row := true, &e.Row
 	switch {
-	case slices.Contains(Unsigned, f.name):
+	case slices.Contains(unsigned, f.name):
 		e.Notes = append(e.Notes, f.name)
 		return nil
 	case !known || isExact && (!f.untyped || t.number == nil):

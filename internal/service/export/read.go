@@ -2,18 +2,101 @@ package export
 
 import (
 	"cmp"
+	"slices"
+
+	"go.yaml.in/yaml/v3"
 
 	"github.com/jointlot/jointlot/internal/read"
 	"github.com/jointlot/jointlot/internal/read/items"
 	"github.com/jointlot/jointlot/internal/read/table"
+	"github.com/jointlot/jointlot/internal/service/folder"
 	"github.com/jointlot/jointlot/protocol"
-
-	"go.yaml.in/yaml/v3"
 )
 
-// Read returns the agreements in a file: JSON with one, an array, or a page of
-// the API's list; or an export in CSV or XLSX.
-func Read(file *read.File) ([]Exported, error) {
+// Signed is an agreement or a statement, as a file has it.
+type Signed interface {
+	// Check tries every card of each party, since a party may have changed its keys.
+	Check(cards []folder.Card) error
+	// String says what was signed.
+	String() string
+	Source() Origin
+}
+
+// Source returns the origin.
+func (o Origin) Source() Origin { return o }
+
+// record is a table's row, or a JSON object.
+type record struct {
+	place  read.Place
+	fields []field
+	// object is nil for a row.
+	object *yaml.Node
+}
+
+func (r *record) has(name string) bool {
+	return slices.ContainsFunc(r.fields, func(f field) bool { return f.name == name })
+}
+
+// Read returns the agreements or the statements in a file, and which of the two it has. The file is JSON with one
+// agreement, an array, or a page of the API's list; or an export in CSV or XLSX.
+func Read(file *read.File) (found []Signed, noun string, err error) {
+	records, err := readRecords(file)
+	if err != nil {
+		return nil, "", err
+	}
+	if records[0].has(digestField) {
+		return statementsIn(records), "statement", nil
+	}
+	for _, e := range agreementsIn(records) {
+		found = append(found, &e)
+	}
+	return found, "agreement", nil
+}
+
+// ReadAgreements also takes them from the results of jointlot negotiate. It checks their form, but no signature.
+func ReadAgreements(file *read.File) ([]Exported, error) {
+	records, err := readRecords(file)
+	if err != nil {
+		return nil, err
+	} else if records[0].has(digestField) {
+		return nil, read.Place{File: file.Name}.Errorf("holds a statement, not an agreement")
+	}
+	var signed []record
+	for _, r := range records {
+		if r.object == nil || r.has("version") || !r.has("status") {
+			signed = append(signed, r)
+		} else if _, inner := fieldsOf(r.object, "agreement"); inner != nil {
+			signed = append(signed, recordOf(file, inner))
+		}
+	}
+	var problems read.Problems
+	found := agreementsIn(signed)
+	for i := range found {
+		if err := found[i].checkForm(); err != nil {
+			problems = append(problems, found[i].Place.Problemf("%v", err))
+		}
+	}
+	if len(found) == 0 {
+		return nil, read.Place{File: file.Name}.Errorf("holds no signed agreement; jointlot agreements exports them, " +
+			"and jointlot negotiate writes them as JSON")
+	}
+	return found, problems.Err()
+}
+
+func agreementsIn(records []record) []Exported {
+	found := make([]Exported, len(records))
+	for i, r := range records {
+		if r.object == nil {
+			found[i] = assemble(r.place, r.fields, inRow, agreementTerms)
+		} else {
+			found[i] = readObject(r.place.File, r.object)
+		}
+	}
+	return joinLines(found)
+}
+
+// readRecords returns at least one.
+func readRecords(file *read.File) ([]record, error) {
 	parse := readTable
 	if items.IsJSON(file) {
 		parse = readJSON
@@ -22,10 +105,10 @@ func Read(file *read.File) ([]Exported, error) {
 	if err == nil && len(found) == 0 {
 		err = read.Place{File: file.Name}.Errorf("holds no agreement")
 	}
-	return joinLines(found), err
+	return found, err
 }
 
-func readTable(file *read.File) (found []Exported, err error) {
+func readTable(file *read.File) (found []record, err error) {
 	t, err := table.Open(file, table.Options{}, func(row *table.Row) int {
 		return min(row.Find("buyer_signature")+1, 1)
 	})
@@ -46,13 +129,13 @@ func readTable(file *read.File) (found []Exported, err error) {
 				fields = append(fields, f)
 			}
 		}
-		found = append(found, assemble(t.Place(row, -1), fields, inRow, agreementTerms))
+		found = append(found, record{place: t.Place(row, -1), fields: fields})
 		return nil
 	})
 	return found, err
 }
 
-func readJSON(file *read.File) (found []Exported, err error) {
+func readJSON(file *read.File) (found []record, err error) {
 	const mostBytes = 64 << 20 // the rows of the largest contract
 	roots, err := items.ParseJSON(file, mostBytes)
 	if err != nil {
@@ -72,10 +155,15 @@ func readJSON(file *read.File) (found []Exported, err error) {
 			objects = root.Content
 		}
 		for _, object := range objects {
-			found = append(found, readObject(file.Name, object))
+			found = append(found, recordOf(file, object))
 		}
 	}
 	return found, nil
+}
+
+func recordOf(file *read.File, object *yaml.Node) record {
+	fields, _ := fieldsOf(object, "")
+	return record{read.Place{File: file.Name, Line: object.Line}, fields, object}
 }
 
 // fieldsOf returns an object's fields, and apart from them the first value with a name.

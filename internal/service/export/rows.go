@@ -23,9 +23,14 @@ type Row struct {
 
 // Verify is [protocol.Agreement.Verify] for an agreement on one item, or a contract that has been put together.
 func (r *Row) Verify(buyer, vendor ed25519.PublicKey) error {
+	return r.AsSigned().Verify(buyer, vendor)
+}
+
+// AsSigned returns either with its measures in their place.
+func (r *Row) AsSigned() *protocol.Agreement {
 	signed := r.Agreement
 	signed.Measures = r.Measures
-	return signed.Verify(buyer, vendor)
+	return &signed
 }
 
 // LineTerms is the rest of what was signed for a contract's line. It is zero for an agreement on one item.
@@ -95,8 +100,8 @@ func joinLines(rows []Exported) (joined []Exported) {
 
 func join(rows []*Exported) Exported {
 	first, byLine := rows[0], map[int]*Exported{}
-	whole := Exported{Place: first.Place, Row: Row{Agreement: first.Agreement}}
-	failure := func(row *Exported, err error) Exported { return Exported{Place: row.Place, Err: err} }
+	whole := Exported{Origin{Place: first.Place}, Row{Agreement: first.Agreement}, map[string]Noted{}}
+	failure := func(row *Exported, err error) Exported { return Exported{Origin: Origin{Place: row.Place, Err: err}} }
 	for _, row := range rows {
 		switch {
 		case row.Err != nil:
@@ -108,6 +113,7 @@ func join(rows []*Exported) Exported {
 		case byLine[row.Line] != nil: // an import would pay it twice
 			return failure(row, fmt.Errorf("it repeats line %d of its contract", row.Line))
 		}
+		maps.Copy(whole.Noted, row.Noted)
 		if byLine[row.Line] = row; len(row.Notes) > len(whole.Notes) {
 			whole.Notes = row.Notes
 		}

@@ -1,6 +1,7 @@
 package export
 
 import (
+	"crypto/ed25519"
 	"errors"
 	"fmt"
 	"math"
@@ -12,23 +13,45 @@ import (
 	"github.com/jointlot/jointlot/protocol"
 )
 
-// Check tries every card of each party, since a party may have changed its keys.
+// Check is that of [Signed].
 func (e *Exported) Check(cards []folder.Card) error {
 	if e.Err != nil {
 		return e.Err
 	}
-	err := errors.New("there is no card for one of its parties, " + e.Buyer + " and " + e.Vendor)
+	return withCards(cards, e.Buyer, e.Vendor, e.Verify)
+}
+
+func withCards(
+	cards []folder.Card, buyerName, vendorName string, verify func(buyer, vendor ed25519.PublicKey) error,
+) error {
+	err := errors.New("there is no card for one of its parties, " + buyerName + " and " + vendorName)
 	for _, buyer := range cards {
-		if buyer.Name != e.Buyer || buyer.Role != protocol.Buyer {
+		if buyer.Name != buyerName || buyer.Role != protocol.Buyer {
 			continue
 		}
 		for _, vendor := range cards {
-			if vendor.Name == e.Vendor && vendor.Role == protocol.Vendor && err != nil {
-				err = e.Verify(buyer.SigningKey, vendor.SigningKey)
+			if vendor.Name == vendorName && vendor.Role == protocol.Vendor && err != nil {
+				err = verify(buyer.SigningKey, vendor.SigningKey)
 			}
 		}
 	}
 	return err
+}
+
+// checkForm sees to it that a rebate can be worked out.
+func (e *Exported) checkForm() error {
+	isPositive := func(x float64) bool { return x > 0 && !math.IsInf(x, 0) }
+	switch {
+	case e.Err != nil:
+		return e.Err
+	case e.ValidFrom.Unix() <= 0 || !e.ValidUntil.After(e.ValidFrom):
+		return errors.New("it does not end after it begins")
+	case e.Schedule != nil:
+		return e.CheckSchedule()
+	case !isPositive(e.Demand) || !isPositive(e.ShipmentSize):
+		return errors.New("its demand and its shipment size must be above 0")
+	}
+	return e.Measures.Check()
 }
 
 // String says what was agreed.

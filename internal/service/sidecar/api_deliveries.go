@@ -1,6 +1,7 @@
 package sidecar
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"net/http"
@@ -14,6 +15,9 @@ import (
 	"github.com/jointlot/jointlot/protocol"
 )
 
+// MostDeliveryBytes is the limit for one request.
+const MostDeliveryBytes = 4 * maxBulkBytes
+
 type deliveriesRequest struct {
 	Partner string   `query:"partner" doc:"For lines that name none."`
 	From    string   `query:"from" doc:"This party's word that nothing is missing from this day on."`
@@ -21,6 +25,7 @@ type deliveriesRequest struct {
 	Replace bool     `query:"replace" doc:"Remove what is stored for the days that the body spans and is not in it."`
 	DryRun  bool     `query:"dry_run" doc:"Say what would change, and store nothing."`
 	Options []string `query:"option,explode" doc:"NAME=VALUE, with a flag of jointlot settle that says how to read."`
+	Name    string   `query:"name" maxLength:"200" doc:"What messages call the body."`
 	RawBody []byte
 }
 
@@ -32,7 +37,7 @@ type DeliveryList struct {
 func (s *sidecar) addDeliveryRoutes(api huma.API) {
 	const all = "/v1/deliveries"
 	route(s, api, huma.Operation{
-		OperationID: "put-deliveries", Method: http.MethodPut, Path: all, MaxBodyBytes: 4 * maxBulkBytes,
+		OperationID: "put-deliveries", Method: http.MethodPut, Path: all, MaxBodyBytes: MostDeliveryBytes,
 		SkipValidateBody: true, Summary: "Store deliveries, or none if one is bad",
 		Description: "The body is a JSON array, or a table. Each item's figure for a day replaces the stored one.",
 	}, s.putDeliveries)
@@ -51,7 +56,7 @@ func (s *sidecar) putDeliveries(_ context.Context, in *deliveriesRequest) (*body
 	if err != nil {
 		return nil, err
 	}
-	found, err := readDeliveries(read.FromBytes("body", in.RawBody), in.Options)
+	found, err := readDeliveries(read.FromBytes(cmp.Or(read.Printable(in.Name), "body"), in.RawBody), in.Options)
 	if err != nil {
 		return nil, err
 	}

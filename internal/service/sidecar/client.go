@@ -124,6 +124,44 @@ func (c *Client) Agreements(ctx context.Context, query url.Values) ([]Agreement,
 	})
 }
 
+// Statements returns every statement that the query selects.
+func (c *Client) Statements(ctx context.Context, query url.Values) ([]StatementSummary, error) {
+	return all(ctx, c, "/v1/statements", query, func(p StatementPage) ([]StatementSummary, *string) {
+		return p.Statements, p.Next
+	})
+}
+
+// Endings returns the agreements that hold or are to come, the next to end first.
+func (c *Client) Endings(ctx context.Context, query url.Values) ([]Deal, error) {
+	return all(ctx, c, "/v1/endings", query, func(p DealPage) ([]Deal, *string) { return p.Agreements, p.Next })
+}
+
+// PutDeliveries sends a file of them.
+func (c *Client) PutDeliveries(ctx context.Context, query url.Values, file io.Reader) (DeliveryResult, error) {
+	return exchange[DeliveryResult](ctx, c, http.MethodPut, "/v1/deliveries?"+query.Encode(), file)
+}
+
+// Renew opens an agreement's renewal, and returns what has come of it a moment later.
+func (c *Client) Renew(ctx context.Context, id string) (Negotiation, error) {
+	return postAndWait(ctx, c, AgreementRoute(id, "renew"), struct{}{})
+}
+
+// End signs an early end, or declines it, and returns the agreement as it stands once that has been sent.
+func (c *Client) End(ctx context.Context, id string, end End, decline bool) (Deal, error) {
+	method := map[bool]string{false: http.MethodPost, true: http.MethodDelete}[decline]
+	deal, err := Send[Deal](ctx, c, method, AgreementRoute(id, "end"), end)
+	for deadline := time.Now().Add(time.Second); err == nil && deal.EndRequest != nil && time.Now().Before(deadline); {
+		time.Sleep(50 * time.Millisecond)
+		deal, err = Get[Deal](ctx, c, AgreementRoute(id, "account"))
+	}
+	return deal, err
+}
+
+// AgreementRoute returns a route below an agreement's.
+func AgreementRoute(id, rest string) string {
+	return "/v1/agreements/" + url.PathEscape(id) + "/" + rest
+}
+
 func all[Page, Entry any](
 	ctx context.Context, c *Client, path string, query url.Values, open func(Page) ([]Entry, *string),
 ) (entries []Entry, err error) {
@@ -155,7 +193,9 @@ func (c *Client) Move(ctx context.Context, id string, kind protocol.MessageType,
 }
 
 // postAndWait gives an automatic partner a second to answer.
-func postAndWait[In Opening | Answer](ctx context.Context, c *Client, path string, in In) (Negotiation, error) {
+func postAndWait[In Opening | Answer | struct{}](
+	ctx context.Context, c *Client, path string, in In,
+) (Negotiation, error) {
 	n, err := Send[Negotiation](ctx, c, http.MethodPost, path, in)
 	deadline := time.Now().Add(time.Second)
 	for err == nil && n.Status == protocol.StatusOpen && time.Now().Before(deadline) {

@@ -200,13 +200,7 @@ func (r *DeliveryResult) merge(
 	if earliest == 0 {
 		return 0, nil
 	}
-	stored = stored[:0]
-	for _, day := range slices.Sorted(maps.Keys(days)) {
-		if days[day] != 0 {
-			stored = append(stored, settlement.Delivery{Day: day, Units: days[day]})
-		}
-	}
-	return earliest, shipments.Put(tx, key, stored)
+	return earliest, shipments.Put(tx, key, settlement.InOrder(days))
 }
 
 func extendCoverage(tx *bolt.Tx, partner string, d *sales.Deliveries, in Intake) error {

@@ -158,7 +158,6 @@ func Run(ctx context.Context, config Config) error {
 			}
 		})
 	})
-	background(s.reviewOnChange)
 	background(s.watcher.follow)
 	background(s.deliveryWatcher.follow)
 	background(s.renegotiateDue)
@@ -198,6 +197,7 @@ func (s *sidecar) start(ctx context.Context) (stop func(), err error) {
 	ctx, cancel := context.WithCancel(ctx)
 	var waiting sync.WaitGroup
 	waiting.Go(func() { s.awaitLedger(ctx) })
+	waiting.Go(func() { s.reviewOnChange(ctx) })
 	return func() { cancel(); waiting.Wait(); s.agent.Close(); s.conn.Close(); s.db.Close() }, nil
 }
 

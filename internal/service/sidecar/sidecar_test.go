@@ -49,7 +49,8 @@ func newMill(t *testing.T, adjust func(*Config)) *mill {
 	testnet.Must(0, home.Enrol(net.Cards["shop"]))
 	config := Config{
 		Folder: home, Side: vendor.Side{}, NATS: net.Server.Address(),
-		Rules: testnet.Rules(0), Timeout: time.Hour, MaxOpen: 10, RateLimit: 1e6,
+		Rules: testnet.Rules(0), Timeout: time.Hour, MaxOpen: 10, RateLimit: 1e6, NoticeDays: 30,
+		SettlementMonths: 3,
 	}
 	if adjust != nil {
 		adjust(&config)
@@ -164,15 +165,15 @@ func TestAClockThatIsOffIsNamed(t *testing.T) {
 func TestAWatchedFileThatCouldNotBeOpenedIsTriedAgain(t *testing.T) {
 	path := filepath.Join(t.TempDir(), "items.csv")
 	m := newMill(t, nil)
-	m.Watch = path
 	testnet.Must(0, os.WriteFile(path, []byte("item,P,K,hv\nwidget,3200,400,4\n"), 0o600))
 	var attempts atomic.Int32
-	w := &watcher{sidecar: m.sidecar, open: func(path string) (*read.File, error) {
+	w := m.watcher
+	w.path, w.open = path, func(path string) (*read.File, error) {
 		if attempts.Add(1) <= 2 { // as while another program has it locked
 			return nil, read.Place{File: path}.Errorf("cannot be opened: it is in use")
 		}
 		return read.Open(path)
-	}}
+	}
 	ctx, stop := context.WithCancel(t.Context())
 	var following sync.WaitGroup
 	defer following.Wait()

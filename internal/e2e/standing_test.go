@@ -1,0 +1,157 @@
+//go:build unix
+
+package e2e
+
+import (
+	"fmt"
+	"testing"
+	"time"
+
+	"github.com/jointlot/jointlot/internal/service/sidecar"
+	"github.com/jointlot/jointlot/internal/testnet"
+	"github.com/jointlot/jointlot/protocol"
+)
+
+func (p *party) account(id string) sidecar.Account {
+	p.t.Helper()
+	return decode[sidecar.Account](p.expect(200, "GET /v1/agreements/"+id+"/account", ""))
+}
+
+// endTogether has both sign that an agreement ends now.
+func endTogether(asker, other *party, id string) {
+	asker.t.Helper()
+	asker.awaitStatus(id, protocol.StatusAgreed)
+	other.awaitStatus(id, protocol.StatusAgreed)
+	body := fmt.Sprintf(`{"ends_at":%q}`, time.Now().UTC().Format(time.RFC3339Nano))
+	for _, p := range []*party{asker, other} {
+		p.expect(202, "POST /v1/agreements/"+id+"/end", body)
+	}
+	for _, p := range []*party{asker, other} {
+		p.awaitText("/v1/agreements/"+id+"/account", `"status":"lapsed"`)
+	}
+}
+
+const day = 24 * time.Hour
+
+func (p *party) openWith(body string) string {
+	p.t.Helper()
+	return decode[sidecar.Negotiation](p.expect(202, "POST /v1/negotiations", body)).ID
+}
+
+// agreeSince makes an agreement that began some time ago. The vendor needs manual approval for that.
+func agreeSince(shop, mill *party, from time.Time, days int, fields string) *protocol.Agreement {
+	shop.t.Helper()
+	id := shop.openWith(fmt.Sprintf(`{%s,"valid_from":%q,"valid_days":%d}`,
+		fields, from.UTC().Format(time.RFC3339), days))
+	mill.awaitStatus(id, sidecar.AwaitingApproval)
+	mill.expect(202, "POST /v1/negotiations/"+id+"/accept", "")
+	mill.awaitStatus(id, protocol.StatusAgreed)
+	return shop.awaitStatus(id, protocol.StatusAgreed).Agreement
+}
+
+func TestAStandingAgreementIsNotTakenBack(t *testing.T) {
+	for kind, what := range map[string]string{"item": `"item":"widget"`, "contract": `"contract":true`} {
+		t.Run(kind, func(t *testing.T) {
+			t.Parallel()
+			n := newNetwork(t)
+			n.coordinator()
+			shop, mill := n.pair(nil, nil)
+			mill.expect(200, "PUT /v1/items/widget", with(vendorSheet, `"max_shipments_per_batch":1`))
+			reopen := func(fields string, want protocol.Status) sidecar.Negotiation {
+				t.Helper()
+				id := shop.openWith("{" + what + fields + "}")
+				shop.awaitStatus(id, want)
+				return mill.awaitStatus(id, want)
+			}
+			expectNear(t, "the vendor's gain", reopen("", protocol.StatusAgreed).Own.Gain, 428.81)
+
+			const greedy = `,"split":{"rule":"buyer_share","buyer_share":1}`
+			same := reopen(greedy, protocol.StatusAgreed)
+			expectNear(t, "the payment", new(same.SidePayment.Amount()), 732.84)
+			expectNear(t, "the further gain", same.Own.Gain, 0)
+			expectNear(t, "the gain over no deal", same.Own.GainVsNoDeal, 428.81)
+			reopen(`,"valid_days":1`, protocol.StatusNoSaving)
+
+			shop.expect(200, "PUT /v1/items/widget", needing(1500))
+			expectAll(t, reopen(`,"valid_days":1`, protocol.StatusRejected).Reason, "end before the standing one")
+			reopen(`,"split":{"rule":"fixed_payment","fixed_payment":1900}`, protocol.StatusNoSaving)
+			if a := mill.account(same.ID); a.Status != "active" {
+				t.Fatalf("it is %s", a.Status)
+			}
+			better := reopen("", protocol.StatusAgreed)
+			if expectNear(t, "half the further saving", better.Own.Gain, better.Saving/2); !(better.Saving > 1) {
+				t.Errorf("more demand saves %v", better.Saving)
+			}
+			expectNear(t, "the gain shown", better.Own.Gain,
+				*better.Own.CostUnderStandingAgreement-*better.Own.CostUnderProposal)
+		})
+	}
+}
+
+func TestNoPartyHagglesBelowTheStandingAgreement(t *testing.T) {
+	t.Parallel()
+	n := newNetwork(t)
+	n.coordinator()
+	shop, mill := n.pair(manual, nil)
+	first := shop.open("widget")
+	shop.awaitStatus(first, sidecar.AwaitingApproval)
+	shop.expect(202, "POST /v1/negotiations/"+first+"/accept", "")
+	agreeAll([]*party{shop, mill}, first)
+	for _, mode := range []string{"mediated", "direct"} {
+		id := shop.openWith(`{"item":"widget","rounds":2,"protocol":"` + mode + `"}`)
+		shop.awaitStatus(id, sidecar.AwaitingApproval)
+		size := shop.awaitAgreements(1)[0].ShipmentSize
+		// 9 is better for the vendor than no deal, and worse than the 7.61 that it pays now.
+		shop.expect(202, "POST /v1/negotiations/"+id+"/counter",
+			fmt.Sprintf(`{"side_payment":9,"shipment_size":%v}`, size))
+		testnet.Eventually(t, "the vendor has answered", func() bool {
+			return decode[sidecar.Negotiation](
+				shop.expect(200, "GET /v1/negotiations/"+id, "")).Status != protocol.StatusOpen
+		})
+		_, _, _, _ = shop.try("POST /v1/negotiations/"+id+"/withdraw", "") // unless it has ended
+		mill.awaitStatus(id, protocol.StatusRejected)
+	}
+}
+
+func TestBothPartiesEndAnAgreementEarly(t *testing.T) {
+	t.Parallel()
+	n := newNetwork(t)
+	coordinator := n.coordinator()
+	hook := newReceiver(t, n.read("mill/webhook-secret"))
+	shop, mill := n.pair(nil, []string{"--webhook", hook.URL})
+	id := agreeAll([]*party{shop, mill}, shop.open("widget"))
+	end := func(party string, flags ...string) []string {
+		return append([]string{"agreements", "end", id, "--dir", party}, flags...)
+	}
+	n.refuses(2, "not be before today", end("shop", "--at", "2020-01-01")...)
+	n.refuses(2, "when it ends anyway", end("shop", "--at", "2090-01-01")...)
+	n.mustRun(end("shop")...)
+	if asked := hook.awaitNotices(t, "agreement.end_requested", 1)[0]; asked.Status != "active" {
+		t.Errorf("one signature has made it %s", asked.Status)
+	}
+	expectAll(t, n.mustRun("agreements", "ending", "--requested", "--dir", "mill"), id, "by the buyer",
+		"end 1 agreement early")
+	n.refuses(2, "give that time to agree", end("mill")...)
+	n.mustRun(end("mill", "--decline")...)
+	testnet.Eventually(t, "the buyer sees that it is declined",
+		func() bool { return shop.account(id).EndRequest == nil })
+
+	at := time.Now().UTC().AddDate(0, 0, 40).Format(time.DateOnly)
+	coordinator.kill()
+	n.mustRun(end("shop", "--at", at)...)
+	shop.kill()
+	n.coordinator()
+	shop = n.sidecar("buyer", "shop")
+	hook.awaitNotices(t, "agreement.end_requested", 2)
+	n.mustRun(end("mill", "--at", at)...)
+	for _, p := range []*party{shop, mill} {
+		p.awaitText("/v1/agreements", `"ends_at":"`+at, `"status":"active"`)
+	}
+	n.refuses(2, "signed its end already", end("shop", "--decline")...)
+	n.mustRun("agreements", "--dir", "shop", "-o", "ended.csv")
+	expectAll(t, n.mustRun("verify", "ended.csv", "--dir", "mill"), "valid:", "ends_at")
+	n.write("late.csv", "date,item,quantity\n"+time.Now().UTC().Format(
+		time.DateOnly)+",widget,188\n"+at+",widget,188\n")
+	expectAll(t, n.mustRun("settle", "ended.csv", "--deliveries", "late.csv", "--format", "csv"),
+		"widget,188,true,1.43,")
+}
