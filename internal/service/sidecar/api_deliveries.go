@@ -52,6 +52,14 @@ func (s *sidecar) addDeliveryRoutes(api huma.API) {
 var errDryRun = errors.New("nothing is to be stored")
 
 func (s *sidecar) putDeliveries(_ context.Context, in *deliveriesRequest) (*body[DeliveryResult], error) {
+	out, err := s.takeDeliveries(in)
+	if in.DryRun {
+		err = quotingProblems(err)
+	}
+	return out, err
+}
+
+func (s *sidecar) takeDeliveries(in *deliveriesRequest) (*body[DeliveryResult], error) {
 	intake, err := in.intake()
 	if err != nil {
 		return nil, err

@@ -2,8 +2,11 @@ package sidecar
 
 import (
 	"errors"
+	"fmt"
 	"maps"
+	"strings"
 
+	"github.com/danielgtaylor/huma/v2"
 	bolt "go.etcd.io/bbolt"
 
 	"github.com/jointlot/jointlot/internal/read"
@@ -99,4 +102,20 @@ func lineProblems(err error) (list []LineProblem) {
 		list = append(list, LineProblem{p.Line, p.Field, p.Message})
 	}
 	return list
+}
+
+// quotingProblems is the refusal of a dry run, with the file's own words. It passes any other error on.
+func quotingProblems(err error) error {
+	problems := lineProblems(err)
+	if len(problems) == 0 {
+		return err
+	}
+	details := make([]error, len(problems))
+	for i, p := range problems {
+		details[i] = &huma.ErrorDetail{
+			Location: strings.TrimSuffix(fmt.Sprintf("line %d: %s", p.Line, p.Field), ": "), Message: p.Message,
+		}
+	}
+	first, _, _ := strings.Cut(err.Error(), "\n")
+	return huma.Error422UnprocessableEntity("nothing was stored; "+first, details...)
 }
