@@ -31,6 +31,11 @@ func (p *party) consoleTab() *tab {
 func (tb *tab) inspectConsole(name string) {
 	tb.t.Helper()
 	tb.inspect("console-" + name)
+	tb.do(chromedp.EmulateViewport(375, 740))
+	if tb.eval(`[...document.querySelectorAll(".bar a")].some(a => a.getBoundingClientRect().right > 375)`) != "false" {
+		tb.t.Errorf("%s hides a part of the console on a phone", name)
+	}
+	tb.do(chromedp.EmulateViewport(1280, 800))
 	if got := tb.eval(`document.querySelectorAll("main b, main img, script").length`); got != "0" {
 		tb.t.Errorf("%s has %s elements from users' text", name, got)
 	}
@@ -75,8 +80,10 @@ func TestDecidingManyProposalsInABrowser(t *testing.T) {
 	shop, mill := n.pair([]string{"--rounds", "4"}, manual)
 	ids := propose(shop, mill, "washer", strings.Repeat("long", 40), hostile, "nut", "hinge")
 	// It is shipped so seldom today that the mill would lose by the deal.
-	shop.expect(200, "PUT /v1/items/castor", strings.Replace(buyerSheet, "{", `{"current_shipment_size":900,"currency":"EUR",`, 1))
-	mill.expect(200, "PUT /v1/items/castor", strings.Replace(vendorSheet, "{", `{"max_shipments_per_batch":1,"currency":"EUR",`, 1))
+	shop.expect(200, "PUT /v1/items/castor", strings.Replace(buyerSheet, "{",
+		`{"current_shipment_size":900,"currency":"EUR",`, 1))
+	mill.expect(200, "PUT /v1/items/castor", strings.Replace(vendorSheet, "{",
+		`{"max_shipments_per_batch":1,"currency":"EUR",`, 1))
 	warned := mill.awaitStatus(shop.open("castor"), sidecar.AwaitingApproval).ID
 	mill.awaitText("/v1/negotiations/"+warned, `"turn":"vendor"`)
 
@@ -157,7 +164,7 @@ func TestApprovingAContractByKeyboardAlone(t *testing.T) {
 		tb.enter()
 	}
 	tb.await("#done", "Approved 1 proposal.")
-	tb.await("#empty", "Nothing waits")
+	tb.await("#empty", "No proposal waits")
 	mill.awaitStatus(id, protocol.StatusAgreed)
 	tb.tabTo("#sign-out")
 	tb.enter()

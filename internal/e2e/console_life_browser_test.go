@@ -37,7 +37,7 @@ func TestSettlingAPeriodInABrowser(t *testing.T) {
 	today := protocol.DayOf(time.Now())
 	start := today - 130
 	shop.expect(200, "PUT /v1/items/"+url.PathEscape(hostile), buyerSheet)
-	mill.expect(200, "PUT /v1/items/"+url.PathEscape(hostile), vendorSheet)
+	mill.expect(200, "PUT /v1/items/"+url.PathEscape(hostile), lotForLot("400"))
 	id := agreeFrom(shop, mill, start, fmt.Sprintf(`"item":%q`, hostile))
 	agreeFrom(shop, mill, start, `"item":"widget"`)
 	others := deliveryRows("widget", 390, start, 1, 80)
@@ -55,12 +55,11 @@ func TestSettlingAPeriodInABrowser(t *testing.T) {
 		tb.chooseFile("#deliveries-file", n.path("shipped.csv"))
 		tb.setDate("#through", today)
 	}
-	choose("date,item,Pallets,Pieces\n" + strings.NewReplacer(",390.00", ",1,390").Replace(
-		deliveryRows(hostile, 390, start, 1, 40, 80)+others))
+	choose("date,item,Quantity ordered\n" + deliveryRows(hostile, 390, start, 1, 40, 80) + others)
 	tb.press("#deliveries-preview")
-	tb.await("#problems", "--quantity")
+	tb.await("#problems", `give --quantity "Quantity ordered"`)
 	tb.inspectConsole("deliveries-problems")
-	tb.fill("#quantity", "Pieces")
+	tb.fill("#quantity", `--quantity "Quantity ordered"`)
 	tb.press("#reread")
 	expectAll(t, tb.text("main"), "New deliveries5", hostile, "no delivery is missing through "+today.String())
 	tb.inspectConsole("deliveries-preview")
@@ -88,7 +87,8 @@ func TestSettlingAPeriodInABrowser(t *testing.T) {
 	tb.visit(statement)
 	tb.await("#state", "Settled")
 	tb.inspectConsole("statement")
-	total := tb.text("#total")
+	const total = "571.62" // 780 units of a year's 1,000, at 732.84 a year
+	tb.await("#total", total)
 	for _, format := range []string{"csv", "xlsx"} {
 		n.write("statement."+format, mill.signIn().get(200, tb.linkOf("#"+format)))
 		n.mustRun("verify", "statement."+format, "--dir", "shop")
@@ -179,14 +179,12 @@ func TestAProposalIsSetAgainstTheStandingAgreementInABrowser(t *testing.T) {
 	n := newNetwork(t)
 	n.coordinator()
 	shop, mill := n.pair([]string{"--approval", "manual"}, nil)
-	stockHardware(shop, mill)
 	const contract = `"items":["hinge","drawer slides"]`
 	sheets := func(setupCost string) {
 		for _, item := range []string{"widget", "hinge", "drawer slides"} {
 			route := "PUT /v1/items/" + url.PathEscape(item)
 			shop.expect(200, route, strings.Replace(buyerSheet, "{", `{"current_shipment_size":150,`, 1))
-			mill.expect(200, route, `{"production_rate":3200,"holding_cost":4,"max_shipments_per_batch":1,"setup_cost":`+
-				setupCost+"}")
+			mill.expect(200, route, lotForLot(setupCost))
 		}
 	}
 	open := func(subject string) sidecar.Negotiation {

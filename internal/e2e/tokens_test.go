@@ -32,8 +32,7 @@ func propose(shop, mill *party, items ...string) (ids []string) {
 	for i, item := range items {
 		route := "PUT /v1/items/" + url.PathEscape(item)
 		shop.expect(200, route, buyerSheet)
-		mill.expect(200, route, fmt.Sprintf(
-			`{"production_rate":3200,"setup_cost":%d,"holding_cost":4,"max_shipments_per_batch":1}`, 400+100*i))
+		mill.expect(200, route, lotForLot(fmt.Sprint(400+100*i)))
 		ids = append(ids, shop.open(item))
 	}
 	for _, id := range ids {

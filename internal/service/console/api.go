@@ -3,6 +3,7 @@ package console
 import (
 	"bytes"
 	"encoding/json"
+	"fmt"
 	"net/http"
 	"strings"
 
@@ -38,14 +39,22 @@ func (v *visit) request(method, path string, content []byte) (*response, error) 
 	}
 	refused, reasons := refuse(answer.status, ""), []string{problem.Detail}
 	for _, detail := range problem.Errors {
-		place := strings.TrimPrefix(strings.TrimPrefix(detail.Location, "line 0"), ": ")
-		refused.problems = append(refused.problems, sidecar.LineProblem{Field: place, Message: detail.Message})
+		refused.problems = append(refused.problems, problemOf(detail))
 		if !strings.Contains(problem.Detail, detail.Message) {
 			reasons = append(reasons, strings.TrimPrefix(detail.Location+": "+detail.Message, ": "))
 		}
 	}
 	refused.text = strings.Join(reasons, "; ")
 	return nil, refused
+}
+
+// problemOf reads a place such as "line 3: Quantity".
+func problemOf(detail *huma.ErrorDetail) sidecar.LineProblem {
+	problem := sidecar.LineProblem{Field: detail.Location, Message: detail.Message}
+	if _, err := fmt.Sscanf(detail.Location, "line %d", &problem.Line); err == nil {
+		_, problem.Field, _ = strings.Cut(detail.Location, ": ")
+	}
+	return problem
 }
 
 func call[Out any](v *visit, method, path string, content []byte) (out Out, err error) {

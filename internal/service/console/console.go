@@ -36,10 +36,14 @@ type console struct {
 
 // New serves the console at / and below /console/, and passes every other request to the API.
 func New(api http.Handler, party folder.Card, log zerolog.Logger) http.Handler {
+	return newWithClock(api, party, log, time.Now)
+}
+
+func newWithClock(api http.Handler, party folder.Card, log zerolog.Logger, now func() time.Time) http.Handler {
 	// Browsers do not keep cookies apart by port, and two networks may use the same names.
 	keyHash := sha256.Sum256(party.SigningKey)
 	c := &console{
-		api: api, party: party, log: log, sessions: newSessions(time.Now),
+		api: api, party: party, log: log, sessions: newSessions(now),
 		cookie:    fmt.Sprintf("jointlot-%s-%x", party.Name, keyHash[:4]),
 		templates: template.Must(report.Templates().Funcs(wording).ParseFS(files, "pages/*.html")),
 	}

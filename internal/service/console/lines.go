@@ -69,9 +69,7 @@ func lineColumns(lines []line) []report.Column[line] {
 			})
 		}
 	}
-	add("Demand a year", report.Quantity, func(l *line) *float64 { return &l.Demand })
-	add("Shipment today", report.Quantity, func(l *line) *float64 { return &l.CurrentSize })
-	add("Without a deal", report.Quantity, func(l *line) *float64 { return &l.BaselineSize })
+	// What is signed comes first, since a phone shows only a few columns at once.
 	add("Shipment", report.Quantity, func(l *line) *float64 { return &l.ShipmentSize })
 	add("Vendor pays a year", report.Money, func(l *line) *float64 {
 		if l.SidePayment == nil {
@@ -79,6 +77,9 @@ func lineColumns(lines []line) []report.Column[line] {
 		}
 		return new(l.SidePayment.Amount())
 	})
+	add("Demand a year", report.Quantity, func(l *line) *float64 { return &l.Demand })
+	add("Shipment today", report.Quantity, func(l *line) *float64 { return &l.CurrentSize })
+	add("Shipment without a deal", report.Quantity, func(l *line) *float64 { return &l.BaselineSize })
 	add("Days apart", report.Quantity, func(l *line) *float64 { return l.own.CycleDays })
 	add("Order up to", report.Quantity, func(l *line) *float64 { return l.own.OrderUpTo })
 	add("Safety stock", report.Quantity, func(l *line) *float64 { return l.own.SafetyStock })

@@ -28,7 +28,7 @@ var deliveryFiles = fileKind{
 		{Name: "date-order", Label: "Order in a date", Choices: []string{"dmy", "mdy"}},
 		{Name: "issues", Label: "A delivery's sign", Choices: []string{"positive", "negative"}},
 		{Name: "blanks", Label: "An empty cell means", Choices: []string{"zero", "unknown"}},
-		{Name: "join-codes", Label: "Join codes that look alike", Choices: []string{"true", "false"}},
+		{Name: "join-codes", Label: "Join like codes", Choices: []string{"true", "false"}},
 	}, tableOptions...),
 }
 

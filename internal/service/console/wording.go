@@ -21,8 +21,8 @@ var wording = template.FuncMap{
 	"amount":   number.Money,
 	"quantity": number.Quantity, "count": func(n int) string { return number.Fixed(float64(n), 0) },
 	"day": day, "moment": moment, "timeLeft": timeLeft, "segment": url.PathEscape,
-	"isLoss": func(gain float64) bool { return gain < -0.005 },
-	"cents":  cents, "period": period, "units": units, "yesOrNo": yesOrNo,
+	"tone":  tone,
+	"cents": cents, "period": period, "units": units, "yesOrNo": yesOrNo,
 	"agreementPage": agreementPage, "negotiationPage": negotiationPage,
 	"moveName": func(move protocol.MessageType) string { return pastMoves[move] },
 }
@@ -66,6 +66,14 @@ func cents(amount *solver.Cents) string {
 func units(count float64) string {
 	_, decimals, _ := strings.Cut(strconv.FormatFloat(count, 'f', -1, 64), ".")
 	return number.Fixed(count, min(len(decimals), 6))
+}
+
+// tone is the class that colours a gain, or a loss.
+func tone(gain float64) string {
+	if gain < -0.005 {
+		return "warned"
+	}
+	return "gain"
 }
 
 func yesOrNo(is bool) string {
