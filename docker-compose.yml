@@ -1,6 +1,6 @@
 # A whole network on one machine; docs/deployment.md walks through it.
 # Traffic between the containers has no TLS (--insecure): it stays on this
-# project's own networks, and the two APIs are published on loopback only.
+# project's own networks, and the two APIs, with their consoles, are published on loopback only.
 
 x-jointlot: &jointlot
   image: ${JOINTLOT_IMAGE:-jointlot:local}
@@ -69,6 +69,7 @@ services:
   buyer:
     <<: *service
     command: buyer --dir /net/shop --nats nats:4222 --http 0.0.0.0:8080 --insecure --watch /export/items.csv --renegotiate
+    environment: [JOINTLOT_APPROVAL] # set it to manual, and proposals wait in the buyer's console
     networks: [shop]
     ports: ["127.0.0.1:${JOINTLOT_BUYER_PORT:-8081}:8080"]
     volumes:

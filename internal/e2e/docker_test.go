@@ -116,6 +116,11 @@ func testCompose(t *testing.T, env []string) {
 	}
 	shell(t, env, `curl -fsS "http://127.0.0.1:$JOINTLOT_BUYER_PORT/readyz"`)
 
+	ada := p.signIn("buyer", "/net/shop")
+	expectAll(t, ada.get(200, "/console/agreements"), "widget", "732.84")
+	p.run("exec -T buyer jointlot tokens revoke ada --dir /net/shop")
+	expectAll(t, ada.get(200, "/console/agreements"), "Your session has ended")
+
 	p.run("down")
 	p.run("up -d")
 	if after := agreements("buyer", "/net/shop"); after != before {
@@ -126,14 +131,29 @@ func testCompose(t *testing.T, env []string) {
 }
 
 func testComposeContract(t *testing.T, env []string) {
-	p := newProject(t, "docker-compose.yml -f docker-compose.contract.yml", env...)
+	p := newProject(t, "docker-compose.yml -f docker-compose.contract.yml",
+		append(env, "JOINTLOT_APPROVAL=manual")...)
 	p.run("up -d")
 	p.awaitHealthy("buyer", "vendor")
+	ada, shop := p.signIn("buyer", "/net/shop"), p.party("buyer", "/net/shop")
+	testnet.Eventually(t, "a contract that was approved in the console is agreed", func() bool {
+		// Both sidecars open one, and the later may take the place of the one that was approved.
+		if pick := find(`name="pick" value="([^"]+)"`, ada.get(200, "/")); pick != "" {
+			ada.post(200, "/console/decide", "move=accept&pick="+pick)
+		}
+		return len(shop.negotiations("status=agreed")) > 0
+	})
 	for service, dir := range map[string]string{"buyer": "/net/shop", "vendor": "/net/mill"} {
 		if line := p.party(service, dir).awaitAgreements(25)[0]; line.LineCount != 25 || line.CycleDays <= 7 {
 			t.Errorf("the %s holds %+v", service, line)
 		}
 	}
+}
+
+// signIn makes a token as the README does, and takes it to the sidecar's console.
+func (p *project) signIn(service, dir string) *visitor {
+	token := p.run("exec -T " + service + " jointlot tokens add ada --approve --dir " + dir + " 2>/dev/null")
+	return p.party(service, dir).as(token).signIn()
 }
 
 // party reaches a sidecar on its published loopback port.
