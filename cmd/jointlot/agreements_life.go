@@ -23,6 +23,7 @@ func newEndings(client *clientFlags) *cobra.Command {
 	requested := command.Flags().Bool("requested", false, "only those that the partner asks to end early")
 	layout := report.Layout[sidecar.Deal]{Title: "Agreements", Columns: dealColumns()}
 	addQuery(command, client, layout, func(c *sidecar.Client, _ []string) ([]sidecar.Deal, error) {
+		notify(command, c.Warnings(command.Context()))
 		return c.Endings(command.Context(), url.Values{"end_requested": {strconv.FormatBool(*requested)}})
 	})
 	return command

@@ -25,7 +25,7 @@ func TestAnAgreementHasNoticeAndItsEndIsAnnounced(t *testing.T) {
 		t.Errorf("got %+v", notice)
 	}
 	shop.await("the agreement ends on " + ending.ValidUntil.Format(time.DateOnly))
-	shop.awaitText("/metrics", "agreements_ending 1", `event="agreement.ending"} 1`)
+	shop.awaitText("/metrics", "agreements_ending 1", `type="agreement.ending"} 1`)
 
 	shop.kill()
 	shop = n.sidecar("buyer", "shop", "--webhook", hook.URL)

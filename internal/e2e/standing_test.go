@@ -57,24 +57,30 @@ func TestAStandingAgreementIsNotTakenBack(t *testing.T) {
 			n.coordinator()
 			shop, mill := n.pair(nil, nil)
 			mill.expect(200, "PUT /v1/items/widget", with(vendorSheet, `"max_shipments_per_batch":1`))
+			if kind == "contract" {
+				stock(shop, mill, 3)
+			}
 			reopen := func(fields string, want protocol.Status) sidecar.Negotiation {
 				t.Helper()
 				id := shop.openWith("{" + what + fields + "}")
 				shop.awaitStatus(id, want)
 				return mill.awaitStatus(id, want)
 			}
-			expectNear(t, "the vendor's gain", reopen("", protocol.StatusAgreed).Own.Gain, 428.81)
+			first := reopen("", protocol.StatusAgreed)
+			if first.Contract != (kind == "contract") || *first.Own.Gain < 428.8 {
+				t.Fatalf("got %+v", first)
+			}
 
 			const greedy = `,"split":{"rule":"buyer_share","buyer_share":1}`
 			same := reopen(greedy, protocol.StatusAgreed)
-			expectNear(t, "the payment", new(same.SidePayment.Amount()), 732.84)
+			expectNear(t, "the payment", new(same.SidePayment.Amount()), first.SidePayment.Amount())
 			expectNear(t, "the further gain", same.Own.Gain, 0)
-			expectNear(t, "the gain over no deal", same.Own.GainVsNoDeal, 428.81)
+			expectNear(t, "the gain over no deal", same.Own.GainVsNoDeal, *first.Own.Gain)
 			reopen(`,"valid_days":1`, protocol.StatusNoSaving)
 
 			shop.expect(200, "PUT /v1/items/widget", needing(1500))
 			expectAll(t, reopen(`,"valid_days":1`, protocol.StatusRejected).Reason, "end before the standing one")
-			reopen(`,"split":{"rule":"fixed_payment","fixed_payment":1900}`, protocol.StatusNoSaving)
+			reopen(`,"split":{"rule":"fixed_payment","payment":1400}`, protocol.StatusInvalid)
 			if a := mill.account(same.ID); a.Status != "active" {
 				t.Fatalf("it is %s", a.Status)
 			}

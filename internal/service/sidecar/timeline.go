@@ -82,15 +82,19 @@ func (t track) previous(rank string) string {
 	return ""
 }
 
-// next returns the agreement just after a rank, or nil.
+// next returns the agreement just after a rank, or nil. Of several that begin at once, only the last ever holds.
 func (t track) next(rank string) *successor {
-	key, _ := timeline.In(t.tx).Cursor().Seek([]byte(t.prefix + rank + "\x00"))
-	later, found := strings.CutPrefix(string(key), t.prefix)
-	if !found {
+	cursor, startLength := timeline.In(t.tx).Cursor(), len(timeKey(time.Time{}))
+	key, _ := cursor.Seek([]byte(t.prefix + rank + "\x00"))
+	if !bytes.HasPrefix(key, []byte(t.prefix)) {
 		return nil
 	}
+	for k := key; bytes.HasPrefix(k, key[:len(t.prefix)+startLength]); k, _ = cursor.Next() {
+		key = k
+	}
+	later := string(key[len(t.prefix):])
 	held, _, _ := timeline.Get(t.tx, string(key)) // one that cannot be read still ends the one before
-	start, opened := keyTime(later), keyTime(later[len(timeKey(time.Time{})):])
+	start, opened := keyTime(later), keyTime(later[startLength:])
 	return &successor{ID: held.Agreement, Start: start, Deferred: start.After(opened)}
 }
 
@@ -144,7 +148,7 @@ func (s *sidecar) enterTimeline(tx *bolt.Tx, record *caseRecord) error {
 	// In order, because bbolt takes quadratic time over many keys that are put otherwise in one transaction.
 	for _, item := range slices.Sorted(slices.Values(items)) {
 		t := trackOf(tx, item, s.partnerOf(record))
-		earlier[t.previous(rank)] = true
+		earlier[t.previous(rank)], earlier[t.previous(timeKey(record.Case.View.ValidFrom()))] = true, true
 		err = errors.Join(err, timeline.Put(tx, t.prefix+rank, tenure{Agreement: record.Case.View.ID}))
 	}
 	for id := range earlier {
