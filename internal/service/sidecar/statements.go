@@ -20,6 +20,7 @@ import (
 type StatementSummary struct {
 	Agreement string          `json:"agreement"`
 	Item      string          `json:"item,omitempty" doc:"Missing for a contract."`
+	OwnItem   string          `json:"own_item,omitempty"`
 	Partner   string          `json:"partner"`
 	From      protocol.Day    `json:"from"`
 	To        protocol.Day    `json:"to"`
@@ -46,11 +47,12 @@ type Difference struct {
 }
 
 // summaryOf is for a memo that has an entry.
-func (s *sidecar) summaryOf(record *caseRecord, m *memoRecord) StatementSummary {
+func (s *sidecar) summaryOf(tx *bolt.Tx, record *caseRecord, m *memoRecord) StatementSummary {
 	shown := cmp.Or(m.Own, m.Partner).Statement
 	summary := StatementSummary{
 		Agreement: record.Case.View.ID, Item: record.Case.View.Item, Partner: s.partnerOf(record),
 		From: shown.From, To: shown.To, Currency: shown.Currency, Status: m.status(),
+		OwnItem: ownCode(tx, record.Case.View.Item),
 	}
 	if m.Own != nil {
 		summary.Total = &m.Own.Statement.Total
@@ -90,7 +92,7 @@ func (s *sidecar) statementOf(tx *bolt.Tx, id string, from protocol.Day) (Statem
 			"the agreement's account has the periods that are open")
 	}
 	shown := cmp.Or(own.Statement, theirs.Statement)
-	statement := Statement{StatementSummary: s.summaryOf(record, &m), Lines: shown.Lines}
+	statement := Statement{StatementSummary: s.summaryOf(tx, record, &m), Lines: shown.Lines}
 	heading := settlement.HeadingOf(m.MemoHeader)
 	switch statement.Status {
 	case "settled":
@@ -126,18 +128,16 @@ func (s *Statement) compare(own, theirs *protocol.Statement) {
 // memoWarnings counts what waits for a person here, or for the coordinator.
 func (s *sidecar) memoWarnings() (warnings []string) {
 	counts := map[string]int{}
+	for _, status := range []string{"differs", "awaiting_deliveries"} {
+		counts[status] = statementsThat(status).Size(s.db)
+	}
 	_ = s.db.View(func(tx *bolt.Tx) error { // fails only once the store is closed
-		return scanPrefix(s, tx, openMemos, "", func(key string, unsent bool) error {
-			m, _, err := memos.Get(tx, key)
-			if counts[m.status()]++; unsent {
-				counts["unsent"]++
+		return scanPrefix(s, tx, endsAsked, "", func(key string, _ bool) error {
+			id, _, _ := strings.Cut(key, "\x00")
+			if record, _ := agreed(tx, id); record != nil && s.isAskedToEnd(tx, record) {
+				counts["end"]++
 			}
-			if id, topic, _ := strings.Cut(key, "\x00"); topic == protocol.EndTopic && m.Partner != nil {
-				if record, _ := agreed(tx, id); record != nil && s.isAskedToEnd(tx, record) {
-					counts["end"]++
-				}
-			}
-			return err
+			return nil
 		})
 	})
 	warn := func(kind, noun, text string) {
@@ -149,11 +149,21 @@ func (s *sidecar) memoWarnings() (warnings []string) {
 	warn("awaiting_deliveries", "statement", "the partner has signed %s for which this party's deliveries are not in")
 	warn("end", "agreement", "the partner asks to end %s early; see jointlot agreements ending")
 	if problem := s.memoProblem.Load(); problem != nil && errors.Is(*problem, nats.ErrNoResponders) &&
-		s.agent.Health().SyncError == nil && (counts["unsent"] > 0 || coverages.Size(s.db) > 0) {
+		s.agent.Health().SyncError == nil && (coverages.Size(s.db) > 0 || s.hasUnsentEntry()) {
 		warnings = append(warnings, "statements and early ends wait: the coordinator must upgrade, "+
 			"with the accounts of its NATS server")
 	}
 	return warnings
+}
+
+func (s *sidecar) hasUnsentEntry() (found bool) {
+	_ = s.db.View(func(tx *bolt.Tx) error { // fails only once the store is closed
+		return openMemos.ScanPast(tx, "", s.excuse, func(_ string, unsent bool) (bool, error) {
+			found = unsent
+			return !found, nil
+		})
+	})
+	return found
 }
 
 func (s *sidecar) isAskedToEnd(tx *bolt.Tx, record *caseRecord) bool {
