@@ -18,6 +18,7 @@ import (
 type Account struct {
 	Deal
 	EndSignedBy  string       `json:"end_signed_by,omitempty" doc:"Who signed an early end for this party."`
+	EndRefusedBy string       `json:"end_refused_by,omitempty" doc:"Who last declined one, or took it back."`
 	KnownThrough protocol.Day `json:"known_through,omitzero" required:"false" doc:"How far the deliveries go."`
 	Settled      solver.Cents `json:"settled" doc:"The sum of the statements that both have signed."`
 	Accrued      solver.Cents `json:"accrued" doc:"The rebate since then, as things stand."`
@@ -43,7 +44,7 @@ func (s *sidecar) accountOf(tx *bolt.Tx, record *caseRecord) (a Account, err err
 	end, _, _ := memos.Get(tx, memoKey(record.Case.View.ID, protocol.EndTopic)) // what cannot be read names nobody
 	a = Account{
 		Deal: s.dealOf(tx, record), KnownThrough: max(b.known.Through, b.known.Last), Settled: b.state.Settled,
-		Periods: []Period{},
+		Periods: []Period{}, EndRefusedBy: end.RefusedBy,
 	}
 	if end.Own != nil {
 		a.EndSignedBy = end.By

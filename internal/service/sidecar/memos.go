@@ -20,6 +20,8 @@ type memoRecord struct {
 	protocol.Memo
 	// By is who signed an early end for this party.
 	By string `json:"by,omitempty"`
+	// RefusedBy is who declined one or took it back, until this party signs another.
+	RefusedBy string `json:"refused_by,omitempty"`
 	// Sealed is set once the ledger has shown both signatures on one content. Nothing changes it after that.
 	Sealed bool `json:"sealed,omitempty"`
 	// Announced names the pair of entries that the webhooks were last told of.
@@ -59,7 +61,9 @@ func (s *sidecar) enter(tx *bolt.Tx, record *caseRecord, topic string, content *
 	if err != nil || m.Sealed || content != nil && own.Digest == digest {
 		return err
 	}
-	m.MemoHeader, m.By = record.agreement().MemoOn(topic), by
+	if m.MemoHeader, m.By, m.RefusedBy = record.agreement().MemoOn(topic), by, ""; content == nil {
+		m.RefusedBy = by
+	}
 	*own = protocol.Entry{Serial: max(own.Serial+1, time.Now().UnixMilli())}
 	if content != nil {
 		if own.Content, _, err = partsOf(content); err != nil {
