@@ -6,6 +6,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"net/http"
+	"path"
 	"slices"
 	"strings"
 	"testing"
@@ -19,7 +20,7 @@ import (
 )
 
 // BenchmarkConsole times a vendor's pages when they have most to show. Two buyers each have an agreement on every
-// item, and have signed its first statement. A full page of proposals waits in the inbox.
+// item, and the vendor has signed its first statement. A full page of proposals waits in the inbox.
 func BenchmarkConsole(b *testing.B) {
 	for _, count := range []int{1000, 100_000} {
 		b.Run(fmt.Sprint(count), func(b *testing.B) {
@@ -30,10 +31,10 @@ func BenchmarkConsole(b *testing.B) {
 				{"inbox", "/console/", `id="waiting">250<`},
 				{"agreements", "/console/agreements", `rel="next"`},
 				{"search", "/console/agreements?item=SKU-0000499", "with kiosk"},
-				{"agreement", agreement, "Waits for your deliveries"},
+				{"agreement", agreement, "Waits for the partner"},
 				{"statements", "/console/statements", `rel="next"`},
 				{"differing", "/console/statements?status=differs", "No statement is in that state"},
-				{"status", "/console/status", "deliveries are not in"},
+				{"status", "/console/status", "Watched file"},
 			} {
 				times := make([]time.Duration, 20)
 				for i := range times {
@@ -53,7 +54,7 @@ func BenchmarkConsole(b *testing.B) {
 
 func busyVendor(n *network, agreements int) *party {
 	n.addKiosk()
-	n.coordinator()
+	coordinator := n.coordinator()
 	mill := n.sidecar("vendor", "mill", "--approval", "manual", "--rate-limit", "100000")
 	items := make([]string, agreements/2)
 	for i := range items {
@@ -65,26 +66,36 @@ func busyVendor(n *network, agreements int) *party {
 	mill.expect(200, "PUT /v1/items", table("production_rate,setup_cost,holding_cost,other_demand", "9000,400,4,1000"))
 	start := protocol.DayOf(time.Now()) - 130
 	var buyers []*party
+	last := "" // statements are signed in the order of partner and id
 	for _, name := range []string{"shop", "kiosk"} {
 		buyer := n.sidecar("buyer", name, "--rate-limit", "100000")
 		buyer.client = &http.Client{Transport: &http.Transport{MaxIdleConnsPerHost: openedAtOnce}}
 		buyer.expect(200, "PUT /v1/items",
 			table("demand,demand_sd,order_cost,shipment_cost,holding_cost,backorder_cost", "1000,5,50,25,5,15"))
 		for some := range slices.Chunk(items, 500) {
-			approveAll(mill, proposeFrom(buyer, mill, some, start))
+			waiting := proposeFrom(buyer, mill, some, start)
+			for _, w := range waiting {
+				last = max(last, name+"/"+w.ID)
+			}
+			approveAll(mill, waiting)
 		}
 		buyers = append(buyers, buyer)
 	}
-	for _, buyer := range buyers {
-		buyer.expect(200, fmt.Sprintf("PUT /v1/deliveries?from=%s&through=%s", start, start+130),
+	proposeFrom(buyers[0], mill, items[:250], start+131)
+	testnet.Eventually(n.t, "all that were approved are agreed", func() bool {
+		return len(mill.negotiations("status=open")) == 250
+	})
+	// Sending the statements would take far longer than all the rest, and changes nothing that a page reads.
+	coordinator.stop()
+	for i, name := range []string{"shop", "kiosk"} {
+		buyers[i].stop()
+		mill.expect(200, fmt.Sprintf("PUT /v1/deliveries?partner=%s&from=%s&through=%s", name, start, start+130),
 			table("date,quantity", (start+1).String()+",390"))
 	}
-	want := fmt.Sprintf("has signed %d,000 statements", agreements/1000)
-	testnet.Within(n.t, 20*time.Minute, "the partner "+want, func() bool {
-		time.Sleep(time.Second) // so that asking does not slow the work
-		return strings.Contains(mill.expect(200, "GET /v1/status", ""), want)
+	testnet.Within(n.t, 20*time.Minute, "the last statement is signed", func() bool {
+		return strings.Contains(mill.expect(200, "GET /v1/statements?agreement="+path.Base(last), ""),
+			"awaiting_partner")
 	})
-	proposeFrom(buyers[0], mill, items[:250], start+131)
 	return mill
 }
 
