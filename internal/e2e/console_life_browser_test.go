@@ -150,6 +150,7 @@ func TestRenewingAndEndingAContractByKeyboardAlone(t *testing.T) {
 	tb.inspectConsole("end-request")
 	follow(tb, "#keep")
 	tb.await("#done", "is off")
+	tb.await("#end-refuser", "ada")
 	shop.awaitAccount(id, func(a sidecar.Account) bool { return a.EndRequest == nil })
 
 	ask()
