@@ -2,6 +2,7 @@ package sales
 
 import (
 	"cmp"
+	"errors"
 	"maps"
 	"slices"
 	"strings"
@@ -42,7 +43,9 @@ func ReadDeliveries(file *read.File, options Options) (*Deliveries, error) {
 	}
 	options.deliveries, options.Table.Where = true, options.Table.Where.Anew()
 	r, err := newReader(file, options)
-	if err := cmp.Or(err, options.Table.Where.Err()); err != nil {
+	if errors.Is(err, errOnlyHeader) {
+		return &Deliveries{File: file.Name}, options.Table.Where.Err()
+	} else if err := cmp.Or(err, options.Table.Where.Err()); err != nil {
 		return nil, err
 	}
 	if err := r.Problems.Err(); err != nil {
@@ -52,6 +55,11 @@ func ReadDeliveries(file *read.File, options Options) (*Deliveries, error) {
 	found := &Deliveries{
 		File: r.File, First: protocol.DayOf(r.from), Last: protocol.DayOf(r.to), Notices: r.notices(),
 		Unnamed: r.item < 0 && len(r.quantities) == 1, joinCodes: options.JoinCodes,
+	}
+	if found.First <= 0 { // as some ERPs write for no date
+		return nil, read.Place{File: r.File}.Errorf(
+			"has the date %s, which can be no delivery's; correct it, or leave "+
+				"its lines out with --where", found.First)
 	}
 	if r.by >= 0 {
 		found.partnerColumn = r.table.Title(r.by)

@@ -98,6 +98,18 @@ func (r *reader) checkDeliveries() {
 	}
 }
 
+var errOnlyHeader = errors.New("the table has no rows")
+
+// hasOnlyHeader is true of an export from before the first delivery, and not of one line without a header.
+func (r *reader) hasOnlyHeader() bool {
+	for i := range r.sample {
+		if r.sample[i].filled > 0 || strings.ContainsAny(r.table.Title(i), "0123456789") {
+			return false
+		}
+	}
+	return len(r.sample) > 1
+}
+
 // spanOfDeliveries takes each date as it is, however regular or far apart they are.
 func spanOfDeliveries(s span, named map[items.Unit]bool) (span, error) {
 	if !named[items.Day] || s.numbered != "" {

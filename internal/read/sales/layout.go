@@ -104,6 +104,9 @@ func (r *reader) findLayout() (err error) {
 	if r.sample, err = takeSample(r.table); err != nil {
 		return err
 	}
+	if o.deliveries && r.hasOnlyHeader() {
+		return errOnlyHeader
+	}
 	for i := range header.Len() {
 		if table.IsTotal(header.Cell(i)) {
 			r.totalColumn = i

@@ -24,6 +24,9 @@ type Books struct {
 
 // NewBooks gives each agreement its days and its deliveries.
 func NewBooks(agreements []Exported, delivered *sales.Deliveries) (*Books, error) {
+	if len(delivered.Items) == 0 {
+		return nil, read.Place{File: delivered.File}.Errorf("has no deliveries")
+	}
 	b := &Books{delivered: delivered, ownCodes: map[string]string{}}
 	noted, seen := map[*settlement.Deal]*Exported{}, map[string]bool{}
 	for i := range agreements {

@@ -115,7 +115,7 @@ func (s *sidecar) storeDeliveries(tx *bolt.Tx, d *sales.Deliveries, in Intake) (
 	for _, one := range d.Items {
 		partners[one.Partner] = true
 	}
-	if len(d.Items) == 0 { // only the word that there were none
+	if len(d.Items) == 0 && max(in.From, in.Through) > 0 { // only the word that there were none
 		partner, err := s.choosePartner(in.Partner)
 		if partners[partner] = true; err != nil {
 			return r, read.Place{Field: "partner"}.Errorf("%v", err)
