@@ -84,7 +84,9 @@ func TestTheConsolesCookieIsGuarded(t *testing.T) {
 	n := newNetwork(t)
 	n.coordinator()
 	mill := n.sidecar("vendor", "mill")
-	mill.client = &http.Client{CheckRedirect: func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse }}
+	mill.client = &http.Client{
+		CheckRedirect: func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse },
+	}
 	for origin, secure := range map[string]bool{mill.url: false, "https://proxy.example": true} {
 		_, _, header, err := mill.try("POST /console/sign-in", "token="+mill.token, "Origin", origin,
 			"Sec-Fetch-Site", "same-origin", "Content-Type", "application/x-www-form-urlencoded")
@@ -116,7 +118,8 @@ func TestTheConsoleSignsOnlyWhatWasSeen(t *testing.T) {
 	mill.awaitText("/v1/negotiations/"+ids[0], `"round":1`)
 
 	expectAll(t, v.post(200, "/console/review", seen), "Approve 1 proposal?", "changed or ended since you saw them")
-	expectAll(t, v.post(200, "/console/decide", seen), "Approved 1 proposal.", "Not approved: the negotiation is at round 1")
+	expectAll(t, v.post(200, "/console/decide", seen), "Approved 1 proposal.",
+		"Not approved: the negotiation is at round 1")
 	page := "/console/negotiations/" + ids[0]
 	v.post(409, page, "move=accept&round=0")
 	for form, want := range map[string]string{
@@ -147,7 +150,8 @@ func TestTheConsoleStoresOnlyTheFileThatWasPreviewed(t *testing.T) {
 	n.coordinator()
 	mill := n.sidecar("vendor", "mill")
 	v := mill.signIn()
-	const header, action = "item,production_rate,setup_cost,holding_cost\n", `method="post" action="(/console/files/[^"]+)"`
+	const header = "item,production_rate,setup_cost,holding_cost\n"
+	const action = `method="post" action="(/console/files/[^"]+)"`
 	first := find(action, v.upload(200, "items", header+"first,3200,400,4\n"))
 	second := find(action, v.upload(200, "items", header+"second,3200,400,4\n"))
 	expectAll(t, v.post(404, first, ""), "no longer waiting")

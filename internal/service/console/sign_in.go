@@ -49,7 +49,7 @@ func (v *visit) setSession(id string) {
 	http.SetCookie(v.w, cookie)
 }
 
-func (v *visit) askToSignIn() error {
+func (v *visit) askToSignIn() {
 	query := url.Values{}
 	if v.sessionID() != "" {
 		query.Set("ended", "1")
@@ -61,7 +61,6 @@ func (v *visit) askToSignIn() error {
 		query.Set("next", next)
 	}
 	http.Redirect(v.w, v.r, strings.TrimSuffix(signInPage+"?"+query.Encode(), "?"), http.StatusSeeOther)
-	return nil
 }
 
 type signInView struct {

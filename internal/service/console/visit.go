@@ -47,7 +47,8 @@ func (c *console) serve(handle func(*visit) error) http.Handler {
 		v := &visit{console: c, w: w, r: r}
 		err := handle(v)
 		if hasStatus(err, http.StatusUnauthorized) {
-			err = v.askToSignIn()
+			v.askToSignIn()
+			return
 		} else if err != nil {
 			err = show(v, frame{Title: "Sorry", refused: err}, "sorry", "")
 		}

@@ -22,7 +22,7 @@ const MostMoves = 1000
 type Move struct {
 	ID    string               `json:"id"`
 	Move  protocol.MessageType `json:"move" enum:"accept,counter,reject"`
-	Round int                  `json:"round" minimum:"0" doc:"The round that was seen. Refused if there is a later one."`
+	Round int                  `json:"round" minimum:"0" doc:"The one that was seen. Refused if there is a later."`
 
 	ShipmentSize float64       `json:"shipment_size,omitempty" exclusiveMinimum:"0"`
 	SidePayment  *solver.Cents `json:"side_payment,omitempty"`
