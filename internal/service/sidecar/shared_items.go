@@ -66,8 +66,14 @@ func (s *sidecar) sharedItemsWarning() string {
 func (s *sidecar) findSharedItems(tx *bolt.Tx) (items []string) {
 	const mostNamed, mostRead = 20, 200
 	standing, examined := standingDemand{s, tx, map[string]rivals{}}, 0
+	stored := sheets.In(tx).Cursor()
+	stored.First()
 	for item := range itemsOfSeveral(tx, *cmp.Or(s.sharedItemsFrom.Load(), new(""))) {
-		if bytes.Contains(sheets.In(tx).Get([]byte(item)), []byte(`"other_demand":`)) { // spares decoding the sheet
+		name, sheet := stored.Next() // both run in one order, so this mostly spares a search
+		if string(name) != item {
+			name, sheet = stored.Seek([]byte(item))
+		}
+		if string(name) != item || bytes.Contains(sheet, []byte(`"other_demand":`)) { // without decoding it
 			continue
 		}
 		if len(items) == 0 {
