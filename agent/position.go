@@ -71,7 +71,11 @@ func (s *Seat) checkProposal(view *protocol.View) error {
 	currency := buyer.Or(vendor.Measures).Currency
 	payment, err := solution.SidePaymentIn(currency, view.Rules.Split)
 	proposed := view.Offer()[0]
-	if old := cmp.Or(partner.Standing, own.Standing); old != nil {
+	// A cent or a billionth is rounding on another kind of processor.
+	fits := func() bool {
+		return err == nil && math.Abs(float64(proposed.SidePayment-payment)) <= float64(currency.Smallest())
+	}
+	if old := cmp.Or(partner.Standing, own.Standing); old != nil && !fits() { // an older coordinator knows of none
 		r := protocol.Renegotiation{
 			Solution: solution, Currency: currency, ValidUntil: view.End(), BuyerMayPay: view.BuyerMayPay,
 		}
@@ -79,8 +83,7 @@ func (s *Seat) checkProposal(view *protocol.View) error {
 			view.IndependentShipmentSize)
 		payment, _, err = r.Divide(view.Rules.Split)
 	}
-	// A cent or a billionth is rounding on another kind of processor.
-	if err != nil || math.Abs(float64(proposed.SidePayment-payment)) > float64(currency.Smallest()) ||
+	if !fits() ||
 		!(solver.PlanAt(*buyer, *vendor, proposed.ShipmentSize).TotalCost <= solution.Integrated.TotalCost*(1+1e-9)) {
 		return wrong
 	}

@@ -40,6 +40,8 @@ func (n *Negotiation) propose(m *matched, now time.Time) {
 		r.Currency, n.Solution = currency, new(r.Further())
 		if payment, end, err = r.Divide(n.Rules.Split); err == nil && end.Before(r.ValidUntil) {
 			n.ValidUntil = end.Truncate(time.Millisecond)
+		} else if errors.Is(err, solver.ErrNoSaving) && m.outgrowsStanding() {
+			err = fmt.Errorf("%w; since a limit now rules its size out, end it together and negotiate anew", err)
 		}
 	}
 	if err == nil && n.IsContract() {

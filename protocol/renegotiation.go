@@ -134,6 +134,17 @@ func (m *matched) noteStanding(item string, buyer, vendor *Standing) {
 	}
 }
 
+func (m *matched) outgrowsStanding() bool {
+	for i, item := range m.items {
+		line, old := &m.lines[i], m.standing[item]
+		if old != nil && (!Sheet{Buyer: &line.Buyer}.canKeep(old, line.Buyer.Demand) ||
+			!Sheet{Vendor: &line.Vendor}.canKeep(old, line.Buyer.Demand)) {
+			return true
+		}
+	}
+	return false
+}
+
 func (m *matched) extraStandingTrucks() (extra float64) {
 	loads, cycles, first := map[string]float64{}, map[string]int{}, ""
 	for _, item := range m.items {

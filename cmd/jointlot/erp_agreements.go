@@ -34,6 +34,9 @@ func (f *erpFlags) exportAgreements(command *cobra.Command, client *clientFlags,
 	}
 	notify(command, c.Warnings(ctx))
 	wanted := cmp.Or(list.status, "active")
+	if wanted == "upcoming" && f.kind != erp.ERPNextBlanketOrder {
+		notify(command, []string{"warning: this replaces the running agreements' records; import it once they end"})
+	}
 	agreements, err := c.Agreements(ctx, url.Values{"status": {wanted}, "item": {list.item}})
 	if err != nil {
 		return err
@@ -63,10 +66,11 @@ func (f *erpFlags) exportAgreements(command *cobra.Command, client *clientFlags,
 }
 
 func (f *erpFlags) agreedLine(a *sidecar.Agreement, code string, sheet protocol.Sheet) erp.Line {
-	own := sheet.Trade().Measures
+	own, contract := sheet.Trade().Measures, a.Contract
+	contract.ValidUntil = cmp.Or(a.EndsAt, a.ValidUntil)
 	line := erp.Line{
 		Item: code, Sheet: sheet, ShipmentSize: a.ShipmentSize, CalendarDays: a.Every * a.CycleDays,
-		Measures: own.Or(a.Measures), Agreement: &a.Contract,
+		Measures: own.Or(a.Measures), Agreement: &contract,
 	}
 	// The flag does not overrule a sheet, nor a sign such as $ that cannot stand for it.
 	if currency, meet := line.Currency.Meet(solver.Currency(f.currency)); meet {

@@ -99,7 +99,7 @@ func TestTwoSidecarsSettleAPeriodOnceTheirFiguresMatch(t *testing.T) {
 	// Both gains come to the saving on what was delivered, and a late correction leaves the statement as it is.
 	buyer, vendor := shop.account(a.ID), mill.account(a.ID)
 	years := float64(len(rows)) * math.Round(a.ShipmentSize) / 3000
-	if saving := shop.awaitStatus(a.ID, protocol.StatusAgreed).Saving; math.Abs(
+	if saving := *shop.awaitStatus(a.ID, protocol.StatusAgreed).Saving; math.Abs(
 		*buyer.Gain+*vendor.Gain-years*saving) > 1 ||
 		buyer.Settled != *settled.Total || buyer.Accrued != vendor.Accrued || buyer.Accrued <= 0 {
 		t.Errorf("the saving is %v, and the accounts %+v and %+v", years*saving, buyer, vendor)
@@ -190,5 +190,50 @@ func TestEveryPeriodIsSettledOnceThroughKillsAndLostStores(t *testing.T) {
 	if paid != credited || math.Abs(paid.Amount()/expected-1) > 0.2 {
 		t.Errorf("the vendor has settled %s and the buyer was told of %s; the deals promise about %.2f", paid, credited,
 			expected)
+	}
+}
+
+func TestReopeningPutsNoSingleDeliveryOnTrial(t *testing.T) {
+	t.Parallel()
+	n := newNetwork(t)
+	n.coordinator()
+	shop, mill := n.pair(nil, manual)
+	agreeSince(shop, mill, time.Now().Add(-20*day), 365, `"item":"widget"`)
+	mill.stop()
+	mill = n.sidecar("vendor", "mill")
+	n.write("d.csv", asFile([]string{(today - 5).String() + ",widget,172", today.String() + ",widget,212"}))
+	n.mustRun("deliveries", "d.csv", "--dir", "shop")
+	again := agreeAll([]*party{shop, mill}, mill.open("widget"))
+	if accrued := shop.account(again).Accrued; accrued != 161 { // 212 is 13% off, and the mean of both 2%
+		t.Errorf("212 units have earned %s", accrued)
+	}
+	n.mustRun("agreements", "--dir", "shop", "-o", "both.csv")
+	expectAll(t, n.mustRun("settle", "both.csv", "--deliveries", "d.csv", "--format", "csv"),
+		"widget,172,true,1.31,", "widget,212,true,1.61,")
+}
+
+func TestALineThatWaitsIsPaidThoughTheAgreementEnds(t *testing.T) {
+	t.Parallel()
+	n := newNetwork(t)
+	n.coordinator()
+	atOnce := []string{"--settle-after", "0", "--settlement-months", "12", "--valid-days", "730"}
+	shop, mill := n.pair(atOnce, append(atOnce, manual...))
+	since := time.Now().UTC().AddDate(-1, 0, 0)
+	if since.Day() != today.Start().Day() {
+		t.Skip("skipped on a leap day, which ends no period")
+	}
+	a := agreeSince(shop, mill, since.Truncate(day).Add(day-time.Second), 730, `"item":"widget"`)
+	file := asFile([]string{(today - 50).String() + ",widget,190"})
+	for _, p := range []*party{shop, mill} {
+		p.expect(200, "PUT /v1/deliveries?through="+today.String(), file)
+		p.awaitText("/v1/agreements/"+a.ID+"/account", "give the earlier ones")
+		p.expect(200, "PUT /v1/deliveries?from="+protocol.DayOf(since).String(), file)
+	}
+	if first := shop.awaitStatements("settled", 1)[0]; *first.Total != 0 {
+		t.Fatalf("got %+v", first)
+	}
+	endTogether(shop, mill, a.ID)
+	if last := shop.awaitStatements("settled", 2)[1]; *last.Total != 145 {
+		t.Errorf("got %+v", last)
 	}
 }

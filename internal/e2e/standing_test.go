@@ -85,8 +85,8 @@ func TestAStandingAgreementIsNotTakenBack(t *testing.T) {
 				t.Fatalf("it is %s", a.Status)
 			}
 			better := reopen("", protocol.StatusAgreed)
-			if expectNear(t, "half the further saving", better.Own.Gain, better.Saving/2); !(better.Saving > 1) {
-				t.Errorf("more demand saves %v", better.Saving)
+			if expectNear(t, "half the further saving", better.Own.Gain, *better.Saving/2); !(*better.Saving > 1) {
+				t.Errorf("more demand saves %v", *better.Saving)
 			}
 			expectNear(t, "the gain shown", better.Own.Gain,
 				*better.Own.CostUnderStandingAgreement-*better.Own.CostUnderProposal)
@@ -160,4 +160,67 @@ func TestBothPartiesEndAnAgreementEarly(t *testing.T) {
 		time.DateOnly)+",widget,188\n"+at+",widget,188\n")
 	expectAll(t, n.mustRun("settle", "ended.csv", "--deliveries", "late.csv", "--format", "csv"),
 		"widget,188,true,1.43,")
+}
+
+func startingAt(from time.Time, fields string) string {
+	return fmt.Sprintf(`{%s,"valid_from":%q}`, fields, from.UTC().Format(time.RFC3339Nano))
+}
+
+// expectDeclined wants an opening refused at once, or by the partner.
+func (p *party) expectDeclined(body, reason string) {
+	p.t.Helper()
+	status, answer, _, _ := p.try("POST /v1/negotiations", body)
+	if status == 202 {
+		answer = p.awaitStatus(decode[sidecar.Negotiation](answer).ID, protocol.StatusRejected).Reason
+	}
+	expectAll(p.t, answer, reason)
+}
+
+func TestAChosenStartTakesNothingFromAnAgreement(t *testing.T) {
+	t.Parallel()
+	n := newNetwork(t)
+	n.coordinator()
+	shop, mill := n.pair(nil, manual)
+	both := []*party{shop, mill}
+	stock(shop, mill, 2)
+	a := agreeSince(shop, mill, time.Now().Add(-28*day), 60, `"item":"widget"`)
+	mill.stop()
+	mill = n.sidecar("vendor", "mill")
+	both[1] = mill
+	mill.expectDeclined(startingAt(a.ValidFrom, `"item":"widget"`), "dated back over an earlier one")
+	mill.expectDeclined(startingAt(time.Now().Add(80*day), `"item":"widget"`), "would leave a gap")
+	mill.expectDeclined(startingAt(time.Now().Add(80*day), `"item":"part 1","valid_days":1`), "shorter than the wait")
+
+	// One that is ended before it begins leaves no trace.
+	next := agreeAll(both, mill.openWith(startingAt(time.Now().Add(10*day), `"item":"widget"`)))
+	if got := shop.account(a.ID); got.Successor != next || !got.EndsAt.Before(a.ValidUntil) {
+		t.Fatalf("got %+v", got.Deal)
+	}
+	endTogether(shop, mill, next)
+	for _, p := range both {
+		if got := p.account(a.ID); got.Successor != "" || !got.EndsAt.Equal(a.ValidUntil) {
+			t.Errorf("got %+v", got.Deal)
+		}
+	}
+	if now := shop.awaitStatus(shop.open("widget"), protocol.StatusAgreed).Agreement; now.ValidFrom.After(time.Now()) {
+		t.Errorf("the next begins at %v", now.ValidFrom)
+	}
+	shop.expect(200, "PUT /v1/items/widget", with(buyerSheet, `"max_shipment":100`))
+	expectAll(t, shop.awaitStatus(shop.open("widget"), protocol.StatusNoSaving).Reason, "end it together")
+}
+
+func TestALineThatARenewalDropsCannotEndTheRunningCalendar(t *testing.T) {
+	t.Parallel()
+	n := newNetwork(t)
+	n.coordinator()
+	shop, mill := n.pair(nil, nil)
+	both := []*party{shop, mill}
+	stock(shop, mill, 5)
+	shop.expect(200, "PUT /v1/partners/mill", `{"delivery_cost":60}`)
+	id := agreeAll(both, shop.openWith(`{"items":["part 1","part 2","part 3","part 4"],"valid_days":85}`))
+	mill.expect(204, "DELETE /v1/items/part%204", "")
+	agreeAll(both, mill.openWith(startingAt(shop.account(id).EndsAt, `"items":["part 1","part 2","part 3"]`)))
+	stock(shop, mill, 5)
+	mill.expectDeclined(`{"item":"part 4"}`, "replaced together")
+	expectStanding(t, both, "", id, id, id, id)
 }

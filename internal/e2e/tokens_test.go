@@ -102,8 +102,8 @@ func TestEachOfManyMovesHasItsOwnResult(t *testing.T) {
 			t.Fatalf("got %s", got)
 		}
 		mill.awaitStatus(ids[0], protocol.StatusAgreed)
-		if got := mill.awaitStatus(ids[1], protocol.StatusAgreed); math.Abs(*got.Gain()-0.8*got.Saving) > 0.011 {
-			t.Errorf("a share of 0.8 of %v gives %v", got.Saving, *got.Gain())
+		if got := mill.awaitStatus(ids[1], protocol.StatusAgreed); math.Abs(*got.Gain()-*got.Saving*0.8) > 0.011 {
+			t.Errorf("a share of 0.8 of %v gives %v", *got.Saving, *got.Gain())
 		}
 		expectAll(t, shop.awaitStatus(ids[2], protocol.StatusRejected).Reason, "no room")
 	}

@@ -1,8 +1,10 @@
 package settlement
 
 import (
+	"cmp"
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/jointlot/jointlot/internal/report/number"
 	"github.com/jointlot/jointlot/protocol"
@@ -78,8 +80,9 @@ func (b *Books) line(t *Terms, p Period) (line protocol.StatementLine, v verdict
 	}
 	line = protocol.StatementLine{Item: t.Item, From: p.From, To: p.To, Reason: noDeliveries}
 	var shipments []Delivery
+	since := max(cmp.Or(t.Since, t.Began), t.Began-Hindsight)
 	for _, d := range b.Deliveries(t.Item) {
-		if d.Day < t.Began || d.Day > p.To {
+		if d.Day < since || d.Day > p.To {
 			continue
 		}
 		if d.Units > 0 {
@@ -96,6 +99,15 @@ func (b *Books) line(t *Terms, p Period) (line protocol.StatementLine, v verdict
 	}
 	// A period with returns alone gives back what the last delivery earned.
 	v = t.judge(shipments, max(line.Deliveries, 1))
+	if isCut := p.From <= t.Began || p.To == t.Until-1; isCut && !v.kept { // or a partner could cut it at will
+		older, _ := slices.BinarySearchFunc(shipments, shipments[len(shipments)-1].Day-Hindsight+1,
+			func(d Delivery, day protocol.Day) int {
+				return cmp.Compare(d.Day, day)
+			})
+		if count := len(shipments) - older; count > line.Deliveries && t.judge(shipments, count).kept {
+			v.kept, v.reason = true, ""
+		}
+	}
 	if line.Kept, line.Reason = v.kept, v.reason; line.Deliveries > 0 {
 		line.MeanDelivery, line.MeanDays = v.size, v.meanDays
 	}

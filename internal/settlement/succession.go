@@ -43,6 +43,17 @@ func Succeed(deals []*Deal) {
 			deal.EndOn(firstEnd)
 		}
 	}
+	last := map[track]*Terms{}
+	for _, deal := range deals {
+		for i := range deal.Lines {
+			line := &deal.Lines[i]
+			key := track{deal.Buyer, deal.Vendor, line.Item}
+			if before := last[key]; before != nil && before.Until == line.Began && line.Continues(before.Size) {
+				line.Since = cmp.Or(before.Since, before.Began)
+			}
+			last[key] = line
+		}
+	}
 }
 
 // Span returns the days on which some line holds.

@@ -3,6 +3,7 @@ package settlement
 
 import (
 	"cmp"
+	"math"
 	"time"
 
 	"github.com/jointlot/jointlot/protocol"
@@ -24,7 +25,15 @@ type Terms struct {
 	OnCalendar         bool
 	// The line holds from Began up to, and without, Until. Unsettled is the first day that is still to be paid for.
 	Began, Until, Unsettled protocol.Day
+	// Since, unless zero, is an earlier day from which other agreements have had the same size.
+	Since protocol.Day
 }
+
+// Hindsight is over how many days a line is judged whose period is cut short by its start or its end.
+const Hindsight = 91
+
+// Continues reports whether the line asks nothing new of a buyer who had agreed to a size.
+func (t *Terms) Continues(size float64) bool { return math.Abs(size-t.Size) <= t.Tolerance/2*t.Size }
 
 // days returns the days that a shipment of a size lasts.
 func (t *Terms) days(size float64) float64 { return size / t.Demand * solver.DaysPerYear }

@@ -35,17 +35,24 @@ func NewBooks(agreements []Exported, delivered *sales.Deliveries) (*Books, error
 		if seen[deal.Digest()] {
 			return nil, e.Place.Errorf("repeats the agreement %s", e.ID)
 		}
+		isVoid := false
 		for item, note := range e.Noted {
 			if note.OwnItem != "" {
 				b.ownCodes[item] = note.OwnItem
 			}
 			if end, err := time.Parse(time.RFC3339Nano, note.EndsAt); err == nil {
 				deal.EndOn(protocol.DayOf(end))
+				isVoid = !end.After(deal.ValidFrom)
 			} else if note.EndsAt != "" {
 				return nil, e.Place.Errorf("ends_at must be a time such as 2027-03-31T00:00:00Z")
 			}
 		}
-		b.deals, noted[deal], seen[deal.Digest()] = append(b.deals, deal), e, true
+		if noted[deal], seen[deal.Digest()] = e, true; !isVoid {
+			b.deals = append(b.deals, deal)
+		}
+	}
+	if len(b.deals) == 0 {
+		return nil, agreements[0].Place.Errorf("was ended before it began")
 	}
 	settlement.Succeed(b.deals)
 	for _, deal := range b.deals {

@@ -2,6 +2,7 @@ package sidecar
 
 import (
 	"cmp"
+	"math"
 	"slices"
 	"time"
 
@@ -9,6 +10,7 @@ import (
 
 	"github.com/jointlot/jointlot/internal/settlement"
 	"github.com/jointlot/jointlot/protocol"
+	"github.com/jointlot/jointlot/solver"
 )
 
 // books are an agreement's lines, with this party's deliveries and how far they have been settled.
@@ -32,9 +34,11 @@ func (s *sidecar) booksOf(tx *bolt.Tx, record *caseRecord) (*books, error) {
 	}
 	b.Lines, b.Currency = settlement.TermsOf(&b.agreement), settlement.CurrencyOf(&b.agreement)
 	delivered, rank := map[string][]settlement.Delivery{}, rankOf(&record.Case.View)
+	earlier := map[string]*caseRecord{}
 	for i := range b.Lines {
 		line := &b.Lines[i]
 		line.Until = protocol.DayOf(record.endBefore(s.successorOn(tx, record, line.Item)))
+		line.Since = s.unchangedSince(tx, record, line, earlier)
 		// An agreement that was approved late begins before the days that the one before it has been paid for.
 		for held := range trackOf(tx, line.Item, partner).before(rank + "\x00") {
 			if line.Unsettled = max(line.Unsettled, held.Unsettled); held.Unsettled > 0 {
@@ -50,9 +54,38 @@ func (s *sidecar) booksOf(tx *bolt.Tx, record *caseRecord) (*books, error) {
 	return b, nil
 }
 
+// unchangedSince returns the day from which a line's size has been agreed without a break, as far back as that matters.
+func (s *sidecar) unchangedSince(
+	tx *bolt.Tx, record *caseRecord, line *settlement.Terms, seen map[string]*caseRecord,
+) protocol.Day {
+	since := line.Began
+	for held := range trackOf(tx, line.Item, s.partnerOf(record)).before(rankOf(&record.Case.View)) {
+		if seen[held.Agreement] == nil {
+			seen[held.Agreement], _ = agreed(tx, held.Agreement) // what cannot be read is a break
+		}
+		earlier := seen[held.Agreement]
+		if earlier == nil || line.Began-since > settlement.Hindsight ||
+			protocol.DayOf(earlier.endBefore(s.successorOn(tx, earlier, line.Item))) < since {
+			break
+		}
+		if terms, err := s.termsFor(tx, earlier, line.Item); err != nil || !line.Continues(terms.ShipmentSize) {
+			break
+		}
+		since = protocol.DayOf(earlier.agreement().ValidFrom)
+	}
+	return since
+}
+
 // firstUnsettled reports false if no day is left.
 func (b *books) firstUnsettled() (settlement.Period, bool) {
-	return settlement.PeriodFrom(b.Lines, max(b.state.From, b.Lines[0].Began), b.months)
+	from := max(b.state.From, b.Lines[0].Began)
+	p, isLeft := settlement.PeriodFrom(b.Lines, from, b.months)
+	if !isLeft && !b.state.Closed && slices.ContainsFunc(b.Lines, func(line settlement.Terms) bool {
+		return line.Unsettled < line.Until // it waited for a period that will not come
+	}) {
+		return settlement.Period{From: from, To: from}, true
+	}
+	return p, isLeft
 }
 
 // running returns the period that has today, if there is one.
@@ -70,11 +103,12 @@ func (b *books) running() (settlement.Period, bool) {
 func (b *books) whyNotReady(p settlement.Period) string {
 	isVouchedFor := b.known.Through >= p.To
 	switch first := p.To + 1 + protocol.Day(b.grace); {
+	case p.From > b.Span().To: // its days have been vouched for
 	case protocol.DayOf(time.Now()) < first:
 		return "it is signed from " + first.String() + " on"
 	case b.known.First == 0:
 		return "no deliveries have been given"
-	case b.known.First > p.To:
+	case b.known.First > min(p.From+b.longestWait(), p.To):
 		return "the deliveries given begin on " + b.known.First.String() + "; give the earlier ones, or say from " +
 			"which day they are complete"
 	case !isVouchedFor && (b.known.Last < p.To || !b.hasDeliveriesFrom(p.From)):
@@ -82,6 +116,16 @@ func (b *books) whyNotReady(p settlement.Period) string {
 			"which day they are complete"
 	}
 	return ""
+}
+
+// longestWait is how many days may pass before the first delivery of any line.
+func (b *books) longestWait() protocol.Day {
+	const leeway = 1.25
+	wait := float64(solver.DaysPerYear)
+	for _, line := range b.Lines {
+		wait = min(wait, leeway*line.AgreedDays()*max(line.BaselineSize/line.Size, 1))
+	}
+	return protocol.Day(math.Ceil(wait))
 }
 
 func (b *books) hasDeliveriesFrom(from protocol.Day) bool {

@@ -77,6 +77,11 @@ func (s *sidecar) wouldEndCalendar(tx *bolt.Tx, c *agent.Case) (bool, error) {
 		c.View.ValidFrom().Before(standing.ownEnd()) {
 		return true, nil
 	}
+	for holder := range s.holdersAt(tx, &c.View, []string{c.View.Item}) { // also once its renewal is signed
+		if holder.HasCalendar {
+			return true, nil
+		}
+	}
 	open, err := s.openContractsWith(tx, partner)
 	return slices.ContainsFunc(open, func(contract openContract) bool {
 		return contract.onCalendar && contract.mayHave(c.View.Item) && beganBefore(&contract.Case, c)

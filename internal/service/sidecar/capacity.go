@@ -3,6 +3,7 @@ package sidecar
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"iter"
 	"maps"
@@ -158,7 +159,14 @@ func (d standingDemand) of(item, except string) (found []*pledge) {
 
 // awaitLedger has the signatures that waited for the whole ledger given once it has been read.
 func (s *sidecar) awaitLedger(ctx context.Context) {
-	for s.agent.Health().CatchingUp {
+	const patience = 10 * time.Second
+	for hopeful := time.Now(); s.agent.Health().CatchingUp; {
+		if _, refused := errors.AsType[*protocol.Refusal](s.agent.Health().SyncError); !refused {
+			hopeful = time.Now()
+		}
+		if withheld := time.Since(hopeful) > patience; s.ledgerWithheld.Swap(withheld) != withheld {
+			queue.Wake(s.changed)
+		}
 		if !queue.Pause(ctx, 20*time.Millisecond, nil) {
 			return
 		}

@@ -28,7 +28,7 @@ type Negotiation struct {
 	OpenedAt time.Time       `json:"opened_at"`
 	Rules    protocol.Rules  `json:"rules"`
 	Demand   float64         `json:"demand,omitempty" doc:"The yearly demand that the buyer named."`
-	Saving   float64         `json:"saving,omitempty" doc:"The yearly saving that the coordinator found."`
+	Saving   *float64        `json:"saving,omitempty" doc:"The yearly saving that the coordinator found."`
 
 	Round           *int          `json:"round,omitempty" doc:"The last round. The coordinator's proposal is round 0."`
 	ShipmentSize    float64       `json:"shipment_size,omitempty" doc:"Agreed, or the best on offer for this party."`
@@ -112,8 +112,11 @@ func (s *sidecar) describe(tx *bolt.Tx, record *caseRecord) (Negotiation, error)
 		ID: view.ID, Item: view.Item, Buyer: view.Buyer, Vendor: view.Vendor, OpenedBy: view.OpenedBy,
 		OpenedAt: view.OpenedAt,
 		Status:   s.statusOf(&record.Case), Turn: view.Turn, Rules: view.Rules,
-		Demand: view.Demand, Saving: view.Saving, Agreement: record.agreement(), Contract: view.IsContract(),
+		Demand: view.Demand, Agreement: record.agreement(), Contract: view.IsContract(),
 		ValidFrom: view.ValidFrom(), ValidUntil: view.End(), Decisions: record.Case.Decisions,
+	}
+	if view.Saving != 0 || view.Rules.Mode == protocol.Mediated && len(view.Rounds) > 0 { // 0, on a standing agreement
+		n.Saving = new(view.Saving)
 	}
 	if c := &record.Case; isLeaving(c) && !c.Ended() {
 		n.Pending = protocol.TypeWithdraw

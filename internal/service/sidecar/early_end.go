@@ -1,6 +1,8 @@
 package sidecar
 
 import (
+	"errors"
+	"strings"
 	"time"
 
 	"github.com/danielgtaylor/huma/v2"
@@ -46,7 +48,7 @@ func (s *sidecar) signEnd(tx *bolt.Tx, record *caseRecord, at time.Time, by stri
 		return nil
 	case at.IsZero():
 		at = now.UTC().Truncate(time.Second)
-	case asked != nil && at.Equal(asked.EndsAt):
+	case asked != nil && at.Equal(asked.EndsAt) && now.Sub(at) < endAnswerTime:
 	case at.Before(protocol.DayOf(now).Start()):
 		return huma.Error422UnprocessableEntity("the end must not be before today")
 	case !at.Before(record.end()):
@@ -69,7 +71,39 @@ func (s *sidecar) refuseEnd(tx *bolt.Tx, record *caseRecord, by string) error {
 // endEarly carries out what both have signed.
 func (s *sidecar) endEarly(tx *bolt.Tx, record *caseRecord, at time.Time) error {
 	s.reviewOpenOn(tx, record)
-	return s.changeEnd(tx, record, func() error { record.EndsAt = at; return nil })
+	err := s.changeEnd(tx, record, func() error { record.EndsAt = at; return nil })
+	if !at.After(record.agreement().ValidFrom) {
+		err = errors.Join(err, s.leaveTimeline(tx, record))
+	}
+	return err
+}
+
+// endAnswerTime is how long after its time an end can still be agreed to. Later it would take back too many days.
+const endAnswerTime = 7 * day
+
+// retractStaleEnds takes back this party's signature before a partner can use it late.
+func (s *sidecar) retractStaleEnds() error {
+	var stale []string
+	err := s.db.View(func(tx *bolt.Tx) error {
+		return scanPrefix(s, tx, openMemos, "", func(key string, _ bool) error {
+			id, topic, _ := strings.Cut(key, "\x00")
+			if topic != protocol.EndTopic {
+				return nil
+			}
+			m, _, err := memos.Get(tx, key)
+			if m.Own != nil && time.Since(m.Own.EndsAt) > endAnswerTime {
+				stale = append(stale, id)
+			}
+			return err
+		})
+	})
+	return errors.Join(err, s.inBatches(stale, func(tx *bolt.Tx, id string) error {
+		record, err := agreed(tx, id)
+		if err != nil {
+			return err
+		}
+		return s.enter(tx, record, protocol.EndTopic, nil, "")
+	}))
 }
 
 func errEndSigned(record *caseRecord) error {

@@ -46,7 +46,7 @@ func (s *sidecar) exchangeMemos(ctx context.Context) {
 		err := p.fetch(ctx)
 		if all := !time.Now().Before(resendAt); err == nil {
 			if err = p.send(ctx, all); err == nil && all {
-				resendAt = time.Now().Add(resendInterval)
+				resendAt, err = time.Now().Add(resendInterval), s.retractStaleEnds()
 			}
 		}
 		if s.memoProblem.Store(&err); err != nil && ctx.Err() == nil {

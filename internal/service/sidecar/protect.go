@@ -110,25 +110,32 @@ func (s *sidecar) whyNotThen(tx *bolt.Tx, view *protocol.View, items []string) s
 	if start.Sub(view.OpenedAt) > MostNoticeDays*day {
 		return fmt.Sprintf("it signs nothing that begins more than %d days ahead", MostNoticeDays)
 	}
-	if !start.Before(view.OpenedAt) {
+	if start.Equal(view.OpenedAt) {
 		return ""
 	}
-	for _, item := range items { // those days may have been paid for
-		if next := trackOf(tx, item, partner).next(rankOf(view)); next != nil && !next.Start.Equal(start) {
-			return "an agreement cannot be dated back over an earlier one"
-		}
+	const overEarlier = "an agreement cannot be dated back over an earlier one" // whose days have earned a rebate
+	isBack, follows := start.Before(view.OpenedAt), false
+	if isBack && slices.ContainsFunc(items, func(item string) bool {
+		return trackOf(tx, item, partner).next(rankOf(view)) != nil
+	}) {
+		return overEarlier
 	}
-	follows := false
 	for record := range s.previousOn(tx, view, items) {
 		end := record.ownEnd()
-		if end.After(start) && !record.Case.View.ValidFrom().Equal(start) ||
-			end.After(start) && hasSettled(tx, record) {
-			return "an agreement cannot be dated back over an earlier one"
+		if isBack && end.After(start) {
+			return overEarlier
+			// nothing could fill the gap
+		} else if end.Before(start) && end.After(view.OpenedAt) && record.EndsAt.IsZero() {
+			return "it would leave a gap after the agreement that ends at " + end.Format(time.RFC3339)
 		}
 		follows = follows || end.Equal(start) || record.Case.View.ValidFrom().Equal(start)
 	}
-	if !s.Policy.Manual && view.OpenedBy != s.role && (!follows || view.OpenedAt.Sub(start) > renewalGrace) {
+	switch wait := start.Sub(view.OpenedAt); {
+	case s.Policy.Manual || view.OpenedBy == s.role:
+	case isBack && (!follows || -wait > renewalGrace):
 		return "only a person may sign an agreement that is dated back, with --approval manual"
+	case !follows && wait > view.End().Sub(start): // it would block the days before it for little
+		return "only a person may sign an agreement that is shorter than the wait for it, with --approval manual"
 	}
 	return ""
 }
@@ -159,7 +166,7 @@ func (s *sidecar) whyNotByItself(tx *bolt.Tx, record *caseRecord) (string, error
 func (s *sidecar) maySign(c agent.Case, unsaved iter.Seq[*agent.Case]) (string, error) {
 	reason, err := s.checkCapacity(c, unsaved)
 	if reason == "" && err == nil && !s.caughtUp.Load() &&
-		(!s.Policy.Manual || s.role == protocol.Vendor && len(s.partners.Cards()) > 1) {
+		(!s.Policy.Manual && !s.ledgerWithheld.Load() || s.role == protocol.Vendor && len(s.partners.Cards()) > 1) {
 		err = agent.ErrNotYet
 	}
 	return reason, err

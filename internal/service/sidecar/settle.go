@@ -26,6 +26,8 @@ type openPeriod struct {
 	// Warned are the lines that have drifted in the period from WarnedIn.
 	Warned   []string     `json:"warned,omitempty"`
 	WarnedIn protocol.Day `json:"warned_in,omitzero"`
+	// Closed is set once a statement from after its end has paid the lines that waited.
+	Closed bool `json:"closed,omitempty"`
 	// Done is set once no day is left to settle.
 	Done bool `json:"done,omitempty"`
 }
@@ -46,11 +48,6 @@ func (s *sidecar) markForSettling(tx *bolt.Tx, record *caseRecord) error {
 		tx.OnCommit(func() { s.unsettled.add(key, 1); queue.Wake(s.chores) })
 	}
 	return nil
-}
-
-func hasSettled(tx *bolt.Tx, record *caseRecord) bool {
-	first, _, _ := memos.Get(tx, memoKey(record.Case.View.ID, protocol.DayOf(record.agreement().ValidFrom).String()))
-	return first.Sealed
 }
 
 // settle looks at the agreements that are marked, and at all of them once a day and after new deliveries.
@@ -97,7 +94,12 @@ func (s *sidecar) settleOne(tx *bolt.Tx, key string) error {
 		return err
 	}
 	period, isLeft := b.firstUnsettled()
-	if !isLeft {
+	if b.state.Done && isLeft { // it has been given days back
+		b.state.Done = false
+		if err := unpaid.Put(tx, key, b.state); err != nil {
+			return err
+		}
+	} else if !isLeft {
 		b.state.Done = true
 		return errors.Join(unpaid.Put(tx, key, b.state), s.retractStatement(tx, record, period.From))
 	}
@@ -156,6 +158,7 @@ func (s *sidecar) bookStatement(tx *bolt.Tx, record *caseRecord, m *memoRecord) 
 	}
 	statement, rank := content.Statement, rankOf(&record.Case.View)
 	state.From, state.Settled = max(state.From, statement.To+1), state.Settled+statement.Total
+	state.Closed = statement.From >= protocol.DayOf(record.end())
 	for _, line := range statement.Lines {
 		at := trackOf(tx, line.Item, s.partnerOf(record)).prefix + rank
 		if held, found, _ := timeline.Get(tx, at); found && line.To >= held.Unsettled && line.To > 0 {

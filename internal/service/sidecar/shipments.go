@@ -144,7 +144,7 @@ func (s *sidecar) storeDeliveries(tx *bolt.Tx, d *sales.Deliveries, in Intake) (
 	}
 	if len(late) > 0 {
 		r.Notices = append(r.Notices, "warning: this changes days of "+read.Abridge(late)+" that are settled, "+
-			"and a signed statement stays as it is; book the difference in the running period")
+			"and a signed statement stays; both parties can add the difference to a delivery in the running period")
 	}
 	tx.OnCommit(func() { s.settledOn.Store(0); queue.Wake(s.chores) })
 	return r, errors.Join(err, store.Mark(tx, store.Trade))

@@ -97,6 +97,8 @@ type sidecar struct {
 	pledges pledges
 	// caughtUp is set once the ledger has been read to its end, and so all agreements are known.
 	caughtUp atomic.Bool
+	// ledgerWithheld is set while the coordinator keeps refusing that, as the first release does on an old NATS.
+	ledgerWithheld atomic.Bool
 
 	metUnreadable atomic.Bool
 	// sharedItemsFrom is the item with which the next search for shared ones begins.

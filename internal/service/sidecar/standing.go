@@ -37,13 +37,13 @@ func (s *sidecar) fileAgreement(tx *bolt.Tx, record *caseRecord) error {
 		switch rival := rivals.find(item); {
 		case rival == nil:
 		case rankOf(&rival.Case.View) > rankOf(&record.Case.View):
-			err = errors.Join(err, record.loseLine(tx, item, rival))
+			err = errors.Join(err, record.loseLine(tx, item, rival.Case.View.ID))
 			continue
 		default:
 			if rival.SupersededBy == "" && record.Supersedes == "" {
 				record.Supersedes = rival.Case.View.ID
 			}
-			err = errors.Join(err, rival.loseLine(tx, item, record))
+			err = errors.Join(err, rival.loseLine(tx, item, id))
 		}
 		if err := newest.Put(tx, pairKey(item, partner), id); err != nil {
 			return err
@@ -80,14 +80,14 @@ func (s *sidecar) pairOf(view *protocol.View) string {
 }
 
 // loseLine ends an agreement with its last line, or with its first if the lines share a calendar.
-func (r *caseRecord) loseLine(tx *bolt.Tx, item string, later *caseRecord) (err error) {
+func (r *caseRecord) loseLine(tx *bolt.Tx, item, later string) (err error) {
 	lines := r.agreement().LineCount
 	if lines > 0 && !r.HasCalendar {
 		r.LinesLost++
-		err = lostLines.Put(tx, pairKey(item, r.Case.View.ID), later.Case.View.ID)
+		err = lostLines.Put(tx, pairKey(item, r.Case.View.ID), later)
 	}
 	if r.SupersededBy == "" && (r.HasCalendar || r.LinesLost == lines) {
-		r.SupersededBy = later.Case.View.ID
+		r.SupersededBy = later
 	}
 	return err
 }

@@ -160,6 +160,42 @@ func (s *sidecar) enterTimeline(tx *bolt.Tx, record *caseRecord) error {
 	return errors.Join(err, s.findSuccessor(tx, record))
 }
 
+// leaveTimeline takes out an agreement that was ended before it began, and gives those before it their days back.
+func (s *sidecar) leaveTimeline(tx *bolt.Tx, record *caseRecord) error {
+	items, err := s.itemsOf(tx, record)
+	rank, partner, earlier := rankOf(&record.Case.View), s.partnerOf(record), map[string]bool{}
+	for _, item := range slices.Sorted(slices.Values(items)) {
+		t := trackOf(tx, item, partner)
+		err = errors.Join(err, timeline.Delete(tx, t.prefix+rank))
+		earlier[t.previous(rank)], earlier[t.previous(timeKey(record.Case.View.ValidFrom()))] = true, true
+		if last := t.previous("\xff"); last == "" {
+			err = errors.Join(err, newest.Delete(tx, pairKey(item, partner)))
+		} else {
+			err = errors.Join(err, newest.Put(tx, pairKey(item, partner), last))
+		}
+	}
+	for id := range earlier {
+		if other, found, _ := cases.Get(tx, id); found { // what cannot be read stays as it is
+			err = errors.Join(err, s.excuse(s.changeEnd(tx, &other,
+				func() error { return s.recountLines(tx, &other) })))
+		}
+	}
+	return err
+}
+
+// recountLines works out afresh which of an agreement's lines have a successor.
+func (s *sidecar) recountLines(tx *bolt.Tx, record *caseRecord) error {
+	items, err := s.itemsOf(tx, record)
+	record.LinesLost, record.SupersededBy, record.Successor = 0, "", nil
+	for _, item := range slices.Sorted(slices.Values(items)) {
+		err = errors.Join(err, lostLines.Delete(tx, pairKey(item, record.Case.View.ID)))
+		if next := trackOf(tx, item, s.partnerOf(record)).next(rankOf(&record.Case.View)); next != nil {
+			err = errors.Join(err, record.loseLine(tx, item, next.ID))
+		}
+	}
+	return errors.Join(err, s.findSuccessor(tx, record))
+}
+
 // findSuccessor takes the first to begin for a calendar, and otherwise the last, once every line has one.
 func (s *sidecar) findSuccessor(tx *bolt.Tx, record *caseRecord) error {
 	if record.SupersededBy == "" {
