@@ -3,6 +3,7 @@
 package e2e
 
 import (
+	"crypto/rand"
 	"strings"
 	"testing"
 	"time"
@@ -127,13 +128,16 @@ func (r release) testTermsOfTrade(t *testing.T) {
 	shop, mill := n.pair(open, open)
 	try := func(p *party, sheet, terms string, want protocol.Status, reason string) {
 		t.Helper()
-		p.expect(200, "PUT /v1/items/widget", "{"+terms+","+sheet[1:])
-		end := shop.awaitStatus(shop.open("widget"), want)
-		if expectAll(t, end.Reason, reason); end.Agreement != nil && end.Agreement.Version != protocol.Version {
-			t.Errorf("with %s, an older partner signed %+v", terms, end.Agreement)
+		item := rand.Text() // on which nothing stands
+		shop.expect(200, "PUT /v1/items/"+item, buyerSheet)
+		mill.expect(200, "PUT /v1/items/"+item, vendorSheet)
+		p.expect(200, "PUT /v1/items/"+item, "{"+terms+","+sheet[1:])
+		for _, follower := range []*party{shop, mill} { // the second time, an agreement may stand
+			end := follower.awaitStatus(shop.open(item), want)
+			if expectAll(t, end.Reason, reason); end.Agreement != nil && end.Agreement.Version != protocol.Version {
+				t.Errorf("with %s, an older partner signed %+v", terms, end.Agreement)
+			}
 		}
-		mill.awaitStatus(shop.open("widget"), want) // it still follows the ledger
-		p.expect(200, "PUT /v1/items/widget", sheet)
 	}
 	const prices = `"price_breaks":[{"from":0,"price":10},{"from":900,"price":9.99}]`
 

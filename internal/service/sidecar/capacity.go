@@ -11,6 +11,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/nats-io/nats.go"
 	bolt "go.etcd.io/bbolt"
 
 	"github.com/jointlot/jointlot/agent"
@@ -161,7 +162,8 @@ func (d standingDemand) of(item, except string) (found []*pledge) {
 func (s *sidecar) awaitLedger(ctx context.Context) {
 	const patience = 10 * time.Second
 	for hopeful := time.Now(); s.agent.Health().CatchingUp; {
-		if _, refused := errors.AsType[*protocol.Refusal](s.agent.Health().SyncError); !refused {
+		if err := s.agent.Health().SyncError; err == nil || errors.Is(err, nats.ErrNoResponders) ||
+			s.conn.Problem() != nil {
 			hopeful = time.Now()
 		}
 		if withheld := time.Since(hopeful) > patience; s.ledgerWithheld.Swap(withheld) != withheld {

@@ -97,7 +97,7 @@ type sidecar struct {
 	pledges pledges
 	// caughtUp is set once the ledger has been read to its end, and so all agreements are known.
 	caughtUp atomic.Bool
-	// ledgerWithheld is set while the coordinator keeps refusing that, as the first release does on an old NATS.
+	// ledgerWithheld is set while a coordinator keeps failing at that, as the first release does on an old NATS.
 	ledgerWithheld atomic.Bool
 
 	metUnreadable atomic.Bool
