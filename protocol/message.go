@@ -96,8 +96,10 @@ func (r Rules) Validate(now time.Time) error {
 		return fmt.Errorf("an agreement must be valid for 1 to %d days, not %d", MaxValidDays, r.ValidDays)
 	case r.Deadline.IsZero() || r.Deadline.Sub(now) > MaxDuration:
 		return errors.New("the deadline must be set, and at most 30 days away")
-	case !r.ValidFrom.IsZero() && (r.ValidFrom.Sub(now).Abs() > MaxStartOffset || r.ValidFrom.Nanosecond()%1e6 != 0):
-		return errors.New("the start must be within 366 days of today, and in whole milliseconds")
+	case !r.ValidFrom.IsZero() && r.ValidFrom.Sub(now).Abs() > MaxStartOffset:
+		return errors.New("the start must be within 366 days of now")
+	case r.ValidFrom.Nanosecond()%1e6 != 0:
+		return errors.New("the start must be in whole milliseconds")
 	}
 	if _, err := r.Deadline.MarshalText(); err != nil || r.Deadline.UTC().Year() < 0 {
 		return errors.New("the deadline must be a time in RFC 3339, with an offset of less than 24 hours")

@@ -66,6 +66,9 @@ func newEnd(client *clientFlags) *cobra.Command {
 	layout := oneAtATime("Agreement", dealColumns(), (*sidecar.Deal).Text)
 	addQuery(command, client, layout, func(c *sidecar.Client, args []string) ([]sidecar.Deal, error) {
 		deal, err := c.End(command.Context(), args[0], end, *decline)
+		if *decline && err == nil {
+			notify(command, []string{"no request to end it stands now"})
+		}
 		return []sidecar.Deal{deal}, err
 	})
 	return command

@@ -51,7 +51,7 @@ func newOpen(client *clientFlags) *cobra.Command {
   jointlot negotiations open --contract hinges castors --dir net/shop`
 	command.Args = func(_ *cobra.Command, items []string) error {
 		if !opening.Contract && len(items) != 1 {
-			return errors.New("name one item, or give --contract")
+			return errors.New("name one item; with --contract, several make one contract")
 		}
 		return nil
 	}

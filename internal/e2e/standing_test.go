@@ -142,6 +142,8 @@ func TestBothPartiesEndAnAgreementEarly(t *testing.T) {
 	testnet.Eventually(t, "the buyer sees that it is declined",
 		func() bool { return shop.account(id).EndRequest == nil })
 
+	shop.await("has declined to end")
+
 	at := time.Now().UTC().AddDate(0, 0, 40).Format(time.DateOnly)
 	coordinator.kill()
 	n.mustRun(end("shop", "--at", at)...)

@@ -56,10 +56,10 @@ func statementColumns() []Column[settlement.Row] {
 func statementList(rows []settlement.Row) list[settlement.Row] {
 	type row = settlement.Row
 	var (
-		l       list[row]
-		totals  sums
-		refused [][]string
-		kept    int
+		l          list[row]
+		totals     sums
+		refused    [][]string
+		kept, idle int
 	)
 	first, shown := &rows[0], "item own_item units deliveries mean_delivery mean_days kept rebate"
 	from, to, agreements := first.PeriodFrom, first.PeriodTo, map[string]bool{}
@@ -69,6 +69,9 @@ func statementList(rows []settlement.Row) list[settlement.Row] {
 			kept++
 		} else {
 			refused = append(refused, []string{r.Item, r.Reason})
+		}
+		if r.To == 0 {
+			idle++
 		}
 	}
 	if l.subtitle = "Agreement " + first.Agreement + "."; len(agreements) > 1 {
@@ -80,6 +83,10 @@ func statementList(rows []settlement.Row) list[settlement.Row] {
 	verdict.Text = func(r *row) string { return map[bool]string{true: "yes", false: "no"}[r.Kept] }
 	l.lead = []string{fmt.Sprintf("From %s to %s, the deal was kept on %s of %s.", from, to,
 		number.Fixed(float64(kept), 0), number.Plural(len(rows), "line")), "This statement is not settled."}
+	if judged := len(rows) - idle; idle > 0 {
+		l.lead[0] = fmt.Sprintf("From %s to %s, the deal was kept on %d of the %s that could be judged.", from, to,
+			kept, number.Plural(judged, "line"))
+	}
 	if first.BuyerSignature != nil {
 		l.lead[1] = first.Buyer + " and " + first.Vendor + " have both signed this statement."
 	}

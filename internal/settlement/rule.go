@@ -18,6 +18,12 @@ type Delivery struct {
 	Units float64      `json:"units"`
 }
 
+// reverses reports whether a return is more likely the correction of a delivery that was booked wrongly.
+func (d Delivery) reverses(booked Delivery) bool {
+	const withinDays = 14
+	return d.Day-booked.Day <= withinDays && -d.Units >= booked.Units/2
+}
+
 // InOrder returns the days that have units.
 func InOrder(units map[protocol.Day]float64) (deliveries []Delivery) {
 	for _, day := range slices.Sorted(maps.Keys(units)) {

@@ -22,6 +22,7 @@ type Books struct {
 // Drift is a line that would earn nothing as things stand, or is close to that.
 type Drift struct {
 	Item    string `json:"item"`
+	OwnItem string `json:"own_item,omitempty"`
 	Kept    bool   `json:"kept" doc:"True if it is still within its tolerance."`
 	Warning string `json:"warning"`
 }
@@ -29,7 +30,7 @@ type Drift struct {
 const (
 	noDeliveries = "nothing was delivered"
 	notHeld      = "the agreement does not hold for it in this period"
-	waits        = "its one delivery so far shows too little, so it is judged with the next period"
+	waits        = "its one delivery so far shows too little, so it is judged and paid with the next period"
 )
 
 // Statement returns that of any period by itself.
@@ -88,9 +89,14 @@ func (b *Books) line(t *Terms, p Period) (line protocol.StatementLine, v verdict
 		if d.Units > 0 {
 			shipments = append(shipments, d)
 		}
-		if d.Day >= p.From {
-			if line.Units += d.Units; d.Units > 0 {
-				line.Deliveries++
+		if d.Day < p.From {
+			continue
+		}
+		if line.Units += d.Units; d.Units > 0 {
+			line.Deliveries++
+		} else if last := len(shipments) - 1; line.Deliveries > 0 && d.reverses(shipments[last]) {
+			if shipments[last].Units += d.Units; Round(shipments[last].Units) <= 0 {
+				shipments, line.Deliveries = shipments[:last], line.Deliveries-1
 			}
 		}
 	}
@@ -99,7 +105,8 @@ func (b *Books) line(t *Terms, p Period) (line protocol.StatementLine, v verdict
 	}
 	// A period with returns alone gives back what the last delivery earned.
 	v = t.judge(shipments, max(line.Deliveries, 1))
-	if isCut := p.From <= t.Began || p.To == t.Until-1; isCut && !v.kept { // or a partner could cut it at will
+	isCut := p.From <= t.Began && since < t.Began || p.To == t.Until-1 && t.Until < t.signedUntil
+	if isCut && !v.kept { // or a partner could cut it at will
 		older, _ := slices.BinarySearchFunc(shipments, shipments[len(shipments)-1].Day-Hindsight+1,
 			func(d Delivery, day protocol.Day) int {
 				return cmp.Compare(d.Day, day)
@@ -144,7 +151,7 @@ func (b *Books) Drifts(p Period) (drifts []Drift) {
 		if v.kept {
 			warning = "it has used " + number.Percent(v.strain) + " of its tolerance"
 		}
-		drifts = append(drifts, Drift{t.Item, v.kept, warning + "; " + t.advice(&line, v)})
+		drifts = append(drifts, Drift{Item: t.Item, Kept: v.kept, Warning: warning + "; " + t.advice(&line, v)})
 	}
 	return drifts
 }

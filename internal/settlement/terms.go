@@ -27,9 +27,11 @@ type Terms struct {
 	Began, Until, Unsettled protocol.Day
 	// Since, unless zero, is an earlier day from which other agreements have had the same size.
 	Since protocol.Day
+	// signedUntil is the end before any successor or early end.
+	signedUntil protocol.Day
 }
 
-// Hindsight is over how many days a line is judged whose period is cut short by its start or its end.
+// Hindsight is over how many days a line is judged whose period is cut short by a change of agreement.
 const Hindsight = 91
 
 // Continues reports whether the line asks nothing new of a buyer who had agreed to a size.
@@ -47,7 +49,7 @@ func TermsOf(a *protocol.Agreement) []Terms {
 		Item: a.Item, Unit: a.Unit, Payment: a.SidePayment, Demand: a.Demand, Size: a.ShipmentSize,
 		Tolerance: usualTolerance, Began: protocol.DayOf(a.ValidFrom), Until: protocol.DayOf(a.ValidUntil),
 	}
-	if line.Unsettled = line.Began; a.Schedule == nil {
+	if line.Unsettled, line.signedUntil = line.Began, line.Until; a.Schedule == nil {
 		return []Terms{line}
 	}
 	line.Tolerance, line.OnCalendar = a.Schedule.Tolerance, a.Schedule.CycleDays > 0

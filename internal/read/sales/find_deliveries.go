@@ -56,7 +56,7 @@ func isInbound(v *kindValue) bool {
 // asDelivery revises a value's verdict: what comes in counts too, and what is only promised does not.
 func (c *kindColumn) asDelivery(text string, v verdict) verdict {
 	switch isReceipt := c.isType && (inboundWords.In(text) || receiptWords.In(text)); {
-	case c.isFlag || cancelledWords.In(text):
+	case c.isFlag || c.from >= 0 || cancelledWords.In(text):
 	case c.isType && (sentBackCodes.Is(text) || returnWords.In(text)):
 		return verdict{kind: givenBack, known: true}
 	case isReceipt, !c.isType && deliveredWords.In(text) && !denials.Is(table.Words(text)[0]):
@@ -91,7 +91,8 @@ func (r *reader) checkDeliveries() {
 	for i := range r.table.Header.Len() {
 		from := r.sourceOf(i)
 		if from >= 0 && !r.table.IsFiltered(i) && !r.table.IsFiltered(from) &&
-			slices.ContainsFunc(r.sample[from].cells, func(s string) bool { return strings.HasSuffix(s, "Vendors") }) {
+			slices.ContainsFunc(r.sample[from].cells, isVendors) &&
+			slices.ContainsFunc(r.sample[i].cells, isCustomers) {
 			r.doubt(i, "has moves from vendors and to customers; choose one kind, as with --where %s",
 				table.Quoted(r.table.Title(from)+"=Partners/Vendors"))
 		}

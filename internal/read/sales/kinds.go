@@ -32,9 +32,11 @@ type kindColumn struct {
 	isChosen     bool
 	ofDeliveries bool
 	// from is the column of a stock move's source, if this has its destination, and otherwise −1.
-	from   int
-	values []*kindValue
-	byText map[string]*kindValue
+	from int
+	// ofReceipts is set for stock moves that have vendors and no customers.
+	ofReceipts bool
+	values     []*kindValue
+	byText     map[string]*kindValue
 }
 
 type kindValue struct {
@@ -51,8 +53,9 @@ func (r *reader) findKinds() {
 		title := r.table.Title(i)
 		c := &kindColumn{index: i, title: title, from: r.sourceOf(i), byText: map[string]*kindValue{}}
 		c.ofDeliveries = r.options.deliveries
+		c.ofReceipts = c.from >= 0 && !slices.ContainsFunc(r.sample[i].cells, isCustomers)
 		c.isType = typeWords.In(title) || c.from >= 0
-		c.isFlag = flagWords.In(title) && !quantityWords.In(title) && !moneyWords.In(title)
+		c.isFlag = flagWords.In(title) && !quantityWords.In(title) && !moneyWords.In(title) || marksReturns(title)
 		if !c.isType && !c.isFlag && !statusWords.In(title) || r.uses(i) {
 			continue
 		}
@@ -73,17 +76,23 @@ func (r *reader) findKinds() {
 
 // sourceOf returns the column that goes with the destination of Odoo's stock moves, or −1 if this is none.
 func (r *reader) sourceOf(i int) int {
-	if !slices.Contains([]string{"to", "destinationlocation", "locationdestid"}, table.Squeeze(r.table.Title(i))) ||
-		!slices.ContainsFunc(r.sample[i].cells, isCustomers) {
+	if !slices.Contains([]string{"to", "destinationlocation", "locationdestid"}, table.Squeeze(r.table.Title(i))) {
 		return -1
 	}
-	return findAny(&r.table.Header, []string{"from", "sourcelocation", "locationid"})
+	from := findAny(&r.table.Header, []string{"from", "sourcelocation", "locationid"})
+	if slices.ContainsFunc(r.sample[i].cells, isCustomers) ||
+		r.options.deliveries && from >= 0 && slices.ContainsFunc(r.sample[from].cells, isVendors) {
+		return from
+	}
+	return -1
 }
 
 func (c *kindColumn) knows(text string) bool { return len(text) > 2 && c.judge(text).known }
 
 func (c *kindColumn) textIn(row *table.Row) string {
 	switch text := row.Cell(c.index); {
+	case c.ofReceipts && isVendors(row.Cell(c.from)):
+		return fromVendors
 	case c.from >= 0 && isCustomers(row.Cell(c.from)):
 		return fromCustomers
 	case !c.isFlag:

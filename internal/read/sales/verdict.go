@@ -70,8 +70,19 @@ const fromCustomers = "back from customers"
 
 func isCustomers(location string) bool { return strings.HasSuffix(location, "Customers") }
 
+// fromVendors likewise stands for that of a receipt.
+const fromVendors = "in from vendors"
+
+func isVendors(location string) bool { return strings.HasSuffix(location, "Vendors") }
+
+func marksReturns(title string) bool { return table.Squeeze(title) == "isreturn" }
+
 func (c *kindColumn) judge(text string) verdict {
 	switch {
+	case c.isFlag && text == "yes" && marksReturns(c.title), c.ofReceipts && isVendors(text):
+		return verdict{kind: givenBack, known: true}
+	case c.ofReceipts && text == fromVendors:
+		return verdict{known: true}
 	case c.isFlag:
 		return judgeFlag(text)
 	case c.from >= 0 && text == fromCustomers:

@@ -123,6 +123,8 @@ func typedShare(text string) (*float64, error) {
 	percent, err := typedNumber("your share", text)
 	if err == nil && (percent < 0 || percent > 100) {
 		err = badInput("your share must be from 0 to 100 per cent")
+	} else if err == nil && percent > 0 && percent <= 1 { // the command line takes a fraction
+		err = badInput("your share is in per cent here, so write 60 for 0.6")
 	}
 	return new(percent / 100), err
 }

@@ -116,7 +116,9 @@ func readTable(file *read.File) (found []record, err error) {
 		return nil, err
 	}
 	if t.Header.Find("buyer_signature") < 0 {
-		return nil, t.Place(&t.Header, -1).Errorf("has no column buyer_signature, so it is not an export of agreements")
+		return nil, t.Place(&t.Header, -1).Errorf(
+			"has no column buyer_signature, so it is not an export of agreements " +
+				"or statements in JSON, CSV or XLSX")
 	}
 	err = t.Each(func(row *table.Row) error {
 		var fields []field

@@ -33,7 +33,7 @@ type Account struct {
 // Period is a statement as things stand.
 type Period struct {
 	protocol.Statement
-	WaitsFor string `json:"waits_for,omitempty" doc:"Why this party has not signed it."`
+	WaitsFor string `json:"waits_for,omitempty" doc:"What it lacks, other than the partner's signature."`
 }
 
 func (s *sidecar) accountOf(tx *bolt.Tx, record *caseRecord) (a Account, err error) {
@@ -50,7 +50,7 @@ func (s *sidecar) accountOf(tx *bolt.Tx, record *caseRecord) (a Account, err err
 		a.EndSignedBy = end.By
 	}
 	if p, runs := b.running(); runs {
-		a.Drifts = b.Drifts(p)
+		a.Drifts = withOwnCodes(tx, b.Drifts(p))
 	}
 	today := protocol.DayOf(time.Now())
 	p, isLeft := b.firstUnsettled()
@@ -63,6 +63,8 @@ func (s *sidecar) accountOf(tx *bolt.Tx, record *caseRecord) (a Account, err err
 		period := Period{Statement: *statement, WaitsFor: b.whyNotReady(p)}
 		if period.From = p.From; len(a.Periods) > 0 && period.WaitsFor == "" {
 			period.WaitsFor = "the period before it is not settled"
+		} else if m, _, _ := memos.Get(tx, memoKey(a.ID, p.From.String())); m.status() == "differs" {
+			period.WaitsFor = "the partner has signed other figures; see the statement, and have one side correct them"
 		}
 		a.Periods, a.Accrued = append(a.Periods, period), a.Accrued+statement.Total
 		b.Settle(statement)

@@ -95,8 +95,10 @@ func exchange[Out any](ctx context.Context, c *Client, method, path string, cont
 	}
 	problem := huma.ErrorModel{Detail: response.Status}
 	_ = json.Unmarshal(answer, &problem) // the status alone will do
-	if response.StatusCode >= http.StatusTooManyRequests || response.StatusCode == http.StatusUnauthorized ||
-		response.StatusCode == http.StatusForbidden {
+	if response.StatusCode == http.StatusUnauthorized {
+		return out, errors.New("the sidecar does not know this token; it may have been revoked, or be another party's")
+	}
+	if response.StatusCode >= http.StatusTooManyRequests || response.StatusCode == http.StatusForbidden {
 		return out, fmt.Errorf("the sidecar answered: %s", problem.Detail)
 	}
 	isUnknown := func(detail *huma.ErrorDetail) bool { return detail.Message == "unexpected property" }

@@ -75,6 +75,7 @@ type OwnFigures struct {
 
 	// StandingPayment comes with an open contract's replaces.
 	StandingPayment *solver.Cents `json:"standing_side_payment,omitempty" doc:"What those pay for its items."`
+	StandingRebate  *solver.Cents `json:"standing_rebate,omitempty" doc:"The same per unit, on the new demand."`
 
 	Baseline solver.Baseline `json:"baseline,omitempty" doc:"today, if cost_without_deal is today's."`
 	// These are there if today's size is known. Like the others, they count any change in purchases.

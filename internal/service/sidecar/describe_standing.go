@@ -1,6 +1,7 @@
 package sidecar
 
 import (
+	"math"
 	"slices"
 	"time"
 
@@ -8,6 +9,7 @@ import (
 
 	"github.com/jointlot/jointlot/agent"
 	"github.com/jointlot/jointlot/internal/report/number"
+	"github.com/jointlot/jointlot/internal/service/export"
 	"github.com/jointlot/jointlot/solver"
 )
 
@@ -39,6 +41,10 @@ func (s *sidecar) addStanding(tx *bolt.Tx, record *caseRecord, situation *agent.
 		n.Notes = append(n.Notes, "these terms give this party "+number.Money(-*own.Gain)+
 			" a year less than the standing agreement")
 	}
+	if *own.GainVsNoDeal < -0.005 && *own.Gain >= -0.005 {
+		n.Notes = append(n.Notes, "these terms are "+number.Money(-*own.GainVsNoDeal)+" a year worse than no deal, "+
+			"but the standing agreement is no better, and they end when it does")
+	}
 	if end := situation.Standing.LastEnd; view.End().Before(end) {
 		n.Notes = append(n.Notes, "it would end on "+view.End().Format(time.DateOnly)+
 			", and the standing agreement holds until "+end.Format(time.DateOnly))
@@ -65,18 +71,26 @@ func (s *sidecar) addFormerStanding(tx *bolt.Tx, record *caseRecord, situation *
 
 // addReplaced names the agreements that an open contract would replace, and what they pay for its items.
 func (s *sidecar) addReplaced(tx *bolt.Tx, record *caseRecord, items []string, n *Negotiation) error {
-	var paid solver.Cents
+	var paid, rebate solver.Cents
+	demands := map[string]float64{}
+	for _, line := range n.Schedule.Lines {
+		demands[line.Item] = line.Demand
+	}
 	for holder, items := range s.holdersAt(tx, &record.Case.View, items) {
 		n.Replaces = append(n.Replaces, holder.Case.View.ID)
+		whole, err := s.wholeAgreement(tx, holder)
+		if err != nil {
+			return err
+		}
+		lines, _ := s.contentsOf(tx, holder) // it has just been read, or is not a contract
 		for _, item := range items {
-			terms, err := s.termsFor(tx, holder, item)
-			if paid += terms.SidePayment; err != nil {
-				return err
-			}
+			row := export.RowOf(&whole, lines.place[item])
+			paid += row.SidePayment
+			rebate += solver.Cents(math.Round(float64(row.SidePayment) * demands[item] / row.Demand))
 		}
 	}
 	if slices.Sort(n.Replaces); n.Own != nil && len(n.Replaces) > 0 {
-		if n.Own.StandingPayment = &paid; len(n.Replaces) == 1 {
+		if n.Own.StandingPayment, n.Own.StandingRebate = &paid, &rebate; len(n.Replaces) == 1 {
 			n.Own.StandingAgreement = n.Replaces[0]
 		}
 	}

@@ -110,6 +110,7 @@ func (s *sidecar) takeMemo(tx *bolt.Tx, h *heard) error {
 		}
 		return openMemos.Delete(tx, key)
 	}
+	hadAsked := h.memo.Topic == protocol.EndTopic && m.Own != nil
 	m.MemoHeader, m.Sealed = h.memo.MemoHeader, h.memo.IsSealed()
 	for _, role := range []protocol.Role{protocol.Buyer, protocol.Vendor} {
 		known, told := m.Entry(role), h.memo.Entry(role)
@@ -122,6 +123,10 @@ func (s *sidecar) takeMemo(tx *bolt.Tx, h *heard) error {
 			return errChangedMeanwhile
 		}
 		*known = *told
+	}
+	if hadAsked && m.Own == nil {
+		err = errors.Join(err, s.notify(tx, record, Notice{}, eventEndDeclined,
+			fmt.Sprint("_", m.Entry(s.role).Serial)))
 	}
 	if m.Sealed || !isBehind && m.Own == nil && m.Partner == nil {
 		err = errors.Join(err, openMemos.Delete(tx, key))

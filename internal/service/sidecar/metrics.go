@@ -39,7 +39,7 @@ func (s *sidecar) registerMetrics(registry prometheus.Registerer) {
 		deliveryLoads: counter("delivery_file_loads", "Versions of the watched file of deliveries.", "result",
 			"accepted", "refused"),
 		notices: counter("agreement_events", "What has befallen agreements after their signature.", "type",
-			eventEnding, eventEnded, eventEndRequested, eventDrifting, eventDiffers, eventSettled),
+			eventEnding, eventEnded, eventEndRequested, eventEndDeclined, eventDrifting, eventDiffers, eventSettled),
 		duration: factory.NewHistogram(prometheus.HistogramOpts{
 			Name: "jointlot_negotiation_duration_seconds", Help: "Time from opening to outcome.",
 			Buckets: prometheus.ExponentialBuckets(0.005, 5, 12),

@@ -17,6 +17,7 @@ const (
 	eventEnding       = "agreement.ending"
 	eventEnded        = "agreement.ended"
 	eventEndRequested = "agreement.end_requested"
+	eventEndDeclined  = "agreement.end_declined"
 	eventDrifting     = "agreement.drifting"
 	eventDiffers      = "statement.differs"
 	eventSettled      = "statement.settled"
@@ -98,6 +99,8 @@ func (n *Notice) describe(kind string) (zerolog.Level, string) {
 		return zerolog.WarnLevel, "the agreement has ended, and has not been renewed"
 	case kind == eventEndRequested:
 		return zerolog.WarnLevel, "the partner asks to end the agreement early"
+	case kind == eventEndDeclined:
+		return zerolog.WarnLevel, "the partner has declined to end the agreement early"
 	case kind == eventDrifting:
 		return zerolog.WarnLevel, "deliveries are drifting out of the agreement's tolerance"
 	case kind == eventDiffers:

@@ -143,9 +143,16 @@ func (s *sidecar) warnOfDrift(tx *bolt.Tx, record *caseRecord, b *books) error {
 		b.state.Warned = append(b.state.Warned, drift.Item)
 	}
 	slices.Sort(b.state.Warned)
-	notice := Notice{Drifts: fresh[:min(len(fresh), mostListed)]}
+	notice := Notice{Drifts: withOwnCodes(tx, fresh[:min(len(fresh), mostListed)])}
 	return errors.Join(unpaid.Put(tx, s.unpaidKey(record), b.state),
 		s.notify(tx, record, notice, eventDrifting, fmt.Sprint("_", period.From, "_", len(b.state.Warned))))
+}
+
+func withOwnCodes(tx *bolt.Tx, drifts []settlement.Drift) []settlement.Drift {
+	for i := range drifts {
+		drifts[i].OwnItem = ownCode(tx, drifts[i].Item)
+	}
+	return drifts
 }
 
 // bookStatement notes a sealed statement, in the transaction that tells the webhooks what to credit.

@@ -46,6 +46,9 @@ type DeliveryResult struct {
 	Last    protocol.Day `json:"last,omitzero" required:"false"`
 	Notices []string     `json:"notices,omitempty" doc:"How the file was read, and what was left out."`
 	Sample  []Delivery   `json:"sample,omitempty" doc:"The first 20, as they were understood."`
+
+	// late is set if they change days that are settled.
+	late bool
 }
 
 // Delivery is an item's net units on one day.
@@ -142,7 +145,7 @@ func (s *sidecar) storeDeliveries(tx *bolt.Tx, d *sales.Deliveries, in Intake) (
 			late = append(late, item)
 		}
 	}
-	if len(late) > 0 {
+	if r.late = len(late) > 0; r.late {
 		r.Notices = append(r.Notices, "warning: this changes days of "+read.Abridge(late)+" that are settled, "+
 			"and a signed statement stays; both parties can add the difference to a delivery in the running period")
 	}

@@ -186,6 +186,10 @@ func (n *Negotiation) scheduleText() string {
 	}
 	if n.Own != nil && n.Own.StandingPayment != nil {
 		fmt.Fprintf(&out, "  For these items, %s a year now.\n", number.Pays(n.Own.StandingPayment.Amount()))
+		if now := n.Own.StandingRebate; now != nil && *now != *n.Own.StandingPayment {
+			fmt.Fprintf(&out, "  On the new demand those rebates come to %s, and gains are measured from that.\n",
+				number.Money(now.Amount()))
+		}
 	}
 	return out.String()
 }

@@ -90,7 +90,7 @@ func (d *Deal) Text() string {
 	}
 	if asked := d.EndRequest; asked != nil {
 		fmt.Fprintf(&out, "\n  The %s has signed an early end. It holds once the %s agrees:\n"+
-			"    jointlot agreements end %s --at %s", asked.By, asked.By.Other(), d.sharedID(),
+			"    jointlot agreements end %s --at %s --dir DIR", asked.By, asked.By.Other(), d.sharedID(),
 			asked.EndsAt.Format(time.RFC3339Nano))
 	}
 	return out.String() + "\n"
@@ -120,18 +120,18 @@ func (a *Account) Text() string {
 	if a.Gain != nil {
 		sums.Rows = append(sums.Rows, []string{"Your gain so far, estimated", number.Money(*a.Gain)})
 	}
-	periods := report.Sheet{Align: "llrl", Rows: [][]string{{"Open from", "To", "Rebate", "Not signed yet, because"}}}
+	periods := report.Sheet{Align: "llrl", Rows: [][]string{{"Open from", "To", "Rebate", "Not settled yet, because"}}}
 	for _, p := range a.Periods {
 		periods.Rows = append(periods.Rows, []string{
 			p.From.String(), p.To.String(), number.Money(p.Total.Amount()),
-			cmp.Or(p.WaitsFor, "the partner has not signed the same; see jointlot statements"),
+			cmp.Or(p.WaitsFor, "the partner has not signed it"),
 		})
 	}
 	if out.WriteString("\n" + sums.String()); len(a.Periods) > 0 {
 		out.WriteString("\n" + periods.String())
 	}
 	for _, drift := range a.Drifts[:min(len(a.Drifts), mostLines)] {
-		fmt.Fprintf(&out, "  Warning: %s: %s.\n", read.Printable(drift.Item), drift.Warning)
+		fmt.Fprintf(&out, "  Warning: %s: %s.\n", read.Printable(cmp.Or(drift.OwnItem, drift.Item)), drift.Warning)
 	}
 	for _, note := range a.Notes[:min(len(a.Notes), mostLines)] {
 		fmt.Fprintf(&out, "  Note: %s.\n", note)

@@ -32,6 +32,7 @@ type WatchStatus struct {
 	CheckedAt time.Time `json:"checked_at"`
 	Accepted  bool      `json:"accepted" doc:"False if this version of the file changed nothing, for its problems."`
 	Changes
+	Removed  int      `json:"removed,omitempty" doc:"Deliveries that the file's days no longer have."`
 	Problems []string `json:"problems,omitempty"`
 	Notices  []string `json:"notices,omitempty" doc:"How each column was read."`
 }
@@ -128,8 +129,8 @@ func (w *watcher) poll() {
 	case err == nil:
 		status.Accepted = true
 		w.loads().WithLabelValues("accepted").Inc()
-		w.sidecar.Log.Info().Str("file", w.path).Int("created", status.Created).Int("changed",
-			status.Changed).Int("unchanged", status.Unchanged).Msg("read the " + w.noun)
+		w.sidecar.Log.Info().Str("file", w.path).Int("created", status.Created).Int("changed", status.Changed).
+			Int("removed", status.Removed).Int("unchanged", status.Unchanged).Msg("read the " + w.noun)
 	case len(problems) == 0:
 		problems = read.Problems{read.Place{File: w.path}.Problemf("it cannot be stored: %v", err)}
 		fallthrough

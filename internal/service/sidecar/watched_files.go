@@ -41,8 +41,10 @@ func (s *sidecar) parseDeliveries(file *read.File) (storing, error) {
 			in.ReplaceUntil = before.Last
 		}
 		result, err := s.storeDeliveries(tx, found, in)
-		status.Changes, status.Notices = result.Changes, result.Notices
-		status.Changed += result.Removed
+		if status.Changes, status.Removed, status.Notices = result.Changes, result.Removed,
+			result.Notices; result.late {
+			s.Log.Warn().Msg("the file of deliveries changes days that are settled; the status names the items")
+		}
 		return watchedState{First: found.First, Last: found.Last}, err
 	}, err
 }
