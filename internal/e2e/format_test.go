@@ -133,3 +133,25 @@ func TestTermsOfTradeOfFormat3Open(t *testing.T) {
 	}
 	expectAll(t, shop.expect(200, "GET /v1/items/C-17", ""), `"partner_item":"coffee"`, `{"from":1200,"price":11.9}`)
 }
+
+func TestStatementsOfFormat3Open(t *testing.T) {
+	t.Parallel()
+	n := &network{t: t, dir: t.TempDir()}
+	for _, member := range []string{"coordinator", "shop", "mill"} {
+		n.mustRun("restore", format3("settled/"+member+".zip"), "--dir", member)
+	}
+	for _, kind := range []string{"json", "csv", "xlsx"} {
+		expectAll(t, n.mustRun("verify", format3("settled/statement."+kind), "--dir", "shop"),
+			"mill credits shop 641.17")
+	}
+	// Without its store, the vendor can only get these from the ledger.
+	testnet.Must(0, os.Remove(n.path("mill/store.db")))
+	n.coordinator()
+	shop, mill := n.sidecar("buyer", "shop"), n.sidecar("vendor", "mill")
+	mill.token = "ada.T6K3FU55SY5WGOGJJPMWARZXHVTKWI3JAG23YG2EFYCS2STKOMIJ"
+	for _, p := range []*party{shop, mill} {
+		p.awaitText("/v1/statements?status=settled", `"to":"2026-11-30"`, `"total":641.17`)
+		p.awaitText("/v1/agreements", `"ends_at":"2027-03-01T00:00:00Z"`)
+	}
+	expectAll(t, shop.expect(200, "GET /v1/deliveries?item=latch", ""), `"date":"2026-12-20"`)
+}
