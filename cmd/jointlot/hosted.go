@@ -13,7 +13,7 @@ import (
 	"github.com/jointlot/jointlot/internal/service/sidecar"
 )
 
-// runParty runs a sidecar with its console, and the coordinator that its party hosts, if any. If either fails, both stop.
+// runParty runs a sidecar with its console, and any coordinator that its party hosts. If either fails, both stop.
 func runParty(ctx context.Context, party sidecar.Config) error {
 	party.Console = func(api http.Handler) http.Handler { return console.New(api, party.Folder.Card, party.Log) }
 	hosted, err := party.Folder.Hosted()
