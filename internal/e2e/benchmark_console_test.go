@@ -133,3 +133,31 @@ func approveAll(p *party, waiting []sidecar.Negotiation) {
 		p.t.Fatalf("%.500s", answer)
 	}
 }
+
+// BenchmarkSettlement times one quarter of many agreements, from the deliveries to the last statement that both hold.
+func BenchmarkSettlement(b *testing.B) {
+	const count = 2000
+	n := newNetwork(b)
+	n.coordinator()
+	unlimited := []string{"--rate-limit", "100000"}
+	shop, mill := n.sidecar("buyer", "shop", unlimited...), n.sidecar("vendor", "mill", append(unlimited, manual...)...)
+	stock(shop, mill, count)
+	start, items, rows := today-130, make([]string, count), make([]string, count)
+	for i := range items {
+		items[i], rows[i] = fmt.Sprint("part ", i), fmt.Sprintf("%s,part %d,390", start+1, i)
+	}
+	for some := range slices.Chunk(items, 500) {
+		approveAll(mill, proposeFrom(shop, mill, some, start))
+	}
+	shop.awaitText("/v1/status", `"open_negotiations":0`)
+	b.ResetTimer()
+	for _, p := range []*party{shop, mill} {
+		p.expect(200, fmt.Sprintf("PUT /v1/deliveries?from=%s&through=%s", start, today), asFile(rows))
+	}
+	for _, p := range []*party{shop, mill} {
+		testnet.Within(b, 10*time.Minute, "all are settled", func() bool {
+			return strings.Contains(p.expect(200, "GET /metrics", ""), fmt.Sprint(`"statement.settled"} `, count))
+		})
+	}
+	b.ReportMetric(count/b.Elapsed().Seconds(), "statements/s")
+}

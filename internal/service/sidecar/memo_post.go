@@ -20,6 +20,7 @@ import (
 
 const (
 	memoCursorNote = "memos-through"
+	memosAtOnce    = 16
 	memoInterval   = 2 * time.Second
 	// resendInterval is for a coordinator that was restored, and has lost entries that it had taken.
 	resendInterval = time.Hour
@@ -106,7 +107,7 @@ func (p *postman) fetch(ctx context.Context) error {
 func (p *postman) take(ctx context.Context, told []protocol.Memo) error {
 	all := make([]*heard, len(told))
 	group, ctx := errgroup.WithContext(ctx)
-	group.SetLimit(16)
+	group.SetLimit(memosAtOnce)
 	for i := range told {
 		group.Go(func() (err error) {
 			all[i], err = p.study(ctx, &told[i])
@@ -133,7 +134,8 @@ func (p *postman) study(ctx context.Context, memo *protocol.Memo) (*heard, error
 	h := &heard{memo: memo, caseID: p.caseID(memo.Agreement + "." + partner),
 		contents: map[protocol.Role]*protocol.Content{}}
 	record, _, _ := cases.Read(p.db, h.caseID) // what cannot be read is passed over
-	if a := record.agreement(); a == nil || memo.Validate() != nil || a.MemoOn(memo.Topic) != memo.MemoHeader {
+	isSound := memo.Validate() == nil
+	if a := record.agreement(); a == nil || !isSound || a.MemoOn(memo.Topic) != memo.MemoHeader {
 		return nil, nil
 	}
 	known, _, _ := memos.Read(p.db, memoKey(h.caseID, memo.Topic))
@@ -176,7 +178,7 @@ func (s *sidecar) keysOf(name string, record *caseRecord) []ed25519.PublicKey {
 func (p *postman) download(
 	ctx context.Context, memo *protocol.Memo, partner string, named *protocol.Document,
 ) (document []byte, err error) {
-	if named == nil || named.Validate() != nil {
+	if isSound := named != nil && named.Validate() == nil; !isSound {
 		return nil, nil
 	}
 	for _, hash := range named.Parts {
@@ -190,14 +192,18 @@ func (p *postman) download(
 
 func (p *postman) askPart(
 	ctx context.Context, memo *protocol.MemoHeader, partner, hash string, data []byte,
-) (protocol.PartReply, error) {
-	reply, err := ask[protocol.PartReply](ctx, p.sidecar, "part", protocol.PartRequest{
-		Version: protocol.TradeVersion, Negotiation: memo.ID(), Partner: partner, Hash: hash, Data: data,
-	})
-	if reply.Refusal != nil && reply.Refusal.Code == protocol.Busy {
-		err = reply.Refusal
+) (reply protocol.PartReply, err error) {
+	// The coordinator queues few parts, and giving up on one would cost its whole batch.
+	for wait := 20 * time.Millisecond; ; wait *= 2 {
+		reply, err = ask[protocol.PartReply](ctx, p.sidecar, "part", protocol.PartRequest{
+			Version: protocol.TradeVersion, Negotiation: memo.ID(), Partner: partner, Hash: hash, Data: data,
+		})
+		if reply.Refusal == nil || reply.Refusal.Code != protocol.Busy {
+			return reply, err
+		} else if wait > time.Second || !queue.Pause(ctx, wait, nil) {
+			return reply, reply.Refusal
+		}
 	}
-	return reply, err
 }
 
 // send delivers the entries that wait, or all that are not sealed.
@@ -216,6 +222,7 @@ func (p *postman) send(ctx context.Context, all bool) error {
 	})
 	for batch := range slices.Chunk(keys, 64) {
 		var group errgroup.Group
+		group.SetLimit(memosAtOnce)
 		replies, serials := make([]protocol.MemoReply, len(batch)), make([]int64, len(batch))
 		for i, key := range batch {
 			group.Go(func() (err error) {
