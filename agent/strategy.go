@@ -83,6 +83,9 @@ func (s *Situation) repricing(q float64) float64 {
 	return 0
 }
 
+// Sheet returns the party's own. A contract has none.
+func (s *Situation) Sheet() protocol.Sheet { return s.sheet }
+
 // Trade returns the terms of trade on the party's own sheet. A contract has none.
 func (s *Situation) Trade() solver.Trade { return s.sheet.Trade() }
 

@@ -1,6 +1,7 @@
 package strategy
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -12,113 +13,99 @@ const cent = 0.01
 
 // bargainer is a strategy that differs from the others only in what it demands.
 type bargainer struct {
-	// demand returns the gain to insist on now, given the most there is to win.
+	// demand returns the gain to insist on now, given the most there is to win. For one stake it must never rise.
 	demand func(s *agent.Situation, stake float64) float64
 	// packages is how many sizes it offers at once under the direct protocol.
 	packages int
-	// searches makes it spend the first half of the rounds on finding the size.
-	searches bool
+	// erratic frees it from its earlier offers.
+	erratic bool
 }
 
 func (b bargainer) Decide(s *agent.Situation) agent.Move {
-	view, direct := s.View, s.View.Rules.Mode == protocol.Direct
+	if s.View.Rules.Mode == protocol.Direct {
+		return b.decideDirect(s)
+	}
 	offer, gain, offered := s.BestOffer()
 	// A cent is left over, because the payment is rounded in this party's favour.
-	size, stake, least := offer.ShipmentSize, view.Saving-cent, s.MinGain
-	if direct {
-		size, least = b.anchor(s), max(least, cent)
-		stake = guessStake(s, size)
-	}
-	wanted := max(b.demand(s, stake), least)
-	stillSearching := direct && b.searches && elapsed(view) < 0.5
-	if offered && gain >= max(wanted-s.DelayCost, s.MinGain) && !stillSearching {
+	wanted := max(b.demand(s, s.View.Saving-cent), s.MinGain)
+	if offered && gain >= max(wanted-s.DelayCost, s.MinGain) {
 		return agent.Accept(offer)
 	}
-	if view.Round() >= view.Rules.Rounds {
+	if s.View.Round() >= s.View.Rules.Rounds {
+		return agent.Reject("")
+	}
+	if terms, possible := s.TermsFor(offer.ShipmentSize, wanted); possible {
+		return agent.Counter(terms)
+	}
+	return agent.Reject(noTerms)
+}
+
+const noTerms = "it finds no terms that leave it better off"
+
+// decideDirect works with an estimate of the saving. That changes with each offer, so the party's own earlier
+// offers are what keeps its demand from rising.
+func (b bargainer) decideDirect(s *agent.Situation) agent.Move {
+	least, asked := max(s.MinGain, cent), math.Inf(1)
+	last := roundsBy(s, s.Role)
+	if !b.erratic {
+		asked = lowestGain(s, last)
+	}
+	guess := estimate(s, least)
+	wanted := max(min(b.demand(s, guess.saving-cent), asked), least)
+	offer, gain, offered := s.BestOffer()
+	if offered && gain >= max(min(wanted-s.DelayCost, asked)-protocol.Rounding, s.MinGain) {
+		return agent.Accept(offer)
+	}
+	if s.View.Round() >= s.View.Rules.Rounds {
 		return agent.Reject("")
 	}
 	var packages []protocol.Terms
-	if direct && b.packages > 1 {
-		packages = menu(s, size, wanted, b.packages)
-	} else if terms, possible := s.TermsFor(size, wanted); possible {
-		packages = []protocol.Terms{terms}
+	for size := range sizesToOffer(s, guess.size, b.packages) {
+		terms, possible := termsWithin(s, size, wanted, least, asked)
+		if possible && !slices.ContainsFunc(packages,
+			func(t protocol.Terms) bool { return isNear(t.ShipmentSize, size) }) {
+			if packages = append(packages, terms); len(packages) == b.packages {
+				break
+			}
+		}
 	}
-	if len(packages) == 0 {
-		return agent.Reject("it finds no terms that leave it better off")
-	}
-	return agent.Counter(packages...)
-}
-
-// anchor is the size to bargain around: the one that this party likes best among
-// the partner's. Where those are of equal value to the partner, that is also the
-// best of them for both together.
-func (b bargainer) anchor(s *agent.Situation) float64 {
-	view := s.View
-	offer, _, offered := s.BestOffer()
 	switch {
-	case !offered && b.packages > 1:
-		return view.IndependentShipmentSize
-	case !offered:
-		// A vendor mostly likes larger shipments.
-		own := view.IndependentShipmentSize
-		return view.Shipping.Nearest(max(1.25*own, own+view.Shipping.PackSize))
-	case s.Role == protocol.Buyer, view.BuyerMayPay:
-		return offer.ShipmentSize
+	case len(packages) > 0:
+		return agent.Counter(packages...)
+	case len(last) > 0:
+		return agent.Counter(last[len(last)-1]...)
 	}
-	// A vendor cannot pay for a size that saves it nothing, so it finds the nearest that does.
-	for step := range 200 {
-		distance := 0.02 * float64((step+1)/2) * float64(1-2*(step%2))
-		size := view.Shipping.Nearest(offer.ShipmentSize * math.Exp(distance))
-		if guessStake(s, size) > max(s.MinGain, cent)+cent {
-			return size
-		}
-	}
-	return offer.ShipmentSize
+	return agent.Reject(noTerms)
 }
 
-// guessStake stands in for the saving, which nobody knows under the direct
-// protocol. The vendor cannot win more than it saves. The buyer knows only its
-// extra cost, and where costs curve alike the saving is two or three times that.
-// Against today, the roles can be the other way round.
-func guessStake(s *agent.Situation, size float64) float64 {
-	cost, _ := s.Cost(size)
-	pays := s.Role == protocol.Vendor
-	if s.View.BuyerMayPay {
-		pays = cost < s.BaselineCost()
+// roundsBy returns a party's offers, oldest first.
+func roundsBy(s *agent.Situation, party protocol.Role) (offers [][]protocol.Terms) {
+	for _, round := range s.View.Rounds {
+		if round.By == party && len(round.Terms) > 0 {
+			offers = append(offers, round.Terms)
+		}
 	}
-	if pays {
-		return s.BaselineCost() - cost - cent
-	}
-	const savingPerExtraCost, leastShareOfCost = 3, 0.005
-	return max(savingPerExtraCost*(cost-s.IndependentCost), leastShareOfCost*s.IndependentCost)
+	return offers
 }
 
-// menu offers sizes around the anchor that all give this party the same gain.
-// The spread narrows with each round.
-func menu(s *agent.Situation, anchor, gain float64, most int) []protocol.Terms {
-	const (
-		firstSpread, lastSpread = 1.8, 0.02 // as logarithms of the size
-		golden                  = 0.6180339887498949
-	)
-	shipping := s.View.Shipping
-	spread := firstSpread * math.Pow(lastSpread/firstSpread, min(elapsed(s.View)/0.7, 1))
-	packages := make([]protocol.Terms, 0, most)
-	for try := 0; try < 8*most && len(packages) < most; try++ {
-		size := anchor
-		if try > 0 {
-			// Multiples of the golden ratio fill an interval evenly and never repeat.
-			_, position := math.Modf(golden * float64(try+most*s.View.Round()))
-			offset := 2*position - 1
-			// Squaring puts more sizes close by, where the vendor's cost has many small dips.
-			size *= math.Exp(max(spread, 2*shipping.PackSize/anchor*math.Exp(-spread)) * offset * math.Abs(offset))
-		}
-		if try%4 == 1 {
-			size = s.Trade().NearestCorner(size)
-		}
-		terms, possible := s.TermsFor(shipping.Nearest(size), gain)
-		if possible && !slices.Contains(packages, terms) {
-			packages = append(packages, terms)
+func lowestGain(s *agent.Situation, offers [][]protocol.Terms) float64 {
+	lowest := math.Inf(1)
+	for _, terms := range slices.Concat(offers...) {
+		if gain, allowed := s.Gain(terms); allowed {
+			lowest = min(lowest, gain)
 		}
 	}
-	return packages
+	return lowest
+}
+
+// termsWithin rounds the payment in the partner's favour where this party would otherwise ask for more than before,
+// unless that takes it below the least.
+func termsWithin(s *agent.Situation, size, wanted, least, most float64) (protocol.Terms, bool) {
+	step := cmp.Or(s.View.Currency, s.Trade().Currency).Smallest().Amount()
+	terms, possible := s.TermsFor(size, wanted)
+	if gain, _ := s.Gain(terms); gain > most {
+		terms, possible = s.TermsFor(size, max(most-step, least))
+	}
+	gain, _ := s.Gain(terms)
+	return terms, possible && gain <= max(most, least+step)
 }

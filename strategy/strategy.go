@@ -18,6 +18,9 @@ func Names() []string {
 	return []string{"accept", "boulware", "linear", "conceder", "tit-for-tat", "hardliner", "random", "menu"}
 }
 
+// leastShare is the part of the saving below which menu would rather have no deal.
+const leastShare = 0.4
+
 // Parse returns the strategy with a name. Those that concede over time take an
 // exponent, as in "boulware:6". Only random uses the seed.
 func Parse(spec string, seed uint64) (agent.Strategy, error) {
@@ -31,14 +34,16 @@ func Parse(spec string, seed uint64) (agent.Strategy, error) {
 				spec)
 		}
 	}
-	overTime := func(s *agent.Situation, stake float64) float64 {
-		return stake * (1 - math.Pow(elapsed(s.View), exponent))
+	downTo := func(least float64) func(*agent.Situation, float64) float64 {
+		return func(s *agent.Situation, stake float64) float64 {
+			return stake * (1 - (1-least)*math.Pow(elapsed(s.View), exponent))
+		}
 	}
 	switch {
 	case name == "menu":
-		return bargainer{demand: overTime, packages: protocol.MaxPackages, searches: true}, nil
+		return bargainer{demand: downTo(leastShare), packages: protocol.MaxPackages}, nil
 	case timed:
-		return bargainer{demand: overTime, packages: 1}, nil
+		return bargainer{demand: downTo(0), packages: 1}, nil
 	case name == "accept":
 		return accept{}, nil
 	case name == "tit-for-tat":
@@ -48,6 +53,7 @@ func Parse(spec string, seed uint64) (agent.Strategy, error) {
 	case name == "random":
 		return bargainer{
 			demand: func(s *agent.Situation, stake float64) float64 { return stake * chance(seed, s) }, packages: 1,
+			erratic: true,
 		}, nil
 	}
 	return nil, fmt.Errorf("%.40q is not a strategy; use one of %s", name, strings.Join(Names(), ", "))

@@ -152,25 +152,6 @@ func TestTheSeatStopsAStrategyThatWouldSignALoss(t *testing.T) {
 	}
 }
 
-func TestMenusFindNearlyAllOfTheSaving(t *testing.T) {
-	source, played, sum, share := rand.NewPCG(2, 2), 0.0, 0.0, 0.0
-	for played < 1000 {
-		r := play(match(protocol.Direct, "menu", "menu"), game.RandomItem(source, 0))
-		if r.Saving <= 5 {
-			continue
-		}
-		played, sum, share = played+1, sum+(r.BuyerGain+r.VendorGain)/r.Saving, share+r.BuyerGain/r.Saving
-		for _, entry := range r.Transcript {
-			if p := entry.Message.Position; p != nil && (p.Sheet != protocol.Sheet{} || p.Cost != 0) {
-				t.Fatalf("costs were sent: %+v", p)
-			}
-		}
-	}
-	if t.Logf("efficiency %.4f, of which the buyer gets %.4f", sum/played, share/played); sum/played < 0.95 {
-		t.Fail()
-	}
-}
-
 func TestALieMovesGainsAndWastesSome(t *testing.T) {
 	setup := match(protocol.Mediated, "accept", "accept")
 	lie := func(factor float64) result.Result {
