@@ -32,8 +32,7 @@ func propose(shop, mill *party, items ...string) (ids []string) {
 	for i, item := range items {
 		route := "PUT /v1/items/" + url.PathEscape(item)
 		shop.expect(200, route, buyerSheet)
-		mill.expect(200, route, fmt.Sprintf(
-			`{"production_rate":3200,"setup_cost":%d,"holding_cost":4,"max_shipments_per_batch":1}`, 400+100*i))
+		mill.expect(200, route, lotForLot(fmt.Sprint(400+100*i)))
 		ids = append(ids, shop.open(item))
 	}
 	for _, id := range ids {
@@ -103,8 +102,8 @@ func TestEachOfManyMovesHasItsOwnResult(t *testing.T) {
 			t.Fatalf("got %s", got)
 		}
 		mill.awaitStatus(ids[0], protocol.StatusAgreed)
-		if got := mill.awaitStatus(ids[1], protocol.StatusAgreed); math.Abs(*got.Gain()-0.8*got.Saving) > 0.011 {
-			t.Errorf("a share of 0.8 of %v gives %v", got.Saving, *got.Gain())
+		if got := mill.awaitStatus(ids[1], protocol.StatusAgreed); math.Abs(*got.Gain()-*got.Saving*0.8) > 0.011 {
+			t.Errorf("a share of 0.8 of %v gives %v", *got.Saving, *got.Gain())
 		}
 		expectAll(t, shop.awaitStatus(ids[2], protocol.StatusRejected).Reason, "no room")
 	}

@@ -1,8 +1,10 @@
 package settlement
 
 import (
+	"cmp"
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/jointlot/jointlot/internal/report/number"
 	"github.com/jointlot/jointlot/protocol"
@@ -20,6 +22,7 @@ type Books struct {
 // Drift is a line that would earn nothing as things stand, or is close to that.
 type Drift struct {
 	Item    string `json:"item"`
+	OwnItem string `json:"own_item,omitempty"`
 	Kept    bool   `json:"kept" doc:"True if it is still within its tolerance."`
 	Warning string `json:"warning"`
 }
@@ -27,7 +30,7 @@ type Drift struct {
 const (
 	noDeliveries = "nothing was delivered"
 	notHeld      = "the agreement does not hold for it in this period"
-	waits        = "its one delivery so far shows too little, so it is judged with the next period"
+	waits        = "its one delivery so far shows too little, so it is judged and paid with the next period"
 )
 
 // Statement returns that of any period by itself.
@@ -78,16 +81,22 @@ func (b *Books) line(t *Terms, p Period) (line protocol.StatementLine, v verdict
 	}
 	line = protocol.StatementLine{Item: t.Item, From: p.From, To: p.To, Reason: noDeliveries}
 	var shipments []Delivery
+	since := max(cmp.Or(t.Since, t.Began), t.Began-Hindsight)
 	for _, d := range b.Deliveries(t.Item) {
-		if d.Day < t.Began || d.Day > p.To {
+		if d.Day < since || d.Day > p.To {
 			continue
 		}
 		if d.Units > 0 {
 			shipments = append(shipments, d)
 		}
-		if d.Day >= p.From {
-			if line.Units += d.Units; d.Units > 0 {
-				line.Deliveries++
+		if d.Day < p.From {
+			continue
+		}
+		if line.Units += d.Units; d.Units > 0 {
+			line.Deliveries++
+		} else if last := len(shipments) - 1; line.Deliveries > 0 && d.reverses(shipments[last]) {
+			if shipments[last].Units += d.Units; Round(shipments[last].Units) <= 0 {
+				shipments, line.Deliveries = shipments[:last], line.Deliveries-1
 			}
 		}
 	}
@@ -96,6 +105,16 @@ func (b *Books) line(t *Terms, p Period) (line protocol.StatementLine, v verdict
 	}
 	// A period with returns alone gives back what the last delivery earned.
 	v = t.judge(shipments, max(line.Deliveries, 1))
+	isCut := p.From <= t.Began && since < t.Began || p.To == t.Until-1 && t.Until < t.signedUntil
+	if isCut && !v.kept { // or a partner could cut it at will
+		older, _ := slices.BinarySearchFunc(shipments, shipments[len(shipments)-1].Day-Hindsight+1,
+			func(d Delivery, day protocol.Day) int {
+				return cmp.Compare(d.Day, day)
+			})
+		if count := len(shipments) - older; count > line.Deliveries && t.judge(shipments, count).kept {
+			v.kept, v.reason = true, ""
+		}
+	}
 	if line.Kept, line.Reason = v.kept, v.reason; line.Deliveries > 0 {
 		line.MeanDelivery, line.MeanDays = v.size, v.meanDays
 	}
@@ -132,7 +151,7 @@ func (b *Books) Drifts(p Period) (drifts []Drift) {
 		if v.kept {
 			warning = "it has used " + number.Percent(v.strain) + " of its tolerance"
 		}
-		drifts = append(drifts, Drift{t.Item, v.kept, warning + "; " + t.advice(&line, v)})
+		drifts = append(drifts, Drift{Item: t.Item, Kept: v.kept, Warning: warning + "; " + t.advice(&line, v)})
 	}
 	return drifts
 }

@@ -18,6 +18,7 @@ import (
 type Account struct {
 	Deal
 	EndSignedBy  string       `json:"end_signed_by,omitempty" doc:"Who signed an early end for this party."`
+	EndRefusedBy string       `json:"end_refused_by,omitempty" doc:"Who last declined one, or took it back."`
 	KnownThrough protocol.Day `json:"known_through,omitzero" required:"false" doc:"How far the deliveries go."`
 	Settled      solver.Cents `json:"settled" doc:"The sum of the statements that both have signed."`
 	Accrued      solver.Cents `json:"accrued" doc:"The rebate since then, as things stand."`
@@ -32,7 +33,7 @@ type Account struct {
 // Period is a statement as things stand.
 type Period struct {
 	protocol.Statement
-	WaitsFor string `json:"waits_for,omitempty" doc:"Why this party has not signed it."`
+	WaitsFor string `json:"waits_for,omitempty" doc:"What it lacks, other than the partner's signature."`
 }
 
 func (s *sidecar) accountOf(tx *bolt.Tx, record *caseRecord) (a Account, err error) {
@@ -43,13 +44,13 @@ func (s *sidecar) accountOf(tx *bolt.Tx, record *caseRecord) (a Account, err err
 	end, _, _ := memos.Get(tx, memoKey(record.Case.View.ID, protocol.EndTopic)) // what cannot be read names nobody
 	a = Account{
 		Deal: s.dealOf(tx, record), KnownThrough: max(b.known.Through, b.known.Last), Settled: b.state.Settled,
-		Periods: []Period{},
+		Periods: []Period{}, EndRefusedBy: end.RefusedBy,
 	}
 	if end.Own != nil {
 		a.EndSignedBy = end.By
 	}
 	if p, runs := b.running(); runs {
-		a.Drifts = b.Drifts(p)
+		a.Drifts = withOwnCodes(tx, b.Drifts(p))
 	}
 	today := protocol.DayOf(time.Now())
 	p, isLeft := b.firstUnsettled()
@@ -62,6 +63,8 @@ func (s *sidecar) accountOf(tx *bolt.Tx, record *caseRecord) (a Account, err err
 		period := Period{Statement: *statement, WaitsFor: b.whyNotReady(p)}
 		if period.From = p.From; len(a.Periods) > 0 && period.WaitsFor == "" {
 			period.WaitsFor = "the period before it is not settled"
+		} else if m, _, _ := memos.Get(tx, memoKey(a.ID, p.From.String())); m.status() == "differs" {
+			period.WaitsFor = "the partner has signed other figures; see the statement, and have one side correct them"
 		}
 		a.Periods, a.Accrued = append(a.Periods, period), a.Accrued+statement.Total
 		b.Settle(statement)

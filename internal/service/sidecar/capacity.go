@@ -3,6 +3,7 @@ package sidecar
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"iter"
 	"maps"
@@ -10,6 +11,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/nats-io/nats.go"
 	bolt "go.etcd.io/bbolt"
 
 	"github.com/jointlot/jointlot/agent"
@@ -158,7 +160,15 @@ func (d standingDemand) of(item, except string) (found []*pledge) {
 
 // awaitLedger has the signatures that waited for the whole ledger given once it has been read.
 func (s *sidecar) awaitLedger(ctx context.Context) {
-	for s.agent.Health().CatchingUp {
+	const patience = 10 * time.Second
+	for hopeful := time.Now(); s.agent.Health().CatchingUp; {
+		if err := s.agent.Health().SyncError; err == nil || errors.Is(err, nats.ErrNoResponders) ||
+			s.conn.Problem() != nil {
+			hopeful = time.Now()
+		}
+		if withheld := time.Since(hopeful) > patience; s.ledgerWithheld.Swap(withheld) != withheld {
+			queue.Wake(s.changed)
+		}
 		if !queue.Pause(ctx, 20*time.Millisecond, nil) {
 			return
 		}
