@@ -102,6 +102,7 @@ payment that leaves each better off.`,
 		SilenceUsage:  true,
 	}
 	groupFlagsInHelp(root)
+	root.SetFlagErrorFunc(explainFlagError)
 	root.SetOut(stdout)
 	root.SetErr(stderr)
 	root.SetVersionTemplate("jointlot {{.Version}}\n")
