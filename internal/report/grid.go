@@ -1,16 +1,40 @@
 package report
 
 import (
+	"fmt"
+	"io"
+	"os"
 	"strings"
 	"unicode"
 
+	"golang.org/x/term"
 	"golang.org/x/text/width"
 
 	"github.com/jointlot/jointlot/internal/read"
 )
 
 // lineWidth is where prose is wrapped.
-const lineWidth = 96
+var lineWidth = widthOf(os.Stdout)
+
+// widthOf returns how long a line of prose may be. A narrower terminal would break it in the middle of a word.
+func widthOf(out io.Writer) int {
+	const widest = 96
+	if file, isFile := out.(*os.File); isFile {
+		if columns, _, err := term.GetSize(int(file.Fd())); err == nil && columns > 0 {
+			return min(columns, widest)
+		}
+	}
+	return widest
+}
+
+// Prose returns a function that writes a paragraph after a prefix, wrapped to fit out.
+func Prose(out io.Writer) func(prefix, text string) {
+	return func(prefix, text string) {
+		var lines strings.Builder
+		wrap(&lines, prefix, text, widthOf(out))
+		fmt.Fprint(out, lines.String())
+	}
+}
 
 // grid lays out rows for a terminal. align has an l or an r for each column.
 func grid(out *strings.Builder, align string, rows [][]string) {
@@ -55,13 +79,15 @@ func Paragraph(text string) string {
 	return out.String()
 }
 
-// paragraph writes text after a prefix, wrapped so that later lines align with the first.
-func paragraph(out *strings.Builder, prefix, text string) {
+func paragraph(out *strings.Builder, prefix, text string) { wrap(out, prefix, text, lineWidth) }
+
+// wrap writes text after a prefix, so that later lines align with the first.
+func wrap(out *strings.Builder, prefix, text string, columns int) {
 	indent := displayWidth(prefix)
 	out.WriteString(prefix)
 	column := indent
 	for i, word := range strings.Split(read.Printable(text), " ") {
-		if i > 0 && column+1+displayWidth(word) > lineWidth {
+		if i > 0 && column+1+displayWidth(word) > columns {
 			out.WriteString("\n" + strings.Repeat(" ", indent))
 			column = indent
 		} else if i > 0 {
