@@ -70,7 +70,8 @@ func (f *negotiateFlags) configure(
 		if count > 1 || slices.Contains(paths, "-") {
 			return config, badFlag("the strategy human", "needs one item, from a file, or one contract")
 		}
-		config.Ask = game.NewTerminal(command.InOrStdin(), command.ErrOrStderr()).Ask
+		config.Ask = game.NewTerminal(command.InOrStdin(), command.ErrOrStderr(),
+			report.Prose(command.ErrOrStderr())).Ask
 		if !command.Flags().Changed("timeout") {
 			config.Timeout = time.Hour
 		}

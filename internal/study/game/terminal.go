@@ -36,11 +36,12 @@ func (c Choice) Move() agent.Move {
 type Terminal struct {
 	lines *bufio.Scanner
 	out   io.Writer
+	say   func(prefix, text string)
 }
 
-// NewTerminal returns a terminal on the given streams.
-func NewTerminal(in io.Reader, out io.Writer) *Terminal {
-	return &Terminal{lines: bufio.NewScanner(in), out: out}
+// NewTerminal returns a terminal on the given streams. say writes a paragraph to out, wrapped to fit.
+func NewTerminal(in io.Reader, out io.Writer, say func(prefix, text string)) *Terminal {
+	return &Terminal{lines: bufio.NewScanner(in), out: out, say: say}
 }
 
 // Ask returns a move that the seat allows. The end of the input rejects.
@@ -57,6 +58,10 @@ func (t *Terminal) Ask(seat *agent.Seat, view *protocol.View) Choice {
 			return reject
 		}
 		choice, err := readChoice(strings.Fields(strings.ToLower(t.lines.Text())), situation)
+		if err == nil && choice.Type == onlyAsking {
+			t.say("  ", describeValue(choice.Terms, situation))
+			continue
+		}
 		if err == nil {
 			_, err = seat.Answer(view, choice.Move())
 		}
@@ -66,7 +71,7 @@ func (t *Terminal) Ask(seat *agent.Seat, view *protocol.View) Choice {
 		if err == nil {
 			return choice
 		}
-		fmt.Fprintf(t.out, "  Not sent: %v.\n", err)
+		t.say("  ", fmt.Sprintf("Not sent: %v.", err))
 	}
 }
 
@@ -76,10 +81,11 @@ func (t *Terminal) show(s *agent.Situation) {
 	if view.IsContract() {
 		alone = ""
 	}
-	fmt.Fprintf(t.out, "\nYou are the %s, in round %d of %d. Without a deal, %syou pay %s a year.\n",
-		s.Role, view.Round(), view.Rules.Rounds, alone, number.Money(s.IndependentCost))
+	fmt.Fprintln(t.out)
+	t.say("", fmt.Sprintf("You are the %s, in round %d of %d. Without a deal, %syou pay %s a year.",
+		s.Role, view.Round(), view.Rules.Rounds, alone, number.Money(s.IndependentCost)))
 	if view.Saving > 0 {
-		fmt.Fprintf(t.out, "There is %s a year to share.\n", number.Money(view.Saving))
+		t.say("", "There is "+number.Money(view.Saving)+" a year to share.")
 	}
 	for i, terms := range view.Offer() {
 		gain, _ := s.Gain(terms)
@@ -87,17 +93,17 @@ func (t *Terminal) show(s *agent.Situation) {
 		if view.Schedule != nil {
 			offered = "a contract with " + number.Plural(view.Schedule.LineCount, "line")
 		}
-		fmt.Fprintf(t.out, "  %d. The %s offers %s, and %s. You would gain %s.\n",
-			i+1, view.Rounds[view.Round()].By, offered, number.Pays(terms.SidePayment.Amount()), number.Money(gain))
+		t.say(fmt.Sprintf("  %d. ", i+1), fmt.Sprintf("The %s offers %s, and %s. You would gain %s.",
+			view.Rounds[view.Round()].By, offered, number.Pays(terms.SidePayment.Amount()), number.Money(gain)))
 	}
-	fmt.Fprintln(t.out, "Type "+usage(view)+".")
+	t.say("", "Type "+usage(view)+".")
 }
 
 func usage(view *protocol.View) string {
 	if view.Rules.Mode == protocol.Direct {
-		return "accept [NUMBER], counter PAYMENT SIZE, value PAYMENT SIZE, or reject"
+		return "accept [NUMBER], counter PAYMENT SIZE, value PAYMENT SIZE, or reject (or quit)"
 	}
-	return "accept, counter PAYMENT, value PAYMENT, or reject"
+	return "accept, counter PAYMENT, value PAYMENT, or reject (or quit)"
 }
 
 func readChoice(words []string, s *agent.Situation) (Choice, error) {
@@ -117,30 +123,42 @@ func readChoice(words []string, s *agent.Situation) (Choice, error) {
 	}
 	typed := func(verb string) bool { return strings.HasPrefix(verb, words[0]) }
 	switch offer := s.View.Offer(); {
-	case typed("reject") && len(numbers) == 0:
+	case (typed("reject") || typed("quit") || words[0] == "exit") && len(numbers) == 0:
 		choice.Type = protocol.TypeReject
 	case typed("accept") && len(numbers) == 0:
 		choice.Type = protocol.TypeAccept
 	case typed("accept") && len(numbers) == 1 && numbers[0] >= 1 && numbers[0] <= float64(len(offer)):
 		choice.Type, choice.Terms = protocol.TypeAccept, offer[int(numbers[0])-1]
 	case (typed("counter") || typed("value")) && len(numbers) >= 1 && len(numbers) <= 2:
-		return readCounter(choice, numbers, s, typed("value"))
+		return readCounter(choice, numbers, typed("value"))
 	default:
 		return choice, unclear
 	}
 	return choice, nil
 }
 
-func readCounter(choice Choice, numbers []float64, s *agent.Situation, onlyValue bool) (_ Choice, err error) {
-	choice.Type = protocol.TypeCounter
+// onlyAsking is the type of a choice that is to be valued, and not sent.
+const onlyAsking protocol.MessageType = "value"
+
+func readCounter(choice Choice, numbers []float64, onlyValue bool) (_ Choice, err error) {
+	if choice.Type = protocol.TypeCounter; onlyValue {
+		choice.Type = onlyAsking
+	}
 	if choice.Terms.SidePayment, err = solver.ToCents(numbers[0]); len(numbers) == 2 {
 		choice.Terms.ShipmentSize = numbers[1]
 	}
-	if err != nil || !onlyValue {
-		return choice, err
+	return choice, err
+}
+
+func describeValue(terms protocol.Terms, s *agent.Situation) string {
+	switch gain, allowed := s.Gain(terms); {
+	case !allowed && terms.ShipmentSize == 0:
+		return "No size is on the table yet, so type value PAYMENT SIZE."
+	case !allowed:
+		return "That size is not allowed."
+	case gain < 0:
+		return "That would lose you " + number.Money(-gain) + " a year."
+	default:
+		return "That would gain you " + number.Money(gain) + " a year."
 	}
-	if gain, allowed := s.Gain(choice.Terms); allowed {
-		return choice, fmt.Errorf("that would gain you %s a year", number.Money(gain))
-	}
-	return choice, errors.New("that size is not allowed")
 }
