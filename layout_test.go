@@ -7,6 +7,8 @@ import (
 	"slices"
 	"strings"
 	"testing"
+
+	"github.com/jointlot/jointlot/strategy"
 )
 
 func TestVendorStaysAnOrdinaryPackage(t *testing.T) {
@@ -63,5 +65,18 @@ func TestImportsPointOneWay(t *testing.T) {
 				t.Errorf("%s does no I/O, but imports %s", name, path)
 			}
 		}
+	}
+}
+
+// The lab and the sidecars take strategies' names from a network, so no name there may run a command.
+func TestOnlyTheCommandLineRunsPrograms(t *testing.T) {
+	const template = `{{range .Imports}}{{if eq . "github.com/jointlot/jointlot/internal/study/program"}}` +
+		`{{$.ImportPath}}{{end}}{{end}}`
+	importers, err := exec.Command("go", "list", "-f", template, "./...").Output()
+	if err != nil || strings.TrimSpace(string(importers)) != "github.com/jointlot/jointlot/cmd/jointlot" {
+		t.Errorf("it is imported by %q, %v", importers, err)
+	}
+	if _, err := strategy.Parse("exec:go version", 0); err == nil {
+		t.Error("strategy.Parse takes a command")
 	}
 }

@@ -2,6 +2,7 @@ package main
 
 import (
 	"cmp"
+	"context"
 	"errors"
 	"strings"
 
@@ -44,6 +45,8 @@ type bargainingFlags struct {
 	seed      uint64
 	delayCost float64
 	lies      []string
+	// programs is nil in a command that runs none.
+	programs *programFlags
 }
 
 func (f *bargainingFlags) register(command *cobra.Command, liesUsage string) {
@@ -62,6 +65,9 @@ const oneLieUsage = "have a party report a figure multiplied by a factor: `FIELD
 // registerStrategies adds the flags for one strategy a side.
 func (f *bargainingFlags) registerStrategies(command *cobra.Command, extra ...string) {
 	usage := " bargains, by `name`: " + strings.Join(append([]string{strategyHelp}, extra...), "; or ")
+	if f.programs != nil {
+		usage += "; or " + programHelp
+	}
 	command.Flags().StringVar(&f.setup.Buyer.Strategy, "buyer-strategy", "",
 		"how the buyer"+usage+" (default accept, or menu under --protocol direct)")
 	command.Flags().StringVar(&f.setup.Vendor.Strategy, "vendor-strategy", "", "how the vendor bargains, by `name`")
@@ -70,7 +76,7 @@ func (f *bargainingFlags) registerStrategies(command *cobra.Command, extra ...st
 }
 
 // complete checks the flags and returns the setup, without any lies.
-func (f *bargainingFlags) complete(split solver.Split, allowHuman bool) (game.Setup, error) {
+func (f *bargainingFlags) complete(ctx context.Context, split solver.Split, allowHuman bool) (game.Setup, error) {
 	setup := f.setup
 	setup.Rules.Split = split
 	failures := []error{checkRounds(setup.Rules)}
@@ -86,7 +92,7 @@ func (f *bargainingFlags) complete(split solver.Split, allowHuman bool) (game.Se
 		stance.Strategy, stance.Seed, stance.DelayCost = cmp.Or(stance.Strategy,
 			game.DefaultStrategy(setup.Rules.Mode)), f.seed, f.delayCost
 		if stance.Strategy != game.Human || !allowHuman {
-			failures = append(failures, checkStrategy(side.flag, stance.Strategy))
+			failures = append(failures, f.programs.admit(ctx, &setup, side.flag, stance.Strategy))
 		}
 	}
 	return setup, errors.Join(failures...)

@@ -19,7 +19,7 @@ var update = flag.Bool("update", false, "rewrite the expected output in testdata
 // TestMain puts this test binary on the PATH as jointlot, so that tests run real processes.
 func TestMain(m *testing.M) {
 	os.Setenv("GORACE", "atexit_sleep_ms=0 halt_on_error=1")
-	testscript.Main(m, map[string]func(){"jointlot": main})
+	testscript.Main(m, map[string]func(){"jointlot": main, "bot": bot})
 }
 
 func TestScripts(t *testing.T) {
@@ -34,7 +34,7 @@ func TestScripts(t *testing.T) {
 			env.Setenv("GORACE", os.Getenv("GORACE"))
 			return nil
 		},
-		Cmds: map[string]func(*testscript.TestScript, bool, []string){"exits": exits},
+		Cmds: map[string]func(*testscript.TestScript, bool, []string){"exits": exits, "botsgone": botsGone},
 	})
 }
 
@@ -49,6 +49,7 @@ func TestEveryHelpHasAnExampleWithRealFlagsAndFiles(t *testing.T) {
 			words := strings.Fields(line[1])
 			used, _, _ := root.Find(words)
 			for _, word := range words {
+				word = strings.Trim(word, `"`)
 				_, missing := os.Stat("../../" + word)
 				name, isFlag := strings.CutPrefix(word, "--")
 				if isFlag && used.Flag(name) == nil || strings.HasPrefix(word, "examples/") && missing != nil {

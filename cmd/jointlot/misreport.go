@@ -42,7 +42,7 @@ func (f *misreportFlags) run(command *cobra.Command, args []string) error {
 		return badFlag("--misreport", "give it once, such as --misreport setup_cost=0.5..1.5..0.25")
 	}
 	split, splitErr := f.splits.split()
-	setup, setupErr := f.bargaining.complete(split, false)
+	setup, setupErr := f.bargaining.complete(command.Context(), split, false)
 	lies, liesErr := game.ParseLies(f.bargaining.lies[0])
 	if err := errors.Join(splitErr, setupErr, liesErr); err != nil {
 		return err

@@ -39,17 +39,19 @@ FILE is a scenario or a table, as for solve. Without one, a built-in example run
   jointlot negotiate examples/catalogue.csv -o agreements.xlsx
   jointlot negotiate examples/catalogue.csv --contract
   jointlot negotiate --buyer-strategy human --vendor-strategy boulware
+  jointlot negotiate --buyer-strategy "exec:python3 examples/strategy.py" --vendor-strategy linear
   jointlot negotiate --protocol direct --transcript deal.jsonl`,
 		RunE: f.run,
 	}
 	f.items.builtIn = true
 	f.register(command)
 	f.bargaining.register(command, oneLieUsage)
+	f.bargaining.programs = addPrograms(command)
 	f.bargaining.registerStrategies(command, game.Human)
 	f.log.register(command, "off")
 	addChoice(command, &f.disclosure, "disclosure", "who sees a party's cost sheet", "open", "coordinator")
 	addTimeout(command, &f.timeout, 30*time.Second,
-		"how long each negotiation may take before it expires; with a human, an hour")
+		"how long each negotiation may take before it expires; with a human, an hour; a program's moves come on top")
 	command.Flags().StringVar(&f.transcript, "transcript", "", "save every message to this `file`, for jointlot replay")
 	return command
 }
@@ -57,7 +59,8 @@ FILE is a scenario or a table, as for solve. Without one, a built-in example run
 func (f *negotiateFlags) configure(
 	command *cobra.Command, args []string, in *itemInput, split solver.Split, count int,
 ) (localrun.Config, error) {
-	setup, setupErr := f.bargaining.complete(split, true)
+	f.bargaining.programs.log = command.ErrOrStderr()
+	setup, setupErr := f.bargaining.complete(command.Context(), split, true)
 	var liesErr error
 	setup.Lies, liesErr = f.bargaining.fixedLies()
 	setup.Buyer.Disclosure, setup.Vendor.Disclosure = f.disclosure, f.disclosure
@@ -75,6 +78,11 @@ func (f *negotiateFlags) configure(
 		if !command.Flags().Changed("timeout") {
 			config.Timeout = time.Hour
 		}
+	}
+	if len(setup.Outsiders) > 0 && !command.Flags().Changed("timeout") {
+		// In seconds, since the product of the two limits overflows a duration.
+		total := config.Timeout.Seconds() + float64(setup.Rules.Rounds+2)*f.bargaining.programs.moveTime.Seconds()
+		config.Timeout = time.Duration(min(total, protocol.MaxDuration.Seconds())) * time.Second
 	}
 	return config, errors.Join(setupErr, liesErr, checkForContracts(in, &setup))
 }

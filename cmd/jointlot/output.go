@@ -69,11 +69,32 @@ func openOutput[T any](
 	if err != nil {
 		return nil, err
 	}
-	o, out := &output[T]{path: f.path, command: command}, command.OutOrStdout()
-	if f.path != "" {
-		file, err := store.Replace(f.path, 0o666)
+	return openAs(command, "-o", f.path, format, l)
+}
+
+// openTable opens the file of a flag that asks for a further table, or returns nil for an empty path. Defer discard.
+func openTable[T any](
+	command *cobra.Command, flag, path string, l report.Layout[T], inputs []*read.File,
+) (*output[T], error) {
+	if path == "" {
+		return nil, nil
+	}
+	format, known := formatsByExtension[strings.ToLower(filepath.Ext(path))]
+	if !known {
+		return nil, badFlag(flag, "%s must end in .csv, .json, .xlsx, .html or .txt", path)
+	}
+	if err := refuseOverwrite(flag, path, inputs); err != nil {
+		return nil, err
+	}
+	return openAs(command, flag, path, format, l)
+}
+
+func openAs[T any](command *cobra.Command, flag, path, format string, l report.Layout[T]) (_ *output[T], err error) {
+	o, out := &output[T]{path: path, command: command}, command.OutOrStdout()
+	if path != "" {
+		file, err := store.Replace(path, 0o666)
 		if err != nil {
-			return nil, badFlag("-o", "cannot %v", err)
+			return nil, badFlag(flag, "cannot %v", err)
 		}
 		o.file = &writeBack{Replacement: file}
 		out = o.file
@@ -98,7 +119,7 @@ func (o *output[T]) finish() error {
 }
 
 func (o *output[T]) discard() {
-	if o.file != nil {
+	if o != nil && o.file != nil {
 		o.file.Discard()
 	}
 }

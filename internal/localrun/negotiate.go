@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"iter"
+	"runtime"
 	"strings"
 	"sync"
 	"time"
@@ -38,12 +39,13 @@ type negotiation struct {
 	deadline time.Time
 	rounds   int
 	weight   int
-	// asked is the revision on which a person was last asked.
-	asked    int
-	heard    map[protocol.Role]bool
-	outcomes map[protocol.Role]*protocol.Outcome
-	entries  []transcript.Entry
-	gains    map[signature]float64
+	// asked is the revision on which a person or a program was last asked.
+	asked     int
+	outsiders map[protocol.Role]game.Outsider
+	heard     map[protocol.Role]bool
+	outcomes  map[protocol.Role]*protocol.Outcome
+	entries   []transcript.Entry
+	gains     map[signature]float64
 }
 
 type signature struct {
@@ -71,6 +73,10 @@ func (r *Run) Negotiate(ctx context.Context, results iter.Seq[*result.Result], e
 	}
 	for next := range results {
 		weight := weigh(next)
+		// each is a process, whose time for a move must not go on waiting for a core
+		if len(r.config.Setup.Outsiders) > 0 {
+			weight = max(weight, window/runtime.GOMAXPROCS(0))
+		}
 		for len(line) > 0 && load+weight > window {
 			if err := finishFirst(); err != nil {
 				return err
@@ -126,12 +132,15 @@ func (r *Run) open(solved *result.Result) *negotiation {
 	n.id, n.deadline = strings.ToLower(rand.Text()), time.Now().Add(r.config.Timeout)
 	n.heard, n.outcomes, n.gains = map[protocol.Role]bool{}, map[protocol.Role]*protocol.Outcome{},
 		map[signature]float64{}
-	r.byID[n.id] = n
+	r.byID[n.id], n.outsiders = n, map[protocol.Role]game.Outsider{}
 	rules := r.config.Setup.Rules
 	rules.Deadline = n.deadline
 	for _, role := range []protocol.Role{protocol.Vendor, protocol.Buyer} {
 		t := newTask(solved, role)
 		t.ID, t.Rules = n.id, rules
+		if outsider := r.config.Setup.Engage(role, t.Sheet); outsider != nil {
+			n.outsiders[role] = outsider
+		}
 		r.processes[role].orders <- order{Task: t}
 	}
 	return n
@@ -156,6 +165,7 @@ func (r *Run) await(ctx context.Context, n *negotiation) error {
 		return ctx.Err()
 	}
 	defer delete(r.byID, n.id)
+	defer n.dismiss(nil)
 	overdue := time.NewTimer(time.Until(n.deadline) + grace)
 	defer overdue.Stop()
 	for !n.settled() && !r.stopping {
@@ -181,10 +191,11 @@ func (r *Run) await(ctx context.Context, n *negotiation) error {
 	outcome := n.outcome()
 	if outcome == nil {
 		outcome = &protocol.Outcome{Status: protocol.StatusExpired, Reason: r.fault}
-	} else if outcome.Status == protocol.StatusExpired {
-		// Every later item would sit out its own deadline too.
+	} else if outcome.Status == protocol.StatusExpired && (len(n.outsiders) == 0 || n.asked == 0) {
+		// Every later item would sit out its own deadline too, unless it was a program that took so long.
 		r.fail("", "an earlier negotiation expired: "+outcome.Reason)
 	}
+	forfeits := n.dismiss(outcome)
 	if n.solving.Wait(); n.result.Figures == nil { // the contract is invalid, and the result says why
 		return ctx.Err()
 	}
@@ -192,6 +203,9 @@ func (r *Run) await(ctx context.Context, n *negotiation) error {
 		return errors.New("the parties signed a schedule other than the one that this process worked out")
 	}
 	r.config.Setup.Judge(n.result, outcome, n.rounds)
+	for role, why := range forfeits {
+		game.Forfeit(n.result, role, why)
+	}
 	return ctx.Err()
 }
 
@@ -219,14 +233,14 @@ func (r *Run) take(next news) {
 	}
 	if c := next.Question; c != nil && c.View.Revision > n.asked && !r.stopping {
 		n.asked = c.View.Revision
-		seat, view := c.Seat(game.Side(next.from)), &c.View
+		outsider := n.outsiders[next.from]
 		// The deadline must be able to pass while the person thinks.
 		go func() {
-			r.inbox <- news{from: next.from, report: report{ID: next.ID}, choice: new(r.config.Ask(seat, view))}
+			r.inbox <- news{from: next.from, report: report{ID: next.ID}, answer: r.ask(next.from, outsider, c)}
 		}()
 	}
-	if next.choice != nil && !r.stopping {
-		r.processes[next.from].orders <- order{Task: &task{ID: next.ID, Choice: next.choice}}
+	if next.answer != nil && !r.stopping {
+		r.processes[next.from].orders <- order{Task: &task{ID: next.ID, Answer: next.answer}}
 	}
 }
 

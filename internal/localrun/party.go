@@ -50,10 +50,10 @@ func (c *child) negotiate(ctx context.Context, conn *nats.Conn) error {
 		case <-ctx.Done():
 			return nil
 		case t := <-c.tasks:
-			if t.Choice == nil && (side.Role() == protocol.Vendor || t.Sheets != nil) {
+			if t.Answer == nil && (side.Role() == protocol.Vendor || t.Sheets != nil) {
 				sheets.slot(t.Item) <- t
 			}
-			if t.Choice != nil || side.Role() == protocol.Buyer {
+			if t.Answer != nil || side.Role() == protocol.Buyer {
 				opening.Go(func() { c.perform(ctx, a, t) })
 			}
 		}
@@ -61,9 +61,9 @@ func (c *child) negotiate(ctx context.Context, conn *nats.Conn) error {
 }
 
 func (c *child) perform(ctx context.Context, a *agent.Agent, t *task) {
-	if t.Choice != nil {
+	if t.Answer != nil {
 		// The parent has checked the move, so it can only be too late, and then the outcome says so.
-		_, _ = a.Answer(ctx, t.ID, t.Choice.Round, t.Choice.Move())
+		_, _ = a.Answer(ctx, t.ID, t.Answer.Round, t.Answer.move())
 		return
 	}
 	var err error

@@ -8,7 +8,6 @@ import (
 	"os"
 	"os/exec"
 
-	"github.com/jointlot/jointlot/internal/study/game"
 	"github.com/jointlot/jointlot/protocol"
 )
 
@@ -23,8 +22,8 @@ type process struct {
 type news struct {
 	from protocol.Role
 	report
-	// choice is a move that a person has made for the child.
-	choice *game.Choice
+	// answer is a move that has been made for the child.
+	answer *answer
 	exited bool
 	// how is the exit status, in words.
 	how string

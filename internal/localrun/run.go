@@ -118,7 +118,12 @@ func (r *Run) stance(role protocol.Role) game.Stance {
 	if role == protocol.Coordinator {
 		return game.Stance{}
 	}
-	return r.config.Setup.Stance(role)
+	stance := r.config.Setup.Stance(role)
+	if r.config.Setup.Outsiders[stance.Strategy] != nil {
+		// The parent runs programs, as it asks people, so that a slow one holds up none of the agent's other work.
+		stance.Strategy = game.Human
+	}
+	return stance
 }
 
 func (r *Run) awaitReady(ctx context.Context) error {
@@ -182,6 +187,9 @@ func (r *Run) stopProcesses() {
 
 // Close stops the processes and the server, and removes the ledger.
 func (r *Run) Close() error {
+	for _, n := range r.byID {
+		n.dismiss(nil)
+	}
 	r.stopProcesses()
 	if r.server != nil {
 		r.server.Close()

@@ -48,8 +48,8 @@ type task struct {
 	Rules protocol.Rules
 	// Sheets takes the place of Sheet in a contract, and Item is then its first.
 	Sheets *protocol.Sheets
-	// Choice, if set, makes the task a person's move in that negotiation.
-	Choice *game.Choice
+	// Answer, if set, makes the task a move in that negotiation.
+	Answer *answer
 }
 
 // report goes from a child to the parent, as JSON.
@@ -60,7 +60,7 @@ type report struct {
 	Entry *transcript.Entry `json:"entry,omitempty"`
 	// Valuation is an agent's own view of terms that it signs.
 	Valuation *valuation `json:"valuation,omitempty"`
-	// Question is a case in which a person must move.
+	// Question is a case in which a person or a program must move.
 	Question *agent.Case `json:"question,omitempty"`
 	// Rounds comes with the outcome.
 	Rounds int `json:"rounds,omitempty"`

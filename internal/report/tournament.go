@@ -12,36 +12,63 @@ import (
 	"github.com/jointlot/jointlot/internal/study/transcript"
 )
 
-// TournamentColumns are the columns of a tournament.
-func TournamentColumns() []Column[tournament.Row] {
-	type row = tournament.Row
-	number := func(name, title string, style Style, of func(*row) *float64) Column[row] {
-		return Column[row]{
-			Name: name, Title: title, Style: style, Number: func(r *row) (float64, bool) { return optional(of(r)) },
-		}
-	}
-	return []Column[row]{
-		{Name: "buyer_strategy", Title: "Buyer", Text: func(r *row) string { return r.BuyerStrategy }},
-		{Name: "vendor_strategy", Title: "Vendor", Text: func(r *row) string { return r.VendorStrategy }},
-		number("negotiations", "Played", Count, func(r *row) *float64 { return new(float64(r.Negotiations)) }),
-		number("agreement_rate", "Agreed", Percent, func(r *row) *float64 { return r.AgreementRate }),
-		number("agreement_rate_ci95", "±", Percent, func(r *row) *float64 { return r.AgreementRateCI95 }),
-		number("efficiency", "Efficiency", Percent, func(r *row) *float64 { return r.Efficiency }),
-		number("efficiency_ci95", "±", Percent, func(r *row) *float64 { return r.EfficiencyCI95 }),
-		number("buyer_share", "Buyer's share", Percent, func(r *row) *float64 { return r.BuyerShare }),
-		number("vendor_share", "Vendor's", Percent, func(r *row) *float64 { return r.VendorShare }),
-		number("buyer_share_ci95", "±", Percent, func(r *row) *float64 { return r.BuyerShareCI95 }),
-		number("mean_rounds", "Rounds", Quantity, func(r *row) *float64 { return r.MeanRounds }),
-		number("mean_rounds_ci95", "±", Quantity, func(r *row) *float64 { return r.MeanRoundsCI95 }),
-	}
+const (
+	pairsKey = "Efficiency is the saving realised ÷ the saving possible, with no deal as 0. " +
+		"Shares are of the deals made. ± is the 95% interval over runs."
+	rankingKey = "Score is a strategy's own gain ÷ the saving possible, with no deal as 0. " +
+		"From equal is how far the shares of its deals are from half each. ± is the 95% interval over runs."
+)
+
+// tabulateWithout leaves out some columns, by name.
+func tabulateWithout[T any](columns []Column[T], rows []T, names ...string) Sheet {
+	return Tabulate(slices.DeleteFunc(columns, func(c Column[T]) bool { return slices.Contains(names, c.Name) }), rows)
 }
 
-// TournamentKey explains the columns.
-const TournamentKey = "Efficiency is the saving realised ÷ the saving possible, with no deal as 0. " +
-	"Shares are of the deals made. ± is the 95% interval over runs."
+// idleColumns names those that would say the same in every row.
+func idleColumns(ranking []tournament.Standing) (names []string) {
+	if !slices.ContainsFunc(ranking, func(s tournament.Standing) bool { return s.Forfeits > 0 }) {
+		names = append(names, "forfeits")
+	}
+	if ranking[0].Role == result.Both {
+		names = append(names, "role")
+	}
+	return names
+}
 
-// TournamentPage shows the pairs as heat maps, and one negotiation offer by offer.
-func TournamentPage(rows []tournament.Row, subtitle string, example *result.Result, exampleTitle string) Page {
+// TournamentText is for a terminal. The ranking comes last, where it stays in view.
+func TournamentText(results *tournament.Results, subtitle string) string {
+	idle := idleColumns(results.Ranking)
+	return fmt.Sprintf("%s\n\n%s\n%s\n%s\n%s", subtitle,
+		tabulateWithout(TournamentColumns(), results.Pairs, "split_distance", "split_distance_ci95", "forfeits"),
+		Paragraph(pairsKey), tabulateWithout(RankingColumns(), results.Ranking, idle...), Paragraph(rankingKey))
+}
+
+// Forfeits has a sentence for each strategy that forfeited.
+func Forfeits(ranking []tournament.Standing) (sentences []string) {
+	for _, s := range ranking {
+		if s.Forfeits > 0 {
+			sentences = append(sentences, fmt.Sprintf("%s forfeited %s, first on %s",
+				s.Strategy, number.Plural(s.Forfeits, "negotiation"), s.FirstForfeit))
+		}
+	}
+	return sentences
+}
+
+// axisNames keeps the end of a long command, which is where two of them differ.
+func axisNames(names []string) []string {
+	const most = 14
+	short := slices.Clone(names)
+	for i, name := range names {
+		if letters := []rune(name); len(letters) > most {
+			short[i] = "…" + string(letters[len(letters)-most+1:])
+		}
+	}
+	return short
+}
+
+// TournamentPage shows the ranking, the pairs as heat maps, and one negotiation offer by offer.
+func TournamentPage(results *tournament.Results, subtitle string) Page {
+	rows, example, idle := results.Pairs, &results.Example, idleColumns(results.Ranking)
 	efficiency := chart.Heat{Title: "How much of the possible saving is realised", Caption: "No deal counts as 0."}
 	shares := chart.Heat{
 		Title:   "The buyer's share of the gains",
@@ -70,21 +97,28 @@ func TournamentPage(rows []tournament.Row, subtitle string, example *result.Resu
 		}
 		shares.Tiles = append(shares.Tiles, tile)
 	}
-	overview := Section{}
+	overview := Section{Title: "Who does well against whom"}
 	for _, heat := range []*chart.Heat{&efficiency, &shares} {
-		heat.Rows, heat.Columns, heat.XLabel, heat.YLabel = buyers, vendors, "The vendor's strategy",
+		heat.Rows, heat.Columns, heat.XLabel, heat.YLabel = axisNames(buyers), axisNames(vendors),
+			"The vendor's strategy",
 			"The buyer's strategy"
 		overview.Figures = append(overview.Figures, heat.Draw(chart.Wide))
 	}
-	page := Page{Title: "Tournament", Subtitle: subtitle, Sections: []Section{overview}}
+	page := Page{Title: "Tournament", Subtitle: subtitle, Sections: []Section{{
+		Title: "Ranking", Sheets: []Sheet{tabulateWithout(RankingColumns(), results.Ranking, idle...)},
+		Notes: append([]string{rankingKey}, Forfeits(results.Ranking)...),
+	}, overview}}
 	if _, end, err := transcript.Tell(example.Transcript); err == nil && example.Figures != nil {
 		page.Sections = append(page.Sections, Section{
-			Title: fmt.Sprintf("One negotiation: %s, for %s", exampleTitle, example.Item), Lead: Verdict(example),
-			Figures: []chart.Figure{OffersChart(example, &end).Draw(chart.Wide)},
+			Title: fmt.Sprintf("One negotiation: %s buyer against %s vendor, for %s",
+				example.BuyerStrategy, example.VendorStrategy, example.Item),
+			Lead:    Verdict(&example.Result),
+			Figures: []chart.Figure{OffersChart(&example.Result, &end).Draw(chart.Wide)},
 		})
 	}
 	page.Sections = append(page.Sections, Section{
-		Title: "Every pair", Sheets: []Sheet{Tabulate(TournamentColumns(), rows)}, Notes: []string{TournamentKey},
+		Title: "Every pair", Sheets: []Sheet{tabulateWithout(TournamentColumns(), rows, idle...)},
+		Notes: []string{pairsKey},
 	})
 	return page
 }

@@ -19,6 +19,9 @@ const Proposed protocol.Status = "proposed"
 // NoDealPossible is the cause of a rejection where no terms could have met both minimum gains.
 const NoDealPossible protocol.Cause = "no_deal_possible"
 
+// Forfeit is the cause of a rejection where a party's program failed.
+const Forfeit protocol.Cause = "forfeit"
+
 // Both stands for the two parties, where both lie or both lose.
 const Both protocol.Role = "both"
 
@@ -39,6 +42,8 @@ type Result struct {
 	Status protocol.Status `json:"status"`
 	Cause  protocol.Cause  `json:"cause,omitempty"`
 	Reason string          `json:"reason,omitempty"`
+	// ForfeitedBy goes with the cause [Forfeit].
+	ForfeitedBy protocol.Role `json:"forfeited_by,omitempty"`
 	// Varied holds a sweep's values, by field.
 	Varied map[string]float64 `json:"varied,omitempty"`
 	// Figures is nil for an invalid item.

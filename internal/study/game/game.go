@@ -34,16 +34,21 @@ type Stance struct {
 
 // Policy returns the stance as an agent takes it.
 func (s Stance) Policy() (policy agent.Policy, err error) {
-	policy = agent.Policy{
+	if policy = s.limits(); !policy.Manual {
+		policy.Strategy, err = strategy.Parse(s.Strategy, s.Seed)
+	}
+	return policy, err
+}
+
+// limits is the policy without its strategy.
+func (s Stance) limits() agent.Policy {
+	policy := agent.Policy{
 		MinGain: s.MinGain, DelayCost: s.DelayCost, Disclosure: s.Disclosure, Manual: s.Strategy == Human,
 	}
 	if len(s.Lies) > 0 {
 		policy.Misreport = func(sheet protocol.Sheet) protocol.Sheet { return distort(sheet, s.Lies) }
 	}
-	if !policy.Manual {
-		policy.Strategy, err = strategy.Parse(s.Strategy, s.Seed)
-	}
-	return policy, err
+	return policy
 }
 
 // DefaultStrategy is accept, except where somebody has to find the terms.
@@ -76,6 +81,10 @@ type Setup struct {
 	Rules         protocol.Rules
 	Buyer, Vendor Stance
 	Lies          []Lie
+	// Deadline holds in [Setup.Play] only.
+	Deadline Deadline `json:"-"`
+	// Outsiders are the strategies, by name, that are not built in.
+	Outsiders map[string]func(Briefing) Outsider `json:"-"`
 }
 
 // Stance returns a party's stance, with its own lies and none of the other's.
@@ -112,13 +121,24 @@ func (s *Setup) Play(r *result.Result, traced bool) error {
 	if !s.Playable(r) {
 		return nil
 	}
-	var seats [2]agent.Seat
-	for i, role := range []protocol.Role{protocol.Buyer, protocol.Vendor} {
-		policy, err := s.Stance(role).Policy()
+	var (
+		seats     [2]agent.Seat
+		outsiders [2]Outsider
+	)
+	roles, rules := [2]protocol.Role{protocol.Buyer, protocol.Vendor}, s.Rules
+	for i, role := range roles {
+		seat := agent.Seat{Side: Side(role), Sheet: r.Input.Sheet(role)}
+		outsiders[i] = s.Engage(role, seat.Sheet)
+		policy, err := s.Stance(role).PolicyWith(outsiders[i])
 		if err != nil {
 			return err
 		}
-		seats[i] = agent.Seat{Side: Side(role), Sheet: r.Input.Sheet(role), Policy: policy}
+		if s.Deadline != (Deadline{}) {
+			policy.Strategy = &unsure{policy.Strategy, s.Deadline.Earliest, s.Rules.Rounds, seat}
+			rules.Rounds = s.Deadline.Drawn
+		}
+		seat.Policy = policy
+		seats[i] = seat
 	}
 	var record func(time.Time, protocol.Event)
 	if traced {
@@ -126,11 +146,20 @@ func (s *Setup) Play(r *result.Result, traced bool) error {
 			r.Transcript = append(r.Transcript, transcript.Entry{At: at, Event: event})
 		}
 	}
-	end, err := agent.Play(r.Item, &seats[0], &seats[1], s.Rules, record)
+	end, err := agent.Play(r.Item, &seats[0], &seats[1], rules, record)
+	var forfeits [2]error
+	for i, outsider := range outsiders {
+		if outsider != nil {
+			forfeits[i] = outsider.Finish(end.Outcome)
+		}
+	}
 	if err != nil {
 		return fmt.Errorf("%s: %w", r.Item, err)
 	}
 	s.Judge(r, end.Outcome, max(len(end.Rounds)-1, 0))
+	for i, role := range roles {
+		Forfeit(r, role, forfeits[i])
+	}
 	return nil
 }
 

@@ -2,8 +2,10 @@
 package tournament
 
 import (
+	"cmp"
 	"context"
 	"iter"
+	"math/rand/v2"
 	"slices"
 
 	"github.com/jointlot/jointlot/internal/read/items"
@@ -24,27 +26,41 @@ type Tournament struct {
 	Random int
 	Runs   int
 	Seed   uint64
+	// MinRounds, unless 0, has each item's last round drawn for each run, from there to the rules' own.
+	MinRounds int
+	// Record, unless nil, gets every negotiation: by run, then pair, then item.
+	Record func(*Negotiation) error
 }
 
-// Row is one pair of strategies over all items and runs. A figure is nil if
-// nothing defines it, and so is an interval with only one run.
-type Row struct {
-	BuyerStrategy     string   `json:"buyer_strategy"`
-	VendorStrategy    string   `json:"vendor_strategy"`
-	Negotiations      int      `json:"negotiations"`
-	AgreementRate     *float64 `json:"agreement_rate"`
-	AgreementRateCI95 *float64 `json:"agreement_rate_ci95"`
-	Efficiency        *float64 `json:"efficiency"`
-	EfficiencyCI95    *float64 `json:"efficiency_ci95"`
-	BuyerShare        *float64 `json:"buyer_share"`
-	VendorShare       *float64 `json:"vendor_share"`
-	BuyerShareCI95    *float64 `json:"buyer_share_ci95"`
-	MeanRounds        *float64 `json:"mean_rounds"`
-	MeanRoundsCI95    *float64 `json:"mean_rounds_ci95"`
+// Results are what a tournament found.
+type Results struct {
+	// Pairs has the vendor's strategy changing fastest.
+	Pairs   []Row
+	Ranking []Standing
+	Example Example
 }
 
-// tally is one pair's sums over one run.
-type tally struct{ played, deals, efficiency, shared, buyerShare, rounds float64 }
+// Example is one negotiation in full: on the item of the first run that has the largest saving,
+// the longest that left each party a tenth of it, or failing that the longest.
+type Example struct {
+	result.Result
+	BuyerStrategy, VendorStrategy string
+}
+
+func (e *Example) merit() int {
+	if e.IsDeal() && e.BuyerGain > 0.1*e.Saving && e.VendorGain > 0.1*e.Saving {
+		return len(e.Transcript) + 2*protocol.MaxRounds
+	}
+	return len(e.Transcript)
+}
+
+// match is one pair's run.
+type match struct {
+	tally
+	firstForfeit [2]string
+	negotiations []Negotiation
+	example      *Example
+}
 
 // Field returns the strategies that play unless others are named.
 func Field(mode protocol.Mode) []string {
@@ -68,33 +84,39 @@ func (t *Tournament) Enter(all iter.Seq[items.Item]) (invalid result.Tally) {
 // Size is the number of steps that Play reports.
 func (t *Tournament) Size() int { return t.Runs * len(t.Buyers) * len(t.Vendors) }
 
-// Play returns a row for each pair, with the vendor's strategy changing fastest.
-func (t *Tournament) Play(ctx context.Context, step func()) ([]Row, error) {
-	pairs := len(t.Buyers) * len(t.Vendors)
-	type estimates struct{ deals, efficiency, buyerShare, rounds study.Ratio }
-	sums, rows := make([]estimates, pairs), make([]Row, pairs)
-	err := study.InOrder(ctx, t.Size(), func(i int) (tally, error) {
-		return t.playRun(ctx, i/pairs, i%pairs)
-	}, func(i int, run tally) {
-		e := &sums[i%pairs]
-		e.deals.Add(run.deals, run.played)
-		e.efficiency.Add(run.efficiency, run.played)
-		e.buyerShare.Add(run.buyerShare, run.shared)
-		e.rounds.Add(run.rounds, run.played)
-		rows[i%pairs].Negotiations += int(run.played)
+// Play plays every pair on every item, in every run.
+func (t *Tournament) Play(ctx context.Context, step func()) (results Results, err error) {
+	ctx, fail := context.WithCancelCause(ctx)
+	defer fail(nil)
+	pairs, shown := make([]pairing, len(t.Buyers)*len(t.Vendors)), t.largestSaving(ctx)
+	ranking := newRanking(t.Buyers, t.Vendors)
+	err = study.InOrder(ctx, t.Size(), func(i int) (match, error) {
+		return t.playRun(ctx, i/len(pairs), i%len(pairs), shown)
+	}, func(i int, played match) {
+		pair := i % len(pairs)
+		buyer, vendor := t.names(pair)
+		pairs[pair].add(&played.tally)
+		if ranking.add(buyer, vendor, &played); pair == len(pairs)-1 {
+			ranking.endRun()
+		}
+		if e := played.example; e != nil && e.merit() > results.Example.merit() {
+			results.Example = *e
+		}
+		for i := range played.negotiations {
+			if err := t.Record(&played.negotiations[i]); err != nil {
+				fail(err)
+			}
+		}
 		step()
 	})
-	for pair, e := range sums {
-		row := &rows[pair]
-		row.BuyerStrategy, row.VendorStrategy = t.names(pair)
-		row.AgreementRate, row.AgreementRateCI95 = e.deals.Mean(), e.deals.CI95()
-		row.Efficiency, row.EfficiencyCI95 = e.efficiency.Mean(), e.efficiency.CI95()
-		row.MeanRounds, row.MeanRoundsCI95 = e.rounds.Mean(), e.rounds.CI95()
-		if row.BuyerShare, row.BuyerShareCI95 = e.buyerShare.Mean(), e.buyerShare.CI95(); row.BuyerShare != nil {
-			row.VendorShare = new(1 - *row.BuyerShare)
-		}
+	if err := cmp.Or(context.Cause(ctx), err); err != nil {
+		return results, err
 	}
-	return rows, err
+	for pair := range pairs {
+		results.Pairs = append(results.Pairs, pairs[pair].row(t.names(pair)))
+	}
+	results.Ranking = ranking.standings()
+	return results, nil
 }
 
 func (t *Tournament) names(pair int) (buyer, vendor string) {
@@ -123,50 +145,50 @@ func (t *Tournament) item(run, number int) result.Result {
 	}
 }
 
-func (t *Tournament) playRun(ctx context.Context, run, pair int) (sum tally, err error) {
-	setup := t.setup(run, pair)
-	for number := range max(len(t.Items), t.Random) {
-		r := t.item(run, number)
-		if err := setup.Play(&r, false); err != nil {
-			return sum, err
-		}
-		if r.Figures == nil { // the lie makes an impossible sheet
-			return sum, r.Input.Problems
-		}
-		sum.played++
-		sum.rounds += float64(*r.Rounds)
-		if r.Status == protocol.StatusAgreed {
-			gains := r.BuyerGain + r.VendorGain
-			sum.deals++
-			sum.efficiency += min((gains-r.DelayCost)/r.Saving, 1)
-			if gains > 0 {
-				sum.shared++
-				sum.buyerShare += r.BuyerGain / gains
-			}
-		}
-		if ctx.Err() != nil {
-			break
+func (t *Tournament) itemCount() int { return max(len(t.Items), t.Random) }
+
+// largestSaving returns the number of that item in the first run.
+func (t *Tournament) largestSaving(ctx context.Context) (best int) {
+	most := 0.0
+	for number := 0; number < t.itemCount() && ctx.Err() == nil; number++ {
+		if saving := t.item(0, number).Saving; saving > most {
+			best, most = number, saving
 		}
 	}
-	return sum, ctx.Err()
+	return best
 }
 
-// Example returns one negotiation in full: on the first item of the first run,
-// the longest that left each party a tenth of the saving, or failing that the longest.
-func (t *Tournament) Example() (example result.Result, setup game.Setup, err error) {
-	longest := -1
-	for pair := range len(t.Buyers) * len(t.Vendors) {
-		r, candidate := t.item(0, 0), t.setup(0, pair)
-		if err := candidate.Play(&r, true); err != nil {
-			return example, setup, err
+// deadline is the same for every pair, as the items are, and comes from numbers that no strategy is given.
+func (t *Tournament) deadline(run, number int) game.Deadline {
+	if t.MinRounds == 0 {
+		return game.Deadline{}
+	}
+	dice := rand.New(study.Stream(t.Seed, run, -2, number))
+	return game.Deadline{Earliest: t.MinRounds, Drawn: t.MinRounds + dice.IntN(t.Setup.Rules.Rounds-t.MinRounds+1)}
+}
+
+// playRun keeps the messages of the item that is shown, if this is the first run.
+func (t *Tournament) playRun(ctx context.Context, run, pair, shown int) (played match, err error) {
+	setup := t.setup(run, pair)
+	for number := 0; number < t.itemCount() && ctx.Err() == nil; number++ {
+		r, traced := t.item(run, number), run == 0 && number == shown
+		setup.Deadline = t.deadline(run, number)
+		if err := setup.Play(&r, traced); err != nil {
+			return played, err
 		}
-		length := len(r.Transcript)
-		if r.IsDeal() && r.BuyerGain > 0.1*r.Saving && r.VendorGain > 0.1*r.Saving {
-			length += 2 * protocol.MaxRounds
+		if r.Figures == nil { // the lie makes an impossible sheet
+			return played, r.Input.Problems
 		}
-		if length > longest {
-			longest, example, setup = length, r, candidate
+		n := newNegotiation(run, &setup, &r)
+		if played.add(&n); t.Record != nil {
+			played.negotiations = append(played.negotiations, n)
+		}
+		if seat := slices.Index(seats[:], n.ForfeitedBy); seat >= 0 && played.firstForfeit[seat] == "" {
+			played.firstForfeit[seat] = n.Item + ", where " + n.Reason
+		}
+		if traced {
+			played.example = &Example{r, n.BuyerStrategy, n.VendorStrategy}
 		}
 	}
-	return example, setup, nil
+	return played, ctx.Err()
 }
