@@ -93,15 +93,19 @@ func newPlot(xLabel, yLabel string) *plot.Plot {
 // roundTicks puts about five ticks on multiples of 1, 2 or 5.
 type roundTicks struct{ whole bool }
 
-func (r roundTicks) Ticks(low, high float64) []plot.Tick {
+func tickStep(low, high float64) float64 {
 	rough := (high - low) / 5.5
-	step := math.Pow(10, math.Floor(math.Log10(rough)))
-	for _, multiple := range []float64{1, 2, 5, 10} {
-		if step*multiple >= rough {
-			step *= multiple
-			break
+	power := math.Pow(10, math.Floor(math.Log10(rough)))
+	for _, multiple := range []float64{1, 2, 5} {
+		if power*multiple >= rough {
+			return power * multiple
 		}
 	}
+	return power * 10
+}
+
+func (r roundTicks) Ticks(low, high float64) []plot.Tick {
+	step := tickStep(low, high)
 	if r.whole {
 		step = max(step, 1)
 	}

@@ -102,10 +102,14 @@ func (l *Lines) fitAxes(p *plot.Plot) {
 			axis.Min, axis.Max = axis.Min-margin, axis.Max+margin
 		}
 	}
-	span := p.Y.Max - p.Y.Min
+	span, crossesZero := p.Y.Max-p.Y.Min, p.Y.Min < 0 && p.Y.Max > 0
 	p.Y.Max += span * (0.05 + 0.06*float64(len(l.Marks))) // room for the marks' labels
 	if p.Y.Min != 0 {
 		p.Y.Min -= span * 0.05
+	}
+	// Small gains beside large losses would have no tick to be read against. A longer axis may take a longer step.
+	for crossesZero && p.Y.Max < tickStep(p.Y.Min, p.Y.Max) {
+		p.Y.Max = 1.05 * tickStep(p.Y.Min, p.Y.Max)
 	}
 	if slices.ContainsFunc(l.Series, func(s Series) bool { return s.Dots && s.Name != "" }) {
 		margin := (p.X.Max - p.X.Min) * 0.03 // keeps a dot off the axis
