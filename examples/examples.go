@@ -7,3 +7,8 @@ import _ "embed" // for go:embed
 //
 //go:embed lot-for-lot.yaml
 var LotForLot []byte
+
+// Certain is a scenario with certain demand, on which the older policies differ.
+//
+//go:embed certain.yaml
+var Certain []byte

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"path/filepath"
@@ -33,6 +34,8 @@ type itemFlags struct {
 	baseline  solver.Baseline
 	// builtIn lets the command run on the example when no file is named.
 	builtIn bool
+	// example, unless nil, takes the place of the usual one.
+	example *read.File
 	// bySupplier reads the items for contracts, on the terms of deliveries.
 	bySupplier bool
 	deliveries solver.Deliveries
@@ -175,12 +178,16 @@ func (f *itemFlags) open(in *itemInput, args []string, options items.Options) (i
 		in.sales, demands, err = f.history.forecast(history, request, options.Table)
 		return demands, err
 	}
-	if len(args) == 0 && f.buyer+f.history.path == "" {
-		files.Items = read.FromBytes("lot-for-lot.yaml", examples.LotForLot)
+	if f.usesExample(args) {
+		files.Items = cmp.Or(f.example, read.FromBytes("lot-for-lot.yaml", examples.LotForLot))
 	} else if len(args) == 1 && args[0] == "" || f.buyer != "" && f.vendor == "" {
 		failures = append(failures, badFlag("FILE", "is an empty name"))
 	}
 	return files, errors.Join(failures...)
+}
+
+func (f *itemFlags) usesExample(args []string) bool {
+	return len(args) == 0 && f.buyer+f.history.path == ""
 }
 
 func (in *itemInput) close() {

@@ -11,31 +11,40 @@ import (
 
 type solveFlags struct {
 	resultFlags
-	explain bool
+	explain, policies bool
 }
 
 func newSolve() *cobra.Command {
 	f := &solveFlags{}
 	command := &cobra.Command{
-		Use:   "solve FILE",
+		Use:   "solve [FILE]",
 		Short: "Compute both plans and the side payment, in one process",
 		Long: `Compute both plans and the side payment for each item, without any messaging.
 
 FILE is a scenario in YAML or JSON, a table in CSV, TSV, XLSX or ODS, or - for standard input.
+With no FILE, it solves a built-in example.
 ` + contractHelp,
-		Example: `  jointlot solve examples/paper.yaml --explain
+		Example: `  jointlot solve
+  jointlot solve examples/paper.yaml --explain
+  jointlot solve examples/certain.yaml --policies
   jointlot solve examples/catalogue.csv -o report.html
   jointlot solve --buyer examples/shop.csv --vendor examples/mill.csv --format csv
   jointlot solve examples/hardware.csv --delivery-cost 60 --vendor-delivery-cost 300 --cycle-step 7`,
 		RunE: f.run,
 	}
+	f.items.builtIn = true
 	f.register(command)
 	command.Flags().BoolVar(&f.explain, "explain", false,
 		"show each cost component and the paper's procedure step by step")
+	command.Flags().BoolVar(&f.policies, "policies", false,
+		"set the older shipping policies beside the paper's, taking demand as certain")
 	return command
 }
 
 func (f *solveFlags) run(command *cobra.Command, args []string) error {
+	if f.policies {
+		return f.comparePolicies(command, args)
+	}
 	// Little stays in use while rows stream through, so the collector would run every few thousand of them.
 	// It counts this as in use, and so waits that much longer. The system gives untouched memory no room.
 	defer runtime.KeepAlive(make([]byte, 12<<20))

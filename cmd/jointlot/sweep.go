@@ -18,14 +18,17 @@ type sweepFlags struct {
 func newSweep() *cobra.Command {
 	f := &sweepFlags{}
 	command := &cobra.Command{
-		Use:   "sweep FILE --vary FIELD=V1,V2,…",
+		Use:   "sweep [FILE] --vary FIELD=V1,V2,…",
 		Short: "See how the plans change as one field or two vary",
 		Long: `Solve each item once for every value, in order. With a second --vary, the
-second field changes fastest. A value may be a range: 1..10, or 0..40..5 in steps of 5.`,
-		Example: `  jointlot sweep examples/paper.yaml --vary setup_cost=200,400,800
+second field changes fastest. A value may be a range: 1..10, or 0..40..5 in steps of 5.
+With no FILE it takes a built-in example, and with no --vary either, that example's setup cost.`,
+		Example: `  jointlot sweep
+  jointlot sweep examples/paper.yaml --vary setup_cost=200,400,800
   jointlot sweep examples/paper.yaml --vary demand_sd=0..400..50 --vary lead_time_days=0,30 -o sweep.html`,
 		RunE: f.run,
 	}
+	f.items.builtIn = true
 	f.items.register(command)
 	f.items.registerBaseline(command)
 	f.splits.register(command)
@@ -38,6 +41,10 @@ func (f *sweepFlags) run(command *cobra.Command, args []string) error {
 	split, err := f.splits.split()
 	if err != nil {
 		return err
+	}
+	if len(f.vary) == 0 && f.items.usesExample(args) {
+		f.vary = []string{"setup_cost=100..800..100"}
+		notify(command, []string{"this is the built-in example, with --vary " + f.vary[0]})
 	}
 	grid, err := items.ParseGrid(f.vary)
 	if err != nil {

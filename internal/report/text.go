@@ -1,6 +1,11 @@
 package report
 
-import "io"
+import (
+	"io"
+	"strings"
+
+	"github.com/jointlot/jointlot/internal/read"
+)
 
 // textWriter writes each row as a passage of text.
 type textWriter[T any] struct {
@@ -25,3 +30,23 @@ func (w *textWriter[T]) Write(row *T) error {
 }
 
 func (*textWriter[T]) Close() error { return nil }
+
+// sectionsText writes the words and the tables of a page's sections for a terminal.
+func sectionsText(sections []Section) string {
+	var parts []string
+	for _, s := range sections {
+		if s.Title != "" {
+			parts = append(parts, read.Printable(s.Title)+"\n")
+		}
+		if len(s.Lead) > 0 {
+			parts = append(parts, Paragraph(strings.Join(s.Lead, " ")))
+		}
+		for _, sheet := range s.Sheets {
+			parts = append(parts, sheet.String())
+		}
+		for _, note := range s.Notes {
+			parts = append(parts, Paragraph(note))
+		}
+	}
+	return strings.Join(parts, "\n")
+}
