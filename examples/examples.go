@@ -12,3 +12,8 @@ var LotForLot []byte
 //
 //go:embed certain.yaml
 var Certain []byte
+
+// BuyerTypes has three sheets that a buyer may have, with their chances, and its vendor's.
+//
+//go:embed buyer-types.csv
+var BuyerTypes []byte

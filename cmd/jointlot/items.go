@@ -36,6 +36,8 @@ type itemFlags struct {
 	builtIn bool
 	// example, unless nil, takes the place of the usual one.
 	example *read.File
+	// types reads the items as the sheets that one buyer may have.
+	types bool
 	// bySupplier reads the items for contracts, on the terms of deliveries.
 	bySupplier bool
 	deliveries solver.Deliveries
@@ -147,7 +149,7 @@ func (f *itemFlags) itemOptions(command *cobra.Command, extra []items.Setting) (
 	if f.baseline != "" {
 		options.Settings = append(options.Settings, items.Setting{Field: items.Baseline, Text: string(f.baseline)})
 	}
-	options.Settings = append(options.Settings, extra...)
+	options.Settings, options.Types = append(options.Settings, extra...), f.types
 	options.Partners, options.Deliveries, options.JoinCodes = f.bySupplier, f.deliveries, f.history.options.JoinCodes
 	return options, err
 }

@@ -107,7 +107,8 @@ payment that leaves each better off.`,
 	root.SetVersionTemplate("jointlot {{.Version}}\n")
 	addGroup(root, "From your own files:", newPlan(), newBacktest(), newOffer(), newDemand(), newSettle())
 	addGroup(root, "With both parties' costs:", newNegotiate(), newSolve(), newSweep())
-	addGroup(root, "Study and teach:", newLab(), newTournament(), newMisreport(), newSimulate(), newReplay())
+	addGroup(root, "Study and teach:", newLab(), newTournament(), newMisreport(), newScreen(), newSimulate(),
+		newReplay())
 	addGroup(root, "Deploy:", newInit(), newEnrol(), newCoordinator(), newSidecar(buyer.Side{}, "127.0.0.1:8081"),
 		newSidecar(vendor.Side{}, "127.0.0.1:8082"),
 		newNegotiations(), newAgreements(), newDeliveries(), newStatements(), newPartners(), newWebhooks(), newVerify(),

@@ -46,6 +46,9 @@ type Options struct {
 	Partners bool
 	// Deliveries has each item checked for a calendar on these terms.
 	Deliveries solver.Deliveries
+	// Types reads the items as the sheets that one buyer may have, each with its chance. Files.Vendor then has one
+	// sheet, which serves them all.
+	Types bool
 	// WholeRows refuses a row that lacks its last cells.
 	WholeRows bool
 	// JSON says that Files.Items is JSON, whatever it looks like.
@@ -169,7 +172,7 @@ func (r *reading) open(file *read.File, only protocol.Role, takes func(Field) bo
 		return opened{}, err
 	}
 	t.requireColumns()
-	if (joined || r.options.Only != "" && !r.options.Alone) && t.item < 0 {
+	if (joined && !r.options.Types || r.options.Only != "" && !r.options.Alone) && t.item < 0 {
 		t.complain(-1, "has no column for the item, by which its sheets are matched; give --column item=HEADER")
 	}
 	r.hasTable = true

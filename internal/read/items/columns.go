@@ -163,7 +163,10 @@ func (t *tableSource) assignMeasured(headings map[int]heading) {
 
 // seeks reports whether a header can call up a field. Only contracts use a load,
 // and elsewhere a column such as "Unit load: pallet" must not spoil the rows.
-func (t *tableSource) seeks(f Field) bool { return f != UnitLoad || t.options.Partners }
+// Likewise, only a buyer's types have a chance.
+func (t *tableSource) seeks(f Field) bool {
+	return (f != UnitLoad || t.options.Partners) && (f != Chance || t.options.Types)
+}
 
 // suggestPartner points out a column such as "Preferred supplier", without which all items would go to one.
 func (t *tableSource) suggestPartner(i int) {

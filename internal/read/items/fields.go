@@ -49,6 +49,7 @@ const (
 	ToUnit
 	UnitFactor
 	PartnerItem
+	Chance
 
 	// The fields before this one have room in every draft. The others take room only where they are given.
 	firstRare = ForecastError
@@ -284,5 +285,9 @@ var fields = [...]spec{
 	PartnerItem: {
 		key: "partner_item", side: Both, traits: verbatim, meaning: "the partner's code for the item",
 		parse: parseItemCode, headers: "partneritemcode partnersku",
+	},
+	Chance: {
+		key: "chance", side: protocol.Buyer, traits: positive | fraction,
+		meaning: "how likely the buyer is to have this sheet", headers: "probability likelihood prior",
 	},
 }

@@ -55,6 +55,11 @@ func (item Item) With(settings ...Setting) Item {
 // Scale returns the units on the buyer's sheet for each one in the input, which is 1 unless they are converted.
 func (item Item) Scale() float64 { return item.Buyer.Demand / item.draft.values[Demand] }
 
+// Chance returns how likely the buyer is to have this sheet, or 0 if the input does not say, and where it stands.
+func (item Item) Chance() (float64, read.Place) {
+	return item.draft.get(Chance).Value, item.draft.placeOf(Chance)
+}
+
 // Sheet returns one party's sheet alone.
 func (item Item) Sheet(side protocol.Role) protocol.Sheet {
 	if side == protocol.Buyer {

@@ -23,6 +23,8 @@ type join struct {
 	// needed is set if an item cannot do without a match.
 	needed            bool
 	isForecast, folds bool
+	// sole, unless nil, is the match of every item.
+	sole *draft
 	// orphans are the items that the main file lacks, each with that problem.
 	orphans []*draft
 	// unmatched are the main file's items that this one lacks.
@@ -114,6 +116,9 @@ func (c *Catalogue) match(r *reading, j *join, side protocol.Role, second source
 	if err != nil {
 		return err
 	}
+	if j.needed && r.options.Types {
+		return j.takeSole()
+	}
 	matched := map[*draft]string{}
 	err = c.main(func(d *draft) bool {
 		match := j.find(d)
@@ -130,6 +135,15 @@ func (c *Catalogue) match(r *reading, j *join, side protocol.Role, second source
 	})
 	j.orphans = slices.DeleteFunc(j.orphans, func(d *draft) bool { _, taken := matched[d]; return taken })
 	return err
+}
+
+func (j *join) takeSole() error {
+	if len(j.orphans) != 1 {
+		return read.Place{File: j.file}.Errorf("has %d sheets, and a menu comes from one; keep just that",
+			len(j.orphans))
+	}
+	j.sole, j.orphans = j.orphans[0], nil
+	return nil
 }
 
 func (j *join) key(name string) string {
@@ -153,6 +167,9 @@ func (j *join) listByPartnersCode(d *draft) {
 
 // find returns the second file's item for one of the main file's, or nil.
 func (j *join) find(d *draft) *draft {
+	if j.sole != nil {
+		return j.sole
+	}
 	key := j.key(d.code)
 	if !j.needed {
 		// The demand of all places together is not that of one.

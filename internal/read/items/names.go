@@ -15,6 +15,9 @@ import (
 
 // findItem passes over a column that is empty or only numbers the rows, if another names them.
 func (t *tableSource) findItem() int {
+	if i := t.table.Header.FindNamed("type", "buyertype"); i >= 0 && t.options.Types {
+		return i
+	}
 	found := t.table.Header.ItemCandidates()
 	for len(found) > 1 && namesNothing(t.table.FirstCells(found[0].Column, 50), t.mayNumberRows(found[0])) {
 		found = found[1:]

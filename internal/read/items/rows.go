@@ -75,7 +75,7 @@ func (r *reading) openTable(file *read.File, only protocol.Role, takes func(Fiel
 	if t.count == 0 {
 		t.complain(-1, "has a header but no items below it")
 	}
-	if t.item < 0 {
+	if t.item < 0 && (!t.options.Types || only != protocol.Vendor) {
 		t.remarks = append(t.remarks,
 			"no column names the item, so items are named by their row; --column item=HEADER picks one")
 	}
