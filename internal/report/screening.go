@@ -156,6 +156,9 @@ func ignorance(menu screening.Menu, withChart bool) Section {
 		Notes: []string{"A vendor that knew the type would ask for the joint size, and pay just what that costs " +
 			"the buyer. One that believes any claim makes the same offers, and the buyer picks among them."},
 	}
+	if informed.Vendor-offered.Vendor < 0.01 {
+		section.Lead = []string{"Nothing: no type is tempted by another's offer."}
+	}
 	if withChart {
 		if trusting.Vendor < 0 {
 			bars.Caption = "A vendor that believes any claim loses money, which is not drawn."

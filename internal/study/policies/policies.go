@@ -124,7 +124,8 @@ func refusals(b *solver.Buyer, v *solver.Vendor) (refused solver.FieldErrors) {
 	refuse := func(given bool, field, assumption string) {
 		if given {
 			refused = append(refused, solver.FieldError{Field: field,
-				Problem: "has no place in the older policies, which assume " + assumption + "; leave it out"})
+				Problem: "has no place in the older policies, which assume " + assumption +
+					"; leave it out, or give --column ignore=HEADER"})
 		}
 	}
 	const anySize = "that a shipment may have any size"

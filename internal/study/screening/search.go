@@ -190,7 +190,10 @@ func (s *search) explore(options [][]option, floor float64, isRoot bool) {
 	if floor >= s.best.loss-s.tolerance {
 		return
 	}
-	j, parts := s.branch(options, mixes, choice)
+	j, parts := s.branchOnTerms(options, mixes, prices)
+	if parts == nil {
+		j, parts = s.branch(options, mixes, choice)
+	}
 	for _, part := range parts {
 		options[j] = part
 		s.explore(options, floor, false)
@@ -221,38 +224,4 @@ func (s *search) narrow(options [][]option, prices [][]float64) (kept [][]option
 		}
 	}
 	return kept, floor
-}
-
-// branch cuts the options of the type whose lottery is widest. With no lottery, it fixes one more type's choice.
-// It returns no parts once every type has a single option.
-func (s *search) branch(options [][]option, mixes [][]share, choice []int) (j int, parts [][]option) {
-	widest, cut := 0.0, 0
-	for i, mix := range mixes {
-		var mean, spread float64
-		for _, part := range mix {
-			mean += part.weight * s.sizes[part.at]
-		}
-		for _, part := range mix {
-			spread += s.parties[i].Chance * part.weight * math.Abs(s.sizes[part.at]/mean-1)
-		}
-		k := slices.IndexFunc(options[i], func(o option) bool { return s.sizes[o.at] > mean })
-		if len(mix) > 1 && spread > widest && k > 0 {
-			j, widest, cut = i, spread, k
-		}
-	}
-	if list := options[j]; cut > 0 && choice[j] < list[cut].at {
-		return j, [][]option{list[:cut], list[cut:]}
-	} else if cut > 0 {
-		return j, [][]option{list[cut:], list[:cut]}
-	}
-	if j = slices.IndexFunc(options, func(list []option) bool { return len(list) > 1 }); j < 0 {
-		for i, list := range options {
-			choice[i] = list[0].at
-		}
-		s.try(choice)
-		return 0, nil
-	}
-	list := options[j]
-	k := max(slices.IndexFunc(list, func(o option) bool { return o.at == choice[j] }), 0)
-	return j, [][]option{list[k : k+1], list[:k], list[k+1:]}
 }
