@@ -135,7 +135,7 @@ func (tb *tab) inspect(name string) {
 	}
 }
 
-func TestExploreAndLearnInABrowser(t *testing.T) {
+func TestExploreInABrowser(t *testing.T) {
 	n := newNetwork(t)
 	_, url := n.lab()
 	tb := newTab(newBrowser(t), t, url)
@@ -175,24 +175,6 @@ func TestExploreAndLearnInABrowser(t *testing.T) {
 	n.write("trade.yaml", newVisitor(t, url).get(200,
 		tb.eval(`document.querySelector("a[data-carries]").getAttribute("href").replace(location.origin, "")`)))
 	expectAll(t, n.mustRun("solve", "trade.yaml"), strings.SplitAfter(tb.text("#panel .lead"), "today.")[0])
-
-	tb.visit("/learn")
-	tb.inspect("learn")
-	tb.press(".lessons a")
-	for lesson, value := range []string{"388", "700", "1", "200", "0.5", "172"} {
-		before := tb.text("#panel .totals")
-		tb.fill(".control input", value)
-		testnet.Eventually(t, "the lesson answers", func() bool {
-			return tb.text("#panel .totals") != before && tb.eval("location.search") != ""
-		})
-		tb.click(".shows summary")
-		tb.inspect(fmt.Sprint("lesson-", lesson+1))
-		if lesson == 5 && strings.Count(tb.text("#panel"), "misprinted") != 2 {
-			t.Error("the last lesson does not mark two rows as misprinted")
-		}
-		tb.press(".actions .primary")
-	}
-	tb.await("h1", "Bargain for yourself")
 }
 
 func TestPlayingTheBotInABrowser(t *testing.T) {

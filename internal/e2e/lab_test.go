@@ -221,7 +221,7 @@ func TestAnyFiguresInAnAddressGiveAPage(t *testing.T) {
 		"pack_size=1e9", "setup_cost=0", "order_cost=0&shipment_cost=0", "demand=NaN",
 		"min_shipment=5&max_shipment=5", "backorder_cost=",
 	} {
-		for _, path := range []string{"/?", "/panel?", "/learn/3?", "/learn/4/panel?"} {
+		for _, path := range []string{"/?", "/panel?", "/learn/3?guess=0&", "/learn/4/panel?"} {
 			page := v.get(200, path+odd+"&"+knownFigures)
 			if regexp.MustCompile(`[ ,>(]-?(NaN|\+Inf|Inf\b)`).MatchString(page) {
 				t.Errorf("%s%s shows NaN or infinity", path, odd)
@@ -232,5 +232,5 @@ func TestAnyFiguresInAnAddressGiveAPage(t *testing.T) {
 		expectAll(t, v.post(200, "/play", "role=vendor&scenario="+preset), "Your move")
 	}
 	v.post(422, "/play", "rounds=1000")
-	v.get(404, "/learn/7")
+	v.get(404, "/learn/99")
 }
