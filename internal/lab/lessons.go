@@ -2,18 +2,22 @@ package lab
 
 import (
 	"fmt"
+	"math"
+	"strconv"
 
 	"github.com/jointlot/jointlot/internal/read/items"
 	"github.com/jointlot/jointlot/internal/report"
 	"github.com/jointlot/jointlot/internal/report/chart"
 	"github.com/jointlot/jointlot/internal/report/number"
 	"github.com/jointlot/jointlot/internal/report/result"
-	"github.com/jointlot/jointlot/internal/study/game"
-	"github.com/jointlot/jointlot/protocol"
 	"github.com/jointlot/jointlot/solver"
 )
 
-var lessons = []lesson{ownBest, whyPay, whenWorthIt, whoBearsRisk, hidingAndLying, papersTables}
+// A lesson's place is its address, which courses link to. Add new ones at the end.
+var lessons = []lesson{
+	orderQuantity, ownBest, whyPay, whenWorthIt, whoBearsRisk, whyLie, whatAMenuDoes,
+	whoPaysFreight, priceBreak, sharedTruck,
+}
 
 func total(label string, value float64) report.Total { return report.Total{Label: label, Value: value} }
 
@@ -25,8 +29,85 @@ func with(r *result.Result, settings ...items.Setting) result.Result {
 	return result.Solve(r.Input.With(settings...), solver.Split{})
 }
 
+func aboutPercent(share float64) string {
+	return "About " + strconv.FormatFloat(100*share, 'g', 3, 64) + "%"
+}
+
+var orderQuantity = lesson{
+	Question: "How much should a buyer order at a time?",
+	Try:      "Change the demand, and watch the best size. Then take a size half again too large. What does it cost?",
+	Formula:  []string{"cost(q) = D·A/q + h·q/2", "q* = √(2·D·A/h)"},
+	Symbols: "D is a year's demand, A the cost of one order with its shipment, and h the cost of holding a unit " +
+		"for a year. q* is the economic order quantity.",
+	scenario: "demand=1000&demand_sd=0&order_cost=75&buyer_holding_cost=5&production_rate=instant&setup_cost=0" +
+		"&vendor_holding_cost=1",
+	fields: []string{"demand", "order_cost", "buyer_holding_cost"},
+	dial:   control{Name: "size", Label: "Your size", Unit: "units", Min: 40, Max: 600, Step: 5, Value: "100"},
+	ask: func(r *result.Result) quiz {
+		b, own := r.Input.Buyer, r.Independent.ShipmentSize
+		busier := with(r, items.Setting{Field: items.Demand, Value: 4 * b.Demand})
+		return nearestChoice(
+			fmt.Sprintf("A shop sells %s units a year. Each order costs it %s, and each unit in stock %s a year. "+
+				"Small orders mean many of them, and large ones mean much stock. Its best size is %s.",
+				number.Quantity(b.Demand), number.Money(b.OrderCost), number.Money(b.HoldingCost),
+				number.Quantity(own)),
+			"Demand becomes four times as large. What happens to the best size?", busier.Independent.ShipmentSize/own,
+			func(x float64) string { return "It is multiplied by " + number.Quantity(x) }, 1, 2, 4, 16)
+	},
+	draw: func(r *result.Result, size float64) []report.Section {
+		b, own := r.Input.Buyer, r.Independent.ShipmentSize
+		series := []chart.Series{
+			{Name: "Ordering", Color: chart.Palette[1]}, {Name: "Holding", Color: chart.Palette[2]},
+			{Name: "Both", Color: chart.Buyer},
+		}
+		from, to := min(own/3, size), max(2.5*own, size)
+		for step := range 121 {
+			q := from + (to-from)*float64(step)/120
+			cost := b.Cost(q)
+			for i, y := range []float64{cost.Ordering, cost.CycleStock, cost.Total()} {
+				series[i].Points = append(series[i].Points, chart.Point{X: q, Y: y})
+			}
+		}
+		return []report.Section{{
+			Lead: []string{fmt.Sprintf("q* = √(2 × %s × %s / %s) = %s", number.Quantity(b.Demand),
+				number.Quantity(b.OrderCost), number.Quantity(b.HoldingCost), number.Quantity(own))},
+			Totals: []report.Total{
+				total("Cost a year at q*", r.Independent.BuyerCost), total("At your size", b.Cost(size).Total()),
+				{Label: "More by", Value: b.Cost(size).Total()/r.Independent.BuyerCost - 1, Style: report.Percent},
+			},
+			Figures: draw(&chart.Lines{
+				Title: "The buyer's cost against its order size", XLabel: "Order size (units)", YLabel: "Cost (a year)",
+				Caption: "The sum is least where ordering and holding cost the same.", Series: series, FromZero: true,
+				Marks: []chart.Mark{{X: own, Label: "q*"}, {X: size, Label: "Your size"}},
+			}),
+		}}
+	},
+	shows: func(r *result.Result) []string {
+		return []string{
+			fmt.Sprintf("The best size grows only with the square root of demand. And the curve is flat at its "+
+				"bottom: a size half again too large costs just %s more.",
+				number.Percent(r.Input.Buyer.Cost(1.5*r.Independent.ShipmentSize).Total()/r.Independent.BuyerCost-1)),
+			"The formula knows nothing of the vendor, or of uncertain demand. The next lessons add both, " +
+				"with the model of Jauhari, Pujawan, Wiratno and Priyandari (2011).",
+		}
+	},
+}
+
 var ownBest = lesson{
-	Question: "Why is each side's own best not the best for both?",
+	Question: "Which size is best for buyer and vendor together?",
+	Formula:  []string{"alone: q = √(2·D·A / h_b)", "together: q = √(2·D·(A + K) / (h_b + h_v·D/P))"},
+	Symbols: "Both are the economic order quantity, which is exact for certain demand. K is the vendor's setup " +
+		"cost and P its production rate; h_b and h_v are the two holding costs.",
+	ask: func(r *result.Result) quiz {
+		own := r.Independent.ShipmentSize
+		return nearestChoice(
+			fmt.Sprintf("With slightly uncertain demand, the shop's own best size is %s. Its vendor sets up a "+
+				"machine for every shipment, at %s a time.", number.Quantity(own),
+				number.Money(r.Input.Vendor.SetupCost)),
+			"Which size makes their two costs together least?", r.Integrated.ShipmentSize,
+			func(x float64) string { return "About " + number.Fixed(math.Round(x/10)*10, 0) + " units" },
+			0.6*own, own, 1.3*own, 2.3*own)
+	},
 	Try: "Start at the size that the buyer likes best, and raise it. Watch whose cost moves faster, " +
 		"and find where the total stops falling.",
 	scenario: presets[0].Query,
@@ -56,7 +137,20 @@ var ownBest = lesson{
 }
 
 var whyPay = lesson{
-	Question: "Why does the buyer need paying?",
+	Question: "Who should pay whom?",
+	ask: func(r *result.Result) quiz {
+		buyer, vendor := r.Gains(0)
+		return quiz{
+			Case: fmt.Sprintf("Moving from shipments of %s to shipments of %s saves the two %s a year.",
+				number.Quantity(r.Independent.ShipmentSize), number.Quantity(r.Integrated.ShipmentSize),
+				number.Money(r.Saving)),
+			Prompt: "If no money changes hands, who is better off?",
+			Choices: []string{
+				"Both are", "The buyer is, and the vendor loses", "The vendor is, and the buyer loses",
+			},
+			right: trueChoice(buyer > 0 && vendor > 0, buyer > 0),
+		}
+	},
 	Try: "The two have moved to the size that is best for both. Raise the payment from nothing. " +
 		"When would the buyer agree, and when would the vendor walk away?",
 	scenario: presets[0].Query,
@@ -92,7 +186,14 @@ var whyPay = lesson{
 }
 
 var whenWorthIt = lesson{
-	Question: "When is coordination worth 0.4%, and when 26%?",
+	Question: "When is coordination worth the trouble?",
+	ask: func(r *result.Result) quiz {
+		return nearestChoice(
+			fmt.Sprintf("With a setup for every shipment, planning together saves %s of the total cost. Now the "+
+				"vendor may make a large batch, and send it in up to %d shipments.",
+				number.Percent(shareSaved(new(solved(presets[0].Query)))), r.Input.Vendor.MaxShipmentsPerBatch),
+			"What does planning together save now?", shareSaved(r), aboutPercent, 0.005, 0.06, 0.25, 0.4)
+	},
 	Try: "The vendor may split one production batch over several shipments. Lower that limit to 1, " +
 		"and then change the setup cost.",
 	scenario: paperQuery + "&max_shipments_per_batch=4",
@@ -122,8 +223,30 @@ var whenWorthIt = lesson{
 	},
 }
 
+const wildDemand = 200
+
+// costOfRisk is what a deviation of wildDemand adds to each party's cost under the joint plan.
+func costOfRisk(r *result.Result) (buyer, vendor float64) {
+	wild := with(r, items.Setting{Field: items.DemandSD, Value: wildDemand}).Integrated
+	return wild.BuyerCost - r.Integrated.BuyerCost, wild.VendorCost - r.Integrated.VendorCost
+}
+
 var whoBearsRisk = lesson{
 	Question: "Who bears the uncertainty of demand?",
+	Formula:  []string{"safety stock = k·σ·√(q/D + L)"},
+	Symbols: "σ is the deviation of a year's demand and L the lead time in years. The safety factor k weighs " +
+		"stock against late deliveries.",
+	ask: func(r *result.Result) quiz {
+		buyer, vendor := costOfRisk(r)
+		return quiz{
+			Case: fmt.Sprintf("The two plan together, for a demand of %s a year. Its standard deviation rises from "+
+				"%s to %d.", number.Quantity(r.Input.Buyer.Demand), number.Quantity(r.Input.Buyer.DemandSD),
+				wildDemand),
+			Prompt:  "Before any payment, whose cost rises?",
+			Choices: []string{"Mostly the buyer's", "Mostly the vendor's", "Both, by about as much"},
+			right:   trueChoice(buyer > 2*vendor, vendor > 2*buyer),
+		}
+	},
 	Try:      "Raise the deviation of demand, and watch each party's cost. Then add a lead time.",
 	scenario: paperQuery + "&lead_time_days=0",
 	fields:   []string{"demand_sd", "lead_time_days"},
@@ -155,80 +278,13 @@ var whoBearsRisk = lesson{
 		}}}
 	},
 	shows: func(r *result.Result) []string {
-		wild := with(r, items.Setting{Field: items.DemandSD, Value: 200}).Integrated
+		buyer, vendor := costOfRisk(r)
 		return []string{
-			fmt.Sprintf("The buyer does. From a deviation of 5 to one of 200 its cost rises by %s a year, "+
-				"for safety stock and late deliveries. The vendor's rises by %s.",
-				number.Money(wild.BuyerCost-r.Integrated.BuyerCost),
-				number.Money(wild.VendorCost-r.Integrated.VendorCost)),
+			fmt.Sprintf("The buyer's cost rises by %s a year, for safety stock and late deliveries. "+
+				"The vendor's rises by %s.", number.Money(buyer), number.Money(vendor)),
 			"In this model the vendor is charged for equal shipments on a steady beat, " +
 				"and feels the risk only because the joint plan moves to smaller ones. " +
 				"A real vendor that cannot see the orders coming would need safety stock of its own.",
-		}
-	},
-}
-
-// playLie is the usual negotiation, with the vendor's setup cost misreported.
-func playLie(r *result.Result, factor float64) result.Result {
-	// fails only for unknown strategies
-	lied, _ := match(protocol.Mediated, "accept").PlayLie(r.Input, game.Lie{Field: items.SetupCost, Factor: factor})
-	return lied
-}
-
-func match(mode protocol.Mode, strategy string) game.Setup {
-	return game.Setup{
-		Rules: protocol.Rules{Mode: mode, Rounds: 20, ValidDays: 365}, Buyer: game.Stance{Strategy: strategy},
-		Vendor: game.Stance{Strategy: strategy},
-	}
-}
-
-func realised(r *result.Result, mode protocol.Mode, strategy string) float64 {
-	played, setup := with(r), match(mode, strategy)
-	_ = setup.Play(&played, false) // fails only for unknown strategies
-	return (played.BuyerGain + played.VendorGain) / played.Saving
-}
-
-var hidingAndLying = lesson{
-	Question: "What does hiding or misreporting costs do?",
-	Try: "You are the vendor, and the coordinator believes you. Should you report a higher setup cost than you " +
-		"have, or a lower one? Guess, and then try both.",
-	scenario: presets[0].Query,
-	dial: control{
-		Name: "factor", Label: "Reported ÷ true setup cost", Unit: "1 is the truth", Min: 0.1, Max: 2, Step: 0.05,
-		Value: "1", Side: protocol.Vendor,
-	},
-	draw: func(r *result.Result, factor float64) []report.Section {
-		lies := report.Lies{Field: "setup cost", Liar: protocol.Vendor}
-		for step := 2; step <= 40; step++ {
-			lies.Results = append(lies.Results, playLie(r, float64(step)/20))
-		}
-		lines, m := lies.Chart(), playLie(r, factor).Misreport
-		lines.Title, lines.Marks = "What the lie changes", []chart.Mark{{X: factor, Label: "Your report"}}
-		hidden := report.Sheet{Align: "lr", Rows: [][]string{
-			{"How they negotiate", "Share of the saving found"},
-			{"Both show a coordinator their costs", number.Percent(realised(r, protocol.Mediated, "accept"))},
-			{"Both hide them, and haggle over one size", number.Percent(realised(r, protocol.Direct, "linear"))},
-			{"Both hide them, and trade menus of sizes", number.Percent(realised(r, protocol.Direct, "menu"))},
-		}}
-		return []report.Section{
-			{
-				Figures: draw(lines),
-				Totals: []report.Total{
-					total("Your gain changes by", m.VendorChange), total("The buyer's changes by", m.BuyerChange),
-					total("Lost to both", m.ChainLoss),
-				},
-			},
-			{Title: "And if nobody reports anything?", Sheets: []report.Sheet{hidden}},
-		}
-	},
-	shows: func(r *result.Result) []string {
-		m := playLie(r, 0.5).Misreport
-		return []string{
-			fmt.Sprintf("Understating pays. A vendor that seems to save little is asked to pay little: "+
-				"reporting half gains it %s a year. The buyer loses %s, and %s is simply wasted on the wrong size.",
-				number.Money(m.VendorChange), number.Money(-m.BuyerChange), number.Money(m.ChainLoss)),
-			"Hiding costs need not waste anything, if each side offers several packages that are equally good to " +
-				"itself. But such a menu gives the shape of its costs away.",
 		}
 	},
 }
