@@ -21,7 +21,7 @@ var lessonTrials = []struct{ value, panel, why string }{
 	{"1", "857.60", "0.38%"},
 	{"200", "for uncertainty", "safety stock"},
 	{"0.5", "Lost to both", "reporting half"},
-	{"80", "ignorance", "Corbett and de Groote"},
+	{"80", "173.9", "Corbett and de Groote"},
 	{"100", "100.00", "free delivery the buyer"},
 	{"3", "389.00", "range of side payments"},
 	{"1000", "On every truck", "one fare"},

@@ -95,9 +95,9 @@ var orderQuantity = lesson{
 
 var ownBest = lesson{
 	Question: "Which size is best for buyer and vendor together?",
-	Formula:  []string{"alone: q = √(2·D·A / h_b)", "together: q = √(2·D·(A + K) / (h_b + h_v·D/P))"},
+	Formula:  []string{"Alone:", "√(2·D·A/h)", "Together:", "√(2·D·(A + K)/(h + H·D/P))"},
 	Symbols: "Both are the economic order quantity, which is exact for certain demand. K is the vendor's setup " +
-		"cost and P its production rate; h_b and h_v are the two holding costs.",
+		"cost, H its holding cost and P its production rate.",
 	ask: func(r *result.Result) quiz {
 		own := r.Independent.ShipmentSize
 		return nearestChoice(

@@ -128,7 +128,31 @@ var whatAMenuDoes = lesson{
 		}
 	},
 	draw: func(r *result.Result, percent float64) []report.Section {
-		return report.MenuSections(twoTypeMenu(r, percent/100), true)
+		menu := twoTypeMenu(r, percent/100)
+		sheet := report.Sheet{Align: "lrr", Rows: [][]string{
+			{"The buyer"}, {"Best size for both"}, {"Size on the menu"}, {"Payment a year"},
+			{"Gain from its own offer"}, {"Gain from the other's"},
+		}}
+		for i, row := range menu {
+			other := "no offer"
+			if gain := row.GainFrom[1-i]; gain != nil {
+				other = number.Money(*gain)
+			}
+			for line, cell := range []string{
+				row.Type, number.Money(row.Informed.ShipmentSize), number.Money(row.ShipmentSize),
+				number.Money(row.SidePayment.Amount()), number.Money(row.BuyerGain), other,
+			} {
+				sheet.Rows[line] = append(sheet.Rows[line], cell)
+			}
+		}
+		return []report.Section{{Title: "The vendor's best menu", Sheets: []report.Sheet{sheet}}, {
+			Totals: []report.Total{
+				total("Ignorance costs the vendor",
+					menu.Expected(func(r *screening.Row) float64 { return r.VendorLoss })),
+				total("Of that, lost to both", menu.Expected(func(r *screening.Row) float64 { return r.ChainLoss })),
+			},
+			Figures: []chart.Figure{report.IgnoranceChart(menu).Draw(chart.Responsive)},
+		}}
 	},
 	shows: func(r *result.Result) []string {
 		menu := twoTypeMenu(r, 0.5)
@@ -137,8 +161,8 @@ var whatAMenuDoes = lesson{
 			fmt.Sprintf("If the vendor believed it, a roomy buyer would claim to be cramped, and pocket %s a year. "+
 				"The menu has to pay it whatever that lie would bring, so that the truth is as good.",
 				number.Money(roomy.Trusting.BuyerGain)),
-			fmt.Sprintf("So the vendor makes the lie less tempting. It cuts the cramped buyer's size from %s to %s, "+
-				"which wastes %s a year on that buyer, but brings the roomy one's gain down to %s.",
+			fmt.Sprintf("So the vendor makes the lie less tempting. At even chances it cuts the cramped buyer's "+
+				"size from %s to %s. That wastes %s a year, but brings the roomy one's gain down to %s.",
 				number.Quantity(cramped.Informed.ShipmentSize), number.Quantity(cramped.ShipmentSize),
 				number.Money(cramped.ChainLoss), number.Money(roomy.BuyerGain)),
 			"This is called screening, after Corbett and de Groote (2000). The command jointlot screen does it " +

@@ -24,8 +24,8 @@ func withFreight(r *result.Result, vendorsShare float64) result.Result {
 var whoPaysFreight = lesson{
 	Question: "Does it matter who pays the freight?",
 	Try:      "Move the freight bill to the vendor. Watch the buyer's own size, and the best size for both.",
-	Formula:  []string{"the buyer's q = √(2·D·(A + F_b) / h_b)"},
-	Symbols:  "A is the cost of an order, and F_b the part of the freight that is on the buyer's own bill.",
+	Formula:  []string{"q = √(2·D·(A + F)/h)"},
+	Symbols:  "This is the buyer's own size. F is only that part of the freight which is on its own bill.",
 	scenario: "demand=1000&demand_sd=0&order_cost=25&shipment_cost=150&buyer_holding_cost=5" +
 		"&production_rate=3200&setup_cost=400&vendor_holding_cost=4",
 	dial: control{

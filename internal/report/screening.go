@@ -59,18 +59,18 @@ func MenuLayout(source string, menu screening.Menu) Layout[menuRow] {
 	}
 	return Layout[menuRow]{
 		Title: "Menu", Columns: columns,
-		Table: AsText(func(rows []menuRow) string { return sectionsText(MenuSections(rows, false)) }),
+		Table: AsText(func(rows []menuRow) string { return sectionsText(menuSections(rows, false)) }),
 		HTML: AsPage(func(rows []menuRow) Page {
 			return Page{
 				Title: "A menu for a buyer whose costs are unknown", Subtitle: "From " + source + ".",
-				Sections: MenuSections(rows, true),
+				Sections: menuSections(rows, true),
 			}
 		}),
 	}
 }
 
-// MenuSections are the menu, the check of every pair, and what the vendor's ignorance costs.
-func MenuSections(menu screening.Menu, withChart bool) []Section {
+// menuSections are the menu, the check of every pair, and what the vendor's ignorance costs.
+func menuSections(menu screening.Menu, withChart bool) []Section {
 	offers := Section{
 		Title:  "The vendor's best menu",
 		Sheets: []Sheet{Tabulate(slices.Concat(typeColumns, menuColumns), menu)},
@@ -127,25 +127,35 @@ func everyPair(menu screening.Menu) Section {
 	return Section{Title: "What each type would gain from each offer", Sheets: []Sheet{sheet}, Notes: []string{key}}
 }
 
+// IgnoranceChart has the average gains with an informed vendor, with the menu, and with a vendor that believes any
+// claim.
+func IgnoranceChart(menu screening.Menu) *chart.Shares {
+	bars := &chart.Shares{Title: "Who gains on average, if the vendor", XLabel: "Gain (a year)"}
+	add := func(label string, deal func(*menuRow) *screening.Deal) {
+		bars.Bars = append(bars.Bars, chart.Share{
+			Label: label, Buyer: menu.Expected(func(r *menuRow) float64 { return deal(r).BuyerGain }),
+			Vendor: menu.Expected(func(r *menuRow) float64 { return deal(r).VendorGain }),
+		})
+	}
+	add("knows the type", func(r *menuRow) *screening.Deal { return &r.Informed })
+	add("offers the menu", func(r *menuRow) *screening.Deal { return &r.Deal })
+	add("believes any claim", func(r *menuRow) *screening.Deal { return &r.Trusting })
+	if bars.Bars[2].Vendor < 0 {
+		bars.Caption = "A vendor that believes any claim loses money, which is not drawn."
+	}
+	return bars
+}
+
 func ignorance(menu screening.Menu, withChart bool) Section {
-	bars := chart.Shares{Title: "Who gains, on average", XLabel: "Gain (a year)"}
+	bars := IgnoranceChart(menu)
 	sheet := Sheet{Align: "lrrr", Rows: [][]string{{"On average, if the vendor", "Vendor gains", "Buyer gains",
 		"Both"}}}
-	for _, way := range []struct {
-		label string
-		deal  func(*menuRow) *screening.Deal
-	}{
-		{"knows the type", func(r *menuRow) *screening.Deal { return &r.Informed }},
-		{"offers the menu", func(r *menuRow) *screening.Deal { return &r.Deal }},
-		{"believes any claim", func(r *menuRow) *screening.Deal { return &r.Trusting }},
-	} {
-		vendor := menu.Expected(func(r *menuRow) float64 { return way.deal(r).VendorGain })
-		buyer := menu.Expected(func(r *menuRow) float64 { return way.deal(r).BuyerGain })
-		bars.Bars = append(bars.Bars, chart.Share{Label: way.label, Buyer: buyer, Vendor: vendor})
+	for _, bar := range bars.Bars {
 		sheet.Rows = append(sheet.Rows,
-			[]string{way.label, number.Money(vendor), number.Money(buyer), number.Money(vendor + buyer)})
+			[]string{bar.Label, number.Money(bar.Vendor), number.Money(bar.Buyer),
+				number.Money(bar.Vendor + bar.Buyer)})
 	}
-	informed, offered, trusting := bars.Bars[0], bars.Bars[1], bars.Bars[2]
+	informed, offered := bars.Bars[0], bars.Bars[1]
 	section := Section{
 		Title: "What the vendor's ignorance costs",
 		Lead: []string{fmt.Sprintf("Not knowing the type costs the vendor %s a year, on average. The buyer keeps %s "+
@@ -157,12 +167,9 @@ func ignorance(menu screening.Menu, withChart bool) Section {
 			"the buyer. One that believes any claim makes the same offers, and the buyer picks among them."},
 	}
 	if informed.Vendor-offered.Vendor < 0.01 {
-		section.Lead = []string{"Nothing: no type is tempted by another's offer."}
+		section.Lead = []string{"Nothing: the menu gains the vendor as much as knowing the type would."}
 	}
 	if withChart {
-		if trusting.Vendor < 0 {
-			bars.Caption = "A vendor that believes any claim loses money, which is not drawn."
-		}
 		section.Figures = []chart.Figure{bars.Draw(chart.Responsive)}
 	}
 	return section
