@@ -40,8 +40,8 @@ var whoPaysFreight = lesson{
 				"delivery, and pays the same carrier itself. The buyer still picks the size.",
 				number.Money(r.Input.Buyer.ShipmentCost)),
 			Prompt:  "What happens to their two costs together?",
-			Choices: []string{"They fall", "They rise", "Nothing: the bill has only moved"},
-			right:   trueChoice(change < -1, change > 1),
+			Choices: []string{"They rise", "They fall", "Nothing: the bill has only moved"},
+			right:   trueChoice(change > 1, change < -1),
 		}
 	},
 	draw: func(r *result.Result, percent float64) []report.Section {
@@ -108,7 +108,7 @@ func discountRange(r *result.Result) (least, most float64) {
 var priceBreak = lesson{
 	Question: "Can a price break do a side payment's job?",
 	Try:      "Raise the discount from nothing. When does the buyer switch, and when does the vendor start to lose?",
-	Formula:  []string{"side payment = D × discount on a unit"},
+	Formula:  []string{"payment = D × unit discount"},
 	Symbols:  "D is a year's demand. The discount is on every unit of a shipment that reaches the break.",
 	scenario: presets[0].Query,
 	dial: control{
@@ -122,7 +122,7 @@ var priceBreak = lesson{
 				"shipments of %s. It signs no deal, but prints a lower price for shipments of at least that size.",
 				number.Quantity(r.Input.Buyer.Demand), number.Money(listPrice),
 				number.Quantity(r.Independent.ShipmentSize), number.Quantity(breakSize(r))),
-			"What is the least discount that makes the buyer switch?", least, aboutPercent, 0.002, 0.015, 0.06, 0.2)
+			"What is the least discount that makes the buyer switch?", least, aboutPercent, 0.001, 0.004, 0.015, 0.08)
 	},
 	draw: func(r *result.Result, percent float64) []report.Section {
 		series := []chart.Series{{Name: "Buyer", Color: chart.Buyer}, {Name: "Vendor", Color: chart.Vendor}}
@@ -151,7 +151,7 @@ var priceBreak = lesson{
 		purchases := listPrice * r.Input.Buyer.Demand
 		return []string{
 			fmt.Sprintf("The buyer switches at %s, which is %s a year: just its extra cost. Beyond %s, or %s a "+
-				"year, the vendor loses. That is the range of side payments from lesson 2, spread over the units.",
+				"year, the vendor loses. That is about the range of side payments in lesson 2, spread over the units.",
 				report.FinePercent.Format(least), number.Money(least*purchases),
 				report.FinePercent.Format(most), number.Money(most*purchases)),
 			"The buyer still thinks only of itself, and yet picks the size that is best for both. " +
@@ -248,7 +248,8 @@ var sharedTruck = lesson{
 	shows: func(r *result.Result) []string {
 		p := planTrucks(r, usualTruck)
 		return []string{
-			fmt.Sprintf("Sharing the truck saves %s a year, or %s, since one fare serves all three.",
+			fmt.Sprintf("At %s a truck, sharing saves %s a year, or %s, since one fare serves all three.",
+				number.Money(usualTruck),
 				number.Money(p.apart-p.calendar.BuyerCost), number.Percent(1-p.calendar.BuyerCost/p.apart)),
 			fmt.Sprintf("The ride is free, but ordering is not. So the slow item skips some trucks, which makes %s "+
 				"of that saving. Once items share a truck, none has a best size of its own.",

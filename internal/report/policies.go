@@ -100,7 +100,11 @@ func policySections(rows []policies.Row, columns []Column[policies.Row], charts 
 		if len(sections) < charts {
 			bars := chart.Amounts{Title: "What each saves on the independent plan", XLabel: "Saving (a year)"}
 			for _, row := range own[1:] {
-				bars.Bars = append(bars.Bars, chart.Amount{Label: row.Policy, Value: row.Saving, Color: chart.Total})
+				if row.Saving < 0 { // lot-for-lot can cost so much more that no saving would show beside it
+					bars.Caption = "A policy that costs more than that plan has no bar."
+				}
+				bars.Bars = append(bars.Bars, chart.Amount{Label: row.Policy, Value: max(row.Saving, 0),
+					Color: chart.Total})
 			}
 			section.Figures = []chart.Figure{bars.Draw(chart.Responsive)}
 		}

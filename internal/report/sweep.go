@@ -53,7 +53,7 @@ func (s Sweep) sheet() Sheet {
 // String returns the sweep for a terminal.
 func (s Sweep) String() string {
 	text := s.sheet().String() + "\n  " + sweepKey + "\n"
-	for _, note := range s.zigzagNotes() {
+	if note := s.zigzagNote(); note != "" {
 		text += "\n" + Paragraph(note)
 	}
 	if sheet, listed := erpList(s.Results, s.names()...); listed {
@@ -96,7 +96,9 @@ func (s Sweep) Page(source string) Page {
 		section.Figures = append(section.Figures, lines.Draw(chart.Wide))
 	}
 	section.Lead = []string{fmt.Sprintf("Along each chart runs %s: %s.", field, field.Meaning())}
-	section.Lead = append(section.Lead, s.zigzagNotes()...)
+	if note := s.zigzagNote(); note != "" {
+		section.Lead = append(section.Lead, note)
+	}
 	sections := []Section{section}
 	if sheet, listed := erpList(s.Results, s.names()...); listed {
 		sections = append(sections, Section{Title: erpListTitle, Sheets: []Sheet{sheet}})

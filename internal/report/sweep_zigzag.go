@@ -34,8 +34,8 @@ func wholeOnes(size, each float64) float64 {
 	return math.Ceil(size/each - 1e-9)
 }
 
-// zigzagNotes says why the saving goes up and down along the first field, if it does and a plan jumps on the way.
-func (s Sweep) zigzagNotes() []string {
+// zigzagNote says why the saving goes up and down along the first field, if it does and a plan jumps on the way.
+func (s Sweep) zigzagNote() string {
 	var causes []string
 	for _, g := range s.groups() {
 		line := slices.DeleteFunc(g.results, func(r *result.Result) bool { return r.Figures == nil })
@@ -56,11 +56,11 @@ func (s Sweep) zigzagNotes() []string {
 		}
 	}
 	if causes == nil {
-		return nil
+		return ""
 	}
-	return []string{"The saving rises and falls, and that is no error. Some choices go in whole steps: here, " +
+	return "The saving rises and falls, and that is no error. Some choices go in whole steps: here, " +
 		strings.Join(causes, " and ") + ". Where the buyer's own size happens to fit a step well, little is left " +
-		"to save; between two steps there is more."}
+		"to save; between two steps there is more."
 }
 
 func risesAndFalls(line []*result.Result) bool {
