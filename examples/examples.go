@@ -7,3 +7,13 @@ import _ "embed" // for go:embed
 //
 //go:embed lot-for-lot.yaml
 var LotForLot []byte
+
+// Certain is a scenario with certain demand, on which the older policies differ.
+//
+//go:embed certain.yaml
+var Certain []byte
+
+// BuyerTypes has three sheets that a buyer may have, with their chances, and its vendor's.
+//
+//go:embed buyer-types.csv
+var BuyerTypes []byte
