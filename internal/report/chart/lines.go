@@ -44,6 +44,7 @@ type Lines struct {
 	XLabel, YLabel string
 	Series         []Series
 	Marks          []Mark
+	Labels         Labels
 	Band           *Band
 	// FromZero makes the y axis include 0. WholeX keeps its ticks on whole numbers.
 	FromZero, WholeX bool
@@ -70,7 +71,7 @@ func (l *Lines) Draw(size Size) Figure {
 		p.Add(l.Band)
 		f.Legend = append(f.Legend, newKey(l.Band.Name, BothGain, "area"))
 	}
-	p.Add(&plotter.Grid{Horizontal: draw.LineStyle{Color: gridGrey, Width: 1}}, l)
+	p.Add(&plotter.Grid{Horizontal: draw.LineStyle{Color: gridGrey, Width: 1}}, l, l.Labels)
 	f.SVG = render(p, size, l.Title+". "+l.Caption)
 	return f
 }
