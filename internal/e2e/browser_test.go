@@ -103,6 +103,16 @@ func (tb *tab) press(selector string) {
 	})
 }
 
+// move clicks a button that makes a move, and waits until the page shows it.
+func (tb *tab) move(selector string) {
+	tb.t.Helper()
+	tb.await(selector, "")
+	const version = `document.querySelector("[data-live]").dataset.version`
+	before := tb.eval("(window.confirm = () => true, " + version + ")")
+	tb.do(chromedp.Click(chromedp.CSS(selector)))
+	testnet.Eventually(tb.t, selector+" makes a move", func() bool { return tb.eval(version) != before })
+}
+
 // fill types over a field's content.
 func (tb *tab) fill(selector, text string) {
 	tb.t.Helper()
@@ -202,17 +212,16 @@ func TestPlayingTheBotInABrowser(t *testing.T) {
 	tb.inspect("play")
 	tb.press("#start")
 	tb.await("#role", "buyer")
-	for round := 0; tb.text("#outcome") == ""; round += 2 {
-		if round >= 8 {
-			tb.inspect("game")
-			tb.press(".best .accept")
-			break
-		}
+	tb.fill("#size", "380")
+	tb.await("#worth", "you break even with a payment of")
+	tb.fill("#payment", "1500")
+	tb.await("#worth", "That is worth 1,2")
+	tb.inspect("game")
+	// Whatever the bot asks, it takes an offer of nearly the whole saving in the end.
+	for tb.text("#outcome") == "" {
 		tb.fill("#size", "380")
-		tb.await("#worth", "you break even with a payment of")
-		tb.fill("#payment", "1500")
-		tb.await("#worth", "That is worth 1,2")
-		tb.press("#send")
+		tb.fill("#payment", "300")
+		tb.move("#send")
 	}
 	tb.await("#outcome", "Deal: shipments of")
 	expectAll(t, tb.text("main"), "Left on the table", "The best possible deal was shipments of",
@@ -253,7 +262,7 @@ func TestTwoStudentsFinishAGameAcrossARestart(t *testing.T) {
 
 	buyer.fill("#size", "350")
 	buyer.fill("#payment", "900")
-	buyer.press("#send")
+	buyer.move("#send")
 	vendor.await(".offers", "900.00")
 	instructor.await(".pairs", "vendor to move")
 	instructor.inspect("room")
@@ -266,8 +275,8 @@ func TestTwoStudentsFinishAGameAcrossARestart(t *testing.T) {
 	vendor.await(".offers", "900.00")
 	vendor.fill("#size", "350")
 	vendor.fill("#payment", "600")
-	vendor.press("#send")
-	buyer.press(".accept") // without a reload
+	vendor.move("#send")
+	buyer.move(".accept") // without a reload
 	vendor.await("#outcome", "Deal: shipments of 350, and the vendor pays 600.00")
 
 	instructor.await("#tally", "1 with a deal")

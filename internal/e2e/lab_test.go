@@ -120,8 +120,13 @@ func TestAStudentSeesAndDoesOnlyWhatIsTheirs(t *testing.T) {
 	for _, intruder := range []*visitor{stranger, students[0]} {
 		intruder.get(403, room)
 		intruder.get(403, room+"/live")
-		intruder.get(403, room+"/results.csv")
-		for _, action := range []string{"action=start", "action=reveal", "action=delete", "remove=Odd"} {
+		for _, page := range []string{"/results.csv", "/offers.csv", "/round/1"} {
+			intruder.get(403, room+page)
+		}
+		for _, action := range []string{
+			"action=start", "action=reveal", "action=delete", "remove=Odd",
+			"action=pause", "action=resume", "action=extend", "action=next",
+		} {
 			intruder.post(403, room, action)
 		}
 	}
@@ -170,7 +175,9 @@ func TestAStudentSeesAndDoesOnlyWhatIsTheirs(t *testing.T) {
 
 	instructor.post(200, room, "action=reveal")
 	expectAll(t, buyer.get(200, game), "417.25", "best possible")
-	stranger.post(422, "/join", "code="+code+"&name=Late")
+	if late := stranger.post(200, "/join", "code="+code+"&name=Late"); strings.Contains(late, "417.25") {
+		t.Error("a student who waits for the next round was shown the last")
+	}
 	expectAll(t, instructor.get(200, room+"/results.csv"), "'=1+1", ",agreed,1,380,700,",
 		"the bot (accept)", ",expired,")
 	instructor.post(200, room, "action=delete")

@@ -1,10 +1,10 @@
 package lab
 
 import (
-	"cmp"
 	"fmt"
 	"math"
-	"slices"
+	"strconv"
+	"strings"
 
 	"github.com/jointlot/jointlot/internal/lab/classroom"
 	"github.com/jointlot/jointlot/internal/read/items"
@@ -13,7 +13,6 @@ import (
 	"github.com/jointlot/jointlot/internal/report/number"
 	"github.com/jointlot/jointlot/internal/report/result"
 	"github.com/jointlot/jointlot/protocol"
-	"github.com/jointlot/jointlot/solver"
 )
 
 // costSheet lists the figures that a party's sheet has.
@@ -50,7 +49,15 @@ func bestDeal(r *result.Result) string {
 		number.Money(most.Amount()))
 }
 
-func gameDebrief(g *classroom.Game) []report.Section {
+func kindName(kind classroom.Kind) string {
+	return map[classroom.Kind]string{
+		classroom.Direct: "Size and payment", classroom.Mediated: "Payment only", classroom.Reports: "Reported costs",
+	}[kind]
+}
+
+// studentDebrief tells of the last game, and sets the earlier ones beside it.
+func studentDebrief(played []classroom.Played) []report.Section {
+	g := &played[len(played)-1].Game
 	r := &g.Result
 	costs := report.CostChart(r)
 	if r.IsDeal() {
@@ -58,97 +65,49 @@ func gameDebrief(g *classroom.Game) []report.Section {
 			X: r.ShipmentSize, Label: "Your deal: " + number.Quantity(r.ShipmentSize),
 		})
 	}
-	section := report.Section{
+	sections := []report.Section{{
 		Title: "Debrief", Lead: []string{bestDeal(r)}, Figures: draw(costs),
 		Totals: []report.Total{
 			total("Buyer gains", r.BuyerGain), total("Vendor gains", r.VendorGain),
 			total("Left on the table", g.LeftOnTable()),
 			{Label: "Of the saving found", Value: g.Efficiency(), Style: report.Percent},
 		},
-	}
+	}}
 	if len(g.State.Rounds) > 1 {
-		section.Figures = append(section.Figures, draw(report.OffersChart(r, &g.State))...)
+		sections[0].Figures = append(sections[0].Figures, draw(offersChart(g))...)
 	}
-	return []report.Section{section, bothSheets(r)}
+	if g.Kind == classroom.Reports {
+		sections = append(sections, reportsSection(reportsOf(g)))
+	}
+	if len(played) > 1 {
+		sections = append(sections, report.Section{Title: "Your rounds", Sheets: []report.Sheet{ownRounds(played)}})
+	}
+	return append(sections, bothSheets(r))
 }
 
-func classDebrief(o *classroom.Overview) []report.Section {
-	best := &o.Best
-	deals := chart.Series{Name: "A pair's deal", Color: chart.Palette[1], Dots: true, NoLine: true}
-	sizes := deals
-	found, left := 0.0, 0.0
-	costs := report.CostChart(best)
-	for i := range o.Games {
-		g := &o.Games[i]
-		if found, left = found+g.Efficiency(), left+g.LeftOnTable(); g.Result.IsDeal() {
-			r := &g.Result
-			deals.Points = append(deals.Points, chart.Point{X: r.BuyerGain, Y: r.VendorGain})
-			sizes.Points = append(sizes.Points, chart.Point{
-				X: r.ShipmentSize, Y: solver.PlanAt(r.Input.Buyer, r.Input.Vendor, r.ShipmentSize).TotalCost,
-			})
-		}
+// offersChart counts offers, since a round is something else in a class.
+func offersChart(g *classroom.Game) *chart.Lines {
+	lines := report.OffersChart(&g.Result, &g.State)
+	lines.XLabel, lines.Caption = "Offer", strings.ReplaceAll(lines.Caption, "each round", "each offer")
+	return lines
+}
+
+func gainOf(r *result.Result, role protocol.Role) float64 {
+	if role == protocol.Buyer {
+		return r.BuyerGain
 	}
-	costs.Title, costs.Caption, costs.Series = "The sizes that they chose", "Each green dot is one deal's total cost.",
-		append(costs.Series, sizes)
-	pairs := float64(len(o.Games))
-	failed := len(o.Games) - len(deals.Points)
-	gains := &chart.Lines{
-		Title: "Every deal against the optimum", XLabel: "The buyer's gain (a year)",
-		YLabel: "The vendor's gain (a year)", FromZero: true,
-		Caption: "A deal on the line found the whole saving. Its distance from the line is money left on the table.",
-		Series: []chart.Series{
-			{Name: "The best possible", Color: chart.Total, Points: []chart.Point{{Y: best.Saving}, {X: best.Saving}}},
-			deals,
-		},
-	}
-	if failed > 0 {
-		gains.Series = append(gains.Series, chart.Series{
-			Name: "No deal: " + number.Plural(failed, "pair"), Color: chart.Muted, Points: []chart.Point{{}},
-			Dots: true, NoLine: true,
+	return r.VendorGain
+}
+
+func ownRounds(played []classroom.Played) report.Sheet {
+	rows := [][]string{{"Round", "Game", "You were", "Partner", "You gained", "Of the possible saving"}}
+	for i := range played {
+		p := &played[i]
+		gain := gainOf(&p.Result, p.Role)
+		rows = append(rows, []string{
+			strconv.Itoa(p.Round), kindName(p.Kind), string(p.Role), p.Name(p.Role.Other()), number.Money(gain),
+			number.Percent(gain / p.Result.Saving),
 		})
 	}
-	ranked := slices.Clone(o.Games)
-	slices.SortStableFunc(ranked, func(a, b classroom.Game) int { return cmp.Compare(b.Efficiency(), a.Efficiency()) })
-	return []report.Section{
-		{
-			Title: "Debrief", Lead: []string{bestDeal(best)}, Figures: append(draw(gains), draw(costs)...),
-			Totals: []report.Total{
-				{Label: "Pairs with a deal", Value: float64(len(deals.Points)) / pairs, Style: report.Percent},
-				{Label: "Of the saving found", Value: found / pairs, Style: report.Percent},
-				total("Left on the table, per pair", left/pairs),
-			},
-		},
-		{Title: "The pairs", Sheets: []report.Sheet{report.Tabulate(gameColumns, ranked)}},
-		bothSheets(best),
-	}
-}
-
-func gameNumber(
-	name, title string, style report.Style, of func(*classroom.Game) float64,
-) report.Column[classroom.Game] {
-	return report.Column[classroom.Game]{
-		Name: name, Title: title, Style: style, Number: func(g *classroom.Game) (float64, bool) { return of(g), true },
-	}
-}
-
-var gameColumns = []report.Column[classroom.Game]{
-	gameNumber("pair", "Pair", report.Count, func(g *classroom.Game) float64 { return float64(g.Number) }),
-	{Name: "buyer", Title: "Buyer", Text: func(g *classroom.Game) string { return g.Buyer }},
-	{Name: "vendor", Title: "Vendor", Text: func(g *classroom.Game) string { return g.Vendor }},
-	{Name: "status", Title: "Outcome", Text: func(g *classroom.Game) string { return string(g.Result.Status) }},
-	gameNumber("rounds", "Offers", report.Count, func(g *classroom.Game) float64 { return float64(*g.Result.Rounds) }),
-	gameNumber("shipment_size", "Shipment", report.Quantity, func(g *classroom.Game) float64 {
-		return g.Result.ShipmentSize
-	}),
-	gameNumber("side_payment", "Vendor pays", report.Money, func(g *classroom.Game) float64 {
-		return g.Result.SidePayment.Amount()
-	}),
-	gameNumber("buyer_gain", "Buyer gains", report.Money, func(g *classroom.Game) float64 {
-		return g.Result.BuyerGain
-	}),
-	gameNumber("vendor_gain", "Vendor gains", report.Money, func(g *classroom.Game) float64 {
-		return g.Result.VendorGain
-	}),
-	gameNumber("left_on_table", "Left on the table", report.Money, (*classroom.Game).LeftOnTable),
-	gameNumber("efficiency", "Found", report.Percent, (*classroom.Game).Efficiency),
+	return report.Sheet{Align: "rlllrr", Rows: rows}
 }

@@ -27,6 +27,7 @@ var files embed.FS
 type lab struct {
 	school    *classroom.School
 	templates *template.Template
+	curves    curveCache
 	log       zerolog.Logger
 	// closing ends the live streams, which would otherwise hold up a clean stop.
 	closing <-chan struct{}
@@ -37,8 +38,9 @@ func New(school *classroom.School, loopbackOnly bool, closing <-chan struct{}, l
 	l := &lab{school: school, log: log, closing: closing}
 	l.templates = template.Must(report.Templates().Funcs(template.FuncMap{
 		"money": number.Money, "quantity": number.Quantity, "percent": number.Percent, "plural": number.Plural,
-		"noJoin":       func() joinForm { return joinForm{} },
-		"secondsUntil": func(t time.Time) int { return max(int(time.Until(t).Seconds()), 0) },
+		"noJoin":   func() joinForm { return joinForm{} },
+		"seconds":  func(d time.Duration) int { return int(d.Seconds()) },
+		"kindName": kindName,
 	}).ParseFS(files, "pages/*.html"))
 
 	mux := http.NewServeMux()
@@ -69,7 +71,9 @@ func New(school *classroom.School, loopbackOnly bool, closing <-chan struct{}, l
 		"GET /room/{code}":             l.room,
 		"POST /room/{code}":            l.runRoom,
 		"GET /room/{code}/live":        l.roomLive,
-		"GET /room/{code}/results.csv": l.exportRoom,
+		"GET /room/{code}/results.csv": l.exportGames,
+		"GET /room/{code}/offers.csv":  l.exportOffers,
+		"GET /room/{code}/round/{n}":   l.pastRound,
 		"/":                            func(http.ResponseWriter, *http.Request) error { return errNoPage },
 	} {
 		mux.HandleFunc(pattern, func(w http.ResponseWriter, r *http.Request) {

@@ -23,7 +23,7 @@ func (l *lab) gameLive(w http.ResponseWriter, r *http.Request) error {
 	return l.stream(w, r, 0, func() (classroom.Live, func() (template.HTML, error), error) {
 		student, err := l.student(r)
 		return student.Live, func() (template.HTML, error) {
-			page, err := newGamePage(student, nil)
+			page, err := l.newGamePage(student, nil)
 			if err != nil {
 				return "", err
 			}
@@ -36,7 +36,13 @@ func (l *lab) roomLive(w http.ResponseWriter, r *http.Request) error {
 	// A large class changes many times a second, which nobody could follow.
 	return l.stream(w, r, 250*time.Millisecond, func() (classroom.Live, func() (template.HTML, error), error) {
 		o, err := l.overview(r)
-		return o.Live, func() (template.HTML, error) { return fragment(l, "room-live", newRoomPage(o, r)) }, err
+		return o.Live, func() (template.HTML, error) {
+			page, err := newRoomPage(o, r)
+			if err != nil {
+				return "", err
+			}
+			return fragment(l, "room-live", page)
+		}, err
 	})
 }
 

@@ -1,12 +1,15 @@
 package lab
 
 import (
+	"html/template"
 	"net"
 	"net/http"
-	"time"
+	"net/url"
+	"strconv"
+
+	qr "github.com/piglig/go-qr"
 
 	"github.com/jointlot/jointlot/internal/lab/classroom"
-	"github.com/jointlot/jointlot/internal/report"
 	"github.com/jointlot/jointlot/internal/service/web"
 	"github.com/jointlot/jointlot/protocol"
 )
@@ -17,41 +20,57 @@ type roomPage struct {
 	// Address is where students join; Local is set if only this machine can reach it.
 	Address string
 	Local   bool
+	QR      template.HTML
 
-	Pairs         []pairCard
-	Deals, Failed int
-	Running       bool
-	Sections      []report.Section
+	Deals, Failed, Open int
+	// MayExtend is set while more time could change something.
+	MayExtend bool
+	Debrief   classDebrief
+	// Next is the form for a further round, if the room may play one.
+	Next *setupForm
 }
 
-type pairCard struct {
-	*classroom.Game
-	Progress string
-	Offers   int
-}
-
-func newRoomPage(o classroom.Overview, r *http.Request) roomPage {
+func newRoomPage(o classroom.Overview, r *http.Request) (page roomPage, err error) {
 	host, _, err := net.SplitHostPort(r.Host)
-	page := roomPage{
+	page = roomPage{
 		Overview: o, Address: r.Host + "/join", Local: web.IsLoopback(host) || err != nil && web.IsLoopback(r.Host),
 	}
-	for i := range o.Games {
-		g := &o.Games[i]
-		card := pairCard{g, "no deal", *g.Result.Rounds}
-		switch g.Result.Status {
+	for _, p := range o.Pairs {
+		switch p.Status {
 		case protocol.StatusOpen:
-			card.Progress, page.Running = string(g.State.Turn())+" to move", time.Now().Before(o.Deadline)
+			page.Open++
 		case protocol.StatusAgreed:
-			card.Progress, page.Deals = "deal", page.Deals+1
+			page.Deals++
 		default:
 			page.Failed++
 		}
-		page.Pairs = append(page.Pairs, card)
+		page.MayExtend = page.MayExtend || p.Status == protocol.StatusOpen || p.Status == protocol.StatusExpired
 	}
 	if o.Revealed {
-		page.Sections = classDebrief(&o)
+		page.Debrief = newClassDebrief(o.Code, o.Rounds(), o.Round)
 	}
-	return page
+	if o.Revealed && o.Round < classroom.MaxClassRounds {
+		page.Next = new(newSetupForm(url.Values{
+			"protocol": {string(o.Settings.Kind)}, "rounds": {strconv.Itoa(o.Settings.Offers)},
+			"minutes": {strconv.Itoa(o.Settings.Minutes)},
+		}))
+	}
+	scheme := "http://"
+	if r.TLS != nil {
+		scheme = "https://"
+	}
+	page.QR, err = qrCode(scheme + page.Address + "/" + o.Code)
+	return page, err
+}
+
+func qrCode(address string) (template.HTML, error) {
+	const quietZone = 4 // modules, as the standard asks
+	code, err := qr.EncodeText(address, qr.Medium)
+	if err != nil {
+		return "", err
+	}
+	svg, err := code.ToSVGBytes(qr.NewQrCodeImgConfig(1, quietZone, qr.WithOptimalSVG()))
+	return template.HTML(svg), err
 }
 
 func (l *lab) overview(r *http.Request) (classroom.Overview, error) {
@@ -69,7 +88,29 @@ func (l *lab) showRoom(w http.ResponseWriter, r *http.Request, refusal error) er
 	if err != nil {
 		return err
 	}
-	return show(l, w, classFrame, "room", newRoomPage(o, r), refusal)
+	page, err := newRoomPage(o, r)
+	if err != nil {
+		return err
+	}
+	listRoom(w, r, o.Code, secretOf(r, hostCookie))
+	return show(l, w, classFrame, "room", page, refusal)
+}
+
+// pastRound shows the debrief of any round that has had one.
+func (l *lab) pastRound(w http.ResponseWriter, r *http.Request) error {
+	o, err := l.overview(r)
+	if err != nil {
+		return err
+	}
+	rounds := o.Rounds()
+	if !o.Revealed && len(rounds) > 0 {
+		rounds = rounds[:len(rounds)-1]
+	}
+	n, _ := strconv.Atoi(r.PathValue("n")) // what is no number becomes 0
+	if n < 1 || n > len(rounds) {
+		return errNoPage
+	}
+	return show(l, w, classFrame, "past-round", newClassDebrief(o.Code, rounds, n), nil)
 }
 
 func (l *lab) runRoom(w http.ResponseWriter, r *http.Request) error {
@@ -78,13 +119,21 @@ func (l *lab) runRoom(w http.ResponseWriter, r *http.Request) error {
 		return err
 	}
 	next := "/room/" + room.Code
-	switch r.PostFormValue("action") {
+	switch action := r.PostFormValue("action"); action {
 	case "start":
 		err = room.Start(secret)
+	case "pause", "resume":
+		err = room.Pause(secret, action == "pause")
+	case "extend":
+		err = room.Extend(secret)
 	case "reveal":
 		err = room.Reveal(secret)
+	case "next":
+		err = room.NextRound(secret, readPlan(r.PostForm))
 	case "delete":
-		err, next = l.school.Delete(room, secret), "/class"
+		if err, next = l.school.Delete(room, secret), "/class"; err == nil {
+			listRoom(w, r, room.Code, "")
+		}
 	default:
 		err = room.Remove(secret, r.PostFormValue("remove"))
 	}
@@ -92,20 +141,5 @@ func (l *lab) runRoom(w http.ResponseWriter, r *http.Request) error {
 		return l.showRoom(w, r, err)
 	}
 	http.Redirect(w, r, next, http.StatusSeeOther)
-	return nil
-}
-
-func (l *lab) exportRoom(w http.ResponseWriter, r *http.Request) error {
-	o, err := l.overview(r)
-	if err != nil {
-		return err
-	}
-	w.Header().Set("Content-Type", "text/csv; charset=utf-8")
-	w.Header().Set("Content-Disposition", `attachment; filename="room-`+o.Code+`.csv"`)
-	writer := report.NewCSV(w, gameColumns)
-	for i := range o.Games {
-		_ = writer.Write(&o.Games[i]) // fails only if the browser has gone
-	}
-	_ = writer.Close()
 	return nil
 }

@@ -3,13 +3,12 @@ package lab
 import (
 	"cmp"
 	"fmt"
-	"math"
-	"math/rand/v2"
 	"net/url"
 	"slices"
 	"strconv"
 	"strings"
 
+	"github.com/jointlot/jointlot/internal/lab/classroom"
 	"github.com/jointlot/jointlot/internal/read/items"
 	"github.com/jointlot/jointlot/internal/report/result"
 	"github.com/jointlot/jointlot/protocol"
@@ -154,34 +153,23 @@ func (s scenario) yaml() string {
 	return out.String()
 }
 
-// disguised returns a preset with every cost changed by up to two thirds, so that
-// nobody can look the partner's figures up in Explore.
-func disguised(p preset) scenario {
-	const worthPlaying = 0.6 // of the preset's own share saved
-	original := readScenario(p.values()).Result
-	for {
-		values := p.values()
-		for name := range values {
-			x, err := strconv.ParseFloat(values.Get(name), 64)
-			if err == nil && (strings.HasSuffix(name, "_cost") || name == items.ProductionRate.String()) {
-				x, _ = strconv.ParseFloat(strconv.FormatFloat(x*math.Exp(rand.Float64()-0.5), 'g', 3, 64), 64)
-				values.Set(name, strconv.FormatFloat(x, 'f', -1, 64))
-			}
-		}
-		s := readScenario(values)
-		r := &s.Result
-		if r.IsDeal() &&
-			r.Saving/r.Independent.TotalCost >= worthPlaying*original.Saving/original.Independent.TotalCost {
-			return s
-		}
-	}
-}
-
-// chooseScenario returns the scenario that a game's form asks for.
-func chooseScenario(form url.Values) scenario {
+// chooseScenario returns the figures that a game's form asks for. A preset is disguised,
+// so that nobody can look the partner's figures up in Explore.
+func chooseScenario(form url.Values) (classroom.Scenario, error) {
 	name := cmp.Or(form.Get("scenario"), presets[0].Name)
-	if i := slices.IndexFunc(presets, func(p preset) bool { return p.Name == name }); i >= 0 {
-		return disguised(presets[i])
+	i := slices.IndexFunc(presets, func(p preset) bool { return p.Name == name })
+	if i >= 0 {
+		form = presets[i].values()
 	}
-	return readScenario(form)
+	r := readScenario(form).Result
+	if r.Figures == nil {
+		return classroom.Scenario{}, errBadFigures
+	}
+	chosen := classroom.Scenario{Buyer: r.Input.Buyer, Vendor: r.Input.Vendor}
+	// A game has no today: its pages measure every gain from the buyer's own choice.
+	chosen.Buyer.Baseline, chosen.Vendor.Baseline = "", ""
+	if i >= 0 {
+		return chosen.Disguised()
+	}
+	return chosen, nil
 }

@@ -30,6 +30,8 @@ type setupForm struct {
 	// Own is the figures that came from Explore, if any did.
 	Own    url.Values
 	Values url.Values
+	// Rooms are those that this browser has opened.
+	Rooms []classroom.Overview
 
 	MaxRounds, MaxMinutes, MaxSeats int
 }
@@ -61,44 +63,21 @@ func readSettings(r *http.Request) (classroom.Settings, error) {
 	if r.ParseForm() != nil {
 		return classroom.Settings{}, classroom.Refusal("The form could not be read.")
 	}
-	s, form := chooseScenario(r.PostForm), newSetupForm(r.PostForm).Values
-	if s.Result.Figures == nil {
-		return classroom.Settings{}, errBadFigures
-	}
-	settings := classroom.Settings{
-		Buyer: s.Result.Input.Buyer, Vendor: s.Result.Input.Vendor, Mode: protocol.Mode(form.Get("protocol")),
+	chosen, err := chooseScenario(r.PostForm)
+	form := newSetupForm(r.PostForm).Values
+	plan := readPlan(form)
+	return classroom.Settings{
+		Scenario: chosen, Kind: plan.Kind, Offers: plan.Offers, Minutes: plan.Minutes,
 		Bot: form.Get("bot"), Seed: rand.Uint64(),
-	}
-	// A game has no today: its pages measure every gain from the buyer's own choice.
-	settings.Buyer.Baseline, settings.Vendor.Baseline = "", ""
+	}, err
+}
+
+func readPlan(form url.Values) classroom.Plan {
+	plan := classroom.Plan{Kind: classroom.Kind(form.Get("protocol")), Pairing: classroom.Pairing(form.Get("pairing"))}
 	// What is no number becomes 0, which the room refuses with the range.
-	settings.Rounds, _ = strconv.Atoi(form.Get("rounds"))
-	settings.Minutes, _ = strconv.Atoi(form.Get("minutes"))
-	return settings, nil
-}
-
-// The two cookies. Each is sent only to its own room's pages.
-const (
-	seatCookie = "seat"
-	hostCookie = "host"
-)
-
-// enter gives the browser its secret and sends it to the page that the secret opens.
-func enter(w http.ResponseWriter, r *http.Request, cookie, path, secret string) {
-	http.SetCookie(w, &http.Cookie{
-		Name: cookie, Value: secret, Path: path, MaxAge: classroom.KeepDays * 24 * 60 * 60,
-		HttpOnly: true, SameSite: http.SameSiteLaxMode, Secure: r.TLS != nil,
-	})
-	http.Redirect(w, r, path, http.StatusSeeOther)
-}
-
-// visit returns the room in the path, and the browser's secret for it, which may be empty.
-func (l *lab) visit(r *http.Request, cookie string) (room *classroom.Room, secret string, err error) {
-	if c, err := r.Cookie(cookie); err == nil {
-		secret = c.Value
-	}
-	room, err = l.school.Find(r.PathValue("code"))
-	return room, secret, err
+	plan.Offers, _ = strconv.Atoi(form.Get("rounds"))
+	plan.Minutes, _ = strconv.Atoi(form.Get("minutes"))
+	return plan
 }
 
 var (
@@ -130,7 +109,13 @@ func (l *lab) startSolo(w http.ResponseWriter, r *http.Request) error {
 }
 
 func (l *lab) classForm(w http.ResponseWriter, r *http.Request) error {
-	return show(l, w, classFrame, "class", newSetupForm(r.URL.Query()), nil)
+	return l.showClass(w, r, r.URL.Query(), nil)
+}
+
+func (l *lab) showClass(w http.ResponseWriter, r *http.Request, values url.Values, refusal error) error {
+	form := newSetupForm(values)
+	form.Rooms = l.roomsOf(r)
+	return show(l, w, classFrame, "class", form, refusal)
 }
 
 func (l *lab) openRoom(w http.ResponseWriter, r *http.Request) error {
@@ -145,13 +130,17 @@ func (l *lab) openRoom(w http.ResponseWriter, r *http.Request) error {
 			return nil
 		}
 	}
-	return show(l, w, classFrame, "class", newSetupForm(r.PostForm), err)
+	return l.showClass(w, r, r.PostForm, err)
 }
 
-type joinForm struct{ Code, Name string }
+type joinForm struct {
+	Code, Name string
+	// Freed is set for a student whose seat the instructor has freed.
+	Freed bool
+}
 
 func (l *lab) joinForm(w http.ResponseWriter, r *http.Request) error {
-	return show(l, w, classFrame, "join", joinForm{Code: r.PathValue("code")}, nil)
+	return show(l, w, classFrame, "join", joinForm{Code: r.PathValue("code"), Freed: r.URL.Query().Has("freed")}, nil)
 }
 
 // join cannot see a seat's cookie, so the game's own address decides whether
@@ -159,7 +148,8 @@ func (l *lab) joinForm(w http.ResponseWriter, r *http.Request) error {
 func (l *lab) join(w http.ResponseWriter, r *http.Request) error {
 	room, err := l.school.Find(r.PostFormValue("code"))
 	if err != nil {
-		return show(l, w, classFrame, "join", joinForm{r.PostFormValue("code"), r.PostFormValue("name")}, err)
+		return show(l, w, classFrame, "join", joinForm{Code: r.PostFormValue("code"),
+			Name: r.PostFormValue("name")}, err)
 	}
 	http.Redirect(w, r, "/game/"+room.Code+"/seat", http.StatusTemporaryRedirect)
 	return nil
@@ -174,7 +164,7 @@ func (l *lab) takeSeat(w http.ResponseWriter, r *http.Request) error {
 		secret, err = room.Join(r.PostFormValue("name"))
 	}
 	if err != nil {
-		return show(l, w, classFrame, "join", joinForm{room.Code, r.PostFormValue("name")}, err)
+		return show(l, w, classFrame, "join", joinForm{Code: room.Code, Name: r.PostFormValue("name")}, err)
 	}
 	enter(w, r, seatCookie, "/game/"+room.Code, secret)
 	return nil

@@ -39,8 +39,9 @@ func (r Refusal) Error() string { return string(r) }
 
 // The refusals that callers tell apart.
 const (
-	ErrNoRoom   Refusal = "There is no room with this code. Check it, or ask your instructor."
-	ErrNotYours Refusal = "This page belongs to another browser."
+	ErrNoRoom     Refusal = "There is no room with this code. Check it, or ask your instructor."
+	ErrNotYours   Refusal = "This page belongs to another browser."
+	ErrNoSuchMove Refusal = "That is not a move in this game."
 )
 
 const (
@@ -50,7 +51,8 @@ const (
 
 // School holds every room.
 type School struct {
-	db *bolt.DB
+	db  *bolt.DB
+	now func() time.Time
 
 	mu    sync.Mutex
 	rooms map[string]*Room
@@ -62,13 +64,16 @@ func Open(dir string) (*School, error) {
 	if err != nil {
 		return nil, err
 	}
-	s := &School{db: db, rooms: map[string]*Room{}}
+	s := &School{db: db, now: time.Now, rooms: map[string]*Room{}}
 	err = db.View(func(tx *bolt.Tx) error {
 		return roomRecords.Scan(tx, "", func(code string, record roomRecord) (bool, error) {
 			room := s.newRoom(record)
 			s.rooms[code] = room
 			return true, pairRecords.Scan(tx, code, func(key string, p pair) (bool, error) {
 				if strings.HasPrefix(key, code) {
+					if p.Log == nil {
+						p.Log = p.logFromState()
+					}
 					room.pairs = append(room.pairs, p)
 				}
 				return strings.HasPrefix(key, code), nil
@@ -103,7 +108,7 @@ func (s *School) OpenRoom(settings Settings) (*Room, string, error) {
 
 // StartSolo starts a game of one person against the bot, and returns that person's secret.
 func (s *School) StartSolo(settings Settings, role protocol.Role) (*Room, string, error) {
-	room, err := s.add(roomRecord{Settings: settings, SoloRole: role, Deadline: time.Now().Add(24 * time.Hour)})
+	room, err := s.add(roomRecord{Settings: settings, SoloRole: role, Deadline: s.now().Add(24 * time.Hour)})
 	if err != nil {
 		return nil, "", err
 	}
@@ -134,9 +139,9 @@ func (s *School) add(record roomRecord) (*Room, error) {
 	for record.Code == "" || s.rooms[record.Code] != nil {
 		record.Code = newCode()
 	}
-	record.Created = time.Now()
+	record.Created = s.now()
 	room := s.newRoom(record)
-	if err := room.commit(record, nil); err != nil {
+	if err := room.commit(&record, nil); err != nil {
 		return nil, err
 	}
 	s.rooms[record.Code] = room
@@ -166,7 +171,7 @@ func (s *School) remove(room *Room) error {
 	if err == nil {
 		delete(s.rooms, room.Code)
 		room.deleted = true
-		room.announce()
+		room.wakeAll()
 	}
 	return err
 }

@@ -16,8 +16,8 @@ func openSchool(t *testing.T) (*School, Settings) {
 	s.db.NoSync = true
 	t.Cleanup(func() { s.Close() })
 	return s, Settings{
-		Buyer: *testnet.Sheet(protocol.Buyer).Buyer, Vendor: *testnet.Sheet(protocol.Vendor).Vendor,
-		Mode: protocol.Direct, Rounds: 10, Minutes: 5, Bot: "linear",
+		Scenario: Scenario{*testnet.Sheet(protocol.Buyer).Buyer, *testnet.Sheet(protocol.Vendor).Vendor},
+		Kind:     Direct, Offers: 10, Minutes: 5, Bot: "linear",
 	}
 }
 

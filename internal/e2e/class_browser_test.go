@@ -1,0 +1,129 @@
+//go:build unix
+
+package e2e
+
+import (
+	"bytes"
+	"image/png"
+	"testing"
+
+	"github.com/chromedp/chromedp"
+	qr "github.com/piglig/go-qr"
+
+	"github.com/jointlot/jointlot/internal/testnet"
+)
+
+// scan reads a QR code off the screen.
+func (tb *tab) scan() string {
+	screen := testnet.Must(chromedp.Run(tb.ctx, chromedp.Screenshot(chromedp.CSS(".qr"))))
+	return testnet.Must(qr.Decode(testnet.Must(png.Decode(bytes.NewReader(screen)))))
+}
+
+func byRole(students []*tab, round string) (buyer, vendor *tab) {
+	for _, tb := range students {
+		if tb.await("#partner", round); tb.text("#role") == "buyer" {
+			buyer = tb
+		} else {
+			vendor = tb
+		}
+	}
+	return buyer, vendor
+}
+
+func TestAClassPlaysSeveralRoundsInABrowser(t *testing.T) {
+	n := newNetwork(t)
+	server, url := n.lab()
+	browser := newBrowser(t)
+	const outage = "net::ERR_"
+	instructor := newTab(browser, t, url, outage)
+	instructor.visit("/class?" + knownFigures)
+	instructor.press("#open")
+	var students []*tab
+	for _, name := range []string{"Ada", "Grace"} {
+		tb := newTab(browser, t, "", outage)
+		tb.visit(instructor.scan())
+		tb.fill("[name=name]", name)
+		tb.press("#join")
+		instructor.await(".students", name)
+		students = append(students, tb)
+	}
+	instructor.press("#begin")
+	buyer, vendor := byRole(students, "Your partner")
+	buyer.await("#first-move", "You begin")
+	vendor.await("#first-move", "would save you")
+	buyer.inspect("role-sheet")
+
+	buyer.do(chromedp.EmulateViewport(375, 667))
+	buyer.click("#menu summary")
+	for field, text := range map[string]string{"#size": "300", "#payment": "700", "#size-2": "400",
+		"#payment-2": "800"} {
+		buyer.fill(field, text)
+	}
+	buyer.await("#worth", "Package 2: That is worth")
+	if buyer.eval(`[".curve svg", "#size", "#send"].every(selector => {
+		document.querySelector("#send").scrollIntoView({block: "end"});
+		const e = document.querySelector(selector), box = e.getBoundingClientRect();
+		return box.top >= 0 && box.bottom <= innerHeight + 1 &&
+			e.contains(document.elementFromPoint(box.x + 9, box.y + 9));
+	})`) != "true" {
+		t.Error("on a phone the curve is not in view together with the form")
+	}
+
+	// What is typed outlasts a pause, more time, an outage and a reload.
+	instructor.press("#pause")
+	buyer.await("#paused", "paused")
+	instructor.press("#extend")
+	instructor.inspect("paused")
+	instructor.press("#resume")
+	buyer.await("#send:enabled", "")
+	server.kill()
+	buyer.click("#send")
+	buyer.await("#refusal", "What you typed is kept")
+	buyer.inspect("unsent")
+	n.lab()
+	buyer.do(chromedp.Reload())
+	buyer.move("#send")
+	vendor.await(".offers", "800.00")
+	vendor.inspect("menu")
+	vendor.move(".best .accept")
+	instructor.await("#tally", "1 with a deal")
+	instructor.press("#reveal")
+
+	instructor.do(chromedp.Click(chromedp.CSS("[value=reports]")))
+	instructor.press("#next")
+	if newBuyer, _ := byRole(students, "Round 2"); newBuyer != vendor {
+		t.Fatal("the roles were not swapped")
+	}
+	buyer, vendor = vendor, buyer
+	vendor.inspect("report")
+	vendor.fill("#setup_cost", vendor.eval(`Math.round(0.9 * document.getElementById("setup_cost").value)`))
+	vendor.move("#report")
+	buyer.move("#report")
+	buyer.move(".accept")
+	vendor.move(".accept")
+	instructor.await("#tally", "1 with a deal")
+	instructor.press("#reveal")
+	expectAll(t, instructor.text("main"), "The rounds compared", "Roles swapped", "What was reported")
+	instructor.inspect("rounds-debrief")
+	buyer.await("main", "Your rounds")
+	buyer.inspect("own-rounds")
+
+	instructor.do(chromedp.Click(chromedp.CSS("[value=direct]")))
+	instructor.press("#next")
+	buyer, vendor = byRole(students, "Round 3")
+	instructor.press(".pairs .buyer + button")
+	buyer.await("#freed", "You can join again")
+	vendor.await("#partner", "the bot")
+	vendor.await("#turn", "Your move")
+	instructor.press("#reveal")
+	vendor.await("#outcome", "No deal: the instructor ended the round early.")
+
+	instructor.visit("/class")
+	instructor.await("#rooms", "Round 3, debrief")
+	instructor.inspect("rooms")
+	instructor.press("#rooms a")
+	instructor.press("#delete")
+	if instructor.text("#rooms") != "" {
+		t.Error("a deleted room is still listed")
+	}
+}

@@ -1,0 +1,81 @@
+package classroom
+
+import (
+	"math/rand/v2"
+	"slices"
+
+	"github.com/jointlot/jointlot/protocol"
+)
+
+// Pairing is how a round's pairs follow from the last one's.
+type Pairing string
+
+// The pairings.
+const (
+	SwapRoles Pairing = "swap"
+	NewPairs  Pairing = "new"
+)
+
+// match is two seats by their index, either of which may be theBot.
+type match struct{ buyer, vendor int }
+
+const theBot = -1
+
+func (m match) swapped() match { return match{m.vendor, m.buyer} }
+
+// matchUp gives every seat a partner. Where it can, a student gets the other role than last time.
+func matchUp(seats []seat, past []pair, pairing Pairing) (matches []match) {
+	var free []int
+	for i, s := range seats {
+		partner := slices.IndexFunc(seats, func(other seat) bool {
+			return s.Role != "" && other.Role == s.Role.Other() && other.Pair == s.Pair
+		})
+		if pairing == NewPairs || partner < 0 {
+			free = append(free, i)
+		} else if s.Role == protocol.Vendor {
+			matches = append(matches, match{buyer: i, vendor: partner})
+		}
+	}
+	if len(free)%2 == 1 {
+		free = append(free, theBot)
+	}
+	seatAt := func(i int) seat {
+		if i == theBot {
+			return seat{} // the bot has no name in a pair either
+		}
+		return seats[i]
+	}
+	met := map[[2]string]bool{}
+	for i := range past {
+		p := &past[i]
+		met[[2]string{p.BuyerName, p.VendorName}], met[[2]string{p.VendorName, p.BuyerName}] = true, true
+	}
+	for _, m := range strangers(free, func(a, b int) bool { return met[[2]string{seatAt(a).Name, seatAt(b).Name}] }) {
+		if seatAt(m.buyer).Role == protocol.Buyer || seatAt(m.vendor).Role == protocol.Vendor {
+			m = m.swapped()
+		}
+		matches = append(matches, m)
+	}
+	return matches
+}
+
+// strangers pairs an even number of seats at random. Of many draws it takes the one in which the fewest have met.
+func strangers(free []int, haveMet func(a, b int) bool) (best []match) {
+	fewest := len(free)
+	for draw := 0; draw < 200 && fewest > 0; draw++ {
+		rand.Shuffle(len(free), func(i, j int) { free[i], free[j] = free[j], free[i] })
+		matches, repeats := []match{}, 0
+		for rest := free; len(rest) > 0; rest = rest[2:] {
+			i := slices.IndexFunc(rest[1:], func(other int) bool { return !haveMet(rest[0], other) })
+			if i < 0 {
+				i, repeats = 0, repeats+1
+			}
+			rest[1], rest[i+1] = rest[i+1], rest[1]
+			matches = append(matches, match{rest[0], rest[1]})
+		}
+		if repeats < fewest {
+			best, fewest = matches, repeats
+		}
+	}
+	return best
+}

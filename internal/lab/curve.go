@@ -1,0 +1,78 @@
+package lab
+
+import (
+	"cmp"
+	"sync"
+
+	"github.com/jointlot/jointlot/agent"
+	"github.com/jointlot/jointlot/internal/report/chart"
+	"github.com/jointlot/jointlot/protocol"
+	"github.com/jointlot/jointlot/solver"
+)
+
+// curveKey is all that a student's own curve depends on.
+type curveKey struct {
+	buyer    solver.Buyer
+	vendor   solver.Vendor
+	shipping protocol.Shipping
+	// offered is the size on the table, or 0.
+	demand, baseline, offered float64
+}
+
+// curveCache keeps drawn curves. Drawing is most of a move's work, and half a class has the same costs.
+type curveCache struct {
+	mu    sync.Mutex
+	drawn map[curveKey]func() chart.Figure
+}
+
+func (c *curveCache) of(s *agent.Situation, sheet protocol.Sheet) chart.Figure {
+	const most = 1000
+	key := curveKey{
+		buyer: *cmp.Or(sheet.Buyer, &solver.Buyer{}), vendor: *cmp.Or(sheet.Vendor, &solver.Vendor{}),
+		shipping: s.View.Shipping, demand: s.View.Demand, baseline: s.BaselineSize,
+	}
+	if best, _, found := s.BestOffer(); found && s.View.Turn == s.Role {
+		key.offered = best.ShipmentSize
+	}
+	c.mu.Lock()
+	figure := c.drawn[key]
+	if figure == nil {
+		if c.drawn == nil || len(c.drawn) >= most {
+			c.drawn = map[curveKey]func() chart.Figure{}
+		}
+		figure = sync.OnceValue(func() chart.Figure {
+			// Low enough to share a phone's screen with the form.
+			return ownCurve(s, key.offered).Draw(chart.Size{Width: 340, Height: 170})
+		})
+		c.drawn[key] = figure
+	}
+	c.mu.Unlock()
+	return figure()
+}
+
+func ownCurve(s *agent.Situation, offered float64) *chart.Lines {
+	own := s.BaselineSize
+	series, marks := chart.Series{Color: chart.Buyer}, []chart.Mark{{X: own, Label: "Without a deal"}}
+	if s.Role == protocol.Vendor {
+		series.Color = chart.Vendor
+	}
+	from, to := 0.6*own, 4*own
+	if offered > 0 {
+		marks = append(marks, chart.Mark{X: offered, Label: "Offered"})
+		from, to = min(from, 0.9*offered), max(to, 1.1*offered)
+	}
+	for step := range 121 {
+		size := s.View.Shipping.Nearest(from + (to-from)*float64(step)/120)
+		if cost, allowed := s.Cost(size); allowed {
+			series.Points = append(series.Points, chart.Point{X: size, Y: cost})
+		}
+	}
+	caption, priced := "Before any payment.", s.Trade().PriceBreaks != ""
+	if priced {
+		caption = "At list prices, before any payment."
+	}
+	return &chart.Lines{
+		Title: "Your cost a year, which only you see", XLabel: "Shipment size (units)",
+		Caption: caption, Series: []chart.Series{series}, Marks: marks, FromZero: !priced,
+	}
+}
