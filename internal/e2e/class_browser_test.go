@@ -4,6 +4,7 @@ package e2e
 
 import (
 	"bytes"
+	"fmt"
 	"image/png"
 	"testing"
 
@@ -17,6 +18,20 @@ import (
 func (tb *tab) scan() string {
 	screen := testnet.Must(chromedp.Run(tb.ctx, chromedp.Screenshot(chromedp.CSS(".qr"))))
 	return testnet.Must(qr.Decode(testnet.Must(png.Decode(bytes.NewReader(screen)))))
+}
+
+// seesTogether scrolls the last element to the foot of the screen, and checks that all are in view and uncovered.
+func (tb *tab) seesTogether(selectors ...string) {
+	tb.t.Helper()
+	tb.eval(fmt.Sprintf(`document.querySelector(%q).scrollIntoView({block: "end"})`, selectors[len(selectors)-1]))
+	for _, selector := range selectors {
+		if tb.eval(fmt.Sprintf(`(e => {
+			const box = e.getBoundingClientRect();
+			return box.bottom <= innerHeight + 1 && e.contains(document.elementFromPoint(box.x + 9, box.y + 3));
+		})(document.querySelector(%q))`, selector)) != "true" {
+			tb.t.Errorf("%s is not in view together with %q", selector, selectors)
+		}
+	}
 }
 
 func byRole(students []*tab, round string) (buyer, vendor *tab) {
@@ -54,20 +69,14 @@ func TestAClassPlaysSeveralRoundsInABrowser(t *testing.T) {
 	buyer.inspect("role-sheet")
 
 	buyer.do(chromedp.EmulateViewport(375, 667))
+	buyer.seesTogether(".curve svg", "#size", "#worth", "#send")
 	buyer.click("#menu summary")
 	for field, text := range map[string]string{"#size": "300", "#payment": "700", "#size-2": "400",
 		"#payment-2": "800"} {
 		buyer.fill(field, text)
 	}
 	buyer.await("#worth", "Package 2: That is worth")
-	if buyer.eval(`[".curve svg", "#size", "#send"].every(selector => {
-		document.querySelector("#send").scrollIntoView({block: "end"});
-		const e = document.querySelector(selector), box = e.getBoundingClientRect();
-		return box.top >= 0 && box.bottom <= innerHeight + 1 &&
-			e.contains(document.elementFromPoint(box.x + 9, box.y + 9));
-	})`) != "true" {
-		t.Error("on a phone the curve is not in view together with the form")
-	}
+	buyer.seesTogether(".curve svg", "#size-2", "#worth", "#send")
 
 	// What is typed outlasts a pause, more time, an outage and a reload.
 	instructor.press("#pause")
@@ -118,6 +127,7 @@ func TestAClassPlaysSeveralRoundsInABrowser(t *testing.T) {
 	instructor.press("#reveal")
 	vendor.await("#outcome", "No deal: the instructor ended the round early.")
 
+	vendor.visit("/join") // or else its page would find the room gone
 	instructor.visit("/class")
 	instructor.await("#rooms", "Round 3, debrief")
 	instructor.inspect("rooms")

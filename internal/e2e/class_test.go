@@ -7,6 +7,8 @@ import (
 	"bytes"
 	"encoding/csv"
 	"fmt"
+	"html"
+	"math/rand/v2"
 	"regexp"
 	"slices"
 	"strings"
@@ -66,10 +68,9 @@ func (c *class) export(name string) (rows []map[string]string) {
 	return rows
 }
 
-var markup = regexp.MustCompile(`(?s)<svg.*?</svg>|(<[^>]*>|\s)+`)
-
 func wordsOf(page string) string {
-	return strings.Join(strings.Fields(markup.ReplaceAllString(page, " ")), " ")
+	text := regexp.MustCompile(`(?s)<svg.*?</svg>|<[^>]*>`).ReplaceAllString(page, " ")
+	return strings.Join(strings.Fields(html.UnescapeString(text)), " ")
 }
 
 func TestMenusAreSentAndEveryOfferIsExported(t *testing.T) {
@@ -139,7 +140,7 @@ func TestNoRoundShowsThePartnersCostsBeforeItsDebrief(t *testing.T) {
 	expectAll(t, vendor.post(200, c.game, "move=accept&round=0&package=0"), "Deal: ")
 	buyer.listen(c.game, "Deal: ")
 	for v, secret := range map[*visitor]string{buyer: `417\.25|333\.33|Setup cost`, vendor: `51\.75|Order cost`} {
-		heard := wordsOf(strings.NewReplacer(`\u003c`, "<", `\u003e`, ">").Replace(v.heard.String()))
+		heard := wordsOf(v.heard.String())
 		if leaked := find("("+secret+")", heard); leaked != "" {
 			t.Errorf("a student was sent %q before the debrief", leaked)
 		}
@@ -169,7 +170,7 @@ func TestNoRoundShowsThePartnersCostsBeforeItsDebrief(t *testing.T) {
 }
 
 // BenchmarkAClassMovingAtOnce has 300 students, each with a live page, answer the moment that it is their turn.
-// A move is timed until its page has arrived. Every offer has another size, and so a curve to draw.
+// A move is sent as the page's script sends it, and timed until the new page has arrived.
 func BenchmarkAClassMovingAtOnce(b *testing.B) {
 	const offers = 10
 	_, url := newNetwork(b).lab()
@@ -188,6 +189,7 @@ func BenchmarkAClassMovingAtOnce(b *testing.B) {
 				defer response.Body.Close()
 				events := bufio.NewScanner(response.Body)
 				events.Buffer(nil, 1<<22)
+				dice := rand.New(rand.NewPCG(1, uint64(i)))
 				ready.Done()
 				<-start
 				for events.Scan() && !bytes.Contains(events.Bytes(), []byte("Deal: ")) {
@@ -196,12 +198,12 @@ func BenchmarkAClassMovingAtOnce(b *testing.B) {
 						continue
 					}
 					round := decode[int](string(turn[:bytes.IndexByte(turn, '\\')]))
-					form := fmt.Sprintf("move=counter&round=%d&size=%d.%d&payment=600", round, 300+i/3, round*3+i%3)
+					form := fmt.Sprintf("move=counter&round=%d&size=%.2f&payment=600", round, 260+220*dice.Float64())
 					if round == offers {
 						form = fmt.Sprintf("move=accept&round=%d&package=0", round)
 					}
 					began := time.Now()
-					s.post(200, c.game, form)
+					s.post(200, c.game, form, "Accept", "application/json")
 					took := time.Since(began)
 					s.heard.Reset()
 					mu.Lock()

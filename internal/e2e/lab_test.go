@@ -164,7 +164,7 @@ func TestAStudentSeesAndDoesOnlyWhatIsTheirs(t *testing.T) {
 		vendor: {"51.75", "Order cost", "896.", "best possible"},
 	} {
 		// coordinates can be any number
-		page := regexp.MustCompile(`(?s)<svg.*?</svg>|\\u003csvg.*?/svg\\u003e`).ReplaceAllString(v.heard.String(), "")
+		page := regexp.MustCompile(`(?s)<svg.*?</svg>`).ReplaceAllString(v.heard.String(), "")
 		for _, secret := range secrets {
 			if strings.Contains(page, secret) {
 				t.Errorf("a student was sent %q before the debrief", secret)

@@ -2,6 +2,7 @@ package lab
 
 import (
 	"cmp"
+	"math"
 	"sync"
 
 	"github.com/jointlot/jointlot/agent"
@@ -32,7 +33,8 @@ func (c *curveCache) of(s *agent.Situation, sheet protocol.Sheet) chart.Figure {
 		shipping: s.View.Shipping, demand: s.View.Demand, baseline: s.BaselineSize,
 	}
 	if best, _, found := s.BestOffer(); found && s.View.Turn == s.Role {
-		key.offered = best.ShipmentSize
+		step := s.BaselineSize / 100 // about a pixel, so sizes that are closer share a drawing
+		key.offered = math.Ceil(best.ShipmentSize/step) * step
 	}
 	c.mu.Lock()
 	figure := c.drawn[key]

@@ -1,6 +1,7 @@
 package lab
 
 import (
+	"bytes"
 	"encoding/json"
 	"fmt"
 	"html/template"
@@ -16,20 +17,31 @@ type update struct {
 	HTML    template.HTML `json:"html"`
 }
 
+// json is one line. It is never put inside a page, so its markup needs no escapes, which would double its length.
+func (u update) json() []byte {
+	var out bytes.Buffer
+	encoder := json.NewEncoder(&out)
+	encoder.SetEscapeHTML(false)
+	_ = encoder.Encode(u) // two strings cannot fail
+	return bytes.TrimSpace(out.Bytes())
+}
+
 // liveView returns a view's state, and a way to draw it should that be needed.
 type liveView func() (classroom.Live, func() (template.HTML, error), error)
 
 func (l *lab) gameLive(w http.ResponseWriter, r *http.Request) error {
 	return l.stream(w, r, 0, func() (classroom.Live, func() (template.HTML, error), error) {
 		student, err := l.student(r)
-		return student.Live, func() (template.HTML, error) {
-			page, err := l.newGamePage(student, nil)
-			if err != nil {
-				return "", err
-			}
-			return fragment(l, "game-live", page)
-		}, err
+		return student.Live, func() (template.HTML, error) { return l.gameFragment(student) }, err
 	})
+}
+
+func (l *lab) gameFragment(student classroom.Student) (template.HTML, error) {
+	page, err := l.newGamePage(student, nil)
+	if err != nil {
+		return "", err
+	}
+	return fragment(l, "game-live", page)
 }
 
 func (l *lab) roomLive(w http.ResponseWriter, r *http.Request) error {
@@ -63,8 +75,7 @@ func (l *lab) stream(w http.ResponseWriter, r *http.Request, rest time.Duration,
 	for sent, alive := r.URL.Query().Get("version"), send("retry: 1000"); alive; {
 		if live.Version != sent {
 			html, err := render()
-			data, _ := json.Marshal(update{live.Version, html}) // two strings cannot fail
-			sent, alive = live.Version, err == nil && send("data: "+string(data))
+			sent, alive = live.Version, err == nil && send("data: "+string(update{live.Version, html}.json()))
 			time.Sleep(rest)
 		}
 		select {

@@ -19,6 +19,7 @@ import (
 	"github.com/jointlot/jointlot/solver"
 )
 
+// move answers the script with the game's new state, and a plain form with a redirect to it.
 func (l *lab) move(w http.ResponseWriter, r *http.Request) error {
 	room, secret, err := l.visit(r, seatCookie)
 	if err != nil {
@@ -31,8 +32,19 @@ func (l *lab) move(w http.ResponseWriter, r *http.Request) error {
 	if err := makeMove(r, room, secret, &student); err != nil {
 		return l.showGame(w, r, r.PostForm, err)
 	}
-	http.Redirect(w, r, "/game/"+room.Code, http.StatusSeeOther)
-	return nil
+	if r.Header.Get("Accept") != "application/json" {
+		http.Redirect(w, r, "/game/"+room.Code, http.StatusSeeOther)
+		return nil
+	}
+	if student, err = room.Student(secret); err != nil {
+		return err
+	}
+	html, err := l.gameFragment(student)
+	if err == nil {
+		w.Header().Set("Content-Type", "application/json")
+		_, _ = w.Write(update{student.Version, html}.json()) // the browser has gone
+	}
+	return err
 }
 
 func makeMove(r *http.Request, room *classroom.Room, secret string, student *classroom.Student) error {

@@ -88,10 +88,10 @@ async function sendMove(form, button) {
   if (button?.name) body.append(button.name, button.value);
   document.getElementById("refusal")?.remove();
   try {
-    const response = await fetch(form.action, { method: "POST", body, signal: AbortSignal.timeout?.(15000) });
+    const headers = { Accept: "application/json" };
+    const response = await fetch(form.action, { method: "POST", headers, body, signal: AbortSignal.timeout?.(15000) });
+    if (response.ok) return await response.json();
     const page = new DOMParser().parseFromString(await response.text(), "text/html");
-    const game = /** @type {HTMLElement | null} */ (page.querySelector("[data-live]"));
-    if (response.ok && game) return { version: game.dataset.version ?? "", html: game.innerHTML };
     refuse(form, page.getElementById("refusal")?.textContent ?? "Not sent: the lab could not take it. Try again.");
   } catch {
     refuse(form, "The lab did not answer. What you typed is kept: send it again when the lab is back.");
@@ -130,9 +130,11 @@ function follow(region) {
     if (details?.id) unfolded.set(details.id, !details.open);
   });
   let sending = false;
+  let leaving = false;
   region.addEventListener("submit", async (event) => {
     const form = /** @type {HTMLFormElement} */ (event.target);
-    if (!("move" in form.dataset)) return;
+    leaving = !("move" in form.dataset);
+    if (leaving) return;
     event.preventDefault();
     if (sending) return;
     sending = true;
@@ -154,7 +156,8 @@ function follow(region) {
     waiting = JSON.parse(event.data);
     apply();
   };
-  source.addEventListener("gone", () => location.replace(location.pathname));
+  // An instructor who deletes the room is on the way to another page already.
+  source.addEventListener("gone", () => leaving || location.replace(location.pathname));
   // Leaving the page ends the stream, which is no outage.
   window.addEventListener("beforeunload", () => (source.onerror = null));
 }
