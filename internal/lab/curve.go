@@ -3,7 +3,6 @@ package lab
 import (
 	"cmp"
 	"math"
-	"sync"
 
 	"github.com/jointlot/jointlot/agent"
 	"github.com/jointlot/jointlot/internal/report/chart"
@@ -20,14 +19,8 @@ type curveKey struct {
 	demand, baseline, offered float64
 }
 
-// curveCache keeps drawn curves. Drawing is most of a move's work, and half a class has the same costs.
-type curveCache struct {
-	mu    sync.Mutex
-	drawn map[curveKey]func() chart.Figure
-}
-
-func (c *curveCache) of(s *agent.Situation, sheet protocol.Sheet) chart.Figure {
-	const most = 1000
+// curve draws a student's own cost. Half a class has the same one, and drawing it is slow.
+func (l *lab) curve(s *agent.Situation, sheet protocol.Sheet) (chart.Figure, error) {
 	key := curveKey{
 		buyer: *cmp.Or(sheet.Buyer, &solver.Buyer{}), vendor: *cmp.Or(sheet.Vendor, &solver.Vendor{}),
 		shipping: s.View.Shipping, demand: s.View.Demand, baseline: s.BaselineSize,
@@ -36,20 +29,10 @@ func (c *curveCache) of(s *agent.Situation, sheet protocol.Sheet) chart.Figure {
 		step := s.BaselineSize / 100 // about a pixel, so sizes that are closer share a drawing
 		key.offered = math.Ceil(best.ShipmentSize/step) * step
 	}
-	c.mu.Lock()
-	figure := c.drawn[key]
-	if figure == nil {
-		if c.drawn == nil || len(c.drawn) >= most {
-			c.drawn = map[curveKey]func() chart.Figure{}
-		}
-		figure = sync.OnceValue(func() chart.Figure {
-			// Low enough to share a phone's screen with the form.
-			return ownCurve(s, key.offered).Draw(chart.Size{Width: 340, Height: 170})
-		})
-		c.drawn[key] = figure
-	}
-	c.mu.Unlock()
-	return figure()
+	return l.curves.get(key, func() (chart.Figure, error) {
+		// Low enough to share a phone's screen with the form.
+		return ownCurve(s, key.offered).Draw(chart.Size{Width: 340, Height: 170}), nil
+	})
 }
 
 func ownCurve(s *agent.Situation, offered float64) *chart.Lines {

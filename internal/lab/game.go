@@ -67,7 +67,9 @@ func (l *lab) newGamePage(student classroom.Student, typed url.Values) (page gam
 		page.MyTurn, page.MayCounter = view.Turn == student.Role, view.Round() < view.Rules.Rounds
 		page.Packages, page.Messages = packagesOffered(page.Situation), messages(page.Situation)
 		page.Rows = typedRows(typed)[:menuRows]
-		page.Curve = l.curves.of(page.Situation, sheet)
+		if page.Curve, err = l.curve(page.Situation, sheet); err != nil {
+			return page, err
+		}
 	}
 	page.RoleSheet = newRoleSheet(&student, page.Situation)
 	page.IsNew = student.MustReport || student.Kind != classroom.Reports && view.Outcome == nil &&

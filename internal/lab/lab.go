@@ -17,6 +17,7 @@ import (
 
 	"github.com/jointlot/jointlot/internal/lab/classroom"
 	"github.com/jointlot/jointlot/internal/report"
+	"github.com/jointlot/jointlot/internal/report/chart"
 	"github.com/jointlot/jointlot/internal/report/number"
 	"github.com/jointlot/jointlot/internal/service/web"
 )
@@ -27,7 +28,8 @@ var files embed.FS
 type lab struct {
 	school    *classroom.School
 	templates *template.Template
-	curves    curveCache
+	curves    memo[curveKey, chart.Figure]
+	updates   memo[updateKey, []byte]
 	log       zerolog.Logger
 	// closing ends the live streams, which would otherwise hold up a clean stop.
 	closing <-chan struct{}

@@ -26,34 +26,46 @@ func (u update) json() []byte {
 	return bytes.TrimSpace(out.Bytes())
 }
 
-// liveView returns a view's state, and a way to draw it should that be needed.
-type liveView func() (classroom.Live, func() (template.HTML, error), error)
+// liveView returns a view's state, and a way to draw its update should that be needed.
+type liveView func() (classroom.Live, func() ([]byte, error), error)
 
 func (l *lab) gameLive(w http.ResponseWriter, r *http.Request) error {
-	return l.stream(w, r, 0, func() (classroom.Live, func() (template.HTML, error), error) {
+	return l.stream(w, r, 0, func() (classroom.Live, func() ([]byte, error), error) {
 		student, err := l.student(r)
-		return student.Live, func() (template.HTML, error) { return l.gameFragment(student) }, err
+		return student.Live, func() ([]byte, error) { return l.gameUpdate(r, student) }, err
 	})
 }
 
-func (l *lab) gameFragment(student classroom.Student) (template.HTML, error) {
-	page, err := l.newGamePage(student, nil)
-	if err != nil {
-		return "", err
-	}
-	return fragment(l, "game-live", page)
+// updateKey names one student's page at one moment.
+type updateKey struct {
+	secret, version string
+	left            time.Duration
+}
+
+// gameUpdate is drawn once for both the answer to a move and the mover's stream.
+func (l *lab) gameUpdate(r *http.Request, student classroom.Student) ([]byte, error) {
+	key := updateKey{secretOf(r, seatCookie), student.Version, student.Clock.Left.Truncate(time.Second)}
+	return l.updates.get(key, func() ([]byte, error) {
+		page, err := l.newGamePage(student, nil)
+		if err != nil {
+			return nil, err
+		}
+		html, err := fragment(l, "game-live", page)
+		return update{student.Version, html}.json(), err
+	})
 }
 
 func (l *lab) roomLive(w http.ResponseWriter, r *http.Request) error {
 	// A large class changes many times a second, which nobody could follow.
-	return l.stream(w, r, 250*time.Millisecond, func() (classroom.Live, func() (template.HTML, error), error) {
+	return l.stream(w, r, 250*time.Millisecond, func() (classroom.Live, func() ([]byte, error), error) {
 		o, err := l.overview(r)
-		return o.Live, func() (template.HTML, error) {
+		return o.Live, func() ([]byte, error) {
 			page, err := newRoomPage(o, r)
 			if err != nil {
-				return "", err
+				return nil, err
 			}
-			return fragment(l, "room-live", page)
+			html, err := fragment(l, "room-live", page)
+			return update{o.Version, html}.json(), err
 		}, err
 	})
 }
@@ -74,8 +86,8 @@ func (l *lab) stream(w http.ResponseWriter, r *http.Request, rest time.Duration,
 	}
 	for sent, alive := r.URL.Query().Get("version"), send("retry: 1000"); alive; {
 		if live.Version != sent {
-			html, err := render()
-			sent, alive = live.Version, err == nil && send("data: "+string(update{live.Version, html}.json()))
+			data, err := render()
+			sent, alive = live.Version, err == nil && send("data: "+string(data))
 			time.Sleep(rest)
 		}
 		select {

@@ -39,10 +39,10 @@ func (l *lab) move(w http.ResponseWriter, r *http.Request) error {
 	if student, err = room.Student(secret); err != nil {
 		return err
 	}
-	html, err := l.gameFragment(student)
+	data, err := l.gameUpdate(r, student)
 	if err == nil {
 		w.Header().Set("Content-Type", "application/json")
-		_, _ = w.Write(update{student.Version, html}.json()) // the browser has gone
+		_, _ = w.Write(data) // the browser has gone
 	}
 	return err
 }
