@@ -27,7 +27,7 @@ func (labels Labels) Plot(c draw.Canvas, p *plot.Plot) {
 		at    vg.Point
 		texts []string
 	}
-	const dot = 4
+	const dot, gap = 4, 8
 	x, y := p.Transforms(&c)
 	var (
 		clusters []cluster
@@ -51,12 +51,12 @@ func (labels Labels) Plot(c draw.Canvas, p *plot.Plot) {
 		}
 		size := vg.Point{X: style.Width(text), Y: style.Font.Size}
 		for _, offset := range []vg.Point{
-			{X: dot, Y: dot / 2}, {X: -dot - size.X, Y: dot / 2},
-			{X: dot, Y: -dot - size.Y}, {X: -dot - size.X, Y: -dot - size.Y},
+			{X: dot, Y: dot / 2}, {X: -dot - size.X, Y: -dot - size.Y},
+			{X: dot, Y: -dot - size.Y}, {X: -dot - size.X, Y: dot / 2},
 		} {
 			box := vg.Rectangle{Min: group.at.Add(offset), Max: group.at.Add(offset).Add(size)}
 			if c.Contains(box.Min) && c.ContainsX(box.Max.X) && !slices.ContainsFunc(taken, func(o vg.Rectangle) bool {
-				return o.Min.X < box.Max.X+2 && box.Min.X < o.Max.X+2 && o.Min.Y < box.Max.Y && box.Min.Y < o.Max.Y
+				return o.Min.X < box.Max.X+gap && box.Min.X < o.Max.X+gap && o.Min.Y < box.Max.Y && box.Min.Y < o.Max.Y
 			}) {
 				taken = append(taken, box)
 				c.FillText(style, box.Min, text)
