@@ -127,7 +127,7 @@ func TestAClassPlaysSeveralRoundsInABrowser(t *testing.T) {
 	instructor.press("#reveal")
 	vendor.await("#outcome", "No deal: the instructor ended the round early.")
 
-	vendor.visit("/join") // or else its page would find the room gone
+	vendor.visit(url + "/join") // or else its page would find the room gone
 	instructor.visit("/class")
 	instructor.await("#rooms", "Round 3, debrief")
 	instructor.inspect("rooms")

@@ -85,10 +85,27 @@ func studentDebrief(played []classroom.Played) []report.Section {
 	return append(sections, bothSheets(r))
 }
 
-// offersChart counts offers, since a round is something else in a class.
+// offersChart counts offers, since a round is something else in a class, and says where the size changes.
 func offersChart(g *classroom.Game) *chart.Lines {
 	lines := report.OffersChart(&g.Result, &g.State)
 	lines.XLabel, lines.Caption = "Offer", strings.ReplaceAll(lines.Caption, "each round", "each offer")
+	if g.Kind != classroom.Direct {
+		return lines
+	}
+	lines.Caption += " A dot's label is its size, where that has changed."
+	size := func(offer int) string {
+		if terms := g.State.Rounds[offer].Terms; len(terms) == 1 {
+			return number.Quantity(terms[0].ShipmentSize)
+		}
+		return "menu"
+	}
+	for _, series := range lines.Series {
+		for _, dot := range series.Points {
+			if offer := int(dot.X); offer == 1 || size(offer) != size(offer-1) {
+				lines.Labels = append(lines.Labels, chart.Label{At: dot, Text: size(offer)})
+			}
+		}
+	}
 	return lines
 }
 

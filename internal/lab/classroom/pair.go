@@ -131,12 +131,15 @@ func (t *table) move(role protocol.Role, m Move) error {
 	if m.Offer != view.Round() || view.Turn != role || len(view.Rounds) == 0 {
 		return errMovedOn
 	}
-	move := agent.Reject("")
-	if m.Type == protocol.TypeCounter {
+	var move agent.Move
+	switch {
+	case m.Type == protocol.TypeCounter:
 		move = agent.Counter(m.Terms...)
-	} else if m.Type == protocol.TypeAccept && len(m.Terms) == 1 {
+	case m.Type == protocol.TypeAccept && len(m.Terms) == 1:
 		move = agent.Accept(m.Terms[0])
-	} else if m.Type != protocol.TypeReject {
+	case m.Type == protocol.TypeReject:
+		move = agent.Reject("")
+	default:
 		return ErrNoSuchMove
 	}
 	message, err := t.seat(role).Answer(&view, move)
