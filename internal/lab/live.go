@@ -1,6 +1,7 @@
 package lab
 
 import (
+	"bytes"
 	"encoding/json"
 	"fmt"
 	"html/template"
@@ -16,27 +17,56 @@ type update struct {
 	HTML    template.HTML `json:"html"`
 }
 
-// liveView returns a view's state, and a way to draw it should that be needed.
-type liveView func() (classroom.Live, func() (template.HTML, error), error)
+// json is one line. It is never put inside a page, so its markup needs no escapes, which would double its length.
+func (u update) json() []byte {
+	var out bytes.Buffer
+	encoder := json.NewEncoder(&out)
+	encoder.SetEscapeHTML(false)
+	_ = encoder.Encode(u) // two strings cannot fail
+	return bytes.TrimSpace(out.Bytes())
+}
+
+// liveView returns a view's state, and a way to draw its update should that be needed.
+type liveView func() (classroom.Live, func() ([]byte, error), error)
 
 func (l *lab) gameLive(w http.ResponseWriter, r *http.Request) error {
-	return l.stream(w, r, 0, func() (classroom.Live, func() (template.HTML, error), error) {
+	return l.stream(w, r, 0, func() (classroom.Live, func() ([]byte, error), error) {
 		student, err := l.student(r)
-		return student.Live, func() (template.HTML, error) {
-			page, err := newGamePage(student, nil)
-			if err != nil {
-				return "", err
-			}
-			return fragment(l, "game-live", page)
-		}, err
+		return student.Live, func() ([]byte, error) { return l.gameUpdate(r, student) }, err
+	})
+}
+
+// updateKey names one student's page at one moment.
+type updateKey struct {
+	secret, version string
+	left            time.Duration
+}
+
+// gameUpdate is drawn once for both the answer to a move and the mover's stream.
+func (l *lab) gameUpdate(r *http.Request, student classroom.Student) ([]byte, error) {
+	key := updateKey{secretOf(r, seatCookie), student.Version, student.Clock.Left.Truncate(time.Second)}
+	return l.updates.get(key, func() ([]byte, error) {
+		page, err := l.newGamePage(student, nil)
+		if err != nil {
+			return nil, err
+		}
+		html, err := fragment(l, "game-live", page)
+		return update{student.Version, html}.json(), err
 	})
 }
 
 func (l *lab) roomLive(w http.ResponseWriter, r *http.Request) error {
 	// A large class changes many times a second, which nobody could follow.
-	return l.stream(w, r, 250*time.Millisecond, func() (classroom.Live, func() (template.HTML, error), error) {
+	return l.stream(w, r, 250*time.Millisecond, func() (classroom.Live, func() ([]byte, error), error) {
 		o, err := l.overview(r)
-		return o.Live, func() (template.HTML, error) { return fragment(l, "room-live", newRoomPage(o, r)) }, err
+		return o.Live, func() ([]byte, error) {
+			page, err := newRoomPage(o, r)
+			if err != nil {
+				return nil, err
+			}
+			html, err := fragment(l, "room-live", page)
+			return update{o.Version, html}.json(), err
+		}, err
 	})
 }
 
@@ -56,8 +86,7 @@ func (l *lab) stream(w http.ResponseWriter, r *http.Request, rest time.Duration,
 	}
 	for sent, alive := r.URL.Query().Get("version"), send("retry: 1000"); alive; {
 		if live.Version != sent {
-			html, err := render()
-			data, _ := json.Marshal(update{live.Version, html}) // two strings cannot fail
+			data, err := render()
 			sent, alive = live.Version, err == nil && send("data: "+string(data))
 			time.Sleep(rest)
 		}
