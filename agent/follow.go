@@ -185,6 +185,12 @@ func (g *group) end(c *Case, status protocol.Status, reason string) {
 
 const coordinatorLacksTrade = "the coordinator must upgrade: its jointlot does not know these terms"
 
+func showsOlderCoordinator(c *Case, sent *protocol.Message, reply *protocol.Reply) bool {
+	passedOverStart := reply.View != nil && reply.View.Rules.ValidFrom.IsZero() && !c.View.Rules.ValidFrom.IsZero()
+	return passedOverStart || sent.Version == protocol.TradeVersion && reply.Refusal != nil &&
+		strings.Contains(reply.Refusal.Detail, "is not spoken here") // the words of every release
+}
+
 // settle takes in the coordinator's final answer to a message.
 func (g *group) settle(out outgoing, reply *protocol.Reply) error {
 	c, err := g.find(out.caseID)
@@ -212,11 +218,7 @@ func (g *group) settle(out outgoing, reply *protocol.Reply) error {
 	if reply.Refusal != nil {
 		problem = "the coordinator refused its " + string(out.message.Type) + " message: " + reply.Refusal.Detail
 	}
-	isTooOld := out.message.Version == protocol.TradeVersion && reply.Refusal != nil &&
-		strings.Contains(reply.Refusal.Detail, "is not spoken here") // the words of every release
-	if reply.View != nil && reply.View.Rules.ValidFrom.IsZero() && !c.View.Rules.ValidFrom.IsZero() {
-		isTooOld = true // it has passed over the start of a contract
-	}
+	isTooOld := showsOlderCoordinator(c, &out.message, reply)
 	if isTooOld {
 		problem = coordinatorLacksTrade
 	}

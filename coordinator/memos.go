@@ -122,7 +122,7 @@ func (c *Coordinator) enter(r *memoRequest) (reply protocol.MemoReply, err error
 	}
 	next, refusal := cmp.Or(stored, &protocol.Memo{MemoHeader: r.MemoHeader}).Enter(r.from.Role, r.from.Key, r.Entry)
 	if reply = (protocol.MemoReply{Memos: []protocol.Memo{next}, Refusal: refusal}); refusal != nil {
-		return reply, nil
+		return reply, nil //nolint:nilerr // a refusal is an answer
 	}
 	for _, hash := range partsOf(r.Entry) { // so that no entry names content that the partner cannot get
 		if part, err := getPart(c.ctx, c.ledger.stream, k.schedulePart(hash)); part == nil {

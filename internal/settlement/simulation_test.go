@@ -116,7 +116,8 @@ func TestUnderRandomDemandOnlyABuyerWhoKeepsTheDealIsPaid(t *testing.T) {
 		judged := a.judged + b.judged
 		refused, paid := 1-(a.kept+b.kept)/judged, large.kept/large.judged
 		t.Logf("%s: refused %.2f%% of %.0f (%.1f%% by size alone); paid %.2f%% of %.0f, "+
-			"and for a small move %.1f%% of %.0f", h.name, 100*refused, judged, 100-100*(a.bySizeAlone+b.bySizeAlone)/judged,
+			"and for a small move %.1f%% of %.0f",
+			h.name, 100*refused, judged, 100-100*(a.bySizeAlone+b.bySizeAlone)/judged,
 			100*paid, large.judged, 100*small.kept/small.judged, small.judged)
 		if refused > 0.05 {
 			t.Error("more than 1 period in 20 is wrongly refused")

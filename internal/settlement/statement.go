@@ -80,40 +80,14 @@ func (b *Books) line(t *Terms, p Period) (line protocol.StatementLine, v verdict
 		return protocol.StatementLine{Item: t.Item, Reason: notHeld}, v, nil
 	}
 	line = protocol.StatementLine{Item: t.Item, From: p.From, To: p.To, Reason: noDeliveries}
-	var shipments []Delivery
-	since := max(cmp.Or(t.Since, t.Began), t.Began-Hindsight)
-	for _, d := range b.Deliveries(t.Item) {
-		if d.Day < since || d.Day > p.To {
-			continue
-		}
-		if d.Units > 0 {
-			shipments = append(shipments, d)
-		}
-		if d.Day < p.From {
-			continue
-		}
-		if line.Units += d.Units; d.Units > 0 {
-			line.Deliveries++
-		} else if last := len(shipments) - 1; line.Deliveries > 0 && d.reverses(shipments[last]) {
-			if shipments[last].Units += d.Units; Round(shipments[last].Units) <= 0 {
-				shipments, line.Deliveries = shipments[:last], line.Deliveries-1
-			}
-		}
-	}
+	shipments := t.count(&line, b.Deliveries(t.Item))
 	if line.Units = Round(line.Units); len(shipments) == 0 || line.Deliveries == 0 && line.Units == 0 {
 		return line, v, nil
 	}
 	// A period with returns alone gives back what the last delivery earned.
 	v = t.judge(shipments, max(line.Deliveries, 1))
-	isCut := p.From <= t.Began && since < t.Began || p.To == t.Until-1 && t.Until < t.signedUntil
-	if isCut && !v.kept { // or a partner could cut it at will
-		older, _ := slices.BinarySearchFunc(shipments, shipments[len(shipments)-1].Day-Hindsight+1,
-			func(d Delivery, day protocol.Day) int {
-				return cmp.Compare(d.Day, day)
-			})
-		if count := len(shipments) - older; count > line.Deliveries && t.judge(shipments, count).kept {
-			v.kept, v.reason = true, ""
-		}
+	if !v.kept && t.isCutShort(p) && t.isKeptInHindsight(shipments, line.Deliveries) {
+		v.kept, v.reason = true, ""
 	}
 	if line.Kept, line.Reason = v.kept, v.reason; line.Deliveries > 0 {
 		line.MeanDelivery, line.MeanDays = v.size, v.meanDays
@@ -128,6 +102,41 @@ func (b *Books) line(t *Terms, p Period) (line protocol.StatementLine, v verdict
 		line.Rebate = solver.Cents(math.Round(earned/float64(smallest))) * smallest
 	}
 	return line, v, nil
+}
+
+// count adds up a line's days. It returns what the verdict goes by: the deliveries so far, without returns.
+func (t *Terms) count(line *protocol.StatementLine, deliveries []Delivery) (shipments []Delivery) {
+	since := max(cmp.Or(t.Since, t.Began), t.Began-Hindsight)
+	for _, d := range deliveries {
+		if d.Day < since || d.Day > line.To {
+			continue
+		}
+		if d.Units > 0 {
+			shipments = append(shipments, d)
+		}
+		if d.Day < line.From {
+			continue
+		}
+		if line.Units += d.Units; d.Units > 0 {
+			line.Deliveries++
+		} else if last := len(shipments) - 1; line.Deliveries > 0 && d.reverses(shipments[last]) {
+			if shipments[last].Units += d.Units; Round(shipments[last].Units) <= 0 {
+				shipments, line.Deliveries = shipments[:last], line.Deliveries-1
+			}
+		}
+	}
+	return shipments
+}
+
+// isCutShort is true of a period at a change of agreement, which a partner can bring about at will.
+func (t *Terms) isCutShort(p Period) bool {
+	return p.From <= t.Began && t.Since > 0 && t.Since < t.Began || p.To == t.Until-1 && t.Until < t.signedUntil
+}
+
+func (t *Terms) isKeptInHindsight(shipments []Delivery, judged int) bool {
+	first := shipments[len(shipments)-1].Day - Hindsight + 1
+	count := len(shipments) - slices.IndexFunc(shipments, func(d Delivery) bool { return d.Day >= first })
+	return count > judged && t.judge(shipments, count).kept
 }
 
 // Round takes off what adding fractions leaves behind, so that both parties come to the same units.

@@ -108,7 +108,7 @@ func (r *reader) hasOnlyHeader() bool {
 			return false
 		}
 	}
-	return len(r.sample) > 1
+	return r.options.deliveries && len(r.sample) > 1
 }
 
 // spanOfDeliveries takes each date as it is, however regular or far apart they are.

@@ -104,7 +104,7 @@ func (r *reader) findLayout() (err error) {
 	if r.sample, err = takeSample(r.table); err != nil {
 		return err
 	}
-	if o.deliveries && r.hasOnlyHeader() {
+	if r.hasOnlyHeader() {
 		return errOnlyHeader
 	}
 	for i := range header.Len() {
