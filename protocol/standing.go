@@ -140,6 +140,11 @@ func (s *Schedule) extraUnderStanding(line *Line, sheet Sheet, cycleDays int) fl
 	return sheet.Outlay(demand, q) - sheet.Outlay(demand, proposed) + paid
 }
 
+// TermsAt returns what the agreement comes to at another demand.
+func (s *Standing) TermsAt(demand float64) Terms {
+	return Terms{s.sizeAt(demand), solver.Cents(math.Round(float64(s.SidePayment) * demand / s.Demand))}
+}
+
 func (s *Standing) sizeAt(demand float64) float64 {
 	if s.CycleDays > 0 {
 		return solver.SizeOnCalendar(demand, s.Every, s.CycleDays)

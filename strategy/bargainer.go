@@ -71,6 +71,7 @@ func (b bargainer) decideDirect(s *agent.Situation) agent.Move {
 	}
 	switch {
 	case len(packages) > 0:
+		slices.SortFunc(packages, func(a, b protocol.Terms) int { return cmp.Compare(a.ShipmentSize, b.ShipmentSize) })
 		return agent.Counter(packages...)
 	case len(last) > 0:
 		return agent.Counter(last[len(last)-1]...)

@@ -2,6 +2,7 @@ package strategy
 
 import (
 	"math"
+	"slices"
 
 	"github.com/jointlot/jointlot/agent"
 	"github.com/jointlot/jointlot/protocol"
@@ -12,12 +13,16 @@ import (
 type curve struct {
 	s           *agent.Situation
 	slope, bend float64
+	// tilt moves the bend's peak from the baseline to the size that the partner is taken to like best.
+	tilt float64
+	// isFitted is set once menus have shown both figures.
+	isFitted bool
 }
 
 // shape returns what the slope and the bend each count for at a size.
 func (c *curve) shape(q float64) (bySlope, byBend float64) {
 	ratio := q / baseline(c.s)
-	return ratio - 1, -(ratio - 1) * (ratio - 1) / ratio
+	return ratio - 1, c.tilt*(ratio-1) - (ratio-1)*(ratio-1)/ratio
 }
 
 // known is the part of the partner's gain that takes no guess: the payment, and a change of price.
@@ -44,12 +49,14 @@ func (c *curve) weight(q, inView float64) float64 {
 	return 1 / (distance * distance * distance * distance)
 }
 
-// fit takes the packages of each menu to be of equal value to the partner. It reports whether they have shown both
-// figures. If they show only one, that is the bend.
+// fit takes the packages of each menu to be of equal value to the partner. It reports whether there were enough of
+// them.
 func (c *curve) fit(menus [][]protocol.Terms, inView float64) bool {
 	var normal [2][3]float64 // the equations of weighted least squares
+	differences := 0
 	for _, menu := range menus {
 		var weights [protocol.MaxPackages]float64
+		differences += len(menu) - 1
 		for i, a := range menu[:min(len(menu), len(weights))] {
 			weights[i] = c.weight(a.ShipmentSize, inView)
 			for earlier, b := range menu[:i] {
@@ -66,28 +73,34 @@ func (c *curve) fit(menus [][]protocol.Terms, inView float64) bool {
 		}
 	}
 	s, b := normal[0], normal[1]
-	if determinant := s[0]*b[1] - s[1]*b[0]; determinant > 1e-9*s[0]*b[1] {
+	const fewest = 4 // any two differences fit some curve
+	determinant := s[0]*b[1] - s[1]*b[0]
+	if c.isFitted = differences >= fewest && determinant > 1e-9*s[0]*b[1]; c.isFitted {
 		c.slope, c.bend = (s[2]*b[1]-b[2]*s[1])/determinant, (b[2]*s[0]-s[2]*b[0])/determinant
-		return true
 	}
-	if b[1] > 0 {
-		c.bend = b[2] / b[1]
-	}
-	return false
+	return c.isFitted
+}
+
+// explains reports whether, by the curve, no package is a clear loss to the partner that offered it.
+func (c *curve) explains(menus [][]protocol.Terms) bool {
+	return !slices.ContainsFunc(menus[len(menus)-1], func(terms protocol.Terms) bool {
+		return c.gain(terms)-c.gain(fallback(c.s)) < -math.Abs(c.known(terms))/2-1
+	})
 }
 
 // bound keeps the bend within what single offers show: none is a loss to the partner, or asks more than the last.
 func (c *curve) bound(offers [][]protocol.Terms) {
 	low, high, ceiling := 0.0, math.Inf(1), math.Inf(1)
 	for i, offer := range offers {
-		now := offer[0]
-		if _, cost := c.shape(now.ShipmentSize); cost < 0 && c.known(now) > 0 {
-			ceiling = min(ceiling, c.known(now)/-cost)
+		for _, terms := range offer {
+			if _, cost := c.shape(terms.ShipmentSize); cost < 0 && c.known(terms) > 0 {
+				ceiling = min(ceiling, c.known(terms)/-cost)
+			}
 		}
-		if i == 0 {
+		if i == 0 || len(offer) > 1 || len(offers[i-1]) > 1 {
 			continue
 		}
-		before := offers[i-1][0]
+		now, before := offer[0], offers[i-1][0]
 		_, nowBend := c.shape(now.ShipmentSize)
 		_, beforeBend := c.shape(before.ShipmentSize)
 		if even := (c.known(now) - c.known(before)) / (beforeBend - nowBend); nowBend < beforeBend {

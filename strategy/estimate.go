@@ -6,7 +6,6 @@ import (
 
 	"github.com/jointlot/jointlot/agent"
 	"github.com/jointlot/jointlot/protocol"
-	"github.com/jointlot/jointlot/solver"
 )
 
 // guess is the size that a party takes to be best for both, and what that would save.
@@ -20,10 +19,17 @@ func estimate(s *agent.Situation, least float64) guess {
 	}
 	// Until its offers say otherwise, stock costs the buyer half as much again as it does the vendor.
 	const dearer = 1.5
-	partner := curve{s: s, bend: dearer * s.Sheet().Vendor.HoldingCost * baseline(s) / 2}
+	prior := curve{s: s, bend: dearer * s.Sheet().Vendor.HoldingCost * baseline(s) / 2}
+	if len(theirs) > 0 && len(theirs[0]) == 1 && mayLikeAnotherSize(s) {
+		ratio := theirs[0][0].ShipmentSize / openingStep / baseline(s)
+		prior.tilt, prior.bend = 1-1/(ratio*ratio), prior.bend*ratio*ratio
+	}
 	best := guess{size: baseline(s)}
 	for range 2 {
-		if !partner.fit(theirs, best.size) {
+		partner := prior
+		// A person's packages need not be of equal value, and then give a bend that no buyer has.
+		if !partner.fit(theirs, best.size) || partner.bend <= 0 || !partner.explains(theirs) {
+			partner = prior
 			partner.bound(theirs)
 		}
 		best = partner.search(least, best.size)
@@ -34,8 +40,7 @@ func estimate(s *agent.Situation, least float64) guess {
 // fallback returns the terms that hold if there is no deal.
 func fallback(s *agent.Situation) protocol.Terms {
 	if old := s.Sheet().Standing; old != nil {
-		payment := math.Round(float64(old.SidePayment) * s.View.Demand / old.Demand)
-		return protocol.Terms{ShipmentSize: old.ShipmentSize, SidePayment: solver.Cents(payment)}
+		return old.TermsAt(s.View.Demand)
 	}
 	return protocol.Terms{ShipmentSize: baseline(s)}
 }
@@ -72,7 +77,17 @@ func (c *curve) search(least, inView float64) guess {
 		level, weights = level+weight*c.gain(terms), weights+weight
 	}
 	for _, terms := range s.View.Offer() {
-		try(terms.ShipmentSize, level/weights-c.gain(terms))
+		if c.isFitted {
+			try(terms.ShipmentSize, level/weights-c.gain(terms))
+		}
+	}
+	// A mere guess is not worth a deadlock, so late in the day it gives way to the partner's size if that is any good.
+	if offer, _, offered := s.BestOffer(); offered && !c.isFitted && elapsed(s.View) > 0.6 {
+		own := best
+		best.saving /= 2
+		if try(offer.ShipmentSize, 0); best.size == own.size {
+			best = own
+		}
 	}
 	best.saving = max(best.saving, 0)
 	return best
@@ -83,9 +98,9 @@ func estimateAsBuyer(s *agent.Situation, theirs [][]protocol.Terms) guess {
 	offer, gain, offered := s.BestOffer()
 	switch {
 	case !offered && s.View.Rules.Rounds <= 1: // its only offer
-		return guess{baseline(s), s.IndependentCost / 100}
-	case !offered: // it cannot ask for more later, and few savings are above its own cost
-		return guess{baseline(s), s.IndependentCost}
+		return guess{ownSize(s), veiled(s.IndependentCost / 100)}
+	case !offered: // it cannot ask for more later, and a saving can be several times its own cost
+		return guess{ownSize(s), veiled(4 * s.IndependentCost)}
 	}
 	q, old := offer.ShipmentSize, fallback(s)
 	own, _ := s.Gain(protocol.Terms{ShipmentSize: q, SidePayment: old.SidePayment})
@@ -95,21 +110,23 @@ func estimateAsBuyer(s *agent.Situation, theirs [][]protocol.Terms) guess {
 	// vendor's cost is all setups, and divided by it where that cost falls in a straight line.
 	extra, ratio := math.Abs(own+repricing), max(q/old.ShipmentSize, old.ShipmentSize/q)
 	// It leans high, since a demand can only fall, and a size close to its own may still save the vendor much.
-	const lean, leastPartOfCost = 1.25, 0.002
-	fitted := gain
+	const lean, leastPartOfCost = 1.25, 0.0015
+	fitted, usual := gain, lean*extra*ratio
 	if partner.fit(theirs, q) {
 		fitted = max(fitted, gain+partner.gain(offer)-partner.gain(old))
 	}
-	saving := max(lean*extra*ratio, fitted, leastPartOfCost*s.IndependentCost)
+	if isAtALimit(s, q) { // the best size lies beyond, so the vendor gains far more from each unit than it costs
+		usual = max(usual, 4*extra/max(ratio-1, 0.02))
+	}
+	saving := max(usual, fitted, veiled(leastPartOfCost*s.IndependentCost))
 	earlier := bestGain(s, theirs[:(2*len(theirs)+2)/3])
 	if elapsed(s.View) < 1 || gain < cent || earlier < gain/8 {
 		return guess{q, saving}
 	}
 	// A vendor that saves little and one that gives little make the same offers. So at its last move the buyer believes
-	// one that has not stalled, within reason, and far more readily if it is still giving way.
+	// one that has not stalled, within reason, and far more readily if it shows menus and is still giving way.
 	credible := max(extra, fitted/2)
-	// beyond its own guess's error
-	if first := bestGain(s, theirs[:1]); earlier < 0.8*gain && math.Abs(first) < gain/4 {
+	if first := bestGain(s, theirs[:1]); partner.isFitted && earlier < 0.8*gain && math.Abs(first) < gain/4 {
 		credible = max(extra/ratio, fitted) / 16
 	}
 	if implied := gain / leastShare; implied >= credible {
@@ -117,6 +134,9 @@ func estimateAsBuyer(s *agent.Situation, theirs [][]protocol.Terms) guess {
 	}
 	return guess{q, saving}
 }
+
+// veiled rounds a figure up to a power of two, since an offer would otherwise show the cost that it comes from.
+func veiled(x float64) float64 { return math.Exp2(math.Ceil(math.Log2(x))) }
 
 func bestGain(s *agent.Situation, offers [][]protocol.Terms) float64 {
 	best := math.Inf(-1)

@@ -44,12 +44,39 @@ func sizesToOffer(s *agent.Situation, best float64, packages int) iter.Seq[float
 	}
 }
 
-// probe goes halfway back to the buyer's own size. It opens a quarter above that, which most vendors like.
-func probe(s *agent.Situation, vendors float64) float64 {
-	if own := baseline(s); s.View.Round() == 0 {
-		return max(1.25*own, own+s.View.Shipping.PackSize)
+// openingStep is how much above its own size a buyer's single offer opens, since most vendors like a larger one.
+const openingStep = 1.25
+
+// probe takes the buyer's own size at the opening, and later the vendor's, from which it goes halfway back.
+func probe(s *agent.Situation, size float64) float64 {
+	if s.View.Round() == 0 {
+		return max(openingStep*size, size+s.View.Shipping.PackSize)
 	}
-	return math.Sqrt(baseline(s) * vendors)
+	return math.Sqrt(ownSize(s) * size)
+}
+
+// mayLikeAnotherSize is true of a buyer whose baseline is today's size, or may be a price break.
+func mayLikeAnotherSize(s *agent.Situation) bool {
+	return s.View.BuyerMayPay || s.Trade().PriceBreaks != ""
+}
+
+// ownSize returns the one that the buyer likes best, prices apart.
+func ownSize(s *agent.Situation) float64 {
+	best, most, vendor := baseline(s), math.Inf(-1), curve{s: s}
+	for step := -60.0; step <= 60 && mayLikeAnotherSize(s); step++ {
+		terms := protocol.Terms{ShipmentSize: allowedSize(s, baseline(s)*math.Exp(step/20))}
+		if gain, allowed := s.Gain(terms); allowed && gain+vendor.known(terms) > most {
+			best, most = terms.ShipmentSize, gain+vendor.known(terms)
+		}
+	}
+	return best
+}
+
+// isAtALimit reports whether a size is the last that the buyer can take, or one at which a cost jumps.
+func isAtALimit(s *agent.Situation, q float64) bool {
+	beyond := q + math.Copysign(max(0.01*q, s.View.Shipping.PackSize), q-baseline(s))
+	isCorner := s.Trade().NearestCorner(1.001*q) != 1.001*q && isNear(q, s.Trade().NearestCorner(q))
+	return s.View.Shipping.Nearest(beyond) == q || isCorner
 }
 
 // baseline is the size from which the buyer measures its gain. A vendor that insists on today has another for itself.

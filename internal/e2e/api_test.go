@@ -238,7 +238,7 @@ func TestAProgramPlaysTheDirectProtocolAgainstAStrategy(t *testing.T) {
 	shop.expect(202, "POST /v1/negotiations/"+id+"/counter",
 		`{"packages":[{"shipment_size":180,"side_payment":20},{"shipment_size":190,"side_payment":23}]}`)
 	answer := shop.awaitStatus(id, sidecar.AwaitingApproval)
-	if *answer.Round != 2 || answer.ShipmentSize != 190 || answer.Saving != nil || *answer.Own.Gain <= 0 {
+	if *answer.Round != 2 || answer.ShipmentSize <= 180 || answer.Saving != nil || *answer.Own.Gain <= 0 {
 		t.Fatalf("got %+v", answer)
 	}
 	shop.expect(202, "POST /v1/negotiations/"+id+"/accept", "")

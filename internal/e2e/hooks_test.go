@@ -7,6 +7,7 @@ import (
 	"io"
 	"net/http"
 	"net/http/httptest"
+	"regexp"
 	"slices"
 	"strings"
 	"sync"
@@ -48,7 +49,7 @@ func newReceiver(t testing.TB, secret string) *receiver {
 		defer r.mu.Unlock()
 		switch id := request.Header.Get("webhook-id"); {
 		case r.seen[id]:
-		case strings.HasPrefix(string(content), `{"type":"negotiation.`):
+		case !regexp.MustCompile(`^{"type":"(agreement|statement)\.`).Match(content):
 			r.seen[id], r.events = true, append(r.events, decode[sidecar.Event](string(content)))
 		default:
 			r.seen[id], r.notices = true, append(r.notices, decode[sidecar.NoticeEvent](string(content)))

@@ -128,13 +128,13 @@ func TestTheAgreementThatWasOpenedLaterStands(t *testing.T) {
 	n := newNetwork(t)
 	n.nats = testnet.FreeAddress()
 	shop, mill, items := n.sidecar("buyer", "shop"), n.sidecar("vendor", "mill"), numbered(10)
-	for _, demand := range []int{1000, 1001, 1002} { // close, so that none is withdrawn as a loss
-		shop.expect(200, "PUT /v1/items", buyerTable(demand, items...))
+	shop.expect(200, "PUT /v1/items", buyerTable(1000, items...))
+	for _, days := range []int{100, 101, 102} { // on the same terms, so that none is declined as worse
 		for _, item := range items {
 			mill.expect(200, "PUT /v1/items/"+item, lotForLot("400"))
-			shop.open(item)
+			shop.openWith(fmt.Sprintf(`{"item":%q,"valid_days":%d}`, item, days))
 		}
-		if demand == 1001 { // the order must outlive the process
+		if days == 101 { // the order must outlive the process
 			shop.kill()
 			shop = n.sidecar("buyer", "shop")
 		}
@@ -142,8 +142,8 @@ func TestTheAgreementThatWasOpenedLaterStands(t *testing.T) {
 	n.coordinator()
 	for _, p := range []*party{shop, mill} {
 		for _, a := range p.awaitAgreements(30) {
-			if (a.Status == "active") != (a.Demand == 1002) {
-				t.Errorf("%s at a demand of %v is %s", a.Item, a.Demand, a.Status)
+			if term := a.ValidUntil.Sub(a.ValidFrom); (a.Status == "active") != (term == 102*day) {
+				t.Errorf("%s for %v is %s", a.Item, term, a.Status)
 			}
 		}
 	}

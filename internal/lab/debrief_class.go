@@ -83,7 +83,7 @@ func newClassDebrief(code string, rounds []classroom.Round, n int) classDebrief 
 	if len(t.withBot) > 0 {
 		d.After = []report.Section{{
 			Title: "Games with the bot", Sheets: ranked(t.withBot),
-			Notes: []string{"These are in no average and no dot. A latecomer had costs of their own."},
+			Notes: []string{"These are in no average and no dot. Any latecomer had costs of their own."},
 		}}
 	}
 	d.After = append(d.After, bothSheets(&d.Round.Best))
@@ -127,7 +127,8 @@ func roundSummary(round *classroom.Round, t *tally) report.Section {
 		return section
 	}
 	section.Totals = []report.Total{
-		{Label: "Pairs with a deal", Value: float64(t.deals) / float64(len(t.games)), Style: report.Percent},
+		{Label: "Pairs of students with a deal", Value: float64(t.deals) / float64(len(t.games)),
+			Style: report.Percent},
 		{Label: "Of the saving found", Value: t.buyer + t.vendor, Style: report.Percent},
 		total("Left on the table, per pair", t.left),
 	}

@@ -247,7 +247,8 @@ var whoBearsRisk = lesson{
 			right:   trueChoice(buyer > 2*vendor, vendor > 2*buyer),
 		}
 	},
-	Try:      "Raise the deviation of demand, and watch each party's cost. Then add a lead time.",
+	Try: "This is the paper's own case, in which a batch may go out in several shipments. " +
+		"Raise the deviation of demand, and watch each party's cost. Then add a lead time.",
 	scenario: paperQuery + "&lead_time_days=0",
 	fields:   []string{"demand_sd", "lead_time_days"},
 	draw: func(r *result.Result, _ float64) []report.Section {

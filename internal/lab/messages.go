@@ -90,6 +90,9 @@ func messages(s *agent.Situation) []message {
 
 func describeOutcome(s *agent.Situation, outcome *protocol.Outcome) string {
 	switch {
+	case outcome.Agreement != nil && s.Role == protocol.Vendor && s.View.Rules.Rounds == 0: // costs were reported
+		return "Deal: " + describeTerms(outcome.Agreement.Terms) + " " + worth(s, outcome.Agreement.Terms) +
+			" That holds only if the buyer told the truth; the debrief has your true gain."
 	case outcome.Agreement != nil:
 		return "Deal: " + describeTerms(outcome.Agreement.Terms) + " " + worth(s, outcome.Agreement.Terms)
 	case outcome.Status == protocol.StatusNoSaving:

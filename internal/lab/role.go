@@ -39,6 +39,9 @@ func newRoleSheet(student *classroom.Student, s *agent.Situation) roleSheet {
 		sheet.FirstMove = "Report your costs. The coordinator believes both reports, picks the size that is best by " +
 			"them, and splits that saving equally. You may lie, and so may your partner. Your gain is counted " +
 			"by your true costs, and the debrief shows every report."
+		if student.Role == protocol.Vendor {
+			sheet.FirstMove += " Beware: your page measures your gain from the size that the buyer only claims to want."
+		}
 	case s == nil:
 	case student.Kind == classroom.Mediated:
 		proposal := s.View.Rounds[0].Terms[0]

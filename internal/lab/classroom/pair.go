@@ -146,14 +146,20 @@ func (t *table) move(role protocol.Role, m Move) error {
 	if err == nil {
 		err = t.send(role, message)
 	}
+	if err == nil {
+		err = t.advance()
+	}
+	return asRefusal(err)
+}
+
+// asRefusal puts what the rules refuse into words for a student.
+func asRefusal(err error) error {
 	if refusal, refused := errors.AsType[*protocol.Refusal](err); refused {
 		return Refusal("Not sent: " + refusal.Detail + ".")
 	} else if errors.Is(err, agent.ErrLoss) {
 		return Refusal("Not sent: " + err.Error() + ".")
-	} else if err != nil {
-		return err
 	}
-	return t.advance()
+	return err
 }
 
 // stop ends an open game with no deal.

@@ -14,7 +14,7 @@ import (
 )
 
 // MostOverstated bounds a reported cost: it is within this factor of the truth, either way.
-const MostOverstated = 10
+const MostOverstated = 3
 
 // Reportable returns the costs that a party's sheet has.
 func Reportable(sheet protocol.Sheet) []items.Field {
@@ -56,5 +56,5 @@ func (t *table) report(role protocol.Role, costs map[items.Field]float64) error 
 	}
 	t.Reported = reported
 	t.note(role, protocol.TypePosition, 0)
-	return t.advance()
+	return asRefusal(t.advance())
 }

@@ -119,7 +119,7 @@ func (s Settings) rules(deadline time.Time) protocol.Rules {
 
 func (s Settings) botName() string {
 	if s.Kind == Reports {
-		return "the bot (truthful)"
+		return "the bot" // which tells the truth, unless it takes over a report
 	}
 	return "the bot (" + s.Bot + ")"
 }

@@ -154,3 +154,68 @@ func TestNoStrategyGoesBackOnItsOffers(t *testing.T) {
 		t.Errorf("only %d were checked", checked)
 	}
 }
+
+func TestMenuHoldsItsOwnUnderLimitsAndOtherBaselines(t *testing.T) {
+	for name, settings := range map[string][]string{
+		"a tight bound": {"max_shipment=200"}, "a bound": {"max_shipment=250"}, "a shelf life": {"shelf_life_days=75"},
+		"packs": {"pack_size=100"}, "a price break": {"price_breaks=0:20;600:19"},
+		"today": {"current_shipment_size=700", "baseline=today"},
+	} {
+		item := lotForLot()
+		for _, text := range settings {
+			item = item.With(testnet.Must(items.ParseSetting(text)))
+		}
+		solved := []result.Result{result.Solve(item, solver.Split{})}
+		efficiency, share, _ := measure(match(protocol.Direct, "menu", "menu"), solved)
+		single, _, _ := measure(match(protocol.Direct, "linear", "linear"), solved)
+		if !(efficiency > 0.95 && share > 0.3 && share < 0.7 && single > 0.8) {
+			t.Errorf("with %s menu finds %.2f, of which the buyer gets %.2f, and linear %.2f", name, efficiency,
+				share, single)
+		}
+	}
+}
+
+func TestMenuIsNotFooledByAPerson(t *testing.T) {
+	offer := func(figures ...float64) (packages []protocol.Terms) {
+		for i := 0; i < len(figures); i += 2 {
+			packages = append(packages, protocol.Terms{ShipmentSize: figures[i],
+				SidePayment: solver.Cents(100 * figures[i+1])})
+		}
+		return packages
+	}
+	for name, c := range map[string]struct {
+		role           protocol.Role
+		opening        []protocol.Terms
+		payment, creep float64
+		isFair         bool
+	}{
+		"a vendor who creeps":       {protocol.Vendor, offer(389, 305), 305, 0.5, false},
+		"a vendor who is fair":      {protocol.Vendor, offer(389, 730), 730, 0, true},
+		"a steep menu, then greed":  {protocol.Buyer, offer(180, 1000, 200, 3000), 1140, 0, false},
+		"a steep menu, then a half": {protocol.Buyer, offer(180, 1000, 200, 3000), 730, 0, true},
+		"a falling menu":            {protocol.Buyer, offer(200, 900, 400, 700), 730, 0, true},
+	} {
+		seats := map[protocol.Role]*agent.Seat{}
+		for _, role := range []protocol.Role{protocol.Buyer, protocol.Vendor} {
+			seats[role] = &agent.Seat{Side: game.Side(role), Sheet: lotForLot().Sheet(role)}
+			seats[role].Policy.Strategy = testnet.Must(strategy.Parse("menu", 0))
+		}
+		seats[c.role].Policy.Strategy = strategyFunc(func(s *agent.Situation) agent.Move {
+			if best, gain, _ := s.BestOffer(); gain > 600 {
+				return agent.Accept(best)
+			} else if s.View.Round() <= 1 {
+				return agent.Counter(c.opening...)
+			}
+			return agent.Counter(offer(389, c.payment+c.creep*float64(s.View.Round()))...)
+		})
+		end := testnet.Must(agent.Play("widget", seats[protocol.Buyer], seats[protocol.Vendor],
+			protocol.Rules{Mode: protocol.Direct, Rounds: 20, ValidDays: 1}, nil))
+		kept := 0.0
+		if a := end.Outcome.Agreement; a != nil {
+			kept, _ = testnet.Must(seats[c.role.Other()].Assess(new(end.View(c.role.Other())))).Gain(a.Terms)
+		}
+		if c.isFair != (kept > 0) || c.isFair && kept < 857.6/4 {
+			t.Errorf("against %s it keeps %.2f: %v", name, kept, end.Rounds)
+		}
+	}
+}

@@ -21,11 +21,10 @@ type unsure struct {
 	seat agent.Seat
 }
 
-// Decide shows the strategy, in place of the last round, the mean of those that are still
-// possible. That is ahead of the present round until the latest, and never comes closer.
+// Decide shows the strategy, in place of the last round, the earliest that would still let it counter.
 func (u *unsure) Decide(s *agent.Situation) agent.Move {
 	view, told := *s.View, *s
-	view.Rules.Rounds = (max(u.earliest, view.Round()) + u.latest + 1) / 2
+	view.Rules.Rounds = min(max(u.earliest, view.Round()+1), u.latest)
 	told.View = &view
 	move := u.strategy.Decide(&told)
 	if s.View.Round() == s.View.Rules.Rounds {

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"regexp"
 	"strconv"
 	"strings"
 
@@ -93,8 +94,12 @@ func (t *Terminal) show(s *agent.Situation) {
 		if view.Schedule != nil {
 			offered = "a contract with " + number.Plural(view.Schedule.LineCount, "line")
 		}
-		t.say(fmt.Sprintf("  %d. ", i+1), fmt.Sprintf("The %s offers %s, and %s. You would gain %s.",
-			view.Rounds[view.Round()].By, offered, number.Pays(terms.SidePayment.Amount()), number.Money(gain)))
+		worth := "gain " + number.Money(gain)
+		if gain < 0 {
+			worth = "lose " + number.Money(-gain)
+		}
+		t.say(fmt.Sprintf("  %d. ", i+1), fmt.Sprintf("The %s offers %s, and %s. You would %s.",
+			view.Rounds[view.Round()].By, offered, number.Pays(terms.SidePayment.Amount()), worth))
 	}
 	t.say("", "Type "+usage(view)+".")
 }
@@ -106,6 +111,9 @@ func usage(view *protocol.View) string {
 	return "accept, counter PAYMENT, value PAYMENT, or reject (or quit)"
 }
 
+// groupedNumber is an amount as the prompt writes it.
+var groupedNumber = regexp.MustCompile(`^-?[1-9]\d{0,2}(,\d{3})+(\.\d+)?$`)
+
 func readChoice(words []string, s *agent.Situation) (Choice, error) {
 	best, _, _ := s.BestOffer()
 	choice := Choice{Round: s.View.Round(), Terms: best}
@@ -115,6 +123,9 @@ func readChoice(words []string, s *agent.Situation) (Choice, error) {
 	}
 	var numbers []float64
 	for _, word := range words[1:] {
+		if groupedNumber.MatchString(word) {
+			word = strings.ReplaceAll(word, ",", "")
+		}
 		x, err := strconv.ParseFloat(word, 64)
 		if err != nil {
 			return choice, fmt.Errorf("write %.20q as a plain number, such as 1250.50", word)
@@ -129,6 +140,10 @@ func readChoice(words []string, s *agent.Situation) (Choice, error) {
 		choice.Type = protocol.TypeAccept
 	case typed("accept") && len(numbers) == 1 && numbers[0] >= 1 && numbers[0] <= float64(len(offer)):
 		choice.Type, choice.Terms = protocol.TypeAccept, offer[int(numbers[0])-1]
+	case typed("value") && len(numbers) == 0 && len(offer) > 0:
+		choice.Type = onlyAsking
+	case (typed("counter") || typed("value")) && len(numbers) == 1 && len(offer) == 0:
+		return choice, errors.New("no size has been named yet; " + unclear.Error())
 	case (typed("counter") || typed("value")) && len(numbers) >= 1 && len(numbers) <= 2:
 		return readCounter(choice, numbers, typed("value"))
 	default:

@@ -53,7 +53,7 @@ func readAnswer(line []byte) (a answer, err error) {
 }
 
 // errNoTerms is for a wish that is well formed, and cannot be met.
-var errNoTerms = errors.New("named a size that it cannot take, or a gain that no payment gives")
+var errNoTerms = errors.New("named terms that cannot be met")
 
 func (w wish) terms(s *agent.Situation) (terms protocol.Terms, err error) {
 	switch {
@@ -76,7 +76,10 @@ func (w wish) terms(s *agent.Situation) (terms protocol.Terms, err error) {
 		terms, possible = s.TermsFor(terms.ShipmentSize, *amount)
 	}
 	if !possible || value(s, terms) == nil {
-		return terms, errNoTerms
+		if _, allowed := s.Cost(terms.ShipmentSize); !allowed {
+			return terms, fmt.Errorf("%w: the size %g is not allowed", errNoTerms, terms.ShipmentSize)
+		}
+		return terms, fmt.Errorf("%w: no allowed payment gives that at the size %g", errNoTerms, terms.ShipmentSize)
 	}
 	return terms, nil
 }

@@ -41,8 +41,8 @@ func play(t *testing.T, field tournament.Tournament) (results tournament.Results
 }
 
 func TestAHiddenDeadlineHoldsAndIsNotShown(t *testing.T) {
-	// The mean of the deadlines from 8 to 12 that are still possible in each round, rounded up.
-	want := []int{10, 10, 10, 10, 10, 10, 10, 10, 10, 11, 11, 12, 12}
+	// Of the deadlines from 8 to 12, the earliest that is ahead of each round.
+	want := []int{8, 8, 8, 8, 8, 8, 8, 8, 9, 10, 11, 12, 12}
 	stalls := staller{func(round, last int) {
 		if last != want[round] {
 			t.Errorf("round %d shows the deadline %d, want %d", round, last, want[round])
