@@ -21,7 +21,7 @@ func TestNonsenseForfeitsWithItsCause(t *testing.T) {
 		`{"type":"counter","round":0,"terms":[{"side_payment":0}]}`:             "below its minimum",
 		`{"type":"counter","round":0,"terms":[{"gain":1e300}]}`:                 "above 1e13",
 		`{"type":"counter","round":0,"terms":[{"shipment_size":300,"gain":1}]}`: "changes the payment only",
-		`{"type":"counter","round":0,"terms":[{"shipment_size":-1,"gain":1}]}`:  "a size that it cannot take",
+		`{"type":"counter","round":0,"terms":[{"shipment_size":-1,"gain":1}]}`:  "the size -1 is not allowed",
 	} {
 		t.Setenv("SAY", line)
 		var said strings.Builder

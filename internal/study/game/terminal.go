@@ -142,7 +142,7 @@ func readChoice(words []string, s *agent.Situation) (Choice, error) {
 		choice.Type, choice.Terms = protocol.TypeAccept, offer[int(numbers[0])-1]
 	case typed("value") && len(numbers) == 0 && len(offer) > 0:
 		choice.Type = onlyAsking
-	case (typed("counter") || typed("value")) && len(numbers) == 1 && len(offer) == 0:
+	case typed("counter") && len(numbers) == 1 && len(offer) == 0:
 		return choice, errors.New("no size has been named yet; " + unclear.Error())
 	case (typed("counter") || typed("value")) && len(numbers) >= 1 && len(numbers) <= 2:
 		return readCounter(choice, numbers, typed("value"))
