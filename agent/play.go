@@ -19,11 +19,12 @@ func Play(
 	var (
 		state protocol.Negotiation
 		view  protocol.View
+		event protocol.Event
 	)
 	message, err := buyer.Open(protocol.Header{ID: "game", Item: item, Buyer: "buyer", Vendor: "vendor", Rules: rules})
 	for mover := protocol.Buyer; err == nil; {
-		event := protocol.Event{From: mover, Name: string(mover), Message: &message, Unsigned: true}
-		if state, _, err = protocol.Step(state, event, now); err != nil {
+		event = protocol.Event{From: mover, Name: string(mover), Message: &message, Unsigned: true}
+		if err = state.Advance(&event, now); err != nil {
 			break
 		}
 		if record != nil {

@@ -100,8 +100,7 @@ func (n *Negotiation) counter(e *Event) *Refusal {
 	if refusal := n.checkSigned(e); refusal != nil {
 		return refusal
 	}
-	// Clipping makes append copy, so the earlier state keeps its own rounds.
-	n.Rounds = append(slices.Clip(n.Rounds), Round{By: e.From, Terms: e.Message.Terms})
+	n.Rounds = append(n.Rounds, Round{By: e.From, Terms: e.Message.Terms})
 	n.SignedBy, n.Signatures = e.From, e.Message.Signatures
 	return nil
 }

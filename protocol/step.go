@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"crypto/ed25519"
 	"fmt"
+	"slices"
 	"time"
 )
 
@@ -39,26 +40,36 @@ type Notice struct {
 // the deadline is refused as late.
 func Step(n Negotiation, e Event, now time.Time) (Negotiation, []Notice, error) {
 	next := n
-	next.Made = nil
+	next.Rounds = slices.Clip(n.Rounds) // so that append copies, and n keeps its own rounds
+	if err := next.Advance(&e, now); err != nil || next.Revision == n.Revision {
+		return n, nil, err
+	}
+	return next, next.notices(), nil
+}
+
+// Advance is [Step] in place and without notices, for a game that keeps no earlier
+// state. After an error the negotiation is of no further use.
+func (n *Negotiation) Advance(e *Event, now time.Time) error {
+	n.Made = nil
 	now = now.UTC().Truncate(time.Millisecond)
 	switch {
 	case e.Message != nil:
-		if refusal := next.apply(&e, now); refusal != nil {
-			return n, nil, refusal
+		if refusal := n.apply(e, now); refusal != nil {
+			return refusal
 		}
 	case n.Revision > 0 && n.Outcome == nil && !now.Before(n.Rules.Deadline):
-		next.expire(now)
+		n.expire(now)
 	case n.IsContract() && e.Lacking != "" && n.Turn() == e.Lacking && len(n.Rounds) == 0:
 		reason := fmt.Sprintf("the %s %s must upgrade: its jointlot does not negotiate contracts",
 			e.Lacking, n.Name(e.Lacking))
-		next.end(StatusInvalid, reason, now)
+		n.end(StatusInvalid, reason, now)
 	default:
-		return n, nil, nil
+		return nil
 	}
-	if next.Revision++; next.Outcome != nil || len(next.Rounds) > 0 {
-		next.Items = nil
+	if n.Revision++; n.Outcome != nil || len(n.Rounds) > 0 {
+		n.Items = nil
 	}
-	return next, next.notices(), nil
+	return nil
 }
 
 // notices goes to whoever has something to do, and to both at the end.
