@@ -4,6 +4,7 @@ package e2e
 
 import (
 	"bytes"
+	"encoding/json"
 	"fmt"
 	"image/png"
 	"testing"
@@ -23,15 +24,16 @@ func (tb *tab) scan() string {
 // seesTogether scrolls the last element to the foot of the screen, and checks that all are in view and uncovered.
 func (tb *tab) seesTogether(selectors ...string) {
 	tb.t.Helper()
-	tb.eval(fmt.Sprintf(`document.querySelector(%q).scrollIntoView({block: "end"})`, selectors[len(selectors)-1]))
-	for _, selector := range selectors {
-		if tb.eval(fmt.Sprintf(`(e => {
-			const box = e.getBoundingClientRect();
-			return box.bottom <= innerHeight + 1 && e.contains(document.elementFromPoint(box.x + 9, box.y + 3));
-		})(document.querySelector(%q))`, selector)) != "true" {
-			tb.t.Errorf("%s is not in view together with %q", selector, selectors)
-		}
-	}
+	// A valuation that is still on its way may move things, so this waits for the page to hold still.
+	testnet.Eventually(tb.t, fmt.Sprintf("%q are in view together", selectors), func() bool {
+		return tb.eval(fmt.Sprintf(`(all => {
+			all.at(-1).scrollIntoView({block: "end"});
+			return all.every(e => {
+				const box = e.getBoundingClientRect();
+				return box.bottom <= innerHeight + 1 && e.contains(document.elementFromPoint(box.x + 9, box.y + 3));
+			});
+		})(%s.map(s => document.querySelector(s)))`, testnet.Must(json.Marshal(selectors)))) == "true"
+	})
 }
 
 func byRole(students []*tab, round string) (buyer, vendor *tab) {

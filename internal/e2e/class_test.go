@@ -100,7 +100,8 @@ func TestMenusAreSentAndEveryOfferIsExported(t *testing.T) {
 	// The odd student's game has no deal, and would halve the averages.
 	c.instructor.get(404, c.room+"/round/1")
 	debrief := wordsOf(c.instructor.post(200, c.room, "action=reveal"))
-	expectAll(t, debrief, "Pairs with a deal 100.0%", "leaves out 1 game with the bot", "Each pair's offers")
+	expectAll(t, debrief, "Pairs of students with a deal 100.0%", "leaves out 1 game with the bot",
+		"Each pair's offers")
 	expectAll(t, c.instructor.get(200, c.room+"/results.csv"), "the instructor ended the round early",
 		"pair,buyer,vendor,status,rounds,shipment_size,side_payment,buyer_gain,vendor_gain,left_on_table,efficiency,")
 	var got []string

@@ -223,7 +223,7 @@ func (s *stream) check(ledger map[string]protocol.Negotiation) {
 	for side, p := range s.parties() {
 		held := listAll(p)
 		for _, n := range held {
-			if s.tell(p.url, n.ID, n.Status, n.Agreement); n.Contract {
+			if s.tell(p.url, n.ID, n.Status, n.Agreement); n.Contract && n.Agreement != nil {
 				s.readContract(side, n.ID)
 			}
 		}

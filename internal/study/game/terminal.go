@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -114,6 +115,20 @@ func usage(view *protocol.View) string {
 // groupedNumber is an amount as the prompt writes it.
 var groupedNumber = regexp.MustCompile(`^-?[1-9]\d{0,2}(,\d{3})+(\.\d+)?$`)
 
+func readNumbers(words []string) (numbers []float64, _ error) {
+	for _, word := range words {
+		if groupedNumber.MatchString(word) {
+			word = strings.ReplaceAll(word, ",", "")
+		}
+		x, err := strconv.ParseFloat(word, 64)
+		if err != nil {
+			return nil, fmt.Errorf("write %.20q as a plain number, such as 1250.50", word)
+		}
+		numbers = append(numbers, x)
+	}
+	return numbers, nil
+}
+
 func readChoice(words []string, s *agent.Situation) (Choice, error) {
 	best, _, _ := s.BestOffer()
 	choice := Choice{Round: s.View.Round(), Terms: best}
@@ -121,20 +136,15 @@ func readChoice(words []string, s *agent.Situation) (Choice, error) {
 	if len(words) == 0 {
 		return choice, unclear
 	}
-	var numbers []float64
-	for _, word := range words[1:] {
-		if groupedNumber.MatchString(word) {
-			word = strings.ReplaceAll(word, ",", "")
-		}
-		x, err := strconv.ParseFloat(word, 64)
-		if err != nil {
-			return choice, fmt.Errorf("write %.20q as a plain number, such as 1250.50", word)
-		}
-		numbers = append(numbers, x)
+	numbers, err := readNumbers(words[1:])
+	if err != nil {
+		return choice, err
 	}
-	typed := func(verb string) bool { return strings.HasPrefix(verb, words[0]) }
+	typed := func(verbs ...string) bool {
+		return slices.ContainsFunc(verbs, func(verb string) bool { return strings.HasPrefix(verb, words[0]) })
+	}
 	switch offer := s.View.Offer(); {
-	case (typed("reject") || typed("quit") || words[0] == "exit") && len(numbers) == 0:
+	case typed("reject", "quit", "exit") && len(numbers) == 0:
 		choice.Type = protocol.TypeReject
 	case typed("accept") && len(numbers) == 0:
 		choice.Type = protocol.TypeAccept
@@ -144,7 +154,7 @@ func readChoice(words []string, s *agent.Situation) (Choice, error) {
 		choice.Type = onlyAsking
 	case typed("counter") && len(numbers) == 1 && len(offer) == 0:
 		return choice, errors.New("no size has been named yet; " + unclear.Error())
-	case (typed("counter") || typed("value")) && len(numbers) >= 1 && len(numbers) <= 2:
+	case typed("counter", "value") && len(numbers) >= 1 && len(numbers) <= 2:
 		return readCounter(choice, numbers, typed("value"))
 	default:
 		return choice, unclear
