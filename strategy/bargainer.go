@@ -48,7 +48,7 @@ func (b bargainer) decideDirect(s *agent.Situation) agent.Move {
 	least, asked := max(s.MinGain, cent), math.Inf(1)
 	last := roundsBy(s, s.Role)
 	if !b.erratic {
-		asked = lowestGain(s, last)
+		asked, _ = gainRange(s, last)
 	}
 	guess := estimate(s, least)
 	wanted := max(min(b.demand(s, guess.saving-cent), asked), least)
@@ -89,14 +89,15 @@ func roundsBy(s *agent.Situation, party protocol.Role) (offers [][]protocol.Term
 	return offers
 }
 
-func lowestGain(s *agent.Situation, offers [][]protocol.Terms) float64 {
-	lowest := math.Inf(1)
+// gainRange returns the least and the most that the party gains from any package that it can take.
+func gainRange(s *agent.Situation, offers [][]protocol.Terms) (lowest, best float64) {
+	lowest, best = math.Inf(1), math.Inf(-1)
 	for _, terms := range slices.Concat(offers...) {
 		if gain, allowed := s.Gain(terms); allowed {
-			lowest = min(lowest, gain)
+			lowest, best = min(lowest, gain), max(best, gain)
 		}
 	}
-	return lowest
+	return lowest, best
 }
 
 // termsWithin rounds the payment in the partner's favour where this party would otherwise ask for more than before,

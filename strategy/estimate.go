@@ -2,7 +2,6 @@ package strategy
 
 import (
 	"math"
-	"slices"
 
 	"github.com/jointlot/jointlot/agent"
 	"github.com/jointlot/jointlot/protocol"
@@ -119,14 +118,14 @@ func estimateAsBuyer(s *agent.Situation, theirs [][]protocol.Terms) guess {
 		usual = max(usual, 4*extra/max(ratio-1, 0.02))
 	}
 	saving := max(usual, fitted, veiled(leastPartOfCost*s.IndependentCost))
-	earlier := bestGain(s, theirs[:(2*len(theirs)+2)/3])
+	_, earlier := gainRange(s, theirs[:(2*len(theirs)+2)/3])
 	if elapsed(s.View) < 1 || gain < cent || earlier < gain/8 {
 		return guess{q, saving}
 	}
 	// A vendor that saves little and one that gives little make the same offers. So at its last move the buyer believes
 	// one that has not stalled, within reason, and far more readily if it shows menus and is still giving way.
 	credible := max(extra, fitted/2)
-	if first := bestGain(s, theirs[:1]); partner.isFitted && earlier < 0.8*gain && math.Abs(first) < gain/4 {
+	if _, first := gainRange(s, theirs[:1]); partner.isFitted && earlier < 0.8*gain && math.Abs(first) < gain/4 {
 		credible = max(extra/ratio, fitted) / 16
 	}
 	if implied := gain / leastShare; implied >= credible {
@@ -137,13 +136,3 @@ func estimateAsBuyer(s *agent.Situation, theirs [][]protocol.Terms) guess {
 
 // veiled rounds a figure up to a power of two, since an offer would otherwise show the cost that it comes from.
 func veiled(x float64) float64 { return math.Exp2(math.Ceil(math.Log2(x))) }
-
-func bestGain(s *agent.Situation, offers [][]protocol.Terms) float64 {
-	best := math.Inf(-1)
-	for _, terms := range slices.Concat(offers...) {
-		if gain, allowed := s.Gain(terms); allowed {
-			best = max(best, gain)
-		}
-	}
-	return best
-}

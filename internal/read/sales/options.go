@@ -25,21 +25,17 @@ func ParseOptions(settings []string) (o Options, err error) {
 }
 
 func (o *Options) set(name, value string) error {
-	texts := map[string]*string{
-		"item": &o.Item, "date": &o.Date, "by": &o.By, "sheet": &o.Table.Sheet, "encoding": &o.Table.Encoding,
-	}
 	switch name {
 	case "quantity":
 		o.Quantities = append(o.Quantities, value)
-	case "where":
-		condition, err := table.ParseCondition(value)
-		o.Table.Where.Conditions = append(o.Table.Where.Conditions, condition)
-		return err
+	case "item":
+		o.Item = value
+	case "date":
+		o.Date = value
+	case "by":
+		o.By = value
 	case "join-codes":
 		return choose(&o.JoinCodes, cmp.Or(value, "true"), map[string]bool{"true": true, "false": false})
-	case "decimal":
-		return choose(&o.Table.Decimal, value,
-			map[string]read.Decimal{"point": read.DecimalPoint, "comma": read.DecimalComma})
 	case "date-order":
 		return choose(&o.Order, value, map[string]Order{"dmy": "dmy", "mdy": "mdy"})
 	case "issues":
@@ -47,11 +43,12 @@ func (o *Options) set(name, value string) error {
 	case "blanks":
 		return choose(&o.Blanks, value, map[string]Meaning{"zero": Zero, "unknown": Unknown})
 	default:
-		if texts[name] == nil {
+		err := o.Table.Set(name, value)
+		if errors.Is(err, table.ErrNoSuchOption) {
 			return errors.New("is not known; there are item, date, quantity, by, where, sheet, encoding, decimal, " +
 				"date-order, issues, blanks and join-codes")
 		}
-		*texts[name] = value
+		return err
 	}
 	return nil
 }

@@ -55,22 +55,19 @@ func NewBooks(agreements []Exported, delivered *sales.Deliveries) (*Books, error
 		return nil, agreements[0].Place.Errorf("was ended before it began")
 	}
 	settlement.Succeed(b.deals)
+	starts := map[time.Time]bool{}
+	for _, deal := range b.deals {
+		starts[deal.ValidFrom.UTC()] = true
+	}
 	for _, deal := range b.deals {
 		if slices.ContainsFunc(deal.Lines, func(line settlement.Terms) bool {
 			return noted[deal].Noted[line.Item].Status == "superseded" && line.Until == protocol.DayOf(deal.ValidUntil)
-		}) && !b.isRenewed(deal) {
+		}) && !starts[deal.ValidUntil.UTC()] { // one that begins just then is its renewal
 			b.warnings = append(b.warnings, "warning: "+deal.ID+" was replaced by an agreement that is not in "+
 				"the file; give both, or its last day with --to")
 		}
 	}
 	return b, b.assign()
-}
-
-func (b *Books) isRenewed(deal *settlement.Deal) bool {
-	return slices.ContainsFunc(b.deals, func(next *settlement.Deal) bool {
-		return next.ValidFrom.Equal(
-			deal.ValidUntil)
-	})
 }
 
 // assign gives the deliveries of an item to the one pair of parties whose they can be.

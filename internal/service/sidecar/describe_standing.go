@@ -1,7 +1,6 @@
 package sidecar
 
 import (
-	"math"
 	"slices"
 	"time"
 
@@ -10,6 +9,7 @@ import (
 	"github.com/jointlot/jointlot/agent"
 	"github.com/jointlot/jointlot/internal/report/number"
 	"github.com/jointlot/jointlot/internal/service/export"
+	"github.com/jointlot/jointlot/protocol"
 	"github.com/jointlot/jointlot/solver"
 )
 
@@ -85,8 +85,8 @@ func (s *sidecar) addReplaced(tx *bolt.Tx, record *caseRecord, items []string, n
 		lines, _ := s.contentsOf(tx, holder) // it has just been read, or is not a contract
 		for _, item := range items {
 			row := export.RowOf(&whole, lines.place[item])
-			paid += row.SidePayment
-			rebate += solver.Cents(math.Round(float64(row.SidePayment) * demands[item] / row.Demand))
+			old := protocol.Standing{Demand: row.Demand, Terms: row.Terms}
+			paid, rebate = paid+row.SidePayment, rebate+old.TermsAt(demands[item]).SidePayment
 		}
 	}
 	if slices.Sort(n.Replaces); n.Own != nil && len(n.Replaces) > 0 {

@@ -39,21 +39,10 @@ func addItemOption(options *items.Options, name, value string) error {
 		setting, err := items.ParseSetting(value)
 		options.Settings = append(options.Settings, setting)
 		return err
-	case "where":
-		condition, err := table.ParseCondition(value)
-		options.Table.Where.Conditions = append(options.Table.Where.Conditions, condition)
-		return err
-	case "sheet":
-		options.Table.Sheet = value
-	case "encoding":
-		options.Table.Encoding = value
-	case "decimal":
-		mark, known := map[string]read.Decimal{"point": read.DecimalPoint, "comma": read.DecimalComma}[value]
-		if options.Table.Decimal = mark; !known {
-			return read.Place{Field: "--decimal"}.Errorf("must be point or comma")
-		}
-	default:
+	}
+	err := options.Table.Set(name, value)
+	if errors.Is(err, table.ErrNoSuchOption) {
 		return read.Place{Field: "option"}.Errorf("%.40q is not known; %s", name, read.Suggest(name, itemOptionNames))
 	}
-	return nil
+	return err
 }

@@ -151,13 +151,17 @@ func (s *sidecar) enterTimeline(tx *bolt.Tx, record *caseRecord) error {
 		earlier[t.previous(rank)], earlier[t.previous(timeKey(record.Case.View.ValidFrom()))] = true, true
 		err = errors.Join(err, timeline.Put(tx, t.prefix+rank, tenure{Agreement: record.Case.View.ID}))
 	}
-	for id := range earlier {
-		if other, found, _ := cases.Get(tx, id); found { // what cannot be read stays as it is
-			err = errors.Join(err, s.excuse(s.changeEnd(tx, &other,
-				func() error { return s.findSuccessor(tx, &other) })))
+	return errors.Join(err, s.reviseEnds(tx, earlier, s.findSuccessor), s.findSuccessor(tx, record))
+}
+
+// reviseEnds makes a change that may move the end of each of some agreements.
+func (s *sidecar) reviseEnds(tx *bolt.Tx, ids map[string]bool, revise func(*bolt.Tx, *caseRecord) error) (err error) {
+	for id := range ids {
+		if record, found, _ := cases.Get(tx, id); found { // what cannot be read stays as it is
+			err = errors.Join(err, s.excuse(s.changeEnd(tx, &record, func() error { return revise(tx, &record) })))
 		}
 	}
-	return errors.Join(err, s.findSuccessor(tx, record))
+	return err
 }
 
 // leaveTimeline takes out an agreement that was ended before it began, and gives those before it their days back.
@@ -174,13 +178,7 @@ func (s *sidecar) leaveTimeline(tx *bolt.Tx, record *caseRecord) error {
 			err = errors.Join(err, newest.Put(tx, pairKey(item, partner), last))
 		}
 	}
-	for id := range earlier {
-		if other, found, _ := cases.Get(tx, id); found { // what cannot be read stays as it is
-			err = errors.Join(err, s.excuse(s.changeEnd(tx, &other,
-				func() error { return s.recountLines(tx, &other) })))
-		}
-	}
-	return err
+	return errors.Join(err, s.reviseEnds(tx, earlier, s.recountLines))
 }
 
 // recountLines works out afresh which of an agreement's lines have a successor.
