@@ -28,7 +28,7 @@ func (record *roomRecord) hasTime(now time.Time) bool {
 	return !record.Revealed && now.Before(record.deadlineAt(now))
 }
 
-// Pause stops the clock and all moves, or lets them go on. A second click does nothing.
+// Pause stops the clock and the students' moves, or lets them go on. A second click does nothing.
 func (r *Room) Pause(secret string, paused bool) error {
 	return r.asHost(secret, func(record *roomRecord) error {
 		now := r.now()

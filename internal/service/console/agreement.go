@@ -33,7 +33,7 @@ type agreementView struct {
 func (v *visit) agreement() error { return v.showAgreement(nil) }
 
 func (v *visit) showAgreement(refused error) error {
-	account, err := get[sidecar.Account](v, agreementRoute(v.r.PathValue("id"))+"/account")
+	account, err := get[sidecar.Account](v, sidecar.AgreementRoute(v.r.PathValue("id"), "account"))
 	if err != nil {
 		return err
 	}
@@ -59,7 +59,7 @@ func (v *visit) showAgreement(refused error) error {
 }
 
 func (v *visit) renew() error {
-	n, err := post[sidecar.Negotiation](v, agreementRoute(v.r.PathValue("id"))+"/renew", struct{}{})
+	n, err := post[sidecar.Negotiation](v, sidecar.AgreementRoute(v.r.PathValue("id"), "renew"), struct{}{})
 	if err != nil {
 		return v.showAgreement(err)
 	}
@@ -75,7 +75,7 @@ func (v *visit) signEnd() error {
 	var signed sidecar.Deal
 	at, err := typedEnd(v.r.PostFormValue("ends_at"))
 	if err == nil {
-		signed, err = post[sidecar.Deal](v, agreementRoute(v.r.PathValue("id"))+"/end", sidecar.End{EndsAt: at})
+		signed, err = post[sidecar.Deal](v, sidecar.AgreementRoute(v.r.PathValue("id"), "end"), sidecar.End{EndsAt: at})
 	}
 	if err != nil {
 		return v.showAgreement(err)
@@ -97,7 +97,7 @@ func typedEnd(text string) (time.Time, error) {
 }
 
 func (v *visit) keepAgreement() error {
-	kept, err := call[sidecar.Deal](v, http.MethodDelete, agreementRoute(v.r.PathValue("id"))+"/end", nil)
+	kept, err := call[sidecar.Deal](v, http.MethodDelete, sidecar.AgreementRoute(v.r.PathValue("id"), "end"), nil)
 	if err != nil {
 		return v.showAgreement(err)
 	}

@@ -43,8 +43,6 @@ func (d deal) URL() string { return agreementPage(d.ID) }
 
 func agreementPage(id string) string { return agreementsPage + "/" + url.PathEscape(id) }
 
-func agreementRoute(id string) string { return "/v1/agreements/" + url.PathEscape(id) }
-
 // IsLive reports whether it holds or is to come.
 func (d deal) IsLive() bool { return d.Status == "active" || d.Status == "upcoming" }
 

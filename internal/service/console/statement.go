@@ -32,7 +32,7 @@ type difference struct {
 type figurePair struct{ Label, Own, Partner string }
 
 func (v *visit) statementRoute() string {
-	return agreementRoute(v.r.PathValue("id")) + "/statements/" + url.PathEscape(v.r.PathValue("from"))
+	return sidecar.AgreementRoute(v.r.PathValue("id"), "statements/"+url.PathEscape(v.r.PathValue("from")))
 }
 
 func (v *visit) statement() error {

@@ -64,7 +64,7 @@ type match struct {
 
 // Field returns the strategies that play unless others are named.
 func Field(mode protocol.Mode) []string {
-	// With one size on the table, menu is just boulware:2.
+	// With one size on the table, menu has no menu to offer.
 	return slices.DeleteFunc(strategy.Names(), func(name string) bool {
 		return name == "menu" && mode == protocol.Mediated
 	})
