@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"iter"
 	"runtime"
+	"slices"
 	"strings"
 	"sync"
 	"time"
@@ -182,8 +183,8 @@ func (r *Run) await(ctx context.Context, n *negotiation) error {
 				overdue.Reset(grace)
 				continue
 			}
-			r.fail(n.silentOne())
-			r.stopProcesses()
+			suspect, reason := n.silentOne()
+			r.fail(blame(suspect, reason, r.stopProcesses()))
 		case <-ctx.Done():
 			return ctx.Err()
 		}
@@ -276,6 +277,15 @@ func (n *negotiation) silentOne() (protocol.Role, string) {
 		return protocol.Buyer, "the buyer stopped answering"
 	}
 	return protocol.Vendor, "the vendor stopped answering"
+}
+
+// blame prefers a process that proved deaf to the one that a negotiation was waiting for. A coordinator
+// that halts between storing an outcome and announcing it would otherwise pass for a silent party.
+func blame(suspect protocol.Role, reason string, deaf []protocol.Role) (protocol.Role, string) {
+	if len(deaf) == 0 || slices.Contains(deaf, suspect) {
+		return suspect, reason
+	}
+	return deaf[0], fmt.Sprintf("the %s stopped answering", deaf[0])
 }
 
 func (n *negotiation) transcript() []transcript.Entry {

@@ -162,10 +162,10 @@ func (r *Run) fail(culprit protocol.Role, reason string) {
 	}
 }
 
-// stopProcesses returns once all three have exited and their last reports are in.
-func (r *Run) stopProcesses() {
+// stopProcesses returns once all three have exited and their last reports are in. It names those that had to be killed.
+func (r *Run) stopProcesses() (deaf []protocol.Role) {
 	if r.stopping {
-		return
+		return nil
 	}
 	r.stopping = true
 	for _, p := range r.processes {
@@ -178,11 +178,15 @@ func (r *Run) stopProcesses() {
 		case n := <-r.inbox:
 			r.take(n)
 		case <-patience:
-			for role := range r.alive {
-				_ = r.processes[role].command.Process.Kill() // it may have exited this instant
+			for _, role := range roles {
+				if r.alive[role] {
+					deaf = append(deaf, role)
+					_ = r.processes[role].command.Process.Kill() // it may have exited this instant
+				}
 			}
 		}
 	}
+	return deaf
 }
 
 // Close stops the processes and the server, and removes the ledger.
