@@ -1,5 +1,5 @@
 # Three NATS servers with three replicas of the ledger, and two coordinators: any one
-# of them can be lost. docs/reliability.md says what is tested on it. Traffic between
+# of them can be lost. docs/companies/reliability.md says what is tested on it. Traffic between
 # the containers has no TLS (--insecure), and stays on this project's own networks.
 
 x-jointlot: &jointlot

@@ -1,4 +1,4 @@
-# A whole network on one machine; docs/deployment.md walks through it.
+# A whole network on one machine; docs/companies/deployment.md walks through it.
 # Traffic between the containers has no TLS (--insecure): it stays on this
 # project's own networks, and the two APIs, with their consoles, are published on loopback only.
 

@@ -29,14 +29,14 @@ func TestVendorStaysAnOrdinaryPackage(t *testing.T) {
 
 // A newcomer should be able to guess where a thing lives, and look up what the names leave open.
 func TestTheArchitecturePageListsEveryPackage(t *testing.T) {
-	page, err := os.ReadFile("docs/architecture.md")
+	page, err := os.ReadFile("docs/developers/architecture.md")
 	listed, listErr := exec.Command("go", "list", "./internal/...").Output()
 	if err != nil || listErr != nil {
 		t.Fatal(err, listErr)
 	}
 	for name := range strings.FieldsSeq(string(listed)) {
 		if !strings.Contains(string(page), " "+path.Base(name)+"/") {
-			t.Errorf("docs/architecture.md does not list %s", name)
+			t.Errorf("docs/developers/architecture.md does not list %s", name)
 		}
 	}
 }

@@ -1,4 +1,4 @@
-"""A strategy for jointlot, for either role and protocol. docs/research.md explains the messages.
+"""A strategy for jointlot, for either role and protocol. docs/teachers/research.md explains the messages.
 
     jointlot negotiate --buyer-strategy "exec:python3 examples/strategy.py" --vendor-strategy linear
 """

@@ -16,7 +16,7 @@ import (
 	"github.com/jointlot/jointlot/protocol"
 )
 
-// The contract that docs/protocol.md follows.
+// The contract that docs/developers/protocol.md follows.
 const (
 	exampleOpening  = "buyer open delivery=40 step=7 items=hinge,castor,latch"
 	examplePosition = "vendor position delivery=120 left-out=latch"
@@ -33,7 +33,7 @@ func newExamples(t *testing.T, version int) *examples {
 	e := &examples{t: t}
 	e.say("# Every body of version %d", version)
 	e.say("The state machine wrote these: `go test ./protocol -update` writes them again. " +
-		"[The protocol](../protocol.md) has the rules.\nThe buyer is `shop` and the vendor is `mill`, " +
+		"[The protocol](../developers/protocol.md) has the rules.\nThe buyer is `shop` and the vendor is `mill`, " +
 		"with the keys of the signing vectors. Only the cursors are made up.")
 	return e
 }

@@ -10,6 +10,6 @@
 // messages hold the sheets and the size themselves. A contract for many is in version 2: the same moves, with the
 // [Sheets] and the proposed [Schedule] in a [Document] each, which travels once and is named by its hashes.
 //
-// The package has no clock, network or disk. docs/protocol.md is the reference
+// The package has no clock, network or disk. docs/developers/protocol.md is the reference
 // for agents in other languages.
 package protocol

@@ -71,8 +71,8 @@ func TestAMemoIsSealedOnceByMatchingEntries(t *testing.T) {
 		"content": right, "request": request, "reply": reply, "content_bytes": texts[0], "signing_bytes": texts[1],
 	})
 	for _, text := range texts {
-		if page, _ := os.ReadFile("../docs/protocol.md"); !strings.Contains(string(page), text) {
-			t.Errorf("docs/protocol.md does not show\n%s", text)
+		if page, _ := os.ReadFile("../docs/developers/protocol.md"); !strings.Contains(string(page), text) {
+			t.Errorf("docs/developers/protocol.md does not show\n%s", text)
 		}
 	}
 }

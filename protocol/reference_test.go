@@ -174,8 +174,9 @@ func TestSigningVectors(t *testing.T) {
 		}
 	}
 	expectFile(t, "signing-vectors.json", vectors)
-	if page, _ := os.ReadFile("../docs/protocol.md"); !bytes.Contains(page, plain.SigningBytes(protocol.Buyer)) {
-		t.Error("docs/protocol.md does not show the signed bytes as they are")
+	page, _ := os.ReadFile("../docs/developers/protocol.md")
+	if !bytes.Contains(page, plain.SigningBytes(protocol.Buyer)) {
+		t.Error("docs/developers/protocol.md does not show the signed bytes as they are")
 	}
 }
 
@@ -226,10 +227,10 @@ func TestSigningVectorsOfVersion2(t *testing.T) {
 	}
 	expectFile(t, "signing-vectors-2.json", []vector{plain, vectorFor(awkward, 12, -1000), vectorFor(full, 0, 5)})
 
-	page, _ := os.ReadFile("../docs/protocol.md")
+	page, _ := os.ReadFile("../docs/developers/protocol.md")
 	for _, text := range []string{plain.ScheduleBytes, plain.Signatures[0].SigningBytes, layOut(proposal)} {
 		if !bytes.Contains(page, []byte(text)) {
-			t.Errorf("docs/protocol.md does not show this as it is:\n%s", text)
+			t.Errorf("docs/developers/protocol.md does not show this as it is:\n%s", text)
 		}
 	}
 }

@@ -77,8 +77,8 @@ func TestEveryTermOfVersion3IsSigned(t *testing.T) {
 	expectFile(t, "examples-3.json", map[string]any{
 		"messages": messages, "view": view, "signing_bytes": text, "signing_seed": keys[protocol.Buyer].Seed(),
 	})
-	if page, _ := os.ReadFile("../docs/protocol.md"); !strings.Contains(string(page), text) {
-		t.Errorf("docs/protocol.md does not show\n%s", text)
+	if page, _ := os.ReadFile("../docs/developers/protocol.md"); !strings.Contains(string(page), text) {
+		t.Errorf("docs/developers/protocol.md does not show\n%s", text)
 	}
 }
 

@@ -82,7 +82,8 @@ func (c BuyerCost) Outlay() float64 { return c.Total() + c.Purchases }
 //
 //	D·(A/n + F)/q + h_b·(q/2 + k·s) + (D/q)·π·s·ψ(k)    (2)
 //
-// where s = σ·√(q/D + L) and k is the cheapest allowed safety factor. docs/model.md has what the other terms add.
+// where s = σ·√(q/D + L) and k is the cheapest allowed safety factor.
+// docs/planners/model.md has what the other terms add.
 func (b Buyer) Cost(q float64) BuyerCost {
 	if !b.isClassic() {
 		return newBuyerCosts(b).cost(q)

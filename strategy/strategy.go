@@ -1,4 +1,4 @@
-// Package strategy has the built-in ways to bargain. docs/bargaining.md describes each.
+// Package strategy has the built-in ways to bargain. docs/teachers/bargaining.md describes each.
 package strategy
 
 import (

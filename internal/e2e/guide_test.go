@@ -21,7 +21,7 @@ func TestTheIntegrationGuide(t *testing.T) {
 	need(t, "curl")
 	var script strings.Builder
 	for _, block := range regexp.MustCompile("(?s)```sh\n(.*?)```").
-		FindAllSubmatch(testnet.Must(os.ReadFile("../../docs/integration.md")), -1) {
+		FindAllSubmatch(testnet.Must(os.ReadFile("../../docs/companies/integration.md")), -1) {
 		script.Write(block[1])
 	}
 	ports := strings.NewReplacer("127.0.0.1:4222", testnet.FreeAddress(), "127.0.0.1:8081", testnet.FreeAddress(),

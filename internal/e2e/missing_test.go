@@ -20,7 +20,7 @@ import (
 	"github.com/jointlot/jointlot/protocol"
 )
 
-// replaceShopsKeys follows docs/deployment.md for a party that has lost its whole folder.
+// replaceShopsKeys follows docs/companies/deployment.md for a party that has lost its whole folder.
 func replaceShopsKeys(n *network) (said string) {
 	testnet.Must(0, os.RemoveAll(n.path("shop")))
 	n.mustRun("init", "shop", "--role", "buyer")

@@ -1,5 +1,5 @@
 // Package erp turns plans and agreements into the import files of ERPNext and Odoo.
-// docs/erp.md says against which versions the columns were checked.
+// docs/planners/erp.md says against which versions the columns were checked.
 package erp
 
 import (

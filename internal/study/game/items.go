@@ -8,7 +8,7 @@ import (
 	"github.com/jointlot/jointlot/internal/read/items"
 )
 
-// RandomItem draws a plausible item. docs/research.md gives the ranges.
+// RandomItem draws a plausible item. docs/teachers/research.md gives the ranges.
 func RandomItem(source rand.Source, number int) items.Item {
 	dice := rand.New(source)
 	between := func(low, high float64) float64 { return low * math.Pow(high/low, dice.Float64()) }

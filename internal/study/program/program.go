@@ -1,4 +1,4 @@
-// Package program lets any program that speaks JSON lines bargain. docs/research.md has the protocol.
+// Package program lets any program that speaks JSON lines bargain. docs/teachers/research.md has the protocol.
 //
 // It runs commands, so only the command line may import it: never anything that takes a strategy's name from a network.
 package program
