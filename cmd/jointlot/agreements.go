@@ -17,7 +17,7 @@ JSON, CSV and XLSX hold the signatures, for jointlot verify.
 With --erp, the active agreements are written as an import file for ERPNext or Odoo.`,
 		Example: `  jointlot agreements --dir net/shop --status active
   jointlot agreements --dir net/shop -o agreements.xlsx
-  jointlot agreements --dir net/shop --erp odoo-prices --partner 'Mill Ltd' -o prices.csv`,
+  jointlot agreements --dir net/shop --erp odoo-prices --erp-partner 'Mill Ltd' -o prices.csv`,
 	}
 	client := &clientFlags{}
 	client.register(command)

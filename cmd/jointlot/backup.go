@@ -8,6 +8,7 @@ import (
 	"github.com/jointlot/jointlot/internal/service/backup"
 	"github.com/jointlot/jointlot/internal/service/folder"
 	"github.com/jointlot/jointlot/internal/service/settings"
+	"github.com/jointlot/jointlot/protocol"
 )
 
 func newBackup() *cobra.Command {
@@ -30,6 +31,13 @@ func newBackup() *cobra.Command {
 			if source.Folder, err = folder.Open(dir); err != nil {
 				return err
 			}
+			wrong, right := "nats", "url"
+			if source.Card.Role == protocol.Coordinator {
+				wrong, right = right, wrong
+			}
+			if command.Flags().Changed(wrong) {
+				return badFlag("--"+wrong, "is not for a %s's folder; give --%s", source.Card.Role, right)
+			}
 			var notices []string
 			if service, _, err := command.Root().Find([]string{string(source.Card.Role)}); err == nil {
 				source.Extras, notices = settings.Files(service.Flags(), dir)
@@ -45,8 +53,12 @@ func newBackup() *cobra.Command {
 	}
 	flags := command.Flags()
 	flags.StringVar(&dir, "dir", "", "the member's `folder`")
-	flags.StringVar(&source.Address, "address", "",
-		"the sidecar's URL or the `address` of NATS, if not the one noted in the folder")
+	flags.StringVar(&source.Address, "url", "", urlUsage)
+	flags.StringVar(&source.Address, "nats", "", "for a coordinator, the `address` of NATS, if not the one that it noted")
 	addClientTLS(flags, &source.Security)
+	endGroup := markAdded(command, olderGroup)
+	flags.StringVar(&source.Address, "address", "", "takes the `address` of --url or of --nats")
+	endGroup()
+	command.MarkFlagsMutuallyExclusive("url", "nats", "address")
 	return command
 }

@@ -15,6 +15,8 @@ import (
 	"github.com/jointlot/jointlot/internal/service/web"
 )
 
+const urlUsage = "the sidecar's `URL`, if not the one that it noted in its folder"
+
 // clientFlags find a running sidecar.
 type clientFlags struct {
 	dir, url string
@@ -24,7 +26,7 @@ type clientFlags struct {
 func (f *clientFlags) register(command *cobra.Command) {
 	flags := command.PersistentFlags()
 	flags.StringVar(&f.dir, "dir", "", "the party's `folder`, whose sidecar must be running")
-	flags.StringVar(&f.url, "url", "", "the sidecar's `URL`, if not the one that it noted in its folder")
+	flags.StringVar(&f.url, "url", "", urlUsage)
 	addClientTLS(flags, &f.security)
 }
 
@@ -95,7 +97,8 @@ func addListing[T any](command *cobra.Command, client *clientFlags, layout func(
 ) *listFlags {
 	f := &listFlags{}
 	addChoice(command, &f.status, "status", "only those with this status", statuses...)
-	command.Flags().StringVar(&f.item, "item", "", "only those for the item with this `name`")
+	command.Flags().StringVar(&f.item, "for-item", "", "only those for the item with this `name`")
+	addOlderName(command, "item", "for-item")
 	f.output.register(command)
 	command.Args = cobra.NoArgs
 	command.RunE = func(command *cobra.Command, _ []string) error {

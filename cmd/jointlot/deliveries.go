@@ -68,15 +68,15 @@ func newDeliveries() *cobra.Command {
 jointlot settle reads it. An item's total for a day replaces the stored one, so the same
 file twice changes nothing, and a corrected file corrects. A bad line refuses the file.`,
 		Example: `  jointlot deliveries receipts.csv --dir net/shop --dry-run
-  jointlot deliveries receipts.csv --dir net/shop --through 2027-03-31`,
+  jointlot deliveries receipts.csv --dir net/shop --complete-through 2027-03-31`,
 		Args: cobra.ExactArgs(1),
 		RunE: f.run,
 	}
 	f.client.register(command)
 	flags := command.Flags()
 	flags.StringVar(&f.partner, "partner", "", "the partner's `name`, if there are several and the file names none")
-	flags.Var(dayFlag{&f.from}, "from", "vouch that no delivery is missing from this day on")
-	flags.Var(dayFlag{&f.through}, "through", "vouch that none is missing up to and with this day")
+	flags.Var(dayFlag{&f.from}, "complete-from", "vouch that no delivery is missing from this day on")
+	flags.Var(dayFlag{&f.through}, "complete-through", "vouch that none is missing up to and with this day")
 	flags.BoolVar(&f.replace, "replace", false, "remove what is stored for the file's days and is not in it")
 	flags.BoolVar(&f.dryRun, "dry-run", false, "say how the file is read and what would change, and store nothing")
 	f.reading.register(command)
@@ -103,7 +103,7 @@ func (f *deliveriesFlags) run(command *cobra.Command, args []string) error {
 	}
 	stored, err := c.PutDeliveries(command.Context(), url.Values{
 		"name": {filepath.Base(file.Name)}, "option": settings, "partner": {f.partner},
-		"from": {dayFlag{&f.from}.String()}, "through": {dayFlag{&f.through}.String()},
+		"complete_from": {dayFlag{&f.from}.String()}, "complete_through": {dayFlag{&f.through}.String()},
 		"replace": {strconv.FormatBool(f.replace)}, "dry_run": {strconv.FormatBool(f.dryRun)},
 	}, file.Bytes())
 	if err != nil {

@@ -28,7 +28,7 @@ var erpFlagUses = []struct {
 	optional bool
 }{
 	{flag: "warehouse", kinds: []erp.Kind{erp.ERPNextReorder, erp.OdooReorder}},
-	{flag: "partner", kinds: []erp.Kind{erp.ERPNextBlanketOrder, erp.OdooPrices}},
+	{flag: "erp-partner", kinds: []erp.Kind{erp.ERPNextBlanketOrder, erp.OdooPrices}},
 	{flag: "company", kinds: []erp.Kind{erp.ERPNextBlanketOrder}},
 	{flag: "currency", kinds: []erp.Kind{erp.OdooPrices}, optional: true},
 }
@@ -52,8 +52,8 @@ func (f *erpFlags) registerForAgreements(command *cobra.Command) {
 	addChoice(command, &f.kind, "erp", "write an ERP's import file", erpKinds...)
 	flags := command.Flags()
 	flags.StringArrayVar(&f.warehouses, "warehouse", nil, "the ERP's `name` for the warehouse or stock location")
-	flags.StringArrayVar(&f.partners, "partner", nil,
-		"the ERP's `name` for the supplier or customer; for several, PARTNER=NAME for each")
+	flags.StringArrayVar(&f.partners, "erp-partner", nil,
+		"the ERP's `name` for the partner; for several, PARTNER=NAME for each")
 	flags.StringVar(&f.company, "company", "", "ERPNext's `name` for your company")
 	flags.StringVar(&f.currency, "currency", "", "the `code` of the currency of Odoo's prices, where a sheet has none")
 }

@@ -100,7 +100,7 @@ func (f *erpFlags) name(lines []erp.Line, role protocol.Role) error {
 			ours[i] = line.Agreement.Buyer
 		}
 	}
-	partners, err := erpNames("--partner", f.partners, ours)
+	partners, err := erpNames("--erp-partner", f.partners, ours)
 	for i := range lines {
 		lines[i].Partner = partners[ours[i]]
 	}

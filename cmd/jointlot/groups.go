@@ -13,6 +13,8 @@ const (
 	readingGroup = "Reading a table"
 	salesGroup   = "Reading sales or deliveries"
 	groupKey     = "group"
+	// olderGroup has released names that other commands use in another sense.
+	olderGroup = "Older names"
 )
 
 // markAdded returns a function that puts the flags added since in a group.
@@ -28,6 +30,15 @@ func markAdded(command *cobra.Command, group string) func() {
 	}
 }
 
+// addOlderName keeps a released name working beside the one that has replaced it.
+func addOlderName(command *cobra.Command, older, present string) {
+	flag := command.Flags().Lookup(present)
+	kind, _ := pflag.UnquoteUsage(flag)
+	added := command.Flags().VarPF(flag.Value, older, "", "takes the same `"+kind+"` as --"+present)
+	added.Annotations = map[string][]string{groupKey: {olderGroup}}
+	command.MarkFlagsMutuallyExclusive(older, present)
+}
+
 func groupOf(flag *pflag.Flag) string { return strings.Join(flag.Annotations[groupKey], "") }
 
 func init() { cobra.AddTemplateFunc("groupedUsages", groupedUsages) }
@@ -39,7 +50,7 @@ func groupFlagsInHelp(root *cobra.Command) {
 
 func groupedUsages(flags *pflag.FlagSet) string {
 	var text strings.Builder
-	for _, group := range []string{"", readingGroup, salesGroup} {
+	for _, group := range []string{"", readingGroup, salesGroup, olderGroup} {
 		own := pflag.NewFlagSet(group, pflag.ContinueOnError)
 		flags.VisitAll(func(flag *pflag.Flag) {
 			if groupOf(flag) == group {

@@ -22,7 +22,7 @@ func newInit() *cobra.Command {
 	f := &initFlags{}
 	command := &cobra.Command{
 		Use:   "init DIR",
-		Short: "Make the folders and keys of a network, or of one member",
+		Short: "Set up a company, so that it can negotiate with another",
 		Long: `With --role, make one member's folder. That is the way for real use, since the keys
 never leave the company that made them.
 

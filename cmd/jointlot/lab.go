@@ -23,7 +23,7 @@ func newLab() *cobra.Command {
 	f := &labFlags{}
 	command := &cobra.Command{
 		Use:   "lab",
-		Short: "Serve the teaching site",
+		Short: "Serve the site for exploring, lessons and classes",
 		Long:  "Serve a site on which to explore the model, take short lessons, and bargain alone or as a class.",
 		Example: `  jointlot lab
   jointlot lab --http 0.0.0.0:8080 --insecure --dir course   # for a classroom's network`,

@@ -94,9 +94,9 @@ func newRoot(stdout, stderr io.Writer) *cobra.Command {
 		Long: `A buyer and a vendor who each minimise their own inventory cost pay more together
 than they need to. jointlot finds the plan that is cheapest for both, and a side
 payment that leaves each better off.`,
-		Example: `  jointlot negotiate                  watch three processes reach an agreement
-  jointlot solve examples/paper.yaml  get the same figures in one process
-  jointlot plan examples/items.csv --sales examples/history.csv`,
+		Example: `  jointlot negotiate                                              watch a buyer and a vendor agree
+  jointlot plan examples/items.csv --sales examples/history.csv   plan from your own exports
+  jointlot lab                                                    explore, learn or teach in a browser`,
 		Version:       version(),
 		SilenceErrors: true,
 		SilenceUsage:  true,
@@ -106,15 +106,15 @@ payment that leaves each better off.`,
 	root.SetOut(stdout)
 	root.SetErr(stderr)
 	root.SetVersionTemplate("jointlot {{.Version}}\n")
-	addGroup(root, "From your own files:", newPlan(), newBacktest(), newOffer(), newDemand(), newSettle())
-	addGroup(root, "With both parties' costs:", newNegotiate(), newSolve(), newSweep())
-	addGroup(root, "Study and teach:", newLab(), newTournament(), newMisreport(), newScreen(), newSimulate(),
-		newReplay())
-	addGroup(root, "Deploy:", newInit(), newEnrol(), newCoordinator(), newSidecar(buyer.Side{}, "127.0.0.1:8081"),
-		newSidecar(vendor.Side{}, "127.0.0.1:8082"),
-		newNegotiations(), newAgreements(), newDeliveries(), newStatements(), newPartners(), newWebhooks(), newVerify(),
-		newBackup(), newRestore(),
-		newTokens(), newNATS(), newProbe())
+	addGroup(root, "Start here:", newNegotiate(), newPlan(), newBacktest(), newOffer(), newLab(), newInit())
+	addGroup(root, "Work out more:", newSolve(), newSweep(), newDemand(), newSimulate(), newSettle())
+	addGroup(root, "Study bargaining:", newTournament(), newMisreport(), newScreen(), newReplay())
+	addGroup(root, "Run a company's sidecar, which negotiates for it:", newSidecar(buyer.Side{}, "127.0.0.1:8081"),
+		newSidecar(vendor.Side{}, "127.0.0.1:8082"), newEnrol(), newTokens())
+	addGroup(root, "Work with a running sidecar:", newNegotiations(), newAgreements(), newDeliveries(), newStatements(),
+		newPartners(), newWebhooks())
+	addGroup(root, "Look after a network:", newCoordinator(), newNATS(), newVerify(), newBackup(), newRestore(),
+		newProbe())
 	root.AddCommand(newChild())
 	root.InitDefaultHelpCmd()
 	root.InitDefaultCompletionCmd()

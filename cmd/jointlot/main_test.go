@@ -12,6 +12,7 @@ import (
 
 	"github.com/rogpeppe/go-internal/testscript"
 	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
 )
 
 var update = flag.Bool("update", false, "rewrite the expected output in testdata/script")
@@ -62,6 +63,36 @@ func TestEveryHelpHasAnExampleWithRealFlagsAndFiles(t *testing.T) {
 		}
 	}
 	check(root)
+}
+
+func TestAFlagTakesTheSameKindOfValueInEveryCommand(t *testing.T) {
+	// These two were released as the way to set up a trial, where they name the members.
+	except := map[string]bool{"jointlot init --buyer": true, "jointlot init --vendor": true}
+	type use struct{ command, kind string }
+	first := map[string]use{}
+	var check func(*cobra.Command)
+	check = func(command *cobra.Command) {
+		command.LocalFlags().VisitAll(func(flag *pflag.Flag) {
+			if groupOf(flag) == olderGroup || except[command.CommandPath()+" --"+flag.Name] {
+				return
+			}
+			kind, _ := pflag.UnquoteUsage(flag)
+			kind, _, _ = strings.Cut(kind, "=")
+			this := use{command.CommandPath(), strings.TrimSuffix(kind, "s")} // a study takes several of a kind
+			if earlier, seen := first[flag.Name]; !seen {
+				first[flag.Name] = this
+			} else if earlier.kind != this.kind {
+				t.Errorf("--%s differs: %v and %v", flag.Name, earlier, this)
+			}
+		})
+		for _, sub := range command.Commands() {
+			check(sub)
+		}
+	}
+	check(newRoot(io.Discard, io.Discard))
+	if len(first) < 100 {
+		t.Errorf("saw only %d flags", len(first))
+	}
 }
 
 // exits is "exits STATUS COMMAND…": exec, with the exact status checked.

@@ -30,7 +30,7 @@ func newNegotiate() *cobra.Command {
 	f := &negotiateFlags{disclosure: protocol.DiscloseOpenly}
 	command := &cobra.Command{
 		Use:   "negotiate [FILE]",
-		Short: "Run a buyer, a vendor and a coordinator as three processes over NATS",
+		Short: "Have a buyer and a vendor agree on a shipment size and a payment",
 		Long: `Negotiate each item between three processes, over an embedded NATS server.
 
 FILE is a scenario or a table, as for solve. Without one, a built-in example runs.

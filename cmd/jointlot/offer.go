@@ -30,7 +30,7 @@ func newOffer() *cobra.Command {
 	f := &offerFlags{margin: 0.5}
 	command := &cobra.Command{
 		Use:   "offer FILE",
-		Short: "Write a sheet of other sizes and rebates for your partner, or pick from theirs",
+		Short: "Write an offer sheet of sizes and payments for your partner, or pick from theirs",
 		Long: `Write a sheet for a partner who need not have jointlot: for each item a few other shipment
 sizes, each with a rebate. The buyer asks its extra cost plus a margin. The vendor, whose
 file gives each item's demand and current_shipment_size, offers its saving less a margin.

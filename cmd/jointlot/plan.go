@@ -24,7 +24,7 @@ func newPlan() *cobra.Command {
 	f := &planFlags{items: itemFlags{only: protocol.Buyer}}
 	command := &cobra.Command{
 		Use:   "plan [FILE]",
-		Short: "Give the buyer's own best plan, from its own files alone",
+		Short: "Work out how much to order and when, from the buyer's own files",
 		Long: `Give each item's best shipment size for the buyer, with the figures for its ERP and the
 saving against today's size. It needs nothing from the vendor.
 

@@ -34,7 +34,7 @@ func (f *savedReading) flags(command *cobra.Command) map[string]*pflag.Flag {
 	command.Flags().VisitAll(func(flag *pflag.Flag) {
 		if (flag.Name == "sheet" || flag.Name == "where") && f.isOfSales {
 			flags["sales-"+flag.Name] = flag
-		} else if groupOf(flag) != "" {
+		} else if group := groupOf(flag); group == readingGroup || group == salesGroup {
 			flags[flag.Name] = flag
 		}
 	})

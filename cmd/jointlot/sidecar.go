@@ -35,7 +35,7 @@ func newSidecar(side agent.Side, defaultHTTP string) *cobra.Command {
 	role := string(side.Role())
 	command := &cobra.Command{
 		Use:   role + " --dir DIR",
-		Short: "Run a " + role + "'s sidecar",
+		Short: "Run a " + role + "'s sidecar, with its API and console",
 		Long: "Negotiate for one " + role +
 			", with an HTTP API, a watched item file and webhooks for its own systems.",
 		Example: fmt.Sprintf(`  jointlot %s --dir net/NAME --nats 127.0.0.1:4222 --http %s

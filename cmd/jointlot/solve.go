@@ -18,7 +18,7 @@ func newSolve() *cobra.Command {
 	f := &solveFlags{}
 	command := &cobra.Command{
 		Use:   "solve [FILE]",
-		Short: "Compute both plans and the side payment, in one process",
+		Short: "Compute the own plan, the joint plan and the payment, without negotiating",
 		Long: `Compute both plans and the side payment for each item, without any messaging.
 
 FILE is a scenario in YAML or JSON, a table in CSV, TSV, XLSX or ODS, or - for standard input.

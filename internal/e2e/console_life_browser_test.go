@@ -53,7 +53,7 @@ func TestSettlingAPeriodInABrowser(t *testing.T) {
 	choose := func(content string) {
 		n.write("shipped.csv", content)
 		tb.chooseFile("#deliveries-file", n.path("shipped.csv"))
-		tb.setDate("#through", today)
+		tb.setDate("#complete_through", today)
 	}
 	choose("date,item,Quantity ordered\n" + deliveryRows(hostile, 390, start, 1, 40, 80) + others)
 	tb.press("#deliveries-preview")

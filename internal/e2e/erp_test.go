@@ -46,20 +46,20 @@ func TestAnAgreementIsExportedForBothPartiesERPs(t *testing.T) {
 	expectAll(t, n.mustRun(erpArgs("shop", "odoo-reorder", "--warehouse", "WH/Stock")...),
 		fmt.Sprintf(",W-1,WH/Stock,%g,%g,10,auto\n", level+1, level+deal.ShipmentSize))
 
-	purchasing := erpArgs("shop", "erpnext-blanket-order", "--partner", "Mill Ltd", "--company", "Shop")
+	purchasing := erpArgs("shop", "erpnext-blanket-order", "--erp-partner", "Mill Ltd", "--company", "Shop")
 	order := n.mustRun(purchasing...)
 	expectAll(t, order, ",supplier,", ",Purchasing,Mill Ltd,Shop,"+deal.ID+","+dates, ",W-1,400,11.9,", "pay it twice")
 	if strings.Contains(order, superseded.ID) {
 		t.Errorf("a superseded agreement is in %s", order)
 	}
 	expectAll(t, n.mustRun(append(purchasing, "--status", "superseded")...), superseded.ID, ",W-1,200,11.9,")
-	expectAll(t, n.mustRun(erpArgs("mill", "erpnext-blanket-order", "--partner", "shop=Shop", "--company", "Mill")...),
+	expectAll(t, n.mustRun(erpArgs("mill", "erpnext-blanket-order", "--erp-partner", "shop=Shop", "--company", "Mill")...),
 		",customer,", ",Selling,Shop,Mill,"+deal.ID+","+dates, ",widget,400,11.9,")
-	n.refuses(2, "mill is a vendor", erpArgs("mill", "odoo-prices", "--partner", "Shop")...)
-	n.refuses(2, "--partner 'mill=NAME'", erpArgs("shop", "odoo-prices", "--partner", "mil=Mill")...)
+	n.refuses(2, "mill is a vendor", erpArgs("mill", "odoo-prices", "--erp-partner", "Shop")...)
+	n.refuses(2, "--erp-partner 'mill=NAME'", erpArgs("shop", "odoo-prices", "--erp-partner", "mil=Mill")...)
 
-	n.refuses(2, "W-1: has no currency", erpArgs("shop", "odoo-prices", "--partner", "Mill")...)
-	n.mustRun(erpArgs("shop", "odoo-prices", "--partner", "Mill", "--currency", "EUR", "-o", "prices.csv")...)
+	n.refuses(2, "W-1: has no currency", erpArgs("shop", "odoo-prices", "--erp-partner", "Mill")...)
+	n.mustRun(erpArgs("shop", "odoo-prices", "--erp-partner", "Mill", "--currency", "EUR", "-o", "prices.csv")...)
 	expectAll(t, n.read("prices.csv"), ",Mill,W-1,widget,0,12,EUR,"+dates+",7", ",Mill,W-1,widget,150,11.9,EUR,")
 
 	shop.expect(204, "DELETE /v1/items/W-1", "")
@@ -89,7 +89,7 @@ func TestAContractIsExportedAsOneBlanketOrderAndAsRulesForItsCalendar(t *testing
 	}
 
 	n.refuses(2, "washer: has no price",
-		erpArgs("shop", "erpnext-blanket-order", "--partner", "Mill", "--company", "Shop", "-o", "order.csv")...)
+		erpArgs("shop", "erpnext-blanket-order", "--erp-partner", "Mill", "--company", "Shop", "-o", "order.csv")...)
 	rows := strings.Split(n.read("order.csv"), "\n")
 	if len(rows) != 3 || !strings.HasPrefix(rows[2], ",,,,,,,,,nut,1000,0.2,") {
 		t.Fatalf("got %q", rows)
@@ -116,8 +116,8 @@ func TestAnExportFollowsChangesToASheet(t *testing.T) {
 		deal.vendor.expect(200, "PUT /v1/items/"+deal.item, with(vendorSheet, inEuros))
 		agreeOn(shop, deal.vendor, `{"item":"`+deal.item+`"}`)
 	}
-	n.refuses(2, "--partner 'forge=NAME', --partner 'mill=NAME'", erpArgs("shop", "odoo-prices", "--partner", "M")...)
-	export := erpArgs("shop", "odoo-prices", "--partner", "mill=M", "--partner", "forge=F", "--currency", "USD")
+	n.refuses(2, "--erp-partner 'forge=NAME', --erp-partner 'mill=NAME'", erpArgs("shop", "odoo-prices", "--erp-partner", "M")...)
+	export := erpArgs("shop", "odoo-prices", "--erp-partner", "mill=M", "--erp-partner", "forge=F", "--currency", "USD")
 	prices := n.mustRun(export...)
 	expectAll(t, prices, ",M,bolt,,0,3,EUR,", ",F,nut,,0,3,EUR,", "nut now comes from forge")
 	if strings.Contains(prices, ",M,nut,") {

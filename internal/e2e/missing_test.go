@@ -155,7 +155,7 @@ func TestACoordinatorKnowsItsLedger(t *testing.T) {
 	// Nor will somebody else's ledger do, to serve from or to back up.
 	n.start("coordinator", "--dir", "second", "--nats", other).await("the coordinator is ready")
 	n.refusesToServe("has another ledger", "coordinator", "--dir", "coordinator", "--nats", other)
-	n.refuses(2, "has another ledger", "backup", "new.zip", "--dir", "coordinator", "--address", other)
+	n.refuses(2, "has another ledger", "backup", "new.zip", "--dir", "coordinator", "--nats", other)
 	expectAll(t, n.mustRun("backup", "hub.zip", "--dir", "coordinator"), "(records: 1)")
 
 	// The same ledger at a new address is no change.

@@ -148,7 +148,7 @@ func TestEveryPeriodIsSettledOnceThroughKillsAndLostStores(t *testing.T) {
 		rows = append(rows, deliveriesOf(new(decode[protocol.Agreement](
 			shop.expect(200, "GET /v1/agreements/"+a.ID, ""))))...)
 	}
-	give := func(p *party) { p.expect(200, "PUT /v1/deliveries?through="+today.String(), asFile(rows)) }
+	give := func(p *party) { p.expect(200, "PUT /v1/deliveries?complete_through="+today.String(), asFile(rows)) }
 	give(shop)
 	give(mill)
 	all := months * len(agreements)
@@ -225,9 +225,9 @@ func TestALineThatWaitsIsPaidThoughTheAgreementEnds(t *testing.T) {
 	a := agreeSince(shop, mill, since.Truncate(day).Add(day-time.Second), 730, `"item":"widget"`)
 	file := asFile([]string{(today - 50).String() + ",widget,190"})
 	for _, p := range []*party{shop, mill} {
-		p.expect(200, "PUT /v1/deliveries?through="+today.String(), file)
+		p.expect(200, "PUT /v1/deliveries?complete_through="+today.String(), file)
 		p.awaitText("/v1/agreements/"+a.ID+"/account", "give the earlier ones")
-		p.expect(200, "PUT /v1/deliveries?from="+protocol.DayOf(since).String(), file)
+		p.expect(200, "PUT /v1/deliveries?complete_from="+protocol.DayOf(since).String(), file)
 	}
 	if first := shop.awaitStatements("settled", 1)[0]; *first.Total != 0 {
 		t.Fatalf("got %+v", first)

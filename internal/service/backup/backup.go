@@ -134,7 +134,7 @@ func (s Source) addStore(ctx context.Context, archive *zip.Writer, running bool)
 		return addFile(archive, folder.StoreFile, s.Path(folder.StoreFile))
 	}
 	if s.Address != "" {
-		if err := s.Security.CheckURL("--address", s.Address); err != nil {
+		if err := s.Security.CheckURL("--url", s.Address); err != nil {
 			return err
 		}
 	}

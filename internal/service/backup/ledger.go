@@ -29,7 +29,7 @@ func (s Source) addLedger(ctx context.Context, archive *zip.Writer, running bool
 	address = cmp.Or(address, s.OutsideLedger())
 	if address == "" && !s.Has(folder.LedgerDir) {
 		return "", read.Place{File: s.Dir}.
-			Errorf("has no ledger yet; start its coordinator once, or give --address for the NATS server that has it")
+			Errorf("has no ledger yet; start its coordinator once, or give --nats for the NATS server that has it")
 	}
 	ledger := "the ledger at " + cmp.Or(address, s.Path(folder.LedgerDir))
 	conn, release, err := s.connect(address)

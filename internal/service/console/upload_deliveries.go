@@ -16,8 +16,8 @@ var deliveryFiles = fileKind{
 	Help: "What was delivered: a date, an item and a quantity in each row. A file that is sent twice counts once.",
 	Parameters: []option{
 		{Name: "partner", Label: "Partner", Hint: "if the file names none and you have several"},
-		{Name: "from", Label: "Complete from", Hint: "optional", Input: "date"},
-		{Name: "through", Label: "Complete through", Hint: "optional", Input: "date"},
+		{Name: "complete_from", Label: "Complete from", Hint: "optional", Input: "date"},
+		{Name: "complete_through", Label: "Complete through", Hint: "optional", Input: "date"},
 		{Name: "replace", Label: "Remove what is stored for these days and is not in the file", Input: "checkbox"},
 	},
 	options: append([]option{
@@ -65,8 +65,8 @@ func previewDeliveries(v *visit, query url.Values, content []byte) (preview, err
 
 func vouchedDays(query url.Values) (text string) {
 	for _, bound := range []string{"from", "through"} {
-		if query.Has(bound) {
-			text += " " + bound + " " + query.Get(bound)
+		if day := query.Get("complete_" + bound); day != "" {
+			text += " " + bound + " " + day
 		}
 	}
 	return text

@@ -20,8 +20,8 @@ const MostDeliveryBytes = 4 * maxBulkBytes
 
 type deliveriesRequest struct {
 	Partner string   `query:"partner" doc:"For lines that name none."`
-	From    string   `query:"from" doc:"This party's word that nothing is missing from this day on."`
-	Through string   `query:"through" doc:"Its word that nothing is missing up to and with this day."`
+	From    string   `query:"complete_from" doc:"This party's word that nothing is missing from this day on."`
+	Through string   `query:"complete_through" doc:"Its word that nothing is missing up to and with this day."`
 	Replace bool     `query:"replace" doc:"Remove what is stored for the days that the body spans and is not in it."`
 	DryRun  bool     `query:"dry_run" doc:"Say what would change, and store nothing."`
 	Options []string `query:"option,explode" doc:"NAME=VALUE, with a flag of jointlot settle that says how to read."`
@@ -86,7 +86,7 @@ func (in *deliveriesRequest) intake() (Intake, error) {
 	for _, day := range []struct {
 		name, text string
 		to         *protocol.Day
-	}{{"from", in.From, &intake.From}, {"through", in.Through, &intake.Through}} {
+	}{{"complete_from", in.From, &intake.From}, {"complete_through", in.Through, &intake.Through}} {
 		if day.text == "" {
 			continue
 		}
