@@ -157,7 +157,8 @@ func TestEveryExportOfAContractVerifiesOnlyWhole(t *testing.T) {
 	n.write("twice.csv", strings.Join(append(rows, rows[2]), "\n"))
 	n.refuses(1, "repeats line", "verify", "twice.csv", "--dir", "mill")
 	n.mustRun("agreements", "--dir", "shop", "--item", "part 1", "-o", "part.csv")
-	if n.mustRun("agreements", "--dir", "shop", "--for-item", "part 1", "--format", "csv") != n.read("part.csv") {
+	n.mustRun("agreements", "--dir", "shop", "--for-item", "part 1", "-o", "same.csv")
+	if n.read("same.csv") != n.read("part.csv") {
 		t.Error("--for-item and its older name list different agreements")
 	}
 	n.refuses(1, "has 1 of the contract's 4 lines", "verify", "part.csv", "--dir", "mill")

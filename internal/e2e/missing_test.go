@@ -156,6 +156,7 @@ func TestACoordinatorKnowsItsLedger(t *testing.T) {
 	n.start("coordinator", "--dir", "second", "--nats", other).await("the coordinator is ready")
 	n.refusesToServe("has another ledger", "coordinator", "--dir", "coordinator", "--nats", other)
 	n.refuses(2, "has another ledger", "backup", "new.zip", "--dir", "coordinator", "--nats", other)
+	n.refuses(2, "give --nats", "backup", "new.zip", "--dir", "coordinator", "--url", other)
 	expectAll(t, n.mustRun("backup", "hub.zip", "--dir", "coordinator"), "(records: 1)")
 
 	// The same ledger at a new address is no change.
