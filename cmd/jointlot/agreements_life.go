@@ -44,7 +44,7 @@ func newAccount(client *clientFlags) *cobra.Command {
 
 func newRenew(client *clientFlags) *cobra.Command {
 	command := negotiationCommand(client, "renew ID",
-		"Negotiate a successor from the current sheets, to begin as this one ends", "ID",
+		"Negotiate a successor from the current cost sheets, to begin as this one ends", "ID",
 		func(ctx context.Context, c *sidecar.Client, args []string) (sidecar.Negotiation, error) {
 			return c.Renew(ctx, args[0])
 		})

@@ -70,7 +70,8 @@ func (f *bargainingFlags) registerStrategies(command *cobra.Command, extra ...st
 	}
 	command.Flags().StringVar(&f.setup.Buyer.Strategy, "buyer-strategy", "",
 		"how the buyer"+usage+" (default accept, or menu under --protocol direct)")
-	command.Flags().StringVar(&f.setup.Vendor.Strategy, "vendor-strategy", "", "how the vendor bargains, by `name`")
+	command.Flags().StringVar(&f.setup.Vendor.Strategy, "vendor-strategy", "",
+		"how the vendor bargains, by a `name` as for --buyer-strategy")
 	completeStrategies(command, "buyer-strategy", extra...)
 	completeStrategies(command, "vendor-strategy", extra...)
 }

@@ -13,7 +13,7 @@ import (
 	"github.com/jointlot/jointlot/solver"
 )
 
-// contractFlags ask for one contract with each supplier, and say how its items share trucks.
+// contractFlags ask for one contract with each vendor, and say how its items share trucks.
 type contractFlags struct {
 	command    *cobra.Command
 	asked      bool
@@ -31,7 +31,7 @@ func (f *contractFlags) registerAlone(command *cobra.Command) {
 func (f *contractFlags) register(command *cobra.Command) {
 	f.registerAlone(command)
 	d, flags := &f.deliveries, command.Flags()
-	flags.BoolVar(&f.asked, "contract", false, "make one contract for each supplier, in place of a deal for each item")
+	flags.BoolVar(&f.asked, "contract", false, "make one contract for each vendor, in place of a deal for each item")
 	flags.Var(amount(&d.VendorCost), "vendor-delivery-cost",
 		"what each truck of a shared delivery costs the vendor, in the deal's currency")
 }
@@ -52,16 +52,16 @@ func (f *contractFlags) wanted() bool {
 
 // apply has the input read for contracts, if any are wanted.
 func (f *contractFlags) apply(in *itemFlags) error {
-	in.bySupplier, in.deliveries = f.wanted(), f.deliveries
+	in.asContracts, in.deliveries = f.wanted(), f.deliveries
 	if list, found := errors.AsType[solver.FieldErrors](f.deliveries.Validate()); found {
 		return badFlag("--"+strings.ReplaceAll(list[0].Field, "_", "-"), "%s", list[0].Problem)
 	}
 	return nil
 }
 
-// gathered yields the input's results: one for each item, solved, or else one for each supplier's contract, not yet.
+// gathered yields the input's results: one for each item, solved, or else one for each vendor's contract, not yet.
 func (in *itemInput) gathered(split solver.Split) (results iter.Seq[*result.Result], count int, err error) {
-	if !in.bySupplier {
+	if !in.asContracts {
 		return result.SolveAll(in.Items(), split, in.detail), in.Len(), nil
 	}
 	contracts, leftOut, err := result.Contracts(in.Items(), in.deliveries)
@@ -85,5 +85,5 @@ func (in *itemInput) solved(split solver.Split) (iter.Seq[*result.Result], int, 
 }
 
 const contractHelp = `
-With --contract, each supplier's items make one contract with one payment. With a delivery
+With --contract, each vendor's items make one contract with one payment. With a delivery
 cost, capacity or step, its items also share trucks on one calendar.`

@@ -24,7 +24,8 @@ func (f *coordinatorFlags) command() *cobra.Command {
 	command := &cobra.Command{
 		Use:   "coordinator --dir DIR",
 		Short: "Run the coordinator, with an embedded NATS server or on an outside one",
-		Long:  "Mediate between the enrolled buyers and vendors, and keep the ledger.",
+		Long: "Stand between the enrolled buyers and vendors: take their cost sheets, propose terms,\n" +
+			"and keep the ledger of what they sign.",
 		Example: `  jointlot coordinator --dir net/coordinator --listen 127.0.0.1:4222
   jointlot coordinator --dir net/coordinator --print-accounts > accounts.conf
   jointlot coordinator --dir net/coordinator --nats tls://nats.example:4222`,

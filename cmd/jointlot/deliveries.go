@@ -76,7 +76,7 @@ file twice changes nothing, and a corrected file corrects. A bad line refuses th
 	flags := command.Flags()
 	flags.StringVar(&f.partner, "partner", "", "the partner's `name`, if there are several and the file names none")
 	flags.Var(dayFlag{&f.from}, "complete-from", "vouch that no delivery is missing from this day on")
-	flags.Var(dayFlag{&f.through}, "complete-through", "vouch that none is missing up to and with this day")
+	flags.Var(dayFlag{&f.through}, "complete-through", "vouch that no delivery is missing up to the end of this day")
 	flags.BoolVar(&f.replace, "replace", false, "remove what is stored for the file's days and is not in it")
 	flags.BoolVar(&f.dryRun, "dry-run", false, "say how the file is read and what would change, and store nothing")
 	f.reading.register(command)

@@ -78,9 +78,9 @@ func (f *erpFlags) agreedLine(a *sidecar.Agreement, code string, sheet protocol.
 	}
 	switch {
 	case sheet.Buyer == nil && sheet.Vendor == nil:
-		line.Fault = "has no sheet any more; store it again"
+		line.Fault = "has no cost sheet any more; store it again"
 	case own.Clashes(a.Measures):
-		line.Fault = "was agreed in another currency or unit than its sheet has now; negotiate it again"
+		line.Fault = "was agreed in another currency or unit than its cost sheet has now; negotiate it again"
 	}
 	return line
 }

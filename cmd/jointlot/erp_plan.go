@@ -24,7 +24,7 @@ func (f *planFlags) export(command *cobra.Command, in *itemInput, hasFile bool) 
 			return err
 		}
 	}
-	// A plan has only the item's name, in which the code may be joined to a location and a supplier.
+	// A plan has only the item's name, in which the code may be joined to a location and a vendor.
 	var codes, places []string
 	plans, invalid, err := result.OwnPlans(func(yield func(items.Item) bool) {
 		for item := range in.Items() {

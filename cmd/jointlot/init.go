@@ -23,16 +23,14 @@ func newInit() *cobra.Command {
 	command := &cobra.Command{
 		Use:   "init DIR",
 		Short: "Set up a company, so that it can negotiate with another",
-		Long: `With --role, make one member's folder. That is the way for real use, since the keys
-never leave the company that made them.
+		Long: `Make the folder DIR, with a company's keys and settings. Give --role, and one of:
+  --host  for the company that runs the coordinator. It gets an invitation to send.
+  --join  for a company that was sent an invitation. It sends back its card.json.
+Whoever hosts can read both cost sheets, so the host may be a neutral operator, with
+--role coordinator. To change the address, repeat both commands with --keep.
 
-One member gives --host. It gets a coordinator, a TLS certificate and an invitation to
-send. The others give that to --join, and send back their card.json. Whoever hosts can
-read both cost sheets, so the host may be a neutral operator, with --role coordinator.
-To change the address, repeat both commands with --keep.
-
-With --buyer and --vendor, make a whole network for a trial in DIR: a folder for the
-coordinator and one for each party, all enrolled with each other.`,
+For a trial on one machine, give --buyer and --vendor instead. That makes a folder in DIR
+for the coordinator and one for each party, all enrolled with each other.`,
 		Example: `  jointlot init mill --role vendor --host hub.example:4222
   jointlot init shop --role buyer --join invitation.json
   jointlot init net --buyer shop --vendor mill`,
@@ -45,10 +43,10 @@ coordinator and one for each party, all enrolled with each other.`,
 		},
 	}
 	flags := command.Flags()
-	flags.StringSliceVar(&f.buyers, "buyer", nil, "a buyer's `name`; may be repeated")
-	flags.StringSliceVar(&f.vendors, "vendor", nil, "a vendor's `name`; may be repeated")
+	flags.StringSliceVar(&f.buyers, "buyer", nil, "for a trial, a buyer's `name`; may be repeated")
+	flags.StringSliceVar(&f.vendors, "vendor", nil, "for a trial, a vendor's `name`; may be repeated")
 	addChoice(command, &f.role, "role", "make one member only", "buyer", "vendor", "coordinator")
-	flags.StringVar(&f.name, "name", "", "that member's `name` (default: the folder's)")
+	flags.StringVar(&f.name, "name", "", "with --role, the member's `name` (default: the folder's)")
 	flags.StringVar(&f.host, "host", "", "run the coordinator, which others will reach at this `address`, as HOST:PORT")
 	flags.StringVar(&f.join, "join", "", "connect to the coordinator whose invitation is in this `file`")
 	flags.BoolVar(&f.keep, "keep", false, "keep folders that have keys already, instead of stopping")

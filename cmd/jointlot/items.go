@@ -26,7 +26,7 @@ type itemFlags struct {
 	saved                 savedReading
 	history               historyFlags
 	buyer, vendor, demand string
-	// only has one party's sheets read alone, and withDemand the customer's figures with a vendor's.
+	// only has one party's sheets read alone, and withDemand the buyer's demand with a vendor's.
 	only       protocol.Role
 	withDemand bool
 	// findsSide has only set from the file.
@@ -38,9 +38,9 @@ type itemFlags struct {
 	example *read.File
 	// types reads the items as the sheets that one buyer may have.
 	types bool
-	// bySupplier reads the items for contracts, on the terms of deliveries.
-	bySupplier bool
-	deliveries solver.Deliveries
+	// asContracts reads the items for contracts, on the terms of deliveries.
+	asContracts bool
+	deliveries  solver.Deliveries
 }
 
 // registerAlone adds the flags of a command that reads one party's file.
@@ -64,7 +64,7 @@ func (f *itemFlags) register(command *cobra.Command) {
 	f.registerAlone(command)
 	command.Flags().StringVar(&f.buyer, "buyer", "",
 		"the buyer's `file`, to join with --vendor on item, in place of FILE")
-	command.Flags().StringVar(&f.vendor, "vendor", "", "the vendor's `file`")
+	command.Flags().StringVar(&f.vendor, "vendor", "", "the vendor's `file`, to join with --buyer")
 	command.MarkFlagsRequiredTogether("buyer", "vendor")
 	command.Args = func(_ *cobra.Command, args []string) error {
 		switch {
@@ -83,17 +83,17 @@ func (f *itemFlags) register(command *cobra.Command) {
 // registerBaseline adds the flag of the commands that report gains.
 func (f *itemFlags) registerBaseline(command *cobra.Command) {
 	addChoice(command, &f.baseline, "baseline",
-		"measure gains from the buyer's own best plan, which is usual, or from current_shipment_size",
+		"measure gains from the buyer's own plan, as is usual, or from today's current_shipment_size",
 		string(solver.BaselineIndependent), string(solver.BaselineToday))
 }
 
 // itemInput is a catalogue with its open files.
 type itemInput struct {
 	*items.Catalogue
-	files      []*read.File
-	bySupplier bool
-	deliveries solver.Deliveries
-	detail     result.Detail
+	files       []*read.File
+	asContracts bool
+	deliveries  solver.Deliveries
+	detail      result.Detail
 	// leftOut holds the problems of the items that contracts leave out.
 	leftOut error
 	// sales are what the demand is forecast from, if anything.
@@ -103,7 +103,7 @@ type itemInput struct {
 
 // read opens the input and tells the user how it was read. Extra settings come after those of --set.
 func (f *itemFlags) read(command *cobra.Command, args []string, extra ...items.Setting) (*itemInput, error) {
-	in := &itemInput{bySupplier: f.bySupplier, deliveries: f.deliveries}
+	in := &itemInput{asContracts: f.asContracts, deliveries: f.deliveries}
 	options, optionsErr := f.itemOptions(command, extra)
 	files, filesErr := f.open(in, args, options)
 	err := errors.Join(optionsErr, filesErr)
@@ -150,7 +150,7 @@ func (f *itemFlags) itemOptions(command *cobra.Command, extra []items.Setting) (
 		options.Settings = append(options.Settings, items.Setting{Field: items.Baseline, Text: string(f.baseline)})
 	}
 	options.Settings, options.Types = append(options.Settings, extra...), f.types
-	options.Partners, options.Deliveries, options.JoinCodes = f.bySupplier, f.deliveries, f.history.options.JoinCodes
+	options.Partners, options.Deliveries, options.JoinCodes = f.asContracts, f.deliveries, f.history.options.JoinCodes
 	return options, err
 }
 

@@ -19,7 +19,7 @@ type nameFlags struct{ buyer, vendor string }
 func (f *nameFlags) register(command *cobra.Command) {
 	command.Flags().StringVar(&f.buyer, "buyer-name", "", "head a page or a workbook with this `name` for the buyer")
 	command.Flags().StringVar(&f.vendor, "vendor-name", "",
-		"and with this `name` for the vendor (default: the file's supplier)")
+		"head a page or a workbook with this `name` for the vendor (default: the one in the file)")
 }
 
 // letterhead learns the partners and the currencies from the items as they pass.

@@ -21,7 +21,7 @@ func newMisreport() *cobra.Command {
 	f := &misreportFlags{}
 	command := &cobra.Command{
 		Use:   "misreport [FILE] --misreport FIELD=F1,F2,…",
-		Short: "See what a lie gains the liar, and costs its partner and the chain",
+		Short: "See what a lie gains the liar, and costs its partner and the two together",
 		Long: `Negotiate each item once for every factor. The party that owns FIELD reports it
 multiplied by the factor, and still judges offers by its true costs.`,
 		Example: `  jointlot misreport examples/lot-for-lot.yaml --misreport setup_cost=0.4..1.6..0.1

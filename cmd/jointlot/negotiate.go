@@ -31,7 +31,9 @@ func newNegotiate() *cobra.Command {
 	command := &cobra.Command{
 		Use:   "negotiate [FILE]",
 		Short: "Have a buyer and a vendor agree on a shipment size and a payment",
-		Long: `Negotiate each item between three processes, over an embedded NATS server.
+		Long: `Negotiate each item. The buyer, the vendor and a coordinator each run as a process of its
+own. The coordinator proposes the size that is cheapest for both, and a payment. Each party
+checks that against its own costs, and signs.
 
 FILE is a scenario or a table, as for solve. Without one, a built-in example runs.
 ` + contractHelp,
@@ -95,9 +97,9 @@ var errDirectContract = badFlag("--protocol direct",
 
 func checkForContracts(in *itemInput, setup *game.Setup) error {
 	switch {
-	case in.bySupplier && setup.Rules.Mode == protocol.Direct:
+	case in.asContracts && setup.Rules.Mode == protocol.Direct:
 		return errDirectContract
-	case in.bySupplier && len(setup.Lies) > 0:
+	case in.asContracts && len(setup.Lies) > 0:
 		return badFlag("--misreport", "works on single items, not on a contract")
 	}
 	return nil

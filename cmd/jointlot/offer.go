@@ -30,13 +30,13 @@ func newOffer() *cobra.Command {
 	f := &offerFlags{margin: 0.5}
 	command := &cobra.Command{
 		Use:   "offer FILE",
-		Short: "Write an offer sheet of sizes and payments for your partner, or pick from theirs",
-		Long: `Write a sheet for a partner who need not have jointlot: for each item a few other shipment
-sizes, each with a rebate. The buyer asks its extra cost plus a margin. The vendor, whose
-file gives each item's demand and current_shipment_size, offers its saving less a margin.
-The sheet has none of your costs.
+		Short: "Write an offer sheet of sizes and rebates for your partner, or pick from theirs",
+		Long: `Write an offer sheet for a partner who need not have jointlot. For each item it lists a few
+other shipment sizes, each with a rebate, and it has none of your costs.
+A buyer asks for its extra cost plus a margin. A vendor offers its saving less a margin,
+and needs each item's demand and current_shipment_size in its file.
 
-With --pick, answer a partner's sheet from your own FILE: the best line for each item.`,
+With --pick, answer a partner's offer sheet from your own FILE: the best line for each item.`,
 		Example: `  jointlot offer examples/shop.csv --buyer-name "The Shop" -o offer.xlsx
   jointlot offer examples/mill.csv --pick offer.xlsx`,
 		RunE: f.run,
@@ -47,9 +47,9 @@ With --pick, answer a partner's sheet from your own FILE: the best line for each
 	flags := command.Flags()
 	addChoice(command, &f.items.only, "as", "whose figures to use, if FILE has both", "buyer", "vendor")
 	flags.Var(bounded{&f.margin, 0, 5}, "margin",
-		"ask 1 + this times the extra cost, or offer the saving divided by that")
-	flags.StringVar(&f.pick, "pick", "", "pick the best lines from the partner's sheet in this `file`")
-	flags.StringVar(&f.pickSheet, "pick-sheet", "", "its sheet in a workbook, by `name` or number")
+		"with 0.5, ask 1.5 times the extra cost, or offer the saving divided by 1.5")
+	flags.StringVar(&f.pick, "pick", "", "pick the best lines from the partner's offer sheet in this `file`")
+	flags.StringVar(&f.pickSheet, "pick-sheet", "", "the worksheet of the file in --pick, by `name` or number")
 	command.MarkFlagsMutuallyExclusive("pick", "margin")
 	addTop(command, &f.top)
 	return command
@@ -85,9 +85,9 @@ func (f *offerFlags) run(command *cobra.Command, args []string) error {
 
 var reveals = map[protocol.Role]string{
 	protocol.Buyer: "the sheet has none of your costs, but it shows your yearly demand and the size that suits you; " +
-		"from its rebates a supplier can work out your ordering and holding costs, to within your margin",
+		"from its rebates a vendor can work out your ordering and holding costs, to within your margin",
 	protocol.Vendor: "the sheet has none of your costs, but it shows which sizes suit you; from its rebates a " +
-		"customer can estimate your setup, shipping and holding costs, to within your margin",
+		"buyer can estimate your setup, shipping and holding costs, to within your margin",
 }
 
 func (f *offerFlags) lines(in *itemInput) (all []offer.Line, invalid result.Tally, notices []string) {
@@ -109,8 +109,7 @@ func (f *offerFlags) lines(in *itemInput) (all []offer.Line, invalid result.Tall
 	}
 	if len(moved) > 0 {
 		notices = append(notices, "warning: the sheet starts from your own best size, so it asks a rebate for "+
-			"today's; "+
-			"--baseline today starts from that instead: "+read.Abridge(moved))
+			"today's; --baseline today starts from that instead: "+read.Abridge(moved))
 	}
 	return all, invalid, notices
 }
@@ -151,9 +150,7 @@ func (f *offerFlags) answer(command *cobra.Command, args []string) error {
 	if notify(command, sheet.Notices); f.items.only == sheet.From {
 		return badFlag("--as", "%s is the %s's own sheet, and only its partner can pick from it", f.pick, sheet.From)
 	}
-	if f.items.only = protocol.Buyer; sheet.From == protocol.Buyer {
-		f.items.only = protocol.Vendor
-	}
+	f.items.only = sheet.From.Other()
 	in, err := f.items.read(command, args)
 	if err != nil {
 		return err

@@ -29,7 +29,7 @@ func newPlan() *cobra.Command {
 saving against today's size. It needs nothing from the vendor.
 
 FILE has the buyer's costs, and --sales the history from which demand is forecast. Without
-a FILE, --set gives the costs. With a delivery cost, capacity or step, each supplier's
+a FILE, --set gives the costs. With a delivery cost, capacity or step, each vendor's
 items share trucks on one calendar.
 
 With --erp, the plan is written as reorder rules that ERPNext or Odoo can import.`,

@@ -19,7 +19,7 @@ type tableFlags struct {
 func (f *tableFlags) register(command *cobra.Command) {
 	defer markAdded(command, readingGroup)()
 	flags := command.Flags()
-	flags.StringVar(&f.sheet, "sheet", "", "the workbook's sheet to read, by `name` or number")
+	flags.StringVar(&f.sheet, "sheet", "", "the worksheet to read, by `name` or number")
 	flags.StringVar(&f.encoding, "encoding", "",
 		"the `name` of a text file's encoding, if it is neither Unicode nor Windows-1252")
 	addChoice(command, &f.decimal, "decimal", "the decimal mark, if the file does not show it", "point", "comma")

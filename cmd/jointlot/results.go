@@ -48,7 +48,7 @@ func (f *resultFlags) prepare(command *cobra.Command, args []string) (*itemInput
 func (in *itemInput) checkScenario(split solver.Split) (err error) {
 	if in.IsScenario() {
 		for item := range in.Items() {
-			if err = result.Named(item).Err(); !in.bySupplier {
+			if err = result.Named(item).Err(); !in.asContracts {
 				err = result.Solve(item, split).Input.Problems.Err()
 			}
 		}
@@ -68,7 +68,7 @@ func (f *resultFlags) describe(r *result.Result) string {
 func (f *resultFlags) layout(
 	in *itemInput, inFull bool, describe func(*result.Result) string,
 ) report.Layout[result.Result] {
-	if in.bySupplier {
+	if in.asContracts {
 		return report.ContractLayout(in.source(), describe)
 	}
 	return report.Layout[result.Result]{

@@ -54,7 +54,7 @@ type historyFlags struct {
 func (f *historyFlags) register(command *cobra.Command) {
 	command.Flags().StringVar(&f.path, "sales", "", "forecast each item's demand from the sales history in this `file`")
 	defer markAdded(command, salesGroup)()
-	command.Flags().StringVar(&f.sheet, "sales-sheet", "", "the history's sheet in a workbook, by `name` or number")
+	command.Flags().StringVar(&f.sheet, "sales-sheet", "", "the history's worksheet, by `name` or number")
 	command.Flags().StringArrayVar(&f.where, "sales-where", nil, "--where for the history alone: `COLUMN=VALUE`")
 	addSalesFlags(command, &f.options)
 }

@@ -21,7 +21,7 @@ func newScreen() *cobra.Command {
 		Use:   "screen [FILE]",
 		Short: "Find the vendor's best menu for a buyer whose costs it does not know",
 		Long: `Find the sizes and payments that gain the vendor most, on average, when the buyer has one of
-a few possible sheets. Each type of buyer does best with its own offer, and none loses by it.
+a few possible cost sheets. Each type of buyer does best with its own offer, and none loses by it.
 FILE has a row or a scenario for each type, with its chance and the same vendor's figures.
 Or give the types with --buyer, and a file of one sheet with --vendor. With neither, it
 takes a built-in example.`,

@@ -41,7 +41,7 @@ const (
 func addServingTLS(command *cobra.Command, security *web.Security) {
 	flags := command.Flags()
 	flags.StringVar(&security.CertFile, "tls-cert", "", "serve TLS with the certificate in this PEM `file`")
-	flags.StringVar(&security.KeyFile, "tls-key", "", "the PEM `file` with that certificate's key")
+	flags.StringVar(&security.KeyFile, "tls-key", "", "the PEM `file` with the key of --tls-cert")
 	flags.BoolVar(&security.Insecure, "insecure", false, "allow traffic without TLS off loopback")
 }
 

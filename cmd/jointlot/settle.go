@@ -37,7 +37,7 @@ FILE has a date, an item and a quantity for each delivery, and is read as a sale
 	}
 	command.Flags().StringVar(&f.path, "deliveries", "", "the `file` of shipments or receipts")
 	command.Flags().Var(dayFlag{&f.from}, "from", "the period's first day (default: the agreement's)")
-	command.Flags().Var(dayFlag{&f.to}, "to", "its last day (default: that of the file's last delivery)")
+	command.Flags().Var(dayFlag{&f.to}, "to", "the period's last day (default: that of the file's last delivery)")
 	f.reading.register(command)
 	f.output.register(command)
 	addTop(command, &f.top)

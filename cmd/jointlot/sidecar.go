@@ -36,8 +36,8 @@ func newSidecar(side agent.Side, defaultHTTP string) *cobra.Command {
 	command := &cobra.Command{
 		Use:   role + " --dir DIR",
 		Short: "Run a " + role + "'s sidecar, with its API and console",
-		Long: "Negotiate for one " + role +
-			", with an HTTP API, a watched item file and webhooks for its own systems.",
+		Long: "Stay running beside a " + role + "'s ERP, and negotiate, sign and settle for it. People use the\n" +
+			"console at --http. Programs use the API there, a watched file of items, and webhooks.\n",
 		Example: fmt.Sprintf(`  jointlot %s --dir net/NAME --nats 127.0.0.1:4222 --http %s
   jointlot %[1]s --dir net/NAME --watch export/items.csv --renegotiate --approval manual`, role, defaultHTTP),
 		RunE: f.run,
@@ -49,11 +49,11 @@ func newSidecar(side agent.Side, defaultHTTP string) *cobra.Command {
 	c, flags := &f.sidecar, command.Flags()
 	flags.StringVar(&c.NATS, "nats", "127.0.0.1:4222", "the `address` of NATS, or a cluster's, with commas")
 	flags.StringVar(&f.security.NATSCertFile, "nats-cert", "", natsCertUsage)
-	flags.StringVar(&c.HTTP, "http", defaultHTTP, "the `address` of the API")
+	flags.StringVar(&c.HTTP, "http", defaultHTTP, "the `address` of the console and the API")
 	addChoice(command, &f.approval, "approval", "who decides on an offer, the agent or a person", "auto", "manual")
 	flags.Var(amount(&c.Policy.MinGain), "min-gain", "the least yearly gain for which the agent signs by itself")
 	addChoice(command, &c.Baseline, "baseline",
-		"for sheets that name none: measure gains from the buyer's own best plan, which is usual, or from today",
+		"measure gains from the buyer's own plan, as is usual, or from today, unless a cost sheet says which",
 		string(solver.BaselineIndependent), string(solver.BaselineToday))
 	c.Policy.Disclosure = protocol.DiscloseToCoordinator
 	addChoice(command, &c.Policy.Disclosure, "disclosure", "who sees this party's cost sheet", "coordinator", "open")
@@ -61,16 +61,16 @@ func newSidecar(side agent.Side, defaultHTTP string) *cobra.Command {
 	addCount(command, &c.Rules.ValidDays, "valid-days", 365, protocol.MaxValidDays,
 		"how long an agreement holds; a partner may not ask for longer")
 	flags.StringVar(&c.Watch, "watch", "", "take cost sheets from this `file` whenever it changes")
-	flags.BoolVar(&c.Renegotiate, "renegotiate", false, "open a negotiation whenever a sheet is new or changed")
+	flags.BoolVar(&c.Renegotiate, "renegotiate", false, "open a negotiation whenever a cost sheet is new or changed")
 	flags.BoolVar(&c.Contracts, "contract", false,
 		"have --renegotiate open one contract for all items with the partner; terms of delivery imply it")
 	addDelivery(command, &c.Delivery.Cost, &c.Delivery.Capacity, &c.Delivery.CycleStep, "this party")
 	addCount(command, &c.NoticeDays, "notice-days", 30, sidecar.MostNoticeDays,
 		"how long before its end an agreement is announced")
-	flags.BoolVar(&c.Renew, "renew", false, "at that notice, negotiate a successor from the current sheets")
+	flags.BoolVar(&c.Renew, "renew", false, "renew each agreement at its notice, from the current cost sheets")
 	flags.StringVar(&c.WatchDeliveries, "deliveries", "", "take deliveries from this `file` whenever it changes")
 	flags.StringArrayVar(&c.DeliveryOptions, "deliveries-option", nil,
-		"how to read that file: `NAME=VALUE`, with a flag of jointlot settle, as in date-order=dmy")
+		"how to read --deliveries: `NAME=VALUE`, with a flag of jointlot settle, as in date-order=dmy")
 	addCount(command, &c.SettlementMonths, "settlement-months", 3, 12,
 		"the length of a statement's period; the partner must use the same")
 	c.SettleAfter = 3

@@ -28,7 +28,7 @@ func newSimulate() *cobra.Command {
 		Short: "Run both plans through years of random demand",
 		Long: `Track stock, shipments and production runs under both plans, on the same random
 demand, and set the costs that result beside the formula's. With a delivery cost, run
-each supplier's items on their calendar, and count the trucks' loads too.`,
+each vendor's items on their calendar, and count the trucks' loads too.`,
 		Example: `  jointlot simulate examples/paper.yaml --seed 1 --runs 30 --years 100
   jointlot simulate examples/catalogue.csv -o simulation.html
   jointlot simulate examples/hardware.csv --delivery-cost 60 --vendor-delivery-cost 300 --cycle-step 7`,
@@ -49,7 +49,7 @@ func (f *simulateFlags) run(command *cobra.Command, args []string) error {
 		return err
 	}
 	columns := report.CalendarSimulationColumns()
-	if f.items.bySupplier = f.items.deliveries.Shared(); !f.items.bySupplier { // each line then runs as its item would
+	if f.items.asContracts = f.items.deliveries.Shared(); !f.items.asContracts { // each line then runs as its item would
 		columns = report.SimulationColumns()
 	}
 	in, err := f.items.read(command, args)

@@ -19,7 +19,8 @@ func newSolve() *cobra.Command {
 	command := &cobra.Command{
 		Use:   "solve [FILE]",
 		Short: "Compute the own plan, the joint plan and the payment, without negotiating",
-		Long: `Compute both plans and the side payment for each item, without any messaging.
+		Long: `For each item, compute the plan that the buyer would choose on its own, the joint plan that is
+cheapest for both, and the side payment that splits the saving.
 
 FILE is a scenario in YAML or JSON, a table in CSV, TSV, XLSX or ODS, or - for standard input.
 With no FILE, it solves a built-in example.
@@ -62,7 +63,7 @@ func (f *solveFlags) run(command *cobra.Command, args []string) error {
 		if format != "table" {
 			return badFlag("--explain", "works with the table format only")
 		}
-		if in.bySupplier {
+		if in.asContracts {
 			return badFlag("--explain", "works on single items, not on a contract")
 		}
 		describe = func(r *result.Result) string { return report.Item(r) + report.Explain(r) }

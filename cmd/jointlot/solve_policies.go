@@ -15,10 +15,9 @@ import (
 
 // comparePolicies is solve --policies.
 func (f *solveFlags) comparePolicies(command *cobra.Command, args []string) error {
-	for _, name := range []string{
-		"explain", "contract", "delivery-cost", "vendor-delivery-cost", "delivery-capacity", "cycle-step",
-		"split", "buyer-share", "side-payment", "baseline", "top",
-	} {
+	for _, name := range append([]string{
+		"explain", "contract", "split", "buyer-share", "side-payment", "baseline", "top",
+	}, deliveryFlags...) {
 		if command.Flags().Changed(name) {
 			return badFlag("--"+name, "does not go with --policies, which lists each item's total costs and no deal")
 		}

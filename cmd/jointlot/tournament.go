@@ -56,9 +56,10 @@ number of cores.`,
 	flags.StringVar(&f.negotiations, "negotiations", "", "write a row for each negotiation to this `file`")
 	flags.StringVar(&f.ranking, "ranking", "", "write a row for each strategy to this `file`")
 	flags.StringSliceVar(&f.strategies, "strategies", nil,
-		"the `names` that take part (default all): "+strategyHelp+"; or "+programHelp)
-	flags.StringSliceVar(&f.Buyers, "buyer-strategy", nil, "the `names` for the buyer alone")
-	flags.StringSliceVar(&f.Vendors, "vendor-strategy", nil, "the `names` for the vendor alone")
+		"the `names` that take part (default all, with menu only under --protocol direct): "+
+			strategyHelp+"; or "+programHelp)
+	flags.StringSliceVar(&f.Buyers, "buyer-strategy", nil, "the `names` of the strategies that play the buyer")
+	flags.StringSliceVar(&f.Vendors, "vendor-strategy", nil, "the `names` of the strategies that play the vendor")
 	flags.StringVar(&f.transcript, "transcript", "", "save the negotiation that the HTML report plots to this `file`")
 	for _, flag := range []string{"strategies", "buyer-strategy", "vendor-strategy"} {
 		completeStrategies(command, flag)

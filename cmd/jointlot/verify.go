@@ -89,7 +89,7 @@ func (f *verifyFlags) run(command *cobra.Command, args []string) error {
 		fmt.Fprintln(command.OutOrStdout(), read.Printable(line))
 	}
 	if noun == "statement" && table.IsWorkbook(file) {
-		unsigned = append(unsigned, "the sheet Overview")
+		unsigned = append(unsigned, "the worksheet Overview")
 	}
 	if len(unsigned) > 0 {
 		notify(command, []string{"not signed, and so not checked: " + strings.Join(unsigned, ", ")})
