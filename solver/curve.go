@@ -8,7 +8,7 @@ import "math"
 //
 // The buyer's cost is one, and so is the total for any given m. A curve mostly
 // has one dip, but very volatile demand can give it a second: small shipments
-// with much safety stock against large ones with none. docs/planners/model.md derives
+// with much safety stock against large ones with none. docs/developers/search.md derives
 // the bounds that this file uses to find every dip.
 type curve struct{ fixed, holding float64 }
 

@@ -10,6 +10,7 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+	"sync"
 	"testing"
 
 	"github.com/chromedp/chromedp"
@@ -26,33 +27,45 @@ type tab struct {
 	url string
 }
 
-func newBrowser(t testing.TB) context.Context {
-	need(t, "chromium")
-	options := append(chromedp.DefaultExecAllocatorOptions[:], chromedp.ExecPath("chromium"), chromedp.NoSandbox,
-		chromedp.WSURLReadTimeout(testnet.Patience))
-	allocator, stopAllocator := chromedp.NewExecAllocator(context.Background(), options...)
-	browser, stop := chromedp.NewContext(allocator)
-	t.Cleanup(func() { stop(); stopAllocator() })
-	testnet.Must(0, chromedp.Do(browser))
-	return browser
-}
+// chromium is shared by all tests, since it is slow to start. Each tab has cookies of its own.
+var (
+	chromium = sync.OnceValue(func() context.Context {
+		options := append(chromedp.DefaultExecAllocatorOptions[:], chromedp.ExecPath("chromium"), chromedp.NoSandbox,
+			chromedp.WSURLReadTimeout(testnet.Patience))
+		allocator, stopAllocator := chromedp.NewExecAllocator(context.Background(), options...)
+		browser, stop := chromedp.NewContext(allocator)
+		stopChromium = func() { stop(); stopAllocator() }
+		return testnet.Must(browser, chromedp.Do(browser))
+	})
+	stopChromium = func() {}
+)
 
 // newTab fails the test on any console error that tolerated does not name.
-func newTab(browser context.Context, t testing.TB, url string, tolerated ...string) *tab {
-	ctx, stop := chromedp.NewContext(browser, chromedp.WithNewBrowserContext())
-	tb := &tab{t: t, ctx: ctx, url: url}
-	testnet.Must(0, chromedp.Do(ctx, chromedp.EmulateViewport(1280, 800)))
-	console, done := chromedp.Console(ctx), make(chan struct{})
+func newTab(t testing.TB, url string, tolerated ...string) *tab {
+	need(t, "chromium")
+	ctx, stop := chromedp.NewContext(chromium(), chromedp.WithNewBrowserContext())
+	return (&tab{t: t, ctx: ctx, url: url}).watch(stop, tolerated)
+}
+
+// sibling opens another tab with the same cookies.
+func (tb *tab) sibling() *tab {
+	ctx, stop := chromedp.NewContext(tb.ctx)
+	return (&tab{t: tb.t, ctx: ctx, url: tb.url}).watch(stop, nil)
+}
+
+func (tb *tab) watch(stop func(), tolerated []string) *tab {
+	testnet.Must(0, chromedp.Do(tb.ctx, chromedp.EmulateViewport(1280, 800)))
+	console, done := chromedp.Console(tb.ctx), make(chan struct{})
 	go func() {
 		defer close(done)
 		for message, err := range console {
 			expected := len(tolerated) > 0 && strings.Contains(message.Text, tolerated[0])
 			if err == nil && !expected && (message.IsException() || message.Type == "error") {
-				t.Errorf("console: %s", message)
+				tb.t.Errorf("console: %s", message)
 			}
 		}
 	}()
-	t.Cleanup(func() { stop(); <-done })
+	tb.t.Cleanup(func() { stop(); <-done })
 	return tb
 }
 
@@ -146,9 +159,10 @@ func (tb *tab) inspect(name string) {
 }
 
 func TestExploreInABrowser(t *testing.T) {
+	t.Parallel()
 	n := newNetwork(t)
 	_, url := n.lab()
-	tb := newTab(newBrowser(t), t, url)
+	tb := newTab(t, url)
 	tb.visit("/")
 	tb.await("#panel .lead", "The vendor should pay the buyer 732.84 a year to take larger shipments")
 	tb.inspect("explore")
@@ -188,8 +202,9 @@ func TestExploreInABrowser(t *testing.T) {
 }
 
 func TestPlayingTheBotInABrowser(t *testing.T) {
+	t.Parallel()
 	_, url := newNetwork(t).lab()
-	tb := newTab(newBrowser(t), t, url)
+	tb := newTab(t, url)
 	tb.visit("/play?" + knownFigures)
 	tb.inspect("play")
 	tb.press("#start")
@@ -212,11 +227,11 @@ func TestPlayingTheBotInABrowser(t *testing.T) {
 }
 
 func TestTwoStudentsFinishAGameAcrossARestart(t *testing.T) {
+	t.Parallel()
 	n := newNetwork(t)
 	server, url := n.lab()
-	browser := newBrowser(t)
 	const outage = "net::ERR_" // what the browser itself logs while the server is away
-	instructor := newTab(browser, t, url, outage)
+	instructor := newTab(t, url, outage)
 	instructor.visit("/class?" + knownFigures)
 	instructor.inspect("class")
 	instructor.press("#open")
@@ -224,7 +239,7 @@ func TestTwoStudentsFinishAGameAcrossARestart(t *testing.T) {
 
 	students := map[string]*tab{}
 	for _, name := range []string{"<b>Ada</b>", "=Grace"} {
-		tb := newTab(browser, t, url, outage)
+		tb := newTab(t, url, outage)
 		tb.visit("/join")
 		tb.fill("[name=code]", strings.ToLower(code))
 		tb.fill("[name=name]", name)
@@ -274,7 +289,7 @@ func TestTwoStudentsFinishAGameAcrossARestart(t *testing.T) {
 // BenchmarkSlider times a moved slider until the frame after the new charts are in the page.
 func BenchmarkSlider(b *testing.B) {
 	_, url := newNetwork(b).lab()
-	tb := newTab(newBrowser(b), b, url)
+	tb := newTab(b, url)
 	tb.visit("/")
 	var milliseconds []float64
 	for b.Loop() {

@@ -17,6 +17,7 @@ func lotForLot(setupCost string) string {
 }
 
 func TestNobodySignsALossByTheCurrentSheet(t *testing.T) {
+	t.Parallel()
 	// waiting returns a proposal that the buyer has not answered, after the vendor's setup cost has changed from 400.
 	waiting := func(
 		t *testing.T, vendorArgs []string, before func(mill *party, id string), setupCost string,

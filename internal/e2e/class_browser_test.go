@@ -48,16 +48,16 @@ func byRole(students []*tab, round string) (buyer, vendor *tab) {
 }
 
 func TestAClassPlaysSeveralRoundsInABrowser(t *testing.T) {
+	t.Parallel()
 	n := newNetwork(t)
 	server, url := n.lab()
-	browser := newBrowser(t)
 	const outage = "net::ERR_"
-	instructor := newTab(browser, t, url, outage)
+	instructor := newTab(t, url, outage)
 	instructor.visit("/class?" + knownFigures)
 	instructor.press("#open")
 	var students []*tab
 	for _, name := range []string{"Ada", "Grace"} {
-		tb := newTab(browser, t, "", outage)
+		tb := newTab(t, "", outage)
 		tb.visit(instructor.scan())
 		tb.fill("[name=name]", name)
 		tb.press("#join")

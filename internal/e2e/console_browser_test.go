@@ -20,7 +20,7 @@ const hostile = `<img src=x onerror=alert(1)>"><b>bolt</b>{{.}}`
 const refusedPage = "the server responded with a status of 4"
 
 func (p *party) consoleTab() *tab {
-	tb := newTab(newBrowser(p.t), p.t, p.url, refusedPage)
+	tb := newTab(p.t, p.url, refusedPage)
 	tb.visit("/")
 	tb.fill("#token", p.token)
 	tb.press("#sign-in")
@@ -75,6 +75,7 @@ func (tb *tab) enter() {
 }
 
 func TestDecidingManyProposalsInABrowser(t *testing.T) {
+	t.Parallel()
 	n := newNetwork(t)
 	n.coordinator()
 	shop, mill := n.pair([]string{"--rounds", "4"}, manual)
@@ -137,6 +138,7 @@ func TestDecidingManyProposalsInABrowser(t *testing.T) {
 }
 
 func TestApprovingAContractByKeyboardAlone(t *testing.T) {
+	t.Parallel()
 	n := newNetwork(t)
 	n.coordinator()
 	shop := n.sidecar("buyer", "shop", "--delivery-cost", "60", "--cycle-step", "7", "--approval", "manual")
@@ -145,7 +147,7 @@ func TestApprovingAContractByKeyboardAlone(t *testing.T) {
 	id := decode[sidecar.Negotiation](shop.expect(202, "POST /v1/negotiations", `{"contract":true}`)).ID
 	shop.awaitStatus(id, sidecar.AwaitingApproval)
 
-	tb := newTab(newBrowser(t), t, shop.url)
+	tb := newTab(t, shop.url)
 	tb.visit("/")
 	tb.inspectConsole("sign-in")
 	tb.tabTo("#token")
@@ -172,6 +174,7 @@ func TestApprovingAContractByKeyboardAlone(t *testing.T) {
 }
 
 func TestUploadingItemsAndReadingTheStatusInABrowser(t *testing.T) {
+	t.Parallel()
 	n := newNetwork(t)
 	coordinator := n.coordinator()
 	n.write("watched.csv", "item,production_rate,setup_cost,holding_cost\ngadget,3200,much,4\n")

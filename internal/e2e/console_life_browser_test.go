@@ -31,6 +31,7 @@ func (tb *tab) linkOf(selector string) string {
 }
 
 func TestSettlingAPeriodInABrowser(t *testing.T) {
+	t.Parallel()
 	n := newNetwork(t)
 	n.coordinator()
 	shop, mill := n.pair(nil, manual)
@@ -109,6 +110,7 @@ func TestSettlingAPeriodInABrowser(t *testing.T) {
 }
 
 func TestRenewingAndEndingAContractByKeyboardAlone(t *testing.T) {
+	t.Parallel()
 	n := newNetwork(t)
 	n.coordinator()
 	n.write("shipped.csv", "date,item,quantity\n2020-01-01,hinge,<b>\n")
@@ -177,6 +179,7 @@ func TestRenewingAndEndingAContractByKeyboardAlone(t *testing.T) {
 }
 
 func TestAProposalIsSetAgainstTheStandingAgreementInABrowser(t *testing.T) {
+	t.Parallel()
 	n := newNetwork(t)
 	n.coordinator()
 	shop, mill := n.pair([]string{"--approval", "manual"}, nil)
@@ -222,6 +225,7 @@ func TestAProposalIsSetAgainstTheStandingAgreementInABrowser(t *testing.T) {
 }
 
 func TestAnotherSiteAndARevokedTokenSignNothingInABrowser(t *testing.T) {
+	t.Parallel()
 	n := newNetwork(t)
 	n.coordinator()
 	shop, mill := n.pair(nil, manual)

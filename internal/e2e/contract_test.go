@@ -431,6 +431,7 @@ func TestContractsSurviveBackupAndRestore(t *testing.T) {
 }
 
 func TestAKillBetweenPartsLeavesNoContractInPart(t *testing.T) {
+	t.Parallel()
 	const lines = 6000 // several parts for each document
 	for _, victim := range members {
 		t.Run(victim, func(t *testing.T) {

@@ -63,7 +63,7 @@ func TestAnAgreementIsExportedForBothPartiesERPs(t *testing.T) {
 	expectAll(t, n.read("prices.csv"), ",Mill,W-1,widget,0,12,EUR,"+dates+",7", ",Mill,W-1,widget,150,11.9,EUR,")
 
 	shop.expect(204, "DELETE /v1/items/W-1", "")
-	n.refuses(2, "has no sheet any more", purchasing...)
+	n.refuses(2, "has no cost sheet any more", purchasing...)
 }
 
 func TestAContractIsExportedAsOneBlanketOrderAndAsRulesForItsCalendar(t *testing.T) {

@@ -101,6 +101,7 @@ func (d *deployment) awaitProgress(load *stream) {
 }
 
 func TestKillsAndOutages(t *testing.T) {
+	t.Parallel()
 	d := newDeployment(newNetwork(t))
 	load, dice := startStream(t, 10*time.Millisecond, d.parties, itemsAndContracts(1)...), rand.New(rand.NewPCG(1, 1))
 	began, killed := time.Now(), map[string]int{}
@@ -146,6 +147,7 @@ func smallDisk(t *testing.T, dir string) (fill, free func()) {
 }
 
 func TestAFullDisk(t *testing.T) {
+	t.Parallel()
 	// NATS restarts while the disk is still full, as it would long before anybody came to free it.
 	for member, symptom := range map[string]string{"nats": "NATS has restarted", "shop": "no space left"} {
 		t.Run(member, func(t *testing.T) {

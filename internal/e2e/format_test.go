@@ -33,6 +33,7 @@ func restoreBackups(n *network) {
 }
 
 func TestFoldersAndBackupsOfFormat1Open(t *testing.T) {
+	t.Parallel()
 	for name, prepare := range map[string]func(*network){"folders": unpackFolders, "backups": restoreBackups} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()

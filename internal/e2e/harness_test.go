@@ -14,8 +14,10 @@ import (
 	"os/exec"
 	"path/filepath"
 	"regexp"
+	"runtime"
 	"runtime/debug"
 	"slices"
+	"strconv"
 	"strings"
 	"sync"
 	"syscall"
@@ -36,13 +38,13 @@ var program = flag.String("program", "", "test the jointlot at this path, such a
 func TestMain(m *testing.M) {
 	dir := testnet.Must(os.MkdirTemp("", "jointlot-e2e"))
 	binary = filepath.Join(dir, "jointlot")
-	build := []string{"build", "-o", binary}
+	build := []string{"build", "-ldflags=-w", "-o", binary}
 	info, _ := debug.ReadBuildInfo()
-	for _, setting := range info.Settings {
-		if setting.Key == "-race" {
-			build = append(build, "-race")
-			os.Setenv("GORACE", "atexit_sleep_ms=0 halt_on_error=1")
-		}
+	if slices.Contains(info.Settings, debug.BuildSetting{Key: "-race", Value: "true"}) {
+		build = append(build, "-race")
+		os.Setenv("GORACE", "atexit_sleep_ms=0 halt_on_error=1")
+	} else { // These tests mostly wait for other processes. The command line can still say otherwise.
+		testnet.Must(0, flag.Set("test.parallel", strconv.Itoa(2*runtime.GOMAXPROCS(0))))
 	}
 	status := 1
 	if flag.Parse(); *program != "" {
@@ -53,6 +55,7 @@ func TestMain(m *testing.M) {
 	} else {
 		status = m.Run()
 	}
+	stopChromium()
 	os.RemoveAll(dir)
 	os.Exit(status)
 }

@@ -185,6 +185,7 @@ func TestAStudentSeesAndDoesOnlyWhatIsTheirs(t *testing.T) {
 }
 
 func TestAClassOfTwoHundred(t *testing.T) {
+	t.Parallel()
 	n := newNetwork(t)
 	server, url := n.lab()
 	instructor := newVisitor(t, url)

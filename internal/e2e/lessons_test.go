@@ -28,8 +28,9 @@ var lessonTrials = []struct{ value, panel, why string }{
 }
 
 func TestEveryLessonInABrowser(t *testing.T) {
+	t.Parallel()
 	_, url := newNetwork(t).lab()
-	tb := newTab(newBrowser(t), t, url)
+	tb := newTab(t, url)
 	tb.visit("/learn")
 	tb.await(".source", "Jauhari")
 	tb.inspect("learn")

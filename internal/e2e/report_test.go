@@ -14,10 +14,11 @@ import (
 )
 
 func TestALongReportIsPagedSortedAndSearchedInABrowser(t *testing.T) {
+	t.Parallel()
 	n := newNetwork(t)
 	n.writeItems(2000)
 	n.mustRun("solve", "both.csv", "--buyer-name", "<i>Shop", "--set", "currency=EUR", "-o", "report.html")
-	tb := newTab(newBrowser(t), t, "file://"+n.dir)
+	tb := newTab(t, "file://"+n.dir)
 	tb.visit("/report.html")
 	tb.await(".tools span", "1 to 20 of 2,000")
 	expectAll(t, tb.text("header"), "<i>Shop", "EUR", "both parties' costs")

@@ -50,6 +50,7 @@ func agreeSince(shop, mill *party, from time.Time, days int, fields string) *pro
 }
 
 func TestAStandingAgreementIsNotTakenBack(t *testing.T) {
+	t.Parallel()
 	for kind, what := range map[string]string{"item": `"item":"widget"`, "contract": `"contract":true`} {
 		t.Run(kind, func(t *testing.T) {
 			t.Parallel()

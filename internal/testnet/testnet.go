@@ -66,8 +66,9 @@ func Eventually(t testing.TB, what string, holds func() bool) {
 // Within is [Eventually] for what is known to take longer.
 func Within(t testing.TB, patience time.Duration, what string, holds func() bool) {
 	t.Helper()
-	for deadline := time.Now().Add(patience); !holds(); time.Sleep(5 * time.Millisecond) {
-		if time.Now().After(deadline) {
+	// Asking less often as time passes leaves the processor to whatever is being waited for.
+	for start := time.Now(); !holds(); time.Sleep(min(max(time.Since(start)/10, 5*time.Millisecond), time.Second/10)) {
+		if time.Since(start) > patience {
 			t.Fatalf("gave up waiting until %s", what)
 		}
 	}
