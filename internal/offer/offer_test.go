@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"encoding/json"
 	"errors"
+	"maps"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -72,6 +73,36 @@ func TestAPickedLineLeavesBothBetterOffByTheirTrueCosts(t *testing.T) {
 		if picked < 30 {
 			t.Errorf("only %d of the %s's items have a line that pays", picked, from)
 		}
+	}
+}
+
+func TestABuyersSheetWinsMostOfTheSavingAndAWiderMarginKeepsMoreOfIt(t *testing.T) {
+	source, catalogue, possible := rand.NewPCG(3, 4), map[string]items.Item{}, 0.0
+	for i := range 2000 {
+		item := game.RandomItem(source, i)
+		catalogue[item.Name] = item
+		possible += testnet.Must(solver.Solve(item.Buyer, item.Vendor)).Saving()
+	}
+	measure := func(margin float64) (won, kept float64) {
+		var lines []offer.Line
+		for _, name := range slices.Sorted(maps.Keys(catalogue)) {
+			own, _ := offer.Make(new(catalogue[name]), protocol.Buyer, margin)
+			lines = append(lines, own...)
+		}
+		for _, c := range send(protocol.Buyer, lines, "csv").Pick(maps.Values(catalogue), false) {
+			if b, v := catalogue[c.Item].Buyer, catalogue[c.Item].Vendor; c.Best != nil {
+				buyers, vendors := solver.Solution{Independent: solver.PlanAt(b, v, b.Optimum()),
+					Integrated: solver.PlanAt(b, v, c.Size)}.Gains(c.Rebate)
+				won, kept = won+buyers+vendors, kept+buyers
+			}
+		}
+		t.Logf("with a margin of %g the sheet wins %.1f%% of the saving, and the buyer keeps %.1f%% of that",
+			margin, 100*won/possible, 100*kept/won)
+		return won / possible, kept / won
+	}
+	won, kept := measure(0.5)
+	if wonWider, keptWider := measure(1); won < 0.9 || wonWider >= won || keptWider <= kept {
+		t.Error("that is not as the docs say")
 	}
 }
 
