@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"maps"
 	"math/rand/v2"
+	"runtime/debug"
 	"slices"
 	"strings"
 	"testing"
@@ -189,6 +190,7 @@ func TestOneOutcomeUnderEverySchedule(t *testing.T) {
 		}
 		return
 	}
+	defer debug.SetGCPercent(debug.SetGCPercent(800)) // or else collecting garbage takes half of the time
 	outcomes, photoFinishes := map[protocol.Status]int{}, 0
 	direct, takenBack, successions, contracts, partKills := 0, 0, 0, 0, 0
 	for seed := range *schedules {
