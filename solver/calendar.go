@@ -79,7 +79,7 @@ func (s *calendarSearch) best(line *Line, limits Limits, near float64) choice {
 		start = buyer.optimum()
 	}
 	vendor := newVendorModel(v, b.Demand)
-	plan := integratedPlan(&buyer, &vendor, start, newPlan(start.q, buyer.cost(start), vendor.cost(start.q)))
+	plan := jointPlan(&buyer, &vendor, start, newPlan(start.q, buyer.cost(start), vendor.cost(start.q)))
 	return choice{plan.ShipmentSize, plan.TotalCost}
 }
 

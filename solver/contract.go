@@ -152,7 +152,7 @@ func (d Deliveries) BuyerAlone(sheets []Buyer) (cost float64) {
 	return plan.BuyerCost + plan.Purchases
 }
 
-// BuyerPlan is the independent plan of [SolveContract] without any of the vendor's figures.
+// BuyerPlan is the own plan of [SolveContract] without any of the vendor's figures.
 // Each sheet must have passed ValidateBuyer.
 func (d Deliveries) BuyerPlan(sheets []Buyer) (plan ContractPlan) {
 	if !d.Shared() || len(sheets) == 0 {
@@ -193,7 +193,7 @@ func (d Deliveries) PlansAt(lines []Line, cycles []int) (plans []ContractSolutio
 }
 
 // Totals returns the contract's costs as those of one item, for the saving, the side
-// payment and the gains. So the baseline, if there is one, takes the place of the independent plan.
+// payment and the gains. So the baseline, if there is one, takes the place of the own plan.
 func (s *ContractSolution) Totals() Solution {
 	return Solution{Independent: s.baseline().Totals(), Integrated: s.Integrated.Totals()}
 }

@@ -1,6 +1,6 @@
 // Package solver holds the mathematics of the single-vendor, single-buyer
-// inventory model with random demand: cost sheets, yearly costs, the
-// independent and integrated optima, and the ways to split the saving.
+// inventory model with random demand: cost sheets, yearly costs, the buyer's own
+// plan (Independent) and the joint plan (Integrated), and the ways to split the saving.
 // [SolveContract] does the same for many items at once, which may share deliveries.
 //
 // The model and its equation numbers are from W.A. Jauhari, I.N. Pujawan,

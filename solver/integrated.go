@@ -19,7 +19,7 @@ type jointSearch struct {
 	solved int // the m solved last
 }
 
-func integratedPlan(buyer *buyerModel, vendor *vendorModel, own point, independent Plan) Plan {
+func jointPlan(buyer *buyerModel, vendor *vendorModel, own point, independent Plan) Plan {
 	s := jointSearch{
 		buyer: buyer, vendor: vendor, within: buyer.bracket(independent.TotalCost), near: own, best: independent,
 	}

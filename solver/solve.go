@@ -42,7 +42,7 @@ func Solve(b Buyer, v Vendor) (Solution, error) {
 	if err := independent.checkSize(); err != nil {
 		return Solution{}, err
 	}
-	return Solution{Independent: independent, Integrated: integratedPlan(&buyer, &vendor, own, independent)}, nil
+	return Solution{Independent: independent, Integrated: jointPlan(&buyer, &vendor, own, independent)}, nil
 }
 
 func solveWithTerms(b Buyer, v Vendor) (Solution, error) {
@@ -83,7 +83,7 @@ func newPlan(q float64, buyer BuyerCost, vendor VendorCost) Plan {
 	}
 }
 
-// Saving is how much less the two pay together under the integrated plan, a year.
+// Saving is how much less the two pay together under the joint plan, a year.
 func (s Solution) Saving() float64 { return s.Independent.TotalCost - s.Integrated.TotalCost }
 
 func tooCostly(yearly float64) string {

@@ -13,7 +13,7 @@ type SplitRule string
 // Kalai-Smorodinsky and Shapley solutions all equal SplitEqual.
 const (
 	SplitEqual        SplitRule = "equal"         // half each
-	SplitProportional SplitRule = "proportional"  // by share of the independent total
+	SplitProportional SplitRule = "proportional"  // by share of the own plan's total
 	SplitBuyerShare   SplitRule = "buyer_share"   // by Split.BuyerShare
 	SplitFixedPayment SplitRule = "fixed_payment" // by Split.Payment
 )
@@ -28,6 +28,7 @@ type Split struct {
 }
 
 // ErrNoSaving means that no payment in whole cents makes a deal worthwhile.
+// Its words must stay: saved transcripts have them in their outcome, and replay only to the same.
 var ErrNoSaving = errors.New("the integrated plan saves too little to share in whole cents")
 
 // errNothingBetter is [ErrNoSaving] where the baseline beats every plan.
@@ -54,7 +55,7 @@ func (s Split) Validate() error {
 }
 
 // PaymentRange returns the least and the most that the vendor can pay the buyer
-// a year, in whole cents, with neither worse off than under the independent plan.
+// a year, in whole cents, with neither worse off than under the own plan.
 func (s Solution) PaymentRange() (least, most Cents) { return s.PaymentRangeIn("") }
 
 // PaymentRangeIn is [Solution.PaymentRange] in a currency's smallest unit.
@@ -111,7 +112,7 @@ func (s Solution) SidePaymentIn(c Currency, split Split) (Cents, error) {
 	return min(max(payment, least), most), nil
 }
 
-// Gains returns how much better off each party is a year under the integrated
+// Gains returns how much better off each party is a year under the joint
 // plan, once the vendor has paid the buyer.
 func (s Solution) Gains(payment Cents) (buyer, vendor float64) {
 	return payment.Amount() - s.buyerExtra(), s.vendorSaving() - payment.Amount()

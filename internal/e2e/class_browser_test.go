@@ -127,7 +127,7 @@ func TestAClassPlaysSeveralRoundsInABrowser(t *testing.T) {
 	vendor.await("#partner", "the bot")
 	vendor.await("#turn", "Your move")
 	instructor.press("#reveal")
-	vendor.await("#outcome", "No deal: the instructor ended the round early.")
+	vendor.await("#outcome", "No deal: the teacher ended the round early.")
 
 	vendor.visit(url + "/join") // or else its page would find the room gone
 	instructor.visit("/class")

@@ -102,7 +102,7 @@ func TestMenusAreSentAndEveryOfferIsExported(t *testing.T) {
 	debrief := wordsOf(c.instructor.post(200, c.room, "action=reveal"))
 	expectAll(t, debrief, "Pairs of students with a deal 100.0%", "leaves out 1 game with the bot",
 		"Each pair's offers")
-	expectAll(t, c.instructor.get(200, c.room+"/results.csv"), "the instructor ended the round early",
+	expectAll(t, c.instructor.get(200, c.room+"/results.csv"), "the teacher ended the round early",
 		"pair,buyer,vendor,status,rounds,shipment_size,side_payment,buyer_gain,vendor_gain,left_on_table,efficiency,")
 	var got []string
 	rows, game := c.export("offers.csv"), c.export("results.csv")[0]

@@ -9,7 +9,7 @@ import (
 )
 
 // The cookies. A seat's and a host's are sent only to their own room's pages. The list
-// of an instructor's rooms gets a copy of each host's, named with the room's code.
+// of a teacher's rooms gets a copy of each host's, named with the room's code.
 const (
 	seatCookie   = "seat"
 	hostCookie   = "host"

@@ -15,7 +15,7 @@ import (
 	"github.com/jointlot/jointlot/solver"
 )
 
-// classDebrief is one round as the instructor shows it, beside the others.
+// classDebrief is one round as the teacher shows it, beside the others.
 type classDebrief struct {
 	Code  string
 	Round *classroom.Round

@@ -184,7 +184,7 @@ func (l *lab) exportOffers(w http.ResponseWriter, r *http.Request) error {
 	return l.export(w, r, "-offers", report.Convert(report.NewCSV(w, offerColumns()), offerRows))
 }
 
-// export writes nothing before it knows the instructor, since a CSV writer holds its header back.
+// export writes nothing before it knows the teacher, since a CSV writer holds its header back.
 func (l *lab) export(
 	w http.ResponseWriter, r *http.Request, suffix string, writer report.Writer[classroom.Game],
 ) error {

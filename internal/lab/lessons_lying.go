@@ -13,8 +13,8 @@ import (
 	"github.com/jointlot/jointlot/solver"
 )
 
-// afterReport returns each party's true gain when a mediator takes the vendor's setup cost to be factor times what it
-// is, and splits the saving that it sees equally. No strategy plays a part: the vendor signs unless it would lose.
+// afterReport returns each party's true gain when a coordinator takes the vendor's setup cost to be factor times what
+// it is, and splits the saving that it sees equally. No strategy plays a part: the vendor signs unless it would lose.
 func afterReport(r *result.Result, factor float64) (buyer, vendor float64) {
 	believed := with(r, items.Setting{Field: items.SetupCost, Value: factor * r.Input.Vendor.SetupCost})
 	if !believed.IsDeal() {
@@ -48,9 +48,9 @@ var whyLie = lesson{
 		_, more := changeByLie(r, 1.5)
 		_, less := changeByLie(r, 0.5)
 		return quiz{
-			Case: fmt.Sprintf("You are the vendor, and a setup costs you %s. A mediator asks both sides for their "+
-				"costs and believes them. It picks the size that is best for both, and a payment that splits the "+
-				"saving equally.", number.Money(r.Input.Vendor.SetupCost)),
+			Case: fmt.Sprintf("You are the vendor, and a setup costs you %s. A coordinator asks both sides for "+
+				"their costs and believes them. It picks the size that is best for both, and a payment that splits "+
+				"the saving equally.", number.Money(r.Input.Vendor.SetupCost)),
 			Prompt:  "Which report leaves you best off?",
 			Choices: []string{"Half again as much as the truth", "Half of the truth", "The truth"},
 			right:   trueChoice(more > max(less, 0), less > 0),

@@ -12,11 +12,10 @@ import (
 	"github.com/jointlot/jointlot/strategy"
 )
 
-var opponents = map[string]string{
+var botHabits = map[string]string{
 	"accept": "takes anything that is no loss", "boulware": "holds out, and gives way late",
-	"linear":   "gives way steadily",
-	"conceder": "gives way early", "tit-for-tat": "gives as much as you do", "hardliner": "never gives way",
-	"random": "is unpredictable", "menu": "offers several packages at once",
+	"linear": "gives way steadily", "conceder": "gives way early", "tit-for-tat": "gives as much as you do",
+	"hardliner": "never gives way", "random": "is unpredictable", "menu": "offers several packages at once",
 }
 
 type option struct {
@@ -54,7 +53,7 @@ func newSetupForm(values url.Values) setupForm {
 		f.Scenarios = append(f.Scenarios, option{p.Name, p.Title, p.Name == values.Get("scenario")})
 	}
 	for _, name := range strategy.Names() {
-		f.Bots = append(f.Bots, option{name, name + ": " + opponents[name], name == f.Values.Get("bot")})
+		f.Bots = append(f.Bots, option{name, name + ": " + botHabits[name], name == f.Values.Get("bot")})
 	}
 	return f
 }
@@ -135,7 +134,7 @@ func (l *lab) openRoom(w http.ResponseWriter, r *http.Request) error {
 
 type joinForm struct {
 	Code, Name string
-	// Freed is set for a student whose seat the instructor has freed.
+	// Freed is set for a student whose seat the teacher has freed.
 	Freed bool
 }
 

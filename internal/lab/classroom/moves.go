@@ -74,7 +74,7 @@ func (r *Room) try(move pendingMove, changed map[int]pair) error {
 	case s.Role == "":
 		return Refusal("The game has not started.")
 	case !r.record.PausedAt.IsZero():
-		return Refusal("Not sent: your instructor has paused the game.")
+		return Refusal("Not sent: your teacher has paused the game.")
 	}
 	p, movedAlready := changed[s.Pair]
 	if !movedAlready {

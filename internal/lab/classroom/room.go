@@ -41,7 +41,7 @@ type roomRecord struct {
 	Created time.Time `json:"created"`
 	// Settings are the first round's.
 	Settings Settings `json:"settings"`
-	// Host is the hash of the instructor's secret. A solo game has a role instead.
+	// Host is the hash of the teacher's secret. A solo game has a role instead.
 	Host     string        `json:"host,omitempty"`
 	SoloRole protocol.Role `json:"solo_role,omitempty"`
 	Seats    []seat        `json:"seats,omitempty"`
@@ -144,14 +144,14 @@ func (r *Room) wakeAll() {
 	}
 }
 
-// isHost reports whether the secret is the instructor's.
+// isHost reports whether the secret is the teacher's.
 func (r *Room) isHost(secret string) bool {
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	return r.record.Host == hashOf(secret)
 }
 
-// asHost runs change on a copy of the record, if the secret is the instructor's.
+// asHost runs change on a copy of the record, if the secret is the teacher's.
 func (r *Room) asHost(secret string, change func(record *roomRecord) error) error {
 	if !r.isHost(secret) {
 		return ErrNotYours

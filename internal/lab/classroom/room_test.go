@@ -84,7 +84,7 @@ func TestAPauseStopsTheClockAndMoreTimeTakesGamesUpAgain(t *testing.T) {
 		t.Errorf("%v is left", left)
 	}
 	testnet.Must(0, c.Reveal(c.host))
-	if reason := c.see(buyer).View.Outcome.Reason; !strings.Contains(reason, "instructor") || c.Extend(c.host) == nil {
+	if reason := c.see(buyer).View.Outcome.Reason; !strings.Contains(reason, "teacher") || c.Extend(c.host) == nil {
 		t.Errorf("a game that was ended early says %q, or could go on after its debrief", reason)
 	}
 }

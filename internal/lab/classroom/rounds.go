@@ -21,7 +21,7 @@ func (r *Room) Start(secret string) error {
 	})
 }
 
-// Plan is what the instructor chooses for a further round.
+// Plan is what the teacher chooses for a further round.
 type Plan struct {
 	Kind            Kind
 	Pairing         Pairing
@@ -94,7 +94,7 @@ func (r *Room) Reveal(secret string) error {
 		}
 		reason := timeRanOut
 		if record.hasTime(r.now()) {
-			reason = "the instructor ended the round early"
+			reason = "the teacher ended the round early"
 		}
 		record.Revealed, record.PausedAt = true, time.Time{}
 		return r.commit(record, r.stopped(reason, r.now()))

@@ -39,7 +39,7 @@ func (r Refusal) Error() string { return string(r) }
 
 // The refusals that callers tell apart.
 const (
-	ErrNoRoom     Refusal = "There is no room with this code. Check it, or ask your instructor."
+	ErrNoRoom     Refusal = "There is no room with this code. Check it, or ask your teacher."
 	ErrNotYours   Refusal = "This page belongs to another browser."
 	ErrNoSuchMove Refusal = "That is not a move in this game."
 )
@@ -99,7 +99,7 @@ func (s *School) Find(code string) (*Room, error) {
 	return nil, ErrNoRoom
 }
 
-// OpenRoom opens a room for a class, and returns the instructor's secret.
+// OpenRoom opens a room for a class, and returns the teacher's secret.
 func (s *School) OpenRoom(settings Settings) (*Room, string, error) {
 	secret, hash := newSecret()
 	room, err := s.add(roomRecord{Settings: settings, Host: hash})

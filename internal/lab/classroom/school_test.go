@@ -21,7 +21,7 @@ func openSchool(t *testing.T) (*School, Settings) {
 	}
 }
 
-func TestTimeEndsGamesButOnlyTheInstructorReveals(t *testing.T) {
+func TestTimeEndsGamesButOnlyTheTeacherReveals(t *testing.T) {
 	s, settings := openSchool(t)
 	room, host, _ := s.OpenRoom(settings)
 	early := testnet.Must(room.Join("Early"))

@@ -51,7 +51,7 @@ type Student struct {
 	View       *protocol.View
 	// Seat holds the student's own sheet, and values offers by it.
 	Seat *agent.Seat
-	// Debrief is set once a solo game has ended, or the instructor has revealed the round.
+	// Debrief is set once a solo game has ended, or the teacher has revealed the round.
 	// It has the student's game of each round, with the latest last.
 	Debrief []Played
 }
@@ -104,7 +104,7 @@ func (r *Room) playedBy(s seat) (played []Played) {
 	return played
 }
 
-// Overview is what the instructor sees.
+// Overview is what the teacher sees.
 type Overview struct {
 	Live
 	Code     string
@@ -138,7 +138,7 @@ type Side struct {
 	IsBot, MustReport bool
 }
 
-// Overview returns the room as the instructor with a secret sees it.
+// Overview returns the room as the teacher with a secret sees it.
 func (r *Room) Overview(secret string) (o Overview, err error) {
 	err = r.asHost(secret, func(record *roomRecord) error {
 		o = Overview{record: *record, pairs: slices.Clone(r.pairs), Live: Live{Changed: r.watch(everyPair)}}

@@ -156,7 +156,7 @@ function follow(region) {
     waiting = JSON.parse(event.data);
     apply();
   };
-  // An instructor who deletes the room is on the way to another page already.
+  // A teacher who deletes the room is on the way to another page already.
   source.addEventListener("gone", () => leaving || location.replace(location.pathname));
   // Leaving the page ends the stream, which is no outage.
   window.addEventListener("beforeunload", () => (source.onerror = null));

@@ -94,7 +94,7 @@ func (t *Test) Run(plans []result.Own) (rows []Row) {
 	for _, h := range t.Sales.Histories {
 		histories[h.Name()] = h
 	}
-	var past ledger
+	var past pastSales
 	for i := range plans {
 		own := &plans[i]
 		row := Row{Item: own.Item, Status: own.Status, Reason: own.Reason, history: histories[own.History]}
@@ -117,7 +117,7 @@ func (t *Test) Run(plans []result.Own) (rows []Row) {
 
 func (t *Test) daysInPeriod() float64 { return solver.DaysPerYear / t.Sales.Period().PerYear() }
 
-func (t *Test) judge(row *Row, own *result.Own, past *ledger) {
+func (t *Test) judge(row *Row, own *result.Own, past *pastSales) {
 	days := own.CycleDays + own.Sheet.LeadTimeDays
 	row.Plan = &Plan{own.ShipmentSize, own.CycleDays, own.OrderUpTo, days / t.daysInPeriod()}
 	achieved, windows := t.replay(own, past)

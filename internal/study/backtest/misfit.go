@@ -14,7 +14,7 @@ import (
 const unlikely = 0.01
 
 // misfit says why the model does not fit an item, or is "".
-func (t *Test) misfit(row *Row, b *solver.Buyer, past *ledger) string {
+func (t *Test) misfit(row *Row, b *solver.Buyer, past *pastSales) string {
 	const notable = 0.1
 	periods, sold := past.known()
 	years, change := float64(periods)/t.Sales.Period().PerYear(), row.Achieved.Demand/b.Demand-1

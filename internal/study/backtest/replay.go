@@ -8,43 +8,43 @@ import (
 	"github.com/jointlot/jointlot/solver"
 )
 
-// ledger has an item's sales in the test as running sums. Within a period they are taken to be even.
-type ledger struct {
+// pastSales has an item's sales in the test as running sums. Within a period they are taken to be even.
+type pastSales struct {
 	values, sums []float64
 	unknown      []int
 }
 
-func (t *Test) load(l *ledger, row *Row) {
-	l.values, l.sums, l.unknown = t.Sales.Values(row.history, l.values), append(l.sums[:0], 0), append(l.unknown[:0], 0)
-	for i, x := range l.values[t.From:] {
+func (t *Test) load(p *pastSales, row *Row) {
+	p.values, p.sums, p.unknown = t.Sales.Values(row.history, p.values), append(p.sums[:0], 0), append(p.unknown[:0], 0)
+	for i, x := range p.values[t.From:] {
 		if math.IsNaN(x) {
-			l.sums, l.unknown = append(l.sums, l.sums[i]), append(l.unknown, l.unknown[i]+1)
+			p.sums, p.unknown = append(p.sums, p.sums[i]), append(p.unknown, p.unknown[i]+1)
 		} else {
-			l.sums, l.unknown = append(l.sums, l.sums[i]+x*row.scale), append(l.unknown, l.unknown[i])
+			p.sums, p.unknown = append(p.sums, p.sums[i]+x*row.scale), append(p.unknown, p.unknown[i])
 		}
 	}
 }
 
-func (l *ledger) known() (periods int, sold float64) {
-	last := len(l.sums) - 1
-	return last - l.unknown[last], l.sums[last]
+func (p *pastSales) known() (periods int, sold float64) {
+	last := len(p.sums) - 1
+	return last - p.unknown[last], p.sums[last]
 }
 
 // knows reports whether all of a stretch is in the test, and known.
-func (l *ledger) knows(start int, length float64) bool {
+func (p *pastSales) knows(start int, length float64) bool {
 	const slack = 0.02 // 61 days pass for two months
 	end := start + max(int(math.Ceil(length-slack)), 1)
-	return end < len(l.sums) && l.unknown[end] == l.unknown[start]
+	return end < len(p.sums) && p.unknown[end] == p.unknown[start]
 }
 
-func (l *ledger) sold(start int, length float64) float64 {
-	whole := min(start+int(length), len(l.sums)-2)
-	return l.sums[whole] - l.sums[start] + (float64(start-whole)+length)*(l.sums[whole+1]-l.sums[whole])
+func (p *pastSales) sold(start int, length float64) float64 {
+	whole := min(start+int(length), len(p.sums)-2)
+	return p.sums[whole] - p.sums[start] + (float64(start-whole)+length)*(p.sums[whole+1]-p.sums[whole])
 }
 
 // replay follows one order from each period: it brings stock on hand and on order up to the level, and
 // has to last from its arrival until that of the next. That covers every day on which a cycle could begin.
-func (t *Test) replay(own *result.Own, past *ledger) (achieved Figures, windows int) {
+func (t *Test) replay(own *result.Own, past *pastSales) (achieved Figures, windows int) {
 	const glances = 16 // at the stock on hand, in a cycle
 	b, level := &own.Sheet, own.OrderUpTo
 	lead, cycle := b.LeadTimeDays/t.daysInPeriod(), own.CycleDays/t.daysInPeriod()
@@ -81,7 +81,7 @@ func (t *Test) replay(own *result.Own, past *ledger) (achieved Figures, windows 
 // Windows yields the sales in each of a tested item's windows, by the period of the test in which it begins.
 func (t *Test) Windows(row *Row) iter.Seq2[int, float64] {
 	return func(yield func(int, float64) bool) {
-		var past ledger
+		var past pastSales
 		t.load(&past, row)
 		for start := range t.Begun {
 			if past.knows(start, row.window) && !yield(start, past.sold(start, row.window)) {

@@ -31,7 +31,7 @@ type Row struct {
 type Figures struct {
 	TotalCost float64 `json:"total_cost"`
 	Shipments int     `json:"shipments"`
-	// Saving is measured from the independent plan, and may be below 0.
+	// Saving is measured from the own plan, and may be below 0.
 	Saving        float64         `json:"saving"`
 	Batch         float64         `json:"production_batch"`
 	ShipmentSizes []float64       `json:"shipment_sizes"`
@@ -55,7 +55,7 @@ var older = []struct {
 	{"hill-1999", "growing by P/D, then equal", (*model).growingThenEqual, mostShipments},
 }
 
-// Compare returns the independent plan, the paper's and the older policies, all for certain demand.
+// Compare returns the own plan, the paper's and the older policies, all for certain demand.
 // An item with terms that those policies cannot keep gets one invalid row, and its problems.
 func Compare(item *items.Item) ([]Row, read.Problems) {
 	problems := item.Problems
@@ -159,7 +159,7 @@ func caveats(b *solver.Buyer, v *solver.Vendor) (notes []string) {
 			", so none has safety stock or backorders, and the costs are below those of a plain solve")
 	}
 	if b.CurrentShipmentSize+v.CurrentShipmentSize > 0 {
-		notes = append(notes, "current_shipment_size is ignored, and savings are measured from the independent plan")
+		notes = append(notes, "current_shipment_size is ignored, and savings are measured from the own plan")
 	}
 	if v.MaxShipmentsPerBatch > 0 {
 		notes = append(notes, fmt.Sprintf("every row keeps to the max_shipments_per_batch of %d",

@@ -10,10 +10,10 @@ import (
 // Moment is a party's stock at a time, in years. The buyer's is negative while it owes units.
 type Moment struct{ Time, Stock float64 }
 
-// chain is one plan in operation. Every cycle the buyer orders what brings its
+// operation is one plan at work. Every cycle the buyer orders what brings its
 // stock, with what is on its way, back up to a fixed level. The order leaves the
 // vendor at once and arrives a lead time later.
-type chain struct {
+type operation struct {
 	*policy
 	vendor  producer
 	road    road
@@ -37,89 +37,89 @@ type chain struct {
 	shipped func(size float64)
 }
 
-// newChain takes luck by value, so that plans which are alike meet the same lead times.
-func newChain(p *policy, years float64, luck rand.PCG) *chain {
-	c := &chain{policy: p, cycles: int(p.cyclesIn(years)), orders: int(p.ordersIn(years))}
-	c.stock, c.position = p.level, p.level
-	c.vendor, c.road = newProducer(p, &luck), newRoad(&p.Buyer, &luck)
-	c.shelf.life = p.Buyer.ShelfLifeDays / solver.DaysPerYear
-	c.opens = c.road.lead + c.road.margin
-	c.closes = c.timeOf(c.cycles) + c.opens
-	c.next = min(c.cycle, c.opens)
-	return c
+// newOperation takes luck by value, so that plans which are alike meet the same lead times.
+func newOperation(p *policy, years float64, luck rand.PCG) *operation {
+	o := &operation{policy: p, cycles: int(p.cyclesIn(years)), orders: int(p.ordersIn(years))}
+	o.stock, o.position = p.level, p.level
+	o.vendor, o.road = newProducer(p, &luck), newRoad(&p.Buyer, &luck)
+	o.shelf.life = p.Buyer.ShelfLifeDays / solver.DaysPerYear
+	o.opens = o.road.lead + o.road.margin
+	o.closes = o.timeOf(o.cycles) + o.opens
+	o.next = min(o.cycle, o.opens)
+	return o
 }
 
 // The conversion stops a fused multiply-add from rounding an arrival apart from its order's time.
-func (c *chain) timeOf(order int) float64 { return float64(float64(order) * c.cycle) }
+func (o *operation) timeOf(order int) float64 { return float64(float64(order) * o.cycle) }
 
 // sell meets demand that comes evenly over a span of time, from stock or late.
-func (c *chain) sell(demand, span float64) {
-	if c.measuring {
-		onHand := max(c.stock, 0)
+func (o *operation) sell(demand, span float64) {
+	if o.measuring {
+		onHand := max(o.stock, 0)
 		if demand <= onHand {
-			c.stockYears += (onHand - demand/2) * span
+			o.stockYears += (onHand - demand/2) * span
 		} else {
-			c.stockYears += onHand / 2 * span * onHand / demand
-			c.late += demand - onHand
+			o.stockYears += onHand / 2 * span * onHand / demand
+			o.late += demand - onHand
 		}
-		c.demanded += demand
+		o.demanded += demand
 	}
-	c.stock -= demand
-	c.position -= demand
+	o.stock -= demand
+	o.position -= demand
 }
 
 // act does all that is due now.
-func (c *chain) act(now float64) {
-	c.note(now)
-	if c.ordered < c.orders && c.timeOf(c.ordered+1) <= now {
-		c.order(now)
+func (o *operation) act(now float64) {
+	o.note(now)
+	if o.ordered < o.orders && o.timeOf(o.ordered+1) <= now {
+		o.order(now)
 	}
-	c.shelf.inspect(now, c.stock)
-	for c.road.next() <= now {
-		c.receive(now, c.road.take().size)
+	o.shelf.inspect(now, o.stock)
+	for o.road.next() <= now {
+		o.receive(now, o.road.take().size)
 	}
-	if c.opens <= now {
-		c.measuring, c.opens = true, math.Inf(1)
-		c.note(now)
+	if o.opens <= now {
+		o.measuring, o.opens = true, math.Inf(1)
+		o.note(now)
 	}
-	if c.closes <= now {
-		c.measuring, c.closes = false, math.Inf(1)
+	if o.closes <= now {
+		o.measuring, o.closes = false, math.Inf(1)
 	}
-	c.next = min(c.opens, c.closes, c.road.next(), c.shelf.next())
-	if c.ordered < c.orders {
-		c.next = min(c.next, c.timeOf(c.ordered+1))
+	o.next = min(o.opens, o.closes, o.road.next(), o.shelf.next())
+	if o.ordered < o.orders {
+		o.next = min(o.next, o.timeOf(o.ordered+1))
 	}
 }
 
-func (c *chain) order(now float64) {
-	size := c.level - c.position
-	c.position = c.level
-	c.ordered++
-	c.road.send(c.timeOf(c.ordered), shipment{size: size})
-	if c.ordered > c.cycles {
+func (o *operation) order(now float64) {
+	size := o.level - o.position
+	o.position = o.level
+	o.ordered++
+	o.road.send(o.timeOf(o.ordered), shipment{size: size})
+	if o.ordered > o.cycles {
 		return
 	}
-	c.vendor.ship(now, size)
-	c.booking.check(c.policy, size)
-	c.sizes.add(sizes{1, size, size * size, size, size})
-	if c.shipped != nil {
-		c.shipped(size)
+	o.vendor.ship(now, size)
+	o.booking.check(o.policy, size)
+	o.sizes.add(sizes{1, size, size * size, size, size})
+	if o.shipped != nil {
+		o.shipped(size)
 	}
 }
 
-func (c *chain) receive(now, size float64) {
-	if c.measuring {
-		if c.arrivals++; c.isOut(c.stock) {
-			c.stockOuts++
+func (o *operation) receive(now, size float64) {
+	if o.measuring {
+		if o.arrivals++; o.isOut(o.stock) {
+			o.stockOuts++
 		}
 	}
-	c.stock += size
-	c.shelf.put(now, size, c.measuring)
-	c.note(now)
+	o.stock += size
+	o.shelf.put(now, size, o.measuring)
+	o.note(now)
 }
 
-func (c *chain) note(now float64) {
-	if c.trace != nil && c.measuring {
-		*c.trace = append(*c.trace, Moment{now, c.stock})
+func (o *operation) note(now float64) {
+	if o.trace != nil && o.measuring {
+		*o.trace = append(*o.trace, Moment{now, o.stock})
 	}
 }

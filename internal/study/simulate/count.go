@@ -51,37 +51,37 @@ func (s *sizes) add(other sizes) {
 	s.smallest, s.largest = min(s.smallest, other.smallest), max(s.largest, other.largest)
 }
 
-// add prices what a chain counted, in one of so many spells.
-func (n *count) add(c *chain, spells int) {
-	b, v, made, shipments := &c.Buyer, &c.Vendor, c.vendor.counted(), float64(c.cycles)
+// add prices what an operation counted, in one of so many spells.
+func (n *count) add(o *operation, spells int) {
+	b, v, made, shipments := &o.Buyer, &o.Vendor, o.vendor.counted(), float64(o.cycles)
 	for i, amount := range [amountCount]float64{
 		ordering:       b.OrderCost * shipments / float64(max(b.ShipmentsPerOrder, 1)),
-		transport:      b.ShipmentCost * shipments * b.Trucks(c.size),
-		buyerHolding:   (b.HoldingCost + b.HoldingRate*c.price) * c.stockYears,
-		backorders:     b.BackorderCost * c.late,
+		transport:      b.ShipmentCost * shipments * b.Trucks(o.size),
+		buyerHolding:   (b.HoldingCost + b.HoldingRate*o.price) * o.stockYears,
+		backorders:     b.BackorderCost * o.late,
 		vendorHolding:  v.HoldingCost * made.stockYears,
 		setups:         v.SetupCost * made.runs,
-		vendorShipping: v.ShipmentCost * shipments * v.Trucks(c.size),
-		purchases:      c.price * c.sizes.sum,
-		extraPurchases: c.booking.extraPurchases,
-		extraTrucks:    c.booking.extraTruckCost,
+		vendorShipping: v.ShipmentCost * shipments * v.Trucks(o.size),
+		purchases:      o.price * o.sizes.sum,
+		extraPurchases: o.booking.extraPurchases,
+		extraTrucks:    o.booking.extraTruckCost,
 	} {
-		n.amounts[i] += amount / (shipments * c.cycle) / float64(spells)
+		n.amounts[i] += amount / (shipments * o.cycle) / float64(spells)
 	}
-	n.share(filled, c.late, c.demanded)
-	n.share(served, c.stockOuts, c.arrivals)
+	n.share(filled, o.late, o.demanded)
+	n.share(served, o.stockOuts, o.arrivals)
 	n.share(overlapping, made.overlappingRuns, made.runs)
-	n.share(expired, c.shelf.expired, c.shelf.measured)
+	n.share(expired, o.shelf.expired, o.shelf.measured)
 	if b.TruckCapacity+v.TruckCapacity > 0 {
-		n.share(overloaded, c.booking.overloaded, shipments)
+		n.share(overloaded, o.booking.overloaded, shipments)
 	}
-	if len(c.prices) > 1 {
-		n.share(belowBreak, c.booking.belowBreak, shipments)
+	if len(o.prices) > 1 {
+		n.share(belowBreak, o.booking.belowBreak, shipments)
 	}
-	if c.road.spread > 0 {
-		n.share(overtaking, c.road.overtaking, c.road.sent)
+	if o.road.spread > 0 {
+		n.share(overtaking, o.road.overtaking, o.road.sent)
 	}
-	n.sizes.add(c.sizes)
+	n.sizes.add(o.sizes)
 }
 
 func (n *count) share(which int, part, whole float64) {

@@ -11,12 +11,12 @@ import (
 	"github.com/jointlot/jointlot/solver"
 )
 
-// operate runs the chains side by side on one path of demand, so that luck favours neither.
-func operate(d demand, chains ...*chain) {
+// operate runs the operations side by side on one path of demand, so that luck favours neither.
+func operate(d demand, operations ...*operation) {
 	for now := 0.0; ; {
 		next := math.Inf(1)
-		for _, c := range chains {
-			next = min(next, c.next)
+		for _, o := range operations {
+			next = min(next, o.next)
 		}
 		if math.IsInf(next, 1) {
 			return
@@ -24,9 +24,9 @@ func operate(d demand, chains ...*chain) {
 		span := next - now
 		units := d.over(span)
 		now = next
-		for _, c := range chains {
-			if c.sell(units, span); c.next <= now {
-				c.act(now)
+		for _, o := range operations {
+			if o.sell(units, span); o.next <= now {
+				o.act(now)
 			}
 		}
 	}
@@ -37,7 +37,7 @@ type trial struct {
 	*policy
 	years float64
 	count *count
-	// shipped is as in [chain].
+	// shipped is as in [operation].
 	shipped func(size float64)
 }
 
@@ -46,16 +46,16 @@ func runBoth(trials [2]trial, source, luck *rand.PCG) {
 	b := &trials[0].Buyer
 	spells, _ := spellsIn(b, max(trials[0].years, trials[1].years))
 	for _, rate := range trueRates(b, spells, luck) {
-		var chains [2]*chain
+		var operations [2]*operation
 		spellsLuck := rand.NewPCG(luck.Uint64(), luck.Uint64())
 		for i, t := range trials {
 			_, years := spellsIn(b, t.years)
-			chains[i] = newChain(t.policy, years, *spellsLuck)
-			chains[i].shipped = t.shipped
+			operations[i] = newOperation(t.policy, years, *spellsLuck)
+			operations[i].shipped = t.shipped
 		}
-		operate(newDemand(b, rate, source), chains[:]...)
+		operate(newDemand(b, rate, source), operations[:]...)
 		for i, t := range trials {
-			t.count.add(chains[i], spells)
+			t.count.add(operations[i], spells)
 		}
 	}
 }
@@ -63,7 +63,7 @@ func runBoth(trials [2]trial, source, luck *rand.PCG) {
 // Trace is both parties' stock over time under one plan.
 type Trace struct{ Buyer, Vendor []Moment }
 
-// Traces follows the independent and the integrated plan for a few production batches, with
+// Traces follows the own and the joint plan for a few production batches, with
 // a forecast that comes true. It returns false if there are too many shipments or runs to draw.
 func Traces(r *result.Result, seed uint64) (traces [2]Trace, years float64, drawn bool) {
 	const mostShipments = 400
@@ -76,15 +76,15 @@ func Traces(r *result.Result, seed uint64) (traces [2]Trace, years float64, draw
 	}
 	road := newRoad(b, nil)
 	years += road.lead + road.margin
-	chains := make([]*chain, len(policies))
+	operations := make([]*operation, len(policies))
 	for i, p := range policies {
 		if p.work(years) > mostShipments {
 			return traces, 0, false
 		}
-		chains[i] = newChain(p, years, *study.Stream(seed, otherLuck))
-		chains[i].trace, chains[i].vendor.counted().trace = &traces[i].Buyer, &traces[i].Vendor
+		operations[i] = newOperation(p, years, *study.Stream(seed, otherLuck))
+		operations[i].trace, operations[i].vendor.counted().trace = &traces[i].Buyer, &traces[i].Vendor
 	}
-	operate(newDemand(b, b.Demand, study.Stream(seed)), chains...)
+	operate(newDemand(b, b.Demand, study.Stream(seed)), operations...)
 	return traces, years, true
 }
 

@@ -83,7 +83,7 @@ func TestItSaysWhereTheFormulaIsAPoorGuide(t *testing.T) {
 func TestTheVendorsStockIsTheAreaUnderItsTrace(t *testing.T) {
 	r := paper(map[items.Field]float64{items.DemandSD: 80})
 	b := &r.Input.Buyer
-	c := newChain(newPolicy(solver.Line{Buyer: *b, Vendor: r.Input.Vendor}, r.Integrated.Plan), 5, rand.PCG{})
+	c := newOperation(newPolicy(solver.Line{Buyer: *b, Vendor: r.Input.Vendor}, r.Integrated.Plan), 5, rand.PCG{})
 	var trace []Moment
 	made := c.vendor.counted()
 	made.trace = &trace
@@ -113,7 +113,7 @@ func BenchmarkCycles(b *testing.B) {
 	line := solver.Line{Buyer: r.Input.Buyer, Vendor: r.Input.Vendor}
 	own, joint := newPolicy(line, r.Independent.Plan), newPolicy(line, r.Integrated.Plan)
 	for b.Loop() {
-		alone, together := newChain(own, 100, rand.PCG{}), newChain(joint, 100, rand.PCG{})
+		alone, together := newOperation(own, 100, rand.PCG{}), newOperation(joint, 100, rand.PCG{})
 		operate(newDemand(&line.Buyer, line.Buyer.Demand, source), alone, together)
 		cycles += alone.cycles + together.cycles
 	}

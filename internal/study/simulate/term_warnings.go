@@ -65,7 +65,7 @@ func (o *Outcome) whose(p *Plan) string {
 	if p == &o.Integrated {
 		return "the joint plan's"
 	}
-	return "the independent plan's"
+	return "the own plan's"
 }
 
 // costCause names the component that adds most to the gap, and what the formula simplifies in it.

@@ -5,7 +5,7 @@ import (
 	"math/rand/v2"
 )
 
-// producer is the vendor's side of a chain.
+// producer is the vendor's side of an operation.
 type producer interface {
 	ship(now, size float64)
 	counted() *output
