@@ -1,8 +1,6 @@
 package solver
 
-import (
-	"cmp"
-)
+import "cmp"
 
 // MaxCycleDays is the longest cycle that a calendar can have.
 const MaxCycleDays = 3650

@@ -1,9 +1,6 @@
 package solver
 
-import (
-	"math"
-	"slices"
-)
+import "math"
 
 // term is one term of trade, told by what it does to the model. It sets only the hooks that it needs, and each
 // hook does nothing for a sheet without the term. The search knows terms through these hooks alone.
@@ -185,7 +182,7 @@ func (v Vendor) checkTerms() FieldErrors {
 func (b Buyer) narrowed() (Limits, FieldErrors) {
 	var c checker
 	limits := b.ownLimits()
-	for t := range slices.Values(terms) {
+	for _, t := range terms {
 		if t.limit == nil {
 			continue
 		}

@@ -1,6 +1,7 @@
 package lab
 
 import (
+	"slices"
 	"strings"
 
 	"github.com/jointlot/jointlot/internal/read/items"
@@ -21,12 +22,15 @@ type control struct {
 	IsText  bool
 
 	Value, Error string
+
+	// field is of no use in a lesson's dial.
+	field items.Field
 }
 
 func fieldControl(f items.Field, label, unit string, low, high, step float64) control {
 	c := control{
 		Name: f.String(), Label: label, Unit: unit, Min: low, Max: high, Step: step, Side: f.Side(),
-		Group: string(f.Side()), IsText: f.IsText(),
+		Group: string(f.Side()), IsText: f.IsText(), field: f,
 	}
 	switch {
 	case f >= items.ShipmentsPerOrder && f <= items.MaxShipment:
@@ -84,7 +88,8 @@ func (c control) unitAlone() string {
 	return strings.TrimSuffix(c.Unit, ", or instant")
 }
 
-func (c control) setting() (items.Setting, error) {
-	field, _ := items.FieldNamed(c.Name)
-	return items.ReadSetting(field, c.Value)
+func (c control) setting() (items.Setting, error) { return items.ReadSetting(c.field, c.Value) }
+
+func controlOf(field items.Field) control {
+	return fieldControls[slices.IndexFunc(fieldControls, func(c control) bool { return c.field == field })]
 }

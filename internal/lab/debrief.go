@@ -7,12 +7,12 @@ import (
 	"strings"
 
 	"github.com/jointlot/jointlot/internal/lab/classroom"
-	"github.com/jointlot/jointlot/internal/read/items"
 	"github.com/jointlot/jointlot/internal/report"
 	"github.com/jointlot/jointlot/internal/report/chart"
 	"github.com/jointlot/jointlot/internal/report/number"
 	"github.com/jointlot/jointlot/internal/report/result"
 	"github.com/jointlot/jointlot/protocol"
+	"github.com/jointlot/jointlot/solver"
 )
 
 // costSheet lists the figures that a party's sheet has.
@@ -23,8 +23,7 @@ func costSheet(sheet protocol.Sheet) report.Sheet {
 	}
 	rows := [][]string{{"The " + string(side) + "'s figures", "", ""}}
 	for _, c := range fieldControls {
-		field, _ := items.FieldNamed(c.Name)
-		switch given := field.On(sheet); {
+		switch given := c.field.On(sheet); {
 		case given.Text != "" || math.IsInf(given.Value, 1):
 			rows = append(rows, []string{c.Label, given.String(), ""})
 		case given.Value != 0:
@@ -107,6 +106,13 @@ func offersChart(g *classroom.Game) *chart.Lines {
 		}
 	}
 	return lines
+}
+
+// gainsFrom values any terms by both parties' true costs.
+func gainsFrom(r *result.Result, terms protocol.Terms) (buyer, vendor float64) {
+	moved := r.FromBaseline()
+	moved.Integrated = solver.PlanAt(r.Input.Buyer, r.Input.Vendor, terms.ShipmentSize)
+	return moved.Gains(terms.SidePayment)
 }
 
 func gainOf(r *result.Result, role protocol.Role) float64 {

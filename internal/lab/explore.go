@@ -1,7 +1,6 @@
 package lab
 
 import (
-	"encoding/json"
 	"fmt"
 	"html/template"
 	"io"
@@ -91,9 +90,7 @@ func (l *lab) writePanel(w http.ResponseWriter, controls []control, sections []r
 		}
 	}
 	w.Header().Set("Content-Type", "application/json")
-	encoder := json.NewEncoder(w)
-	encoder.SetEscapeHTML(false)
-	_ = encoder.Encode(answer) // the browser has gone
+	_, _ = w.Write(jsonLine(answer)) // the browser has gone
 	return nil
 }
 

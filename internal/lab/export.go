@@ -8,10 +8,8 @@ import (
 	"time"
 
 	"github.com/jointlot/jointlot/internal/lab/classroom"
-	"github.com/jointlot/jointlot/internal/read/items"
 	"github.com/jointlot/jointlot/internal/report"
 	"github.com/jointlot/jointlot/protocol"
-	"github.com/jointlot/jointlot/solver"
 )
 
 func gameNumber(
@@ -69,9 +67,8 @@ func contextColumns() []report.Column[classroom.Game] {
 		gameNumber("possible_saving", "", report.Money, func(g *classroom.Game) float64 { return g.Result.Saving }),
 	}
 	for _, c := range fieldControls {
-		field, _ := items.FieldNamed(c.Name)
 		columns = append(columns, report.Column[classroom.Game]{Name: c.Name, Text: func(g *classroom.Game) string {
-			given := field.On(protocol.Sheet{Buyer: &g.Result.Input.Buyer, Vendor: &g.Result.Input.Vendor})
+			given := c.field.On(protocol.Sheet{Buyer: &g.Result.Input.Buyer, Vendor: &g.Result.Input.Vendor})
 			if given.Value == 0 && given.Text == "" && c.Group != string(c.Side) {
 				return ""
 			}
@@ -129,12 +126,8 @@ func offerRows(g *classroom.Game) (rows []offerRow) {
 			if entry.Type == protocol.TypeAccept && len(packages) > 1 && terms != g.Result.Agreement.Terms {
 				continue
 			}
-			deal := solver.Solution{
-				Independent: g.Result.FromBaseline().Independent,
-				Integrated:  solver.PlanAt(g.Result.Input.Buyer, g.Result.Input.Vendor, terms.ShipmentSize),
-			}
 			row.Package, row.Terms = i+1, terms
-			row.BuyerGain, row.VendorGain = deal.Gains(terms.SidePayment)
+			row.BuyerGain, row.VendorGain = gainsFrom(&g.Result, terms)
 			rows = append(rows, row)
 		}
 	}
@@ -165,8 +158,7 @@ func offerColumns() []report.Column[offerRow] {
 		{Name: "by_bot", Text: func(r *offerRow) string { return strconv.FormatBool(r.Bot) }},
 		{Name: "move", Text: func(r *offerRow) string { return r.Move }},
 		{Name: "offer", Number: func(r *offerRow) (float64, bool) {
-			return float64(r.Offer),
-				r.Type != protocol.TypePosition
+			return float64(r.Offer), r.Type != protocol.TypePosition
 		}},
 		ofPackage("package", func(r *offerRow) float64 { return float64(r.Package) }),
 		ofPackage("shipment_size", func(r *offerRow) float64 { return r.Terms.ShipmentSize }),

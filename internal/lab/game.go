@@ -55,8 +55,8 @@ func (l *lab) newGamePage(student classroom.Student, typed url.Values) (page gam
 		return page, nil
 	}
 	sheet := student.Seat.Sheet
-	page.Turn, page.Costs = fmt.Sprint(student.Code, " ", view.OpenedAt.UnixMilli(), " ", view.Round()),
-		costSheet(sheet)
+	page.Turn = fmt.Sprint(student.Code, " ", view.OpenedAt.UnixMilli(), " ", view.Round())
+	page.Costs = costSheet(sheet)
 	if student.MustReport {
 		page.Report = reportForm(sheet, typed)
 	}

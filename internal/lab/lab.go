@@ -5,11 +5,12 @@ package lab
 import (
 	"bytes"
 	"embed"
+	"encoding/json"
 	"errors"
 	"html/template"
 	"io"
-	"net"
 	"net/http"
+	"net/url"
 	"strings"
 	"time"
 
@@ -39,10 +40,9 @@ type lab struct {
 func New(school *classroom.School, loopbackOnly bool, closing <-chan struct{}, log zerolog.Logger) http.Handler {
 	l := &lab{school: school, log: log, closing: closing}
 	l.templates = template.Must(report.Templates().Funcs(template.FuncMap{
-		"money": number.Money, "quantity": number.Quantity, "percent": number.Percent, "plural": number.Plural,
-		"noJoin":   func() joinForm { return joinForm{} },
-		"seconds":  func(d time.Duration) int { return int(d.Seconds()) },
-		"kindName": kindName,
+		"money": number.Money, "quantity": number.Quantity, "plural": number.Plural, "kindName": kindName,
+		"noJoin":  func() joinForm { return joinForm{} },
+		"seconds": func(d time.Duration) int { return int(d.Seconds()) },
 	}).ParseFS(files, "pages/*.html"))
 
 	mux := http.NewServeMux()
@@ -87,11 +87,12 @@ func New(school *classroom.School, loopbackOnly bool, closing <-chan struct{}, l
 	return guard(http.NewCrossOriginProtection().Handler(mux), loopbackOnly)
 }
 
+func namesLoopback(r *http.Request) bool { return web.IsLoopback((&url.URL{Host: r.Host}).Hostname()) }
+
 func guard(next http.Handler, loopbackOnly bool) http.Handler {
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		// Another site can point its own name at 127.0.0.1, and so pass for the same origin.
-		host, _, err := net.SplitHostPort(r.Host)
-		if loopbackOnly && !web.IsLoopback(host) && (err == nil || !web.IsLoopback(r.Host)) {
+		if loopbackOnly && !namesLoopback(r) {
 			http.Error(w, "This lab answers only to localhost.", http.StatusForbidden)
 			return
 		}
@@ -122,6 +123,15 @@ func fragment[T any](l *lab, name string, data T) (template.HTML, error) {
 	var out strings.Builder
 	err := l.templates.ExecuteTemplate(&out, name, data)
 	return template.HTML(out.String()), err
+}
+
+// jsonLine is never put inside a page, so its markup needs no escapes, which would double its length.
+func jsonLine[T panel | update](answer T) []byte {
+	var out bytes.Buffer
+	encoder := json.NewEncoder(&out)
+	encoder.SetEscapeHTML(false)
+	_ = encoder.Encode(answer) // strings cannot fail
+	return bytes.TrimSpace(out.Bytes())
 }
 
 // show writes a page. A refusal appears at its top, and sets the status.

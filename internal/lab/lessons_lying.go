@@ -10,7 +10,6 @@ import (
 	"github.com/jointlot/jointlot/internal/report/result"
 	"github.com/jointlot/jointlot/internal/study/screening"
 	"github.com/jointlot/jointlot/protocol"
-	"github.com/jointlot/jointlot/solver"
 )
 
 // afterReport returns each party's true gain when a coordinator takes the vendor's setup cost to be factor times what
@@ -20,11 +19,8 @@ func afterReport(r *result.Result, factor float64) (buyer, vendor float64) {
 	if !believed.IsDeal() {
 		return 0, 0
 	}
-	truth := solver.Solution{
-		Independent: r.Independent.Plan,
-		Integrated:  solver.PlanAt(r.Input.Buyer, r.Input.Vendor, believed.Integrated.ShipmentSize),
-	}
-	if buyer, vendor = truth.Gains(believed.SidePayment); vendor < 0 {
+	terms := protocol.Terms{ShipmentSize: believed.Integrated.ShipmentSize, SidePayment: believed.SidePayment}
+	if buyer, vendor = gainsFrom(r, terms); vendor < 0 {
 		return 0, 0
 	}
 	return buyer, vendor

@@ -30,8 +30,7 @@ var whoPaysFreight = lesson{
 		"&production_rate=3200&setup_cost=400&vendor_holding_cost=4",
 	dial: control{
 		Name: "share", Label: "The vendor's part of the freight", Unit: "percent", Min: 0, Max: 100, Step: 5,
-		Value: "0",
-		Side:  protocol.Vendor,
+		Value: "0", Side: protocol.Vendor,
 	},
 	ask: func(r *result.Result) quiz {
 		change := withFreight(r, 1).Independent.TotalCost - r.Independent.TotalCost
@@ -97,10 +96,7 @@ func withBreak(r *result.Result, discount float64) (size, buyer, vendor float64)
 
 // discountRange is the range of side payments, as shares of a year's purchases.
 func discountRange(r *result.Result) (least, most float64) {
-	moved := solver.Solution{
-		Independent: r.Independent.Plan, Integrated: solver.PlanAt(r.Input.Buyer, r.Input.Vendor, breakSize(r)),
-	}
-	buyer, vendor := moved.Gains(0)
+	buyer, vendor := gainsFrom(r, protocol.Terms{ShipmentSize: breakSize(r)})
 	purchases := listPrice * r.Input.Buyer.Demand
 	return -buyer / purchases, vendor / purchases
 }

@@ -1,8 +1,6 @@
 package lab
 
 import (
-	"bytes"
-	"encoding/json"
 	"fmt"
 	"html/template"
 	"net/http"
@@ -15,15 +13,6 @@ import (
 type update struct {
 	Version string        `json:"version"`
 	HTML    template.HTML `json:"html"`
-}
-
-// json is one line. It is never put inside a page, so its markup needs no escapes, which would double its length.
-func (u update) json() []byte {
-	var out bytes.Buffer
-	encoder := json.NewEncoder(&out)
-	encoder.SetEscapeHTML(false)
-	_ = encoder.Encode(u) // two strings cannot fail
-	return bytes.TrimSpace(out.Bytes())
 }
 
 // liveView returns a view's state, and a way to draw its update should that be needed.
@@ -51,7 +40,7 @@ func (l *lab) gameUpdate(r *http.Request, student classroom.Student) ([]byte, er
 			return nil, err
 		}
 		html, err := fragment(l, "game-live", page)
-		return update{student.Version, html}.json(), err
+		return jsonLine(update{student.Version, html}), err
 	})
 }
 
@@ -65,7 +54,7 @@ func (l *lab) roomLive(w http.ResponseWriter, r *http.Request) error {
 				return nil, err
 			}
 			html, err := fragment(l, "room-live", page)
-			return update{o.Version, html}.json(), err
+			return jsonLine(update{o.Version, html}), err
 		}, err
 	})
 }

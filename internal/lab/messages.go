@@ -45,17 +45,15 @@ func describeOffer(s *agent.Situation, packages []protocol.Terms) (text, private
 	if len(packages) == 1 {
 		return describeTerms(packages[0]), worth(s, packages[0])
 	}
-	var parts, gains []string
+	var gains []string
 	for _, terms := range slices.SortedFunc(slices.Values(packages), bySize) {
-		parts = append(parts, number.Quantity(terms.ShipmentSize)+" for "+number.Money(terms.SidePayment.Amount()))
 		if gain, allowed := s.Gain(terms); allowed {
 			gains = append(gains, number.Money(gain))
 		} else {
 			gains = append(gains, "impossible")
 		}
 	}
-	return "any of these sizes and yearly payments: " + strings.Join(parts, "; ") + ".",
-		"Your gain from each: " + strings.Join(gains, "; ") + "."
+	return transcript.DescribePackages(packages) + ".", "Your gain from each: " + strings.Join(gains, "; ") + "."
 }
 
 // messages tells the game so far, newest first.

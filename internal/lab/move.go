@@ -195,10 +195,6 @@ func (l *lab) value(w http.ResponseWriter, r *http.Request) error {
 	return nil
 }
 
-func controlOf(field items.Field) control {
-	return fieldControls[slices.IndexFunc(fieldControls, func(c control) bool { return c.Name == field.String() })]
-}
-
 // reportForm starts from the true costs.
 func reportForm(sheet protocol.Sheet, typed url.Values) (form []control) {
 	for _, field := range classroom.Reportable(sheet) {

@@ -2,7 +2,6 @@ package lab
 
 import (
 	"html/template"
-	"net"
 	"net/http"
 	"net/url"
 	"strconv"
@@ -10,7 +9,6 @@ import (
 	qr "github.com/piglig/go-qr"
 
 	"github.com/jointlot/jointlot/internal/lab/classroom"
-	"github.com/jointlot/jointlot/internal/service/web"
 	"github.com/jointlot/jointlot/protocol"
 )
 
@@ -31,10 +29,7 @@ type roomPage struct {
 }
 
 func newRoomPage(o classroom.Overview, r *http.Request) (page roomPage, err error) {
-	host, _, err := net.SplitHostPort(r.Host)
-	page = roomPage{
-		Overview: o, Address: r.Host + "/join", Local: web.IsLoopback(host) || err != nil && web.IsLoopback(r.Host),
-	}
+	page = roomPage{Overview: o, Address: r.Host + "/join", Local: namesLoopback(r)}
 	for _, p := range o.Pairs {
 		switch p.Status {
 		case protocol.StatusOpen:

@@ -1,7 +1,6 @@
 package classroom
 
 import (
-	"cmp"
 	"fmt"
 	"maps"
 	"slices"
@@ -9,6 +8,7 @@ import (
 
 	"github.com/jointlot/jointlot/internal/read/items"
 	"github.com/jointlot/jointlot/internal/report/number"
+	"github.com/jointlot/jointlot/internal/study/game"
 	"github.com/jointlot/jointlot/protocol"
 	"github.com/jointlot/jointlot/solver"
 )
@@ -28,16 +28,13 @@ func (t *table) owesReport(role protocol.Role) bool {
 
 // asReported returns a party's sheet with the costs that it has reported.
 func (p *pair) asReported(sheet protocol.Sheet) protocol.Sheet {
-	buyer, vendor := *cmp.Or(sheet.Buyer, &solver.Buyer{}), *cmp.Or(sheet.Vendor, &solver.Vendor{})
-	for _, field := range Costs {
-		if cost, reported := p.Reported[field.String()]; reported {
-			*field.Private(&buyer, &vendor) = cost
+	return game.Altered(sheet, func(b *solver.Buyer, v *solver.Vendor) {
+		for _, field := range Costs {
+			if cost, reported := p.Reported[field.String()]; reported {
+				*field.Private(b, v) = cost
+			}
 		}
-	}
-	if sheet.Buyer != nil {
-		return protocol.Sheet{Buyer: &buyer}
-	}
-	return protocol.Sheet{Vendor: &vendor}
+	})
 }
 
 func (t *table) report(role protocol.Role, costs map[items.Field]float64) error {

@@ -38,12 +38,19 @@ func ParseLies(text string) ([]Lie, error) {
 	return lies, nil
 }
 
-// distort returns a party's sheet as it reports it. Lies about the other's figures have no effect.
+// distort returns a party's sheet as it reports it.
 func distort(sheet protocol.Sheet, lies []Lie) protocol.Sheet {
+	return Altered(sheet, func(b *solver.Buyer, v *solver.Vendor) {
+		for _, lie := range lies {
+			*lie.Field.Private(b, v) *= lie.Factor
+		}
+	})
+}
+
+// Altered returns a changed copy of a party's sheet. Changes to the other's figures have no effect.
+func Altered(sheet protocol.Sheet, change func(*solver.Buyer, *solver.Vendor)) protocol.Sheet {
 	buyer, vendor := *cmp.Or(sheet.Buyer, &solver.Buyer{}), *cmp.Or(sheet.Vendor, &solver.Vendor{})
-	for _, lie := range lies {
-		*lie.Field.Private(&buyer, &vendor) *= lie.Factor
-	}
+	change(&buyer, &vendor)
 	if sheet.Buyer != nil {
 		return protocol.Sheet{Buyer: &buyer}
 	}

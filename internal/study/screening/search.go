@@ -132,8 +132,7 @@ func (s *search) pay(choice []int, roundUp func(float64) float64) ([]float64, bo
 func (s *search) try(choice []int) bool {
 	const most = 1e13 // beyond which cents are not exact
 	cents, holds := s.pay(choice, func(x float64) float64 {
-		return float64(
-			s.currency.AtLeast(min(max(x, -most), most)))
+		return float64(s.currency.AtLeast(min(max(x, -most), most)))
 	})
 	if !holds {
 		return false

@@ -25,11 +25,11 @@ func describeMessage(e Entry) string {
 		return describePosition(e.From, m.Position)
 	case protocol.TypeAccept:
 		if m.Round > 0 {
-			return "I accept " + describePackages(m.Terms) + ", and sign" + gain + "."
+			return "I accept " + DescribePackages(m.Terms) + ", and sign" + gain + "."
 		}
 		return "I accept, and sign" + gain + "."
 	case protocol.TypeCounter:
-		return fmt.Sprintf("Offer %d: %s%s.", m.Round, describePackages(m.Terms), gain)
+		return fmt.Sprintf("Offer %d: %s%s.", m.Round, DescribePackages(m.Terms), gain)
 	case protocol.TypeWithdraw:
 		return "I withdraw."
 	}
@@ -86,7 +86,8 @@ func describeSchedule(name *protocol.ScheduleName, made protocol.Parts) string {
 	return text
 }
 
-func describePackages(packages []protocol.Terms) string {
+// DescribePackages tells of one package, or of a menu from its smallest size up.
+func DescribePackages(packages []protocol.Terms) string {
 	if len(packages) == 1 && packages[0].ShipmentSize == 0 {
 		return "that " + number.Pays(packages[0].SidePayment.Amount()) + " a year"
 	}
@@ -133,10 +134,10 @@ func describeNotices(notices []protocol.Notice, made protocol.Parts) []Line {
 		text = "The buyer makes the first offer. I only pass offers on."
 	case view.Schedule != nil:
 		text = fmt.Sprintf("Together you can save %s a year. I propose %s, and %s.",
-			number.Money(view.Saving), describeSchedule(view.Schedule, made), describePackages(view.Offer()))
+			number.Money(view.Saving), describeSchedule(view.Schedule, made), DescribePackages(view.Offer()))
 	default:
 		text = fmt.Sprintf("Together you can save %s a year. I propose %s.",
-			number.Money(view.Saving), describePackages(view.Offer()))
+			number.Money(view.Saving), DescribePackages(view.Offer()))
 		if cmp.Or(view.PartnerSheet, view.PartnerTradeSheet).Vendor != nil {
 			text += " The buyer also gets the vendor's sheet."
 		}
