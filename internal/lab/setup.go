@@ -32,12 +32,12 @@ type setupForm struct {
 	// Rooms are those that this browser has opened.
 	Rooms []classroom.Overview
 
-	MaxRounds, MaxMinutes, MaxSeats int
+	MaxOffers, MaxMinutes, MaxSeats int
 }
 
 func newSetupForm(values url.Values) setupForm {
 	f := setupForm{
-		Values: url.Values{}, MaxRounds: classroom.MaxRounds, MaxMinutes: classroom.MaxMinutes,
+		Values: url.Values{}, MaxOffers: classroom.MaxOffers, MaxMinutes: classroom.MaxMinutes,
 		MaxSeats: classroom.MaxSeats,
 	}
 	for name, usual := range map[string]string{
@@ -130,41 +130,4 @@ func (l *lab) openRoom(w http.ResponseWriter, r *http.Request) error {
 		}
 	}
 	return l.showClass(w, r, r.PostForm, err)
-}
-
-type joinForm struct {
-	Code, Name string
-	// Freed is set for a student whose seat the teacher has freed.
-	Freed bool
-}
-
-func (l *lab) joinForm(w http.ResponseWriter, r *http.Request) error {
-	return show(l, w, classFrame, "join", joinForm{Code: r.PathValue("code"), Freed: r.URL.Query().Has("freed")}, nil)
-}
-
-// join cannot see a seat's cookie, so the game's own address decides whether
-// this browser needs a seat. That way a student who joins again gets the old one back.
-func (l *lab) join(w http.ResponseWriter, r *http.Request) error {
-	room, err := l.school.Find(r.PostFormValue("code"))
-	if err != nil {
-		return show(l, w, classFrame, "join", joinForm{Code: r.PostFormValue("code"),
-			Name: r.PostFormValue("name")}, err)
-	}
-	http.Redirect(w, r, "/game/"+room.Code+"/seat", http.StatusTemporaryRedirect)
-	return nil
-}
-
-func (l *lab) takeSeat(w http.ResponseWriter, r *http.Request) error {
-	room, secret, err := l.visit(r, seatCookie)
-	if err != nil {
-		return err
-	}
-	if _, err = room.Student(secret); err != nil {
-		secret, err = room.Join(r.PostFormValue("name"))
-	}
-	if err != nil {
-		return show(l, w, classFrame, "join", joinForm{Code: room.Code, Name: r.PostFormValue("name")}, err)
-	}
-	enter(w, r, seatCookie, "/game/"+room.Code, secret)
-	return nil
 }

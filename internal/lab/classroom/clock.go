@@ -7,8 +7,8 @@ import (
 	"github.com/jointlot/jointlot/protocol"
 )
 
-// Extension is what [Room.Extend] adds.
-const Extension = 2 * time.Minute
+// extension is what [Room.Extend] adds.
+const extension = 2 * time.Minute
 
 const (
 	timeRanOut         = "time ran out"
@@ -49,12 +49,12 @@ func (r *Room) Extend(secret string) error {
 		switch {
 		case record.Deadline.IsZero() || record.Revealed:
 			return errNoRound
-		case record.deadlineAt(now).Sub(now)+Extension > MaxMinutes*time.Minute:
+		case record.deadlineAt(now).Sub(now)+extension > MaxMinutes*time.Minute:
 			return Refusal(fmt.Sprintf("The clock holds at most %d minutes.", MaxMinutes))
 		case !record.hasTime(now):
 			record.Deadline = now
 		}
-		record.Deadline = record.Deadline.Add(Extension)
+		record.Deadline = record.Deadline.Add(extension)
 		resumed := map[int]pair{}
 		for number, p := range r.pairs {
 			if p.Round == len(record.Later) && p.State.Status() == protocol.StatusExpired {

@@ -13,8 +13,8 @@ import (
 	"github.com/jointlot/jointlot/solver"
 )
 
-// MostOverstated bounds a reported cost: it is within this factor of the truth, either way.
-const MostOverstated = 3
+// mostOverstated bounds a reported cost: it is within this factor of the truth, either way.
+const mostOverstated = 3
 
 // Reportable returns the costs that a party's sheet has.
 func Reportable(sheet protocol.Sheet) []items.Field {
@@ -44,7 +44,7 @@ func (t *table) report(role protocol.Role, costs map[items.Field]float64) error 
 	truth, reported := t.settings.item().Sheet(role), map[string]float64{}
 	maps.Copy(reported, t.Reported)
 	for _, field := range Reportable(truth) {
-		least, most := field.In(truth)/MostOverstated, field.In(truth)*MostOverstated
+		least, most := field.In(truth)/mostOverstated, field.In(truth)*mostOverstated
 		if cost := costs[field]; !(cost >= least*(1-1e-9) && cost <= most*(1+1e-9)) {
 			return Refusal(fmt.Sprintf("Not sent: nobody would believe that %s. Report from %s to %s.",
 				strings.ReplaceAll(field.Key(), "_", " "), number.Significant(least, 4), number.Significant(most, 4)))

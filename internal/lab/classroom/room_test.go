@@ -80,7 +80,7 @@ func TestAPauseStopsTheClockAndMoreTimeTakesGamesUpAgain(t *testing.T) {
 	}
 	testnet.Must(0, c.Extend(c.host))
 	testnet.Must(0, c.Move(c.in(protocol.Vendor), counter(1, 300, 0)))
-	if left := c.see(buyer).Clock.Left; left != Extension {
+	if left := c.see(buyer).Clock.Left; left != extension {
 		t.Errorf("%v is left", left)
 	}
 	testnet.Must(0, c.Reveal(c.host))

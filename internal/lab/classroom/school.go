@@ -24,10 +24,10 @@ import (
 
 // The limits of a lab.
 const (
-	MaxRooms     = 100
+	maxRooms     = 100
 	MaxSeats     = 300
-	MaxSoloGames = 2000
-	MaxNameRunes = 40
+	maxSoloGames = 2000
+	maxNameRunes = 40
 	// KeepDays is how long a room or a game is kept.
 	KeepDays = 30
 )
@@ -125,11 +125,11 @@ func (s *School) add(record roomRecord) (*Room, error) {
 	alike := slices.DeleteFunc(slices.Collect(maps.Values(s.rooms)), func(r *Room) bool {
 		return r.solo != (record.SoloRole != "")
 	})
-	if record.SoloRole == "" && len(alike) >= MaxRooms {
+	if record.SoloRole == "" && len(alike) >= maxRooms {
 		return nil, Refusal(
-			fmt.Sprintf("This lab holds %d rooms, and all are taken. Delete one that you no longer need.", MaxRooms))
+			fmt.Sprintf("This lab holds %d rooms, and all are taken. Delete one that you no longer need.", maxRooms))
 	}
-	if len(alike) >= MaxSoloGames {
+	if len(alike) >= maxSoloGames {
 		if err := s.remove(slices.MinFunc(alike, func(a, b *Room) int {
 			return a.created.Compare(b.created)
 		})); err != nil {

@@ -49,17 +49,17 @@ func TestLimits(t *testing.T) {
 			t.Fatalf("seat %d: %v", i, err)
 		}
 	}
-	for i := 1; i <= MaxRooms; i++ {
-		if _, _, err := s.OpenRoom(settings); (err != nil) != (i == MaxRooms) {
+	for i := 1; i <= maxRooms; i++ {
+		if _, _, err := s.OpenRoom(settings); (err != nil) != (i == maxRooms) {
 			t.Fatalf("room %d: %v", i, err)
 		}
 	}
 	oldest, _, _ := s.StartSolo(settings, protocol.Buyer)
-	for range MaxSoloGames {
+	for range maxSoloGames {
 		_, _, err := s.StartSolo(settings, protocol.Buyer)
 		testnet.Must(0, err)
 	}
-	if _, err := s.Find(oldest.Code); err == nil || len(s.rooms) != MaxRooms+MaxSoloGames {
+	if _, err := s.Find(oldest.Code); err == nil || len(s.rooms) != maxRooms+maxSoloGames {
 		t.Errorf("there are %d rooms and games", len(s.rooms))
 	}
 }

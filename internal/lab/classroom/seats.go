@@ -35,9 +35,9 @@ func (r *Room) join(name string) (string, error) {
 	defer r.mu.Unlock()
 	record := new(r.record)
 	switch {
-	case name == "" || !utf8.ValidString(name) || utf8.RuneCountInString(name) > MaxNameRunes ||
+	case name == "" || !utf8.ValidString(name) || utf8.RuneCountInString(name) > maxNameRunes ||
 		read.Printable(name) != name:
-		return "", Refusal(fmt.Sprintf("Give a name of 1 to %d ordinary characters.", MaxNameRunes))
+		return "", Refusal(fmt.Sprintf("Give a name of 1 to %d ordinary characters.", maxNameRunes))
 	case slices.ContainsFunc(record.Seats, func(s seat) bool { return strings.EqualFold(s.Name, name) }):
 		return "", Refusal("Somebody in this room has that name. Add an initial.")
 	case len(record.Seats) >= MaxSeats:

@@ -15,7 +15,7 @@ import (
 
 // The limits of a game's settings.
 const (
-	MaxRounds  = 60
+	MaxOffers  = 60
 	MaxMinutes = 180
 )
 
@@ -101,8 +101,8 @@ func (s Settings) check() error {
 		return Refusal("These figures leave nothing to bargain over. Choose a scenario with a saving.")
 	case s.Kind != Mediated && s.Kind != Direct && s.Kind != Reports, unknownBot != nil:
 		return Refusal("Choose a kind of game and a strategy from the lists.")
-	case s.Offers < 2 || s.Offers > MaxRounds:
-		return Refusal(fmt.Sprintf("Allow from 2 to %d offers.", MaxRounds))
+	case s.Offers < 2 || s.Offers > MaxOffers:
+		return Refusal(fmt.Sprintf("Allow from 2 to %d offers.", MaxOffers))
 	case s.Minutes < 1 || s.Minutes > MaxMinutes:
 		return Refusal(fmt.Sprintf("Allow from 1 to %d minutes.", MaxMinutes))
 	}
