@@ -132,6 +132,11 @@ func (tb *tab) inspect(name string) {
 		if tb.eval("document.documentElement.scrollWidth <= innerWidth") != "true" {
 			tb.t.Errorf("%s scrolls sideways on a %s", name, screen.name)
 		}
+		const tooWide = `[...document.querySelectorAll("[data-live] .scroll")]
+		.filter(e => e.scrollWidth > e.clientWidth).map(e => e.closest("section").querySelector("h2").textContent)`
+		if titles := tb.eval(tooWide); titles != "" {
+			tb.t.Errorf("on a %s, %s has tables that scroll sideways: %s", screen.name, name, titles)
+		}
 		if *screenshots != "" {
 			image := testnet.Must(chromedp.Run(tb.ctx, chromedp.FullScreenshot(100)))
 			testnet.Must(0, os.WriteFile(filepath.Join(*screenshots, name+"-"+screen.name+".png"), image, 0o644))
