@@ -80,11 +80,11 @@ func TestAPauseStopsTheClockAndMoreTimeTakesGamesUpAgain(t *testing.T) {
 	}
 	testnet.Must(0, c.Extend(c.host))
 	testnet.Must(0, c.Move(c.in(protocol.Vendor), counter(1, 300, 0)))
-	if left := c.see(buyer).Clock.Left; left != Extension {
+	if left := c.see(buyer).Clock.Left; left != extension {
 		t.Errorf("%v is left", left)
 	}
 	testnet.Must(0, c.Reveal(c.host))
-	if reason := c.see(buyer).View.Outcome.Reason; !strings.Contains(reason, "instructor") || c.Extend(c.host) == nil {
+	if reason := c.see(buyer).View.Outcome.Reason; !strings.Contains(reason, "teacher") || c.Extend(c.host) == nil {
 		t.Errorf("a game that was ended early says %q, or could go on after its debrief", reason)
 	}
 }
