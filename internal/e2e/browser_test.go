@@ -236,11 +236,11 @@ func TestTwoStudentsFinishAGameAcrossARestart(t *testing.T) {
 	n := newNetwork(t)
 	server, url := n.lab()
 	const outage = "net::ERR_" // what the browser itself logs while the server is away
-	instructor := newTab(t, url, outage)
-	instructor.visit("/class?" + knownFigures)
-	instructor.inspect("class")
-	instructor.press("#open")
-	code := instructor.text("#code")
+	teacher := newTab(t, url, outage)
+	teacher.visit("/class?" + knownFigures)
+	teacher.inspect("class")
+	teacher.press("#open")
+	code := teacher.text("#code")
 
 	students := map[string]*tab{}
 	for _, name := range []string{"<b>Ada</b>", "=Grace"} {
@@ -250,11 +250,11 @@ func TestTwoStudentsFinishAGameAcrossARestart(t *testing.T) {
 		tb.fill("[name=name]", name)
 		tb.press("#join")
 		tb.await("h1", name)
-		instructor.await(".students", name)
+		teacher.await(".students", name)
 		students[name] = tb
 	}
-	instructor.inspect("lobby")
-	instructor.press("#begin")
+	teacher.inspect("lobby")
+	teacher.press("#begin")
 	roles := map[string]*tab{}
 	for _, tb := range students {
 		tb.await("#role", "")
@@ -266,8 +266,8 @@ func TestTwoStudentsFinishAGameAcrossARestart(t *testing.T) {
 	buyer.fill("#payment", "900")
 	buyer.move("#send")
 	vendor.await(".offers", "900.00")
-	instructor.await(".pairs", "vendor to move")
-	instructor.inspect("room")
+	teacher.await(".pairs", "vendor to move")
+	teacher.inspect("room")
 	vendor.inspect("turn")
 
 	server.kill()
@@ -281,12 +281,12 @@ func TestTwoStudentsFinishAGameAcrossARestart(t *testing.T) {
 	buyer.move(".accept") // without a reload
 	vendor.await("#outcome", "Deal: shipments of 350, and the vendor pays 600.00")
 
-	instructor.await("#tally", "1 with a deal")
-	instructor.press("#reveal")
-	instructor.await("main", "Every deal against the optimum")
-	instructor.inspect("class-debrief")
+	teacher.await("#tally", "1 with a deal")
+	teacher.press("#reveal")
+	teacher.await("main", "Every deal against the optimum")
+	teacher.inspect("class-debrief")
 	buyer.await("main", "Both sides, revealed")
-	if instructor.eval(`document.querySelectorAll("main b").length`) != "0" {
+	if teacher.eval(`document.querySelectorAll("main b").length`) != "0" {
 		t.Error("a name became markup")
 	}
 }

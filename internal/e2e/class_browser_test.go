@@ -52,19 +52,19 @@ func TestAClassPlaysSeveralRoundsInABrowser(t *testing.T) {
 	n := newNetwork(t)
 	server, url := n.lab()
 	const outage = "net::ERR_"
-	instructor := newTab(t, url, outage)
-	instructor.visit("/class?" + knownFigures)
-	instructor.press("#open")
+	teacher := newTab(t, url, outage)
+	teacher.visit("/class?" + knownFigures)
+	teacher.press("#open")
 	var students []*tab
 	for _, name := range []string{"Ada", "Grace"} {
 		tb := newTab(t, "", outage)
-		tb.visit(instructor.scan())
+		tb.visit(teacher.scan())
 		tb.fill("[name=name]", name)
 		tb.press("#join")
-		instructor.await(".students", name)
+		teacher.await(".students", name)
 		students = append(students, tb)
 	}
-	instructor.press("#begin")
+	teacher.press("#begin")
 	buyer, vendor := byRole(students, "Your partner")
 	buyer.await("#first-move", "You begin")
 	vendor.await("#first-move", "would save you")
@@ -81,11 +81,11 @@ func TestAClassPlaysSeveralRoundsInABrowser(t *testing.T) {
 	buyer.seesTogether(".curve svg", "#size-2", "#worth", "#send")
 
 	// What is typed outlasts a pause, more time, an outage and a reload.
-	instructor.press("#pause")
+	teacher.press("#pause")
 	buyer.await("#paused", "paused")
-	instructor.press("#extend")
-	instructor.inspect("paused")
-	instructor.press("#resume")
+	teacher.press("#extend")
+	teacher.inspect("paused")
+	teacher.press("#resume")
 	buyer.await("#send:enabled", "")
 	server.kill()
 	buyer.click("#send")
@@ -97,11 +97,11 @@ func TestAClassPlaysSeveralRoundsInABrowser(t *testing.T) {
 	vendor.await(".offers", "800.00")
 	vendor.inspect("menu")
 	vendor.move(".best .accept")
-	instructor.await("#tally", "1 with a deal")
-	instructor.press("#reveal")
+	teacher.await("#tally", "1 with a deal")
+	teacher.press("#reveal")
 
-	instructor.do(chromedp.Click(chromedp.CSS("[value=reports]")))
-	instructor.press("#next")
+	teacher.do(chromedp.Click(chromedp.CSS("[value=reports]")))
+	teacher.press("#next")
 	if newBuyer, _ := byRole(students, "Round 2"); newBuyer != vendor {
 		t.Fatal("the roles were not swapped")
 	}
@@ -112,30 +112,30 @@ func TestAClassPlaysSeveralRoundsInABrowser(t *testing.T) {
 	buyer.move("#report")
 	buyer.move(".accept")
 	vendor.move(".accept")
-	instructor.await("#tally", "1 with a deal")
-	instructor.press("#reveal")
-	expectAll(t, instructor.text("main"), "The rounds compared", "Roles swapped", "What was reported")
-	instructor.inspect("rounds-debrief")
+	teacher.await("#tally", "1 with a deal")
+	teacher.press("#reveal")
+	expectAll(t, teacher.text("main"), "The rounds compared", "Roles swapped", "What was reported")
+	teacher.inspect("rounds-debrief")
 	buyer.await("main", "Your rounds")
 	buyer.inspect("own-rounds")
 
-	instructor.do(chromedp.Click(chromedp.CSS("[value=direct]")))
-	instructor.press("#next")
+	teacher.do(chromedp.Click(chromedp.CSS("[value=direct]")))
+	teacher.press("#next")
 	buyer, vendor = byRole(students, "Round 3")
-	instructor.press(".pairs .buyer + button")
+	teacher.press(".pairs .buyer + button")
 	buyer.await("#freed", "You can join again")
 	vendor.await("#partner", "the bot")
 	vendor.await("#turn", "Your move")
-	instructor.press("#reveal")
+	teacher.press("#reveal")
 	vendor.await("#outcome", "No deal: the teacher ended the round early.")
 
 	vendor.visit(url + "/join") // or else its page would find the room gone
-	instructor.visit("/class")
-	instructor.await("#rooms", "Round 3, debrief")
-	instructor.inspect("rooms")
-	instructor.press("#rooms a")
-	instructor.press("#delete")
-	if instructor.text("#rooms") != "" {
+	teacher.visit("/class")
+	teacher.await("#rooms", "Round 3, debrief")
+	teacher.inspect("rooms")
+	teacher.press("#rooms a")
+	teacher.press("#delete")
+	if teacher.text("#rooms") != "" {
 		t.Error("a deleted room is still listed")
 	}
 }

@@ -22,20 +22,20 @@ import (
 
 // class is a room with students who have no screens.
 type class struct {
-	instructor *visitor
+	teacher *visitor
 	room, game string
 	students   []*visitor
 }
 
 func newClass(t testing.TB, url, settings string, students int) *class {
-	c := &class{instructor: newVisitor(t, url)}
-	code := c.instructor.openRoom(settings)
+	c := &class{teacher: newVisitor(t, url)}
+	code := c.teacher.openRoom(settings)
 	c.room, c.game = "/room/"+code, "/game/"+code
 	for i := range students {
 		c.students = append(c.students, newVisitor(t, url))
 		c.students[i].post(200, "/join", fmt.Sprintf("code=%s&name=Student+%d", code, i))
 	}
-	c.instructor.post(200, c.room, "action=start")
+	c.teacher.post(200, c.room, "action=start")
 	return c
 }
 
@@ -55,7 +55,7 @@ func (c *class) pair() (buyer, vendor *visitor) {
 
 // export returns a CSV's rows of games between students, by column.
 func (c *class) export(name string) (rows []map[string]string) {
-	lines := testnet.Must(csv.NewReader(strings.NewReader(c.instructor.get(200, c.room+"/"+name))).ReadAll())
+	lines := testnet.Must(csv.NewReader(strings.NewReader(c.teacher.get(200, c.room+"/"+name))).ReadAll())
 	for _, line := range lines[1:] {
 		row := map[string]string{}
 		for i, column := range lines[0] {
@@ -98,11 +98,11 @@ func TestMenusAreSentAndEveryOfferIsExported(t *testing.T) {
 	buyer.post(200, c.game, "move=accept&round=2&package=1")
 
 	// The odd student's game has no deal, and would halve the averages.
-	c.instructor.get(404, c.room+"/round/1")
-	debrief := wordsOf(c.instructor.post(200, c.room, "action=reveal"))
+	c.teacher.get(404, c.room+"/round/1")
+	debrief := wordsOf(c.teacher.post(200, c.room, "action=reveal"))
 	expectAll(t, debrief, "Pairs of students with a deal 100.0%", "leaves out 1 game with the bot",
 		"Each pair's offers")
-	expectAll(t, c.instructor.get(200, c.room+"/results.csv"), "the teacher ended the round early",
+	expectAll(t, c.teacher.get(200, c.room+"/results.csv"), "the teacher ended the round early",
 		"pair,buyer,vendor,status,rounds,shipment_size,side_payment,buyer_gain,vendor_gain,left_on_table,efficiency,")
 	var got []string
 	rows, game := c.export("offers.csv"), c.export("results.csv")[0]
@@ -147,14 +147,14 @@ func TestNoRoundShowsThePartnersCostsBeforeItsDebrief(t *testing.T) {
 		}
 	}
 	const next = "action=next&pairing=swap&protocol=direct&rounds=6&minutes=5"
-	c.instructor.post(422, c.room, next)
-	debrief := wordsOf(c.instructor.post(200, c.room, "action=reveal"))
+	c.teacher.post(422, c.room, next)
+	debrief := wordsOf(c.teacher.post(200, c.room, "action=reveal"))
 	expectAll(t, debrief, "Students who lied 1", "(buyer) The truth agreed")
 	if find(`Setup cost 333.33, truly 417.25 agreed [\d.]+ (.)`, debrief) != "+" {
 		t.Errorf("understating the setup cost did not pay: %s", debrief)
 	}
 
-	projected := c.instructor.post(200, c.room, next)
+	projected := c.teacher.post(200, c.room, next)
 	if newBuyer, _ := c.pair(); newBuyer != vendor {
 		t.Error("the roles were not swapped")
 	}
@@ -166,8 +166,8 @@ func TestNoRoundShowsThePartnersCostsBeforeItsDebrief(t *testing.T) {
 	if page := vendor.get(200, c.game) + projected; strings.Contains(page, "Setup cost") {
 		t.Error("the first debrief shows the second round's costs")
 	}
-	expectAll(t, c.instructor.get(200, c.room+"/round/1"), "333.33")
-	c.instructor.get(404, c.room+"/round/2")
+	expectAll(t, c.teacher.get(200, c.room+"/round/1"), "333.33")
+	c.teacher.get(404, c.room+"/round/2")
 }
 
 // BenchmarkAClassMovingAtOnce has 300 students, each with a live page, answer the moment that it is their turn.
@@ -215,7 +215,7 @@ func BenchmarkAClassMovingAtOnce(b *testing.B) {
 		}
 		ready.Wait()
 		close(start)
-		c.instructor.listen(c.room, "150 with a deal")
+		c.teacher.listen(c.room, "150 with a deal")
 		playing.Wait()
 	}
 	slices.Sort(times)

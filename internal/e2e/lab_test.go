@@ -105,8 +105,8 @@ func (v *visitor) openRoom(settings string) (code string) {
 func TestAStudentSeesAndDoesOnlyWhatIsTheirs(t *testing.T) {
 	t.Parallel()
 	_, url := newNetwork(t).lab()
-	instructor, stranger := newVisitor(t, url), newVisitor(t, url)
-	code := instructor.openRoom("&bot=accept")
+	teacher, stranger := newVisitor(t, url), newVisitor(t, url)
+	code := teacher.openRoom("&bot=accept")
 	room, game := "/room/"+code, "/game/"+code
 	var students []*visitor
 	for _, name := range []string{"%3D1%2B1", "<i>", "Odd", "Ghost"} {
@@ -130,16 +130,16 @@ func TestAStudentSeesAndDoesOnlyWhatIsTheirs(t *testing.T) {
 			intruder.post(403, room, action)
 		}
 	}
-	instructor.post(403, room, "action=start", "Sec-Fetch-Site", "cross-site")
-	instructor.post(403, room, "action=start", "Origin", "http://elsewhere.invalid")
-	instructor.request(403, "GET", room, "", "Host", "rebound.invalid")
-	instructor.post(200, room, "remove=Ghost")
-	instructor.post(200, room, "action=start")
+	teacher.post(403, room, "action=start", "Sec-Fetch-Site", "cross-site")
+	teacher.post(403, room, "action=start", "Origin", "http://elsewhere.invalid")
+	teacher.request(403, "GET", room, "", "Host", "rebound.invalid")
+	teacher.post(200, room, "remove=Ghost")
+	teacher.post(200, room, "action=start")
 
 	const offer = "move=counter&round=0&size=380&payment=700"
 	stranger.post(403, game, offer)
 	students[3].post(403, game, offer)
-	instructor.post(403, game, offer)
+	teacher.post(403, game, offer)
 	var buyer, vendor *visitor
 	for _, s := range students[:3] {
 		switch page := s.get(200, game); {
@@ -173,14 +173,14 @@ func TestAStudentSeesAndDoesOnlyWhatIsTheirs(t *testing.T) {
 	}
 	expectAll(t, buyer.heard.String()+vendor.heard.String(), "417.25", "51.75")
 
-	instructor.post(200, room, "action=reveal")
+	teacher.post(200, room, "action=reveal")
 	expectAll(t, buyer.get(200, game), "417.25", "best possible")
 	if late := stranger.post(200, "/join", "code="+code+"&name=Late"); strings.Contains(late, "417.25") {
 		t.Error("a student who waits for the next round was shown the last")
 	}
-	expectAll(t, instructor.get(200, room+"/results.csv"), "'=1+1", ",agreed,1,380,700,",
+	expectAll(t, teacher.get(200, room+"/results.csv"), "'=1+1", ",agreed,1,380,700,",
 		"the bot (accept)", ",expired,")
-	instructor.post(200, room, "action=delete")
+	teacher.post(200, room, "action=delete")
 	buyer.get(404, game)
 }
 
@@ -188,8 +188,8 @@ func TestAClassOfTwoHundred(t *testing.T) {
 	t.Parallel()
 	n := newNetwork(t)
 	server, url := n.lab()
-	instructor := newVisitor(t, url)
-	code := instructor.openRoom("&protocol=mediated")
+	teacher := newVisitor(t, url)
+	code := teacher.openRoom("&protocol=mediated")
 	game := "/game/" + code
 	var joined, finished sync.WaitGroup
 	joined.Add(200)
@@ -207,14 +207,14 @@ func TestAClassOfTwoHundred(t *testing.T) {
 		})
 	}
 	joined.Wait()
-	instructor.post(200, "/room/"+code, "action=start")
-	instructor.listen("/room/"+code, "100 with a deal")
+	teacher.post(200, "/room/"+code, "action=start")
+	teacher.listen("/room/"+code, "100 with a deal")
 	finished.Wait()
-	before := instructor.get(200, "/room/"+code+"/results.csv")
+	before := teacher.get(200, "/room/"+code+"/results.csv")
 	server.stop()
 	n.lab()
 	rows := testnet.Must(csv.NewReader(strings.NewReader(before)).ReadAll())
-	if len(rows) != 101 || instructor.get(200, "/room/"+code+"/results.csv") != before {
+	if len(rows) != 101 || teacher.get(200, "/room/"+code+"/results.csv") != before {
 		t.Errorf("got %d rows, or others after a restart", len(rows))
 	}
 }
