@@ -29,7 +29,8 @@ type Options struct {
 	Sheet    string
 	Encoding string
 	Decimal  read.Decimal
-	// Where is for all tables of a run, and Own for this one alone. On one column, Own comes first.
+	// Where is for all tables of a run, and Own for this one alone. On one column, the values that Own
+	// asks for take the place of the others; exclusions add up.
 	Where, Own *Where
 	// SheetFlag names the flag that picks this file's sheet, if it is not --sheet.
 	SheetFlag string

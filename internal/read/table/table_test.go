@@ -118,3 +118,27 @@ func TestHeadersAreFoundByTheirWords(t *testing.T) {
 		t.Errorf("got %q", got)
 	}
 }
+
+func TestATablesOwnConditionsBesideThoseForAll(t *testing.T) {
+	where := func(text string) *table.Where {
+		return &table.Where{Conditions: []table.Condition{testnet.Must(table.ParseCondition(text))}}
+	}
+	const content = "item,qty,site\na,1,East\nb,2,West\nc,3,North\n"
+	for _, c := range []struct{ all, own, want string }{
+		{"site!=East", "site!=West", "c=3"},
+		{"site=East", "site!=West", "a=1"},
+		{"site=East", "site=West", "b=2"},
+		{"site=East", "site=South", "a=1"},
+	} {
+		rows, err := column(content, table.Options{Where: where(c.all), Own: where(c.own)})
+		if got := strings.Join(rows, " "); got != c.want || err != nil {
+			t.Errorf("%s for all and %s for this one: got %q and %v, want %q", c.all, c.own, got, err, c.want)
+		}
+	}
+	own := where("site!=South")
+	own.Flag = "--sales-where"
+	if notices := testnet.Must(open(content, table.Options{Own: own})).Notices; len(notices) != 1 ||
+		!strings.Contains(notices[0], "--sales-where site!=South has no effect") {
+		t.Errorf("the warning should name the flag that was given: %q", notices)
+	}
+}

@@ -78,7 +78,7 @@ func (w *Where) Anew() *Where { return &Where{Conditions: w.list()} }
 func (w *Where) Err() error {
 	var problems read.Problems
 	for _, c := range w.list() {
-		switch place := (read.Place{Field: cmp.Or(w.Flag, "--where") + " " + c.String()}); {
+		switch place := (read.Place{Field: w.name(c)}); {
 		case w.used[c]:
 		case w.seen[c] != nil:
 			problems = append(problems, place.Problemf("no row has that; %s has %s", c.column, read.Abridge(w.seen[c])))
@@ -88,6 +88,9 @@ func (w *Where) Err() error {
 	}
 	return problems.Err()
 }
+
+// name writes a condition with its flag.
+func (w *Where) name(c Condition) string { return cmp.Or(w.Flag, "--where") + " " + c.String() }
 
 func (w *Where) list() []Condition {
 	if w == nil {
@@ -116,6 +119,19 @@ func (f filter) keeps(row *Row) bool {
 	return true
 }
 
+// yieldingTo returns f without the values that it asks for in any column in which later asks for some.
+func (f filter) yieldingTo(later filter) filter {
+	asks, kept := func(c Condition) bool { return !c.negated }, filter{}
+	for column, conditions := range f {
+		for _, c := range conditions {
+			if c.negated || !slices.ContainsFunc(later[column], asks) {
+				kept[column] = append(kept[column], c)
+			}
+		}
+	}
+	return kept
+}
+
 // IsFiltered reports whether the user has chosen rows by a column.
 func (t *Table) IsFiltered(column int) bool { return t.filter[column] != nil }
 
@@ -141,14 +157,17 @@ func (t *Table) applyWhere(w *Where) error {
 	if w.used == nil {
 		w.used, w.seen, w.taken = map[Condition]bool{}, map[Condition][]string{}, map[use]bool{}
 	}
+	earlier := t.filter
+	t.filter = earlier.yieldingTo(f)
 	matched, values, err := t.tryConditions(f)
-	for column, conditions := range f {
+	for _, column := range slices.Sorted(maps.Keys(f)) { // for the order of the warnings
+		conditions := f[column]
 		fits := slices.ContainsFunc(conditions, func(c Condition) bool { return matched[c] && !c.negated })
 		f[column] = slices.DeleteFunc(conditions, func(c Condition) bool {
 			w.taken[use{t.File, c}] = fits || c.negated
 			if w.used[c], w.seen[c] = w.used[c] || fits || c.negated, values[column]; !matched[c] {
 				t.Notices = append(t.Notices,
-					fmt.Sprintf("warning: --where %s has no effect here, since no row has that value", c))
+					fmt.Sprintf("warning: %s has no effect here, since no row has that value", w.name(c)))
 			}
 			return !fits && !c.negated
 		})
@@ -156,10 +175,10 @@ func (t *Table) applyWhere(w *Where) error {
 			delete(f, column)
 		}
 	}
-	if t.filter == nil {
-		t.filter = filter{}
+	t.filter = earlier.yieldingTo(f)
+	for column, conditions := range f {
+		t.filter[column] = append(t.filter[column], conditions...)
 	}
-	maps.Copy(t.filter, f)
 	return err
 }
 
