@@ -6,11 +6,11 @@ import (
 	"cmp"
 	"math"
 	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/jointlot/jointlot/internal/read"
 	"github.com/jointlot/jointlot/internal/read/items"
+	"github.com/jointlot/jointlot/internal/report/number"
 	"github.com/jointlot/jointlot/protocol"
 	"github.com/jointlot/jointlot/solver"
 )
@@ -58,7 +58,7 @@ func newLine(item *items.Item, side protocol.Role, trade *solver.Trade, usual, q
 	return Line{
 		Item: strings.Clone(item.Name), PartnerItem: item.PartnerItem, Partner: strings.Clone(item.Partner), From: side,
 		Demand: whole(demand, 3), Usual: usual, Size: q, CycleDays: whole(solver.DaysPerYear*q/demand, 2),
-		Rebate: rebate, PerUnit: rounded(rebate.Amount()/demand, 4),
+		Rebate: rebate, PerUnit: number.Round(rebate.Amount()/demand, 4),
 		UsualPrice: trade.PriceBreaks.PriceAt(usual), Price: trade.PriceBreaks.PriceAt(q), Measures: trade.Measures,
 	}
 }
@@ -142,7 +142,7 @@ func sizesBeside(usual float64, b *solver.Buyer, multiples ...float64) (sizes []
 
 // tidy rounds a size, but not across a price break or into another truck.
 func tidy(b *solver.Buyer, q float64) float64 {
-	round := rounded(q, 2)
+	round := number.Round(q, 2)
 	if q >= 1 {
 		round = math.Round(round)
 	}
@@ -154,10 +154,4 @@ func tidy(b *solver.Buyer, q float64) float64 {
 }
 
 // whole rounds to a whole number, or to so many digits if that is finer.
-func whole(x float64, digits int) float64 { return rounded(x, max(int(math.Log10(x))+1, digits)) }
-
-// rounded keeps so many digits. Going through text leaves no trace of binary fractions.
-func rounded(x float64, digits int) float64 {
-	x, _ = strconv.ParseFloat(strconv.FormatFloat(x, 'e', digits-1, 64), 64)
-	return x
-}
+func whole(x float64, digits int) float64 { return number.Round(x, max(int(math.Log10(x))+1, digits)) }

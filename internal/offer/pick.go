@@ -127,7 +127,7 @@ func (c *Choice) choose(item *items.Item, lines []Line) {
 		}
 		c.Status, c.Reason, c.Best = Picked, "", &Best{
 			Usual: line.Usual, Size: line.Size, Rebate: line.Rebate,
-			PerUnit: rounded(line.Rebate.Amount()/line.Demand, 4),
+			PerUnit: number.Round(line.Rebate.Amount()/line.Demand, 4),
 			Gain:    gain, Measures: measures.Or(line.Measures),
 		}
 	}

@@ -131,7 +131,7 @@ func (r *sheetReader) survey() error {
 		return nil
 	})
 	_, unsettled := r.numbers.Conclude()
-	return cmp.Or(err, unsettled)
+	return cmp.Or(err, unsettled.Err())
 }
 
 func (r *sheetReader) gather() error {

@@ -3,8 +3,8 @@ package items
 import (
 	"cmp"
 	"math"
-	"strconv"
 
+	"github.com/jointlot/jointlot/internal/report/number"
 	"github.com/jointlot/jointlot/protocol"
 	"github.com/jointlot/jointlot/solver"
 )
@@ -111,10 +111,7 @@ func (s scale) apply(setting Setting) Setting {
 }
 
 // rounded keeps twelve digits, so that three times 0.1 is the 0.3 that a person would have typed.
-func rounded(x float64) float64 {
-	x, _ = strconv.ParseFloat(strconv.FormatFloat(x, 'g', 12, 64), 64)
-	return x
-}
+func rounded(x float64) float64 { return number.Round(x, 12) }
 
 // ConversionNote is for amounts that do not stand on a sheet, where a sheet is [Item.Converted].
 const ConversionNote = "some sheets are converted to another currency, but a delivery cost or a minimum gain never " +

@@ -2,7 +2,6 @@ package items
 
 import (
 	"cmp"
-	"fmt"
 	"regexp"
 	"slices"
 	"strconv"
@@ -75,7 +74,7 @@ func (t *tableSource) dropMisfits() {
 		}
 		if why != "" {
 			t.columns[f] = nil
-			t.remarks = append(t.remarks, fmt.Sprintf("warning: %s is not read as %s, since %s", c.title, f, why))
+			t.warn("%s is not read as %s, since %s", c.title, f, why)
 		}
 	}
 	t.listColumns()

@@ -56,9 +56,8 @@ const (
 	forecast    // --demand may supply it
 	uncertain   // above 0, it needs a field with the next trait
 	service
-	agreed   // a fact of the trade: what one sheet says of it holds for both
-	stance   // likewise between two files, but within one file each party may have its own
-	verbatim // a word that may be all digits
+	agreed // a fact of the trade: what one sheet says of it holds for both
+	stance // likewise between two files, but within one file each party may have its own
 )
 
 // dimension holds the powers of money and of the unit of measure.

@@ -283,7 +283,7 @@ var fields = [...]spec{
 		key: "unit_factor", side: Both, traits: positive, meaning: "units of to_unit in one of the sheet's unit",
 	},
 	PartnerItem: {
-		key: "partner_item", side: Both, traits: verbatim, meaning: "the partner's code for the item",
+		key: "partner_item", side: Both, meaning: "the partner's code for the item",
 		parse: parseItemCode, headers: "partneritemcode partnersku",
 	},
 	Chance: {

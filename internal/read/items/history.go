@@ -1,7 +1,6 @@
 package items
 
 import (
-	"errors"
 	"slices"
 	"strings"
 
@@ -34,11 +33,11 @@ func (t *tableSource) isLog() bool {
 	if at < 0 || t.item < 0 {
 		return false
 	}
-	codes, dated, errEnough := map[string]bool{}, map[string]bool{}, errors.New("enough rows seen")
+	codes, dated := map[string]bool{}, map[string]bool{}
 	_ = t.table.Each(func(row *table.Row) error { // the survey meets any other error again
 		codes[strings.Clone(row.Cell(t.item))], dated[row.Cell(t.item)+"\x00"+row.Cell(t.unknown[at])] = true, true
 		if len(dated) == enough {
-			return errEnough
+			return table.ErrEnough
 		}
 		return nil
 	})

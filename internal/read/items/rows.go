@@ -143,20 +143,17 @@ func (t *tableSource) survey() error {
 	if len(totals) > 0 {
 		t.remarks = append(t.remarks, "skipped as a total: line "+read.Abridge(totals))
 	}
-	notice, err := t.numbers.Conclude()
-	if unsettled, found := errors.AsType[read.Problems](err); found {
-		t.problems = append(t.problems, unsettled...)
-	} else if notice != "" {
+	notice, unsettled := t.numbers.Conclude()
+	t.problems = append(t.problems, unsettled...)
+	if notice != "" {
 		t.remarks = append(t.remarks, notice)
 	}
 	return nil
 }
 
-var errStopped = errors.New("the caller has seen enough")
-
 func (t *tableSource) each(yield func(*draft) bool) error {
 	locate := t.placeOf
-	err := t.table.Each(func(row *table.Row) error {
+	return t.table.Each(func(row *table.Row) error {
 		if t.isTotal(row) {
 			return nil
 		}
@@ -170,14 +167,10 @@ func (t *tableSource) each(yield func(*draft) bool) error {
 			d = d.clone()
 		}
 		if !yield(d) {
-			return errStopped
+			return table.ErrEnough
 		}
 		return nil
 	})
-	if errors.Is(err, errStopped) {
-		return nil
-	}
-	return err
 }
 
 func (t *tableSource) draftOf(row *table.Row, locate func(*draft, Field) read.Place) *draft {

@@ -120,9 +120,8 @@ func (t *tableSource) compareIgnored(item *tiered, row *table.Row) {
 		if later := row.Cell(i); !isRead && first != "" && later != "" && !strings.EqualFold(first, later) &&
 			!slices.Contains(t.tiers.differing, i) {
 			t.tiers.differing = append(t.tiers.differing, i)
-			t.remarks = append(t.remarks, fmt.Sprintf("warning: lines %d and %d are taken as one price list, though "+
-				"they differ in %s; if they are two, keep only the rows that hold", item.place.Line, row.Line,
-				t.table.Title(i)))
+			t.warn("lines %d and %d are taken as one price list, though they differ in %s; "+
+				"if they are two, keep only the rows that hold", item.place.Line, row.Line, t.table.Title(i))
 		}
 	}
 }

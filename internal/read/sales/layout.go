@@ -155,7 +155,8 @@ func (r *reader) checkLayout() {
 	}
 }
 
-func (r *reader) describe(t *table.Table) []string {
+func (r *reader) describe() []string {
+	t := r.table
 	var titles, ignored, subtotals []string
 	for i := range t.Header.Len() {
 		isKind := slices.ContainsFunc(r.kinds, func(c *kindColumn) bool { return c.index == i })

@@ -37,7 +37,7 @@ func (o *Options) set(name, value string) error {
 	case "join-codes":
 		return choose(&o.JoinCodes, cmp.Or(value, "true"), map[string]bool{"true": true, "false": false})
 	case "date-order":
-		return choose(&o.Order, value, map[string]Order{"dmy": "dmy", "mdy": "mdy"})
+		return choose(&o.Order, value, map[string]Order{"dmy": DayFirst, "mdy": MonthFirst})
 	case "issues":
 		return choose(&o.Issues, value, map[string]Sign{"positive": Positive, "negative": Negative})
 	case "blanks":

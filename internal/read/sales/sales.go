@@ -140,7 +140,7 @@ func (r *reader) notices() []string {
 	t := r.table
 	notices := []string{fmt.Sprintf("%s: %s, %s; %s from %s to %s",
 		t.File, number.Plural(len(r.Histories), "item"), t.Source, r.summary(), r.write(r.from), r.write(r.to))}
-	for _, remark := range slices.Concat(r.describe(t), t.Notices, t.Filtered(), r.remarks) {
+	for _, remark := range slices.Concat(r.describe(), t.Notices, t.Filtered(), r.remarks) {
 		notices = append(notices, "  "+remark)
 	}
 	return notices
@@ -198,10 +198,9 @@ func (r *reader) survey() error {
 	for column, d := range r.dates.headings {
 		r.calendar.survey(d, r.table.Title(column))
 	}
-	notice, err := r.numbers.Conclude()
-	if unsettled, found := errors.AsType[read.Problems](err); found {
-		r.doubts = append(r.doubts, unsettled...)
-	} else if notice != "" {
+	notice, unsettled := r.numbers.Conclude()
+	r.doubts = append(r.doubts, unsettled...)
+	if notice != "" {
 		r.remarks = append(r.remarks, notice)
 	}
 	r.settleKinds()

@@ -1,7 +1,6 @@
 package sales
 
 import (
-	"errors"
 	"math"
 	"slices"
 	"strings"
@@ -23,7 +22,6 @@ type column struct {
 func takeSample(t *table.Table) ([]column, error) {
 	const mostRows, mostCells, leastRows = 20_000, 400_000, 50
 	columns, rows := make([]column, t.Header.Len()), 0
-	errEnough := errors.New("the sample is large enough")
 	err := t.Each(func(row *table.Row) error {
 		if table.IsTotal(row.Cell(0)) {
 			return nil
@@ -32,13 +30,10 @@ func takeSample(t *table.Table) ([]column, error) {
 			columns[i].add(row, i)
 		}
 		if rows++; rows == mostRows || rows >= leastRows && rows*len(columns) > mostCells {
-			return errEnough
+			return table.ErrEnough
 		}
 		return nil
 	})
-	if errors.Is(err, errEnough) {
-		err = nil
-	}
 	return columns, err
 }
 

@@ -26,7 +26,9 @@ type span struct {
 // aeon keeps a division by seven away from negative days.
 const aeon = 7 * 100_000
 
-func dayNumber(t time.Time) int { return int(t.Unix() / (24 * 60 * 60)) }
+const secondsPerDay = 24 * 60 * 60
+
+func dayNumber(t time.Time) int { return int(t.Unix() / secondsPerDay) }
 
 func (s *span) numberOf(t time.Time) int {
 	switch s.period {
@@ -46,7 +48,6 @@ func (s *span) Period() items.Unit { return s.period }
 
 // Start returns the first day of a period, counted from 0.
 func (s *span) Start(period int) time.Time {
-	const secondsPerDay = 24 * 60 * 60
 	switch n := s.first + period; s.period {
 	case items.Day:
 		return time.Unix(int64(n)*secondsPerDay, 0).UTC()

@@ -35,7 +35,7 @@ func readAhead(rows func(visit func(*Row) error) error, visit func(*Row) error) 
 			if b.add(row) {
 				full <- b
 				if b = <-empty; b == nil {
-					return errEnough
+					return ErrEnough
 				}
 			}
 			return nil

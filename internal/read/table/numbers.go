@@ -92,14 +92,14 @@ func (n *Numbers) Convention() read.Decimal {
 	return read.AnyDecimal
 }
 
-// Conclude returns what the user should know of the survey, or an error if the
+// Conclude returns what the user should know of the survey, or a problem if the
 // file has a number that nothing settles.
-func (n *Numbers) Conclude() (notice string, err error) {
+func (n *Numbers) Conclude() (notice string, unsettled read.Problems) {
 	evidence := n.points.count + n.commas.count
 	switch {
 	case n.table.options.Decimal != read.AnyDecimal:
 	case n.ambiguous != nil && n.Convention() == read.AnyDecimal:
-		return "", n.ambiguous.place.Errorf("%s", twoReadings(n.ambiguous.text))
+		return "", read.Problems{n.ambiguous.place.Problemf("%s", twoReadings(n.ambiguous.text))}
 	case n.ambiguous != nil && evidence == 0:
 		number, _ := read.ParseNumber(n.ambiguous.text)
 		return fmt.Sprintf("%q on line %d is read as %v, as is usual in a comma-separated file; "+

@@ -170,7 +170,15 @@ func Open(file *read.File, options Options, score Scorer) (*Table, error) {
 	return t, cmp.Or(t.applyWhere(options.Where), t.applyWhere(options.Own))
 }
 
-var errEnough = errors.New("enough rows seen")
+// ErrEnough is what a visitor returns to end a pass early. The pass then has no error.
+var ErrEnough = errors.New("enough rows seen")
+
+func unlessEnough(err error) error {
+	if errors.Is(err, ErrEnough) {
+		return nil
+	}
+	return err
+}
 
 // findHeader prefers a recognised row, and among unrecognised ones the widest.
 func (t *Table) findHeader(score Scorer) error {
@@ -188,14 +196,11 @@ func (t *Table) findHeader(score Scorer) error {
 			t.score, t.Header = points, Row{Line: row.Line, cells: slices.Clone(row.cells), shown: row.shown}
 		}
 		if seen++; seen > headerSearch {
-			return errEnough
+			return ErrEnough
 		}
 		return nil
 	})
-	if errors.Is(err, errEnough) {
-		return nil
-	}
-	return err
+	return unlessEnough(err)
 }
 
 // isComment tells "# exported on Monday" from an item called "#10 screw", which has figures beside it.
@@ -203,13 +208,13 @@ func isComment(row *Row) bool { return strings.HasPrefix(row.Cell(0), "#") && ro
 
 // Each visits the rows below the header, apart from blank ones, comments, repeats of the header and
 // those that a condition leaves out.
-func (t *Table) Each(visit func(*Row) error) error { return readAhead(t.body, visit) }
+func (t *Table) Each(visit func(*Row) error) error { return unlessEnough(readAhead(t.body, visit)) }
 
 // FirstCells returns up to so many of a column's. It leaves any error to the next pass, which meets it again.
 func (t *Table) FirstCells(column, most int) (cells []string) {
 	_ = t.body(func(row *Row) error {
 		if cells = append(cells, strings.Clone(row.Name(column))); len(cells) == most {
-			return errEnough
+			return ErrEnough
 		}
 		return nil
 	})

@@ -2,7 +2,6 @@ package table
 
 import (
 	"cmp"
-	"errors"
 	"fmt"
 	"maps"
 	"slices"
@@ -201,14 +200,11 @@ func (t *Table) tryConditions(f filter) (matched map[Condition]bool, values map[
 			}
 		}
 		if len(matched) == count {
-			return errEnough
+			return ErrEnough
 		}
 		return nil
 	})
-	if errors.Is(err, errEnough) {
-		err = nil
-	}
-	return matched, values, err
+	return matched, values, unlessEnough(err)
 }
 
 // Filtered says how many rows the last pass has left out, or is empty.

@@ -45,6 +45,12 @@ func Significant(x float64, digits int) string {
 	return text[:cents] + strings.TrimRight(text[cents:], "0")
 }
 
+// Round keeps so many significant digits. Going through text leaves no trace of binary fractions.
+func Round(x float64, digits int) float64 {
+	x, _ = strconv.ParseFloat(strconv.FormatFloat(x, 'g', digits, 64), 64)
+	return x
+}
+
 // Percent writes a fraction as a percentage, with a second decimal below 1%.
 func Percent(fraction float64) string {
 	if fraction != 0 && math.Abs(fraction) < 0.01 {
