@@ -85,30 +85,17 @@ func describeBargaining(r *result.Result) (sentences []string) {
 	for _, field := range slices.Sorted(maps.Keys(m.Factors)) {
 		lies = append(lies, fmt.Sprintf("%s × %v", field, m.Factors[field]))
 	}
-	change := func(who string, amount float64) string {
-		if amount < 0 {
-			return who + " loses " + number.Money(-amount)
-		}
-		return who + " gains " + number.Money(amount)
-	}
 	liar := "The " + string(m.Liar)
 	if m.Liar == result.Both {
 		liar = "The parties"
 	}
 	return append(sentences, fmt.Sprintf("%s reported %s. All figures here are by the true costs.",
 		liar, strings.Join(lies, " and ")),
-		fmt.Sprintf("Against honest reports, %s a year, %s, and %s.", change("the buyer", m.BuyerChange),
-			change("the vendor", m.VendorChange), change("the chain", -m.ChainLoss)))
+		fmt.Sprintf("Against honest reports, the buyer %s a year, the vendor %s, and the chain %s.",
+			gainsOrLoses(m.BuyerChange), gainsOrLoses(m.VendorChange), gainsOrLoses(-m.ChainLoss)))
 }
 
-func misreportColumn(name, title string, of func(*result.Misreport) float64) resultColumn {
-	return resultColumn{Name: name, Title: title, Number: func(r *result.Result) (float64, bool) {
-		if r.Misreport == nil {
-			return 0, false
-		}
-		return of(r.Misreport), true
-	}}
-}
+var misreportColumn = numbersOf(func(r *result.Result) *result.Misreport { return r.Misreport })
 
 var (
 	roundsColumn = resultColumn{Name: "rounds", Title: "Rounds", Style: Count,
@@ -124,82 +111,10 @@ var (
 	delayColumn = figureColumn("delay_cost", "Delay", Money, func(f *result.Figures) float64 {
 		return f.DelayCost
 	})
-	buyerChangeColumn = misreportColumn("misreport_buyer_change", "Buyer's change", func(m *result.Misreport) float64 {
-		return m.BuyerChange
-	})
-	vendorChangeColumn = misreportColumn("misreport_vendor_change",
-		"Vendor's change", func(m *result.Misreport) float64 { return m.VendorChange })
-	chainLossColumn = misreportColumn("misreport_chain_loss", "Chain's loss", func(m *result.Misreport) float64 {
-		return m.ChainLoss
-	})
+	buyerChangeColumn = misreportColumn("misreport_buyer_change", "Buyer's change", Money,
+		func(m *result.Misreport) float64 { return m.BuyerChange })
+	vendorChangeColumn = misreportColumn("misreport_vendor_change", "Vendor's change", Money,
+		func(m *result.Misreport) float64 { return m.VendorChange })
+	chainLossColumn = misreportColumn("misreport_chain_loss", "Chain's loss", Money,
+		func(m *result.Misreport) float64 { return m.ChainLoss })
 )
-
-// Lies is the results of one party misreporting one field by each of several factors.
-type Lies struct {
-	Field   string
-	Liar    protocol.Role
-	Results []result.Result
-}
-
-func (l Lies) columns() (factor, liarGain, partnerLoss resultColumn) {
-	liarGain, partner := buyerChangeColumn, vendorChangeColumn
-	if l.Liar == protocol.Vendor {
-		liarGain, partner = partner, liarGain
-	}
-	liarGain.Name, liarGain.Title = "liar_gain", "Liar's extra"
-	partnerLoss = resultColumn{Name: "partner_loss", Title: "Partner's loss",
-		Number: func(r *result.Result) (float64, bool) {
-			change, present := partner.Number(r)
-			return 0 - change, present
-		}}
-	return titled("Reports ×", variedColumns([]string{"factor"})[0]), liarGain, partnerLoss
-}
-
-// Columns say what the liar gains and what the partner and the chain lose, against honest reports.
-func (l Lies) Columns() []Column[result.Result] {
-	factor, liarGain, partnerLoss := l.columns()
-	chainLoss := chainLossColumn
-	chainLoss.Name = "chain_loss"
-	return []resultColumn{
-		itemColumn, factor, statusColumn, sizeColumn, paymentColumn, buyerGainColumn, vendorGainColumn,
-		liarGain, partnerLoss, chainLoss,
-	}
-}
-
-func (l Lies) key() string {
-	return fmt.Sprintf("The %s reports %s times the factor. Amounts are per year, by true costs; "+
-		"the last three are against honest reports.", l.Liar, l.Field)
-}
-
-// String returns the results for a terminal.
-func (l Lies) String() string {
-	var out strings.Builder
-	out.WriteString(Tabulate(l.Columns(), l.Results).String() + "\n")
-	paragraph(&out, "  ", l.key())
-	return out.String()
-}
-
-// Chart shows the first item's results against the size of the lie.
-func (l Lies) Chart() *chart.Lines {
-	first := Sweep{Fields: []string{"factor"}, Results: l.Results}.groups()[0]
-	return &chart.Lines{
-		Title: "What the lie changes for " + l.Results[0].Item, XLabel: "Reported " + l.Field + " ÷ true",
-		YLabel:  "Change from honesty (a year)",
-		Caption: "A cliff is where the lie wrecks the deal.",
-		Marks:   []chart.Mark{{X: 1, Label: "The truth"}}, FromZero: true,
-		Series: []chart.Series{
-			first.series("factor", buyerChangeColumn, chart.Series{Name: "Buyer", Color: chart.Buyer}),
-			first.series("factor", vendorChangeColumn, chart.Series{Name: "Vendor", Color: chart.Vendor}),
-			first.series("factor", misreportColumn("", "", func(m *result.Misreport) float64 { return -m.ChainLoss }),
-				chart.Series{Name: "Total", Color: chart.Total}),
-		},
-	}
-}
-
-// Page returns the results with their chart.
-func (l Lies) Page(source string) Page {
-	return Page{Title: "Misreporting " + l.Field, Subtitle: "From " + source + ".", Sections: []Section{{
-		Lead: []string{l.key()}, Figures: []chart.Figure{l.Chart().Draw(chart.Wide)},
-		Sheets: []Sheet{Tabulate(l.Columns(), l.Results)},
-	}}}
-}

@@ -2,6 +2,7 @@
 package report
 
 import (
+	"slices"
 	"strings"
 
 	"github.com/jointlot/jointlot/internal/report/number"
@@ -97,48 +98,66 @@ func (c *Column[T]) display(row *T) string {
 	return ""
 }
 
-// Writer takes rows one at a time. Nothing is complete before Close.
-type Writer[T any] interface {
-	Write(row *T) error
-	Close() error
+// inUse drops the columns that are empty in every row.
+func inUse[T any](columns []Column[T], rows []T) []Column[T] {
+	return slices.DeleteFunc(columns, func(c Column[T]) bool {
+		return c.Title != itemTitle && !slices.ContainsFunc(rows, func(row T) bool { return c.display(&row) != "" })
+	})
 }
 
-// collector holds the rows of a report that needs them all before it can start.
-type collector[T any] struct {
-	rows   []T
-	finish func([]T) error
+func textOf[T any](name, title string, of func(*T) string) Column[T] {
+	return Column[T]{Name: name, Title: title, Text: of}
 }
 
-// Collect returns a writer that hands all rows to finish when it is closed.
-func Collect[T any](finish func([]T) error) Writer[T] { return &collector[T]{finish: finish} }
-
-func (c *collector[T]) Write(row *T) error {
-	c.rows = append(c.rows, *row)
-	return nil
-}
-
-func (c *collector[T]) Close() error { return c.finish(c.rows) }
-
-// converter writes any number of rows for each that it is given.
-type converter[From, To any] struct {
-	to      Writer[To]
-	convert func(*From) []To
-}
-
-// Convert returns a writer of one kind of row that writes another.
-func Convert[From, To any](to Writer[To], convert func(*From) []To) Writer[From] {
-	return &converter[From, To]{to, convert}
-}
-
-func (c *converter[From, To]) Write(row *From) error { return WriteAll(c.to, c.convert(row)) }
-func (c *converter[From, To]) Close() error          { return c.to.Close() }
-
-// WriteAll writes rows that are at hand, and leaves the writer open.
-func WriteAll[T any](w Writer[T], rows []T) error {
-	for i := range rows {
-		if err := w.Write(&rows[i]); err != nil {
-			return err
-		}
+// numbersOf returns a maker of columns for a part of a row, which may be nil.
+func numbersOf[T, Part any](part func(*T) *Part) func(string, string, Style, func(*Part) float64) Column[T] {
+	return func(name, title string, style Style, of func(*Part) float64) Column[T] {
+		return Column[T]{Name: name, Title: title, Style: style, Number: func(row *T) (float64, bool) {
+			if p := part(row); p != nil {
+				return of(p), true
+			}
+			return 0, false
+		}}
 	}
-	return nil
+}
+
+// unlessZero empties a column where it has 0.
+func unlessZero[T any](column Column[T]) Column[T] {
+	of := column.Number
+	column.Number = func(row *T) (float64, bool) {
+		x, present := of(row)
+		return x, present && x != 0
+	}
+	return column
+}
+
+// pick returns the columns with these names.
+func pick[T any](columns []Column[T], names string) (picked []Column[T]) {
+	for name := range strings.FieldsSeq(names) {
+		picked = append(picked, columns[slices.IndexFunc(columns, func(c Column[T]) bool { return c.Name == name })])
+	}
+	return picked
+}
+
+func titled[T any](title string, column Column[T]) Column[T] {
+	column.Title = title
+	return column
+}
+
+func optional(x *float64) (float64, bool) {
+	if x == nil {
+		return 0, false
+	}
+	return *x, true
+}
+
+func optionalColumn[T any](name, title string, style Style, of func(*T) *float64) Column[T] {
+	return Column[T]{Name: name, Title: title, Style: style,
+		Number: func(r *T) (float64, bool) { return optional(of(r)) }}
+}
+
+func countColumn[T any](name, title string, of func(*T) int) Column[T] {
+	return Column[T]{Name: name, Title: title, Style: Count, Number: func(r *T) (float64, bool) {
+		return float64(of(r)), true
+	}}
 }

@@ -19,7 +19,7 @@ import (
 func Contract(r *result.Result, top int) string {
 	var out strings.Builder
 	c := r.ContractReport()
-	fmt.Fprintf(&out, "%s: %s\n\n", read.Printable(contractTitle(r)), strings.ReplaceAll(string(r.Status), "_", " "))
+	fmt.Fprintf(&out, "%s: %s\n\n", read.Printable(contractTitle(r)), statusText(r.Status))
 	if r.Figures == nil {
 		paragraph(&out, "  ", r.Reason)
 	} else {

@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"slices"
 	"strconv"
-	"strings"
 
 	"github.com/jointlot/jointlot/internal/report/chart"
 	"github.com/jointlot/jointlot/internal/report/number"
@@ -26,8 +25,7 @@ func contractsPage(results []result.Result, source string) Page {
 	for i := range results {
 		sections := contractSections(&results[i])
 		if len(results) > 1 {
-			sections[0].Title = fmt.Sprintf("%s: %s",
-				contractTitle(&results[i]), strings.ReplaceAll(string(results[i].Status), "_", " "))
+			sections[0].Title = contractTitle(&results[i]) + ": " + statusText(results[i].Status)
 		}
 		page.Sections = append(page.Sections, sections...)
 	}

@@ -33,6 +33,14 @@ type contractRow struct {
 	leftOut  *protocol.LeftOut
 }
 
+// whole returns the figures of the row's contract, or nil if it has none or the row is no part of it.
+func (r *contractRow) whole() *result.ContractFigures {
+	if r.leftOut != nil {
+		return nil
+	}
+	return r.contract.ContractFigures
+}
+
 func contractRows(r *result.Result) (rows []contractRow) {
 	c := r.ContractReport()
 	for i := range c.Lines {
@@ -47,14 +55,7 @@ func contractRows(r *result.Result) (rows []contractRow) {
 	return rows
 }
 
-func lineColumn(name, title string, style Style, of func(*result.Line) float64) Column[contractRow] {
-	return Column[contractRow]{Name: name, Title: title, Style: style, Number: func(r *contractRow) (float64, bool) {
-		if r.line == nil {
-			return 0, false
-		}
-		return of(r.line), true
-	}}
-}
+var lineColumn = numbersOf(func(r *contractRow) *result.Line { return r.line })
 
 // onCalendar empties a column for a contract that has none.
 func onCalendar(column Column[contractRow]) Column[contractRow] {
@@ -67,12 +68,7 @@ func onCalendar(column Column[contractRow]) Column[contractRow] {
 }
 
 func wholeColumn(name string, style Style, of func(*result.ContractFigures) float64) Column[contractRow] {
-	return Column[contractRow]{Name: name, Title: name, Style: style, Number: func(r *contractRow) (float64, bool) {
-		if r.contract.ContractFigures == nil || r.leftOut != nil {
-			return 0, false
-		}
-		return of(r.contract.ContractFigures), true
-	}}
+	return numbersOf((*contractRow).whole)(name, name, style, of)
 }
 
 var (
@@ -154,15 +150,15 @@ func tradeColumns() []Column[contractRow] {
 	type figures = result.ContractFigures
 	word := func(name string, of func(*figures) string) Column[contractRow] {
 		return Column[contractRow]{Name: name, Text: func(r *contractRow) string {
-			if r.contract.ContractFigures == nil || r.leftOut != nil {
-				return ""
+			if f := r.whole(); f != nil {
+				return of(f)
 			}
-			return of(r.contract.ContractFigures)
+			return ""
 		}}
 	}
 	amount := func(name string, of func(*figures) *float64) Column[contractRow] {
 		return Column[contractRow]{Name: name, Number: func(r *contractRow) (float64, bool) {
-			if f := r.contract.ContractFigures; f != nil && f.Current != nil && r.leftOut == nil {
+			if f := r.whole(); f != nil && f.Current != nil {
 				return *of(f), true
 			}
 			return 0, false

@@ -11,46 +11,22 @@ import (
 // DemandColumns are the columns of demand estimates. Their names are those that solve reads.
 func DemandColumns(isForecast bool) []Column[sales.Estimate] {
 	type estimate = sales.Estimate
+	figure := optionalColumn[estimate]
 	columns := []Column[estimate]{
-		{Name: "item", Title: "Item", Text: func(e *estimate) string { return e.Item }},
-		{
-			Name: "demand", Title: "Demand a year", Style: Quantity,
-			Number: func(e *estimate) (float64, bool) { return optional(e.Demand) },
-		},
-		{
-			Name: "demand_sd", Title: "Its deviation", Style: Quantity,
-			Number: func(e *estimate) (float64, bool) { return optional(e.DemandSD) },
-		},
-		{Name: "period", Title: "Period", Text: func(e *estimate) string { return string(e.Period) }},
-		{
-			Name: "periods", Title: "Known", Style: Count,
-			Number: func(e *estimate) (float64, bool) { return float64(e.Periods), true },
-		},
-		{
-			Name: "unknown_periods", Title: "Unknown", Style: Count,
-			Number: func(e *estimate) (float64, bool) { return float64(e.UnknownPeriods), true },
-		},
-		{Name: "warnings", Title: "Warnings", Text: func(e *estimate) string { return strings.Join(e.Warnings, "; ") }},
+		textOf("item", itemTitle, func(e *estimate) string { return e.Item }),
+		figure("demand", "Demand a year", Quantity, func(e *estimate) *float64 { return e.Demand }),
+		figure("demand_sd", "Its deviation", Quantity, func(e *estimate) *float64 { return e.DemandSD }),
+		textOf("period", "Period", func(e *estimate) string { return string(e.Period) }),
+		countColumn("periods", "Known", func(e *estimate) int { return e.Periods }),
+		countColumn("unknown_periods", "Unknown", func(e *estimate) int { return e.UnknownPeriods }),
+		textOf("warnings", "Warnings", func(e *estimate) string { return strings.Join(e.Warnings, "; ") }),
 	}
 	if !isForecast {
 		return columns
 	}
 	return slices.Insert(columns, 3,
-		Column[estimate]{
-			Name: "forecast_error", Title: "Forecast error", Style: Quantity,
-			Number: func(e *estimate) (float64, bool) { return optional(e.ForecastError) },
-		},
-		Column[estimate]{
-			Name: "demand_distribution", Title: "Shape",
-			Text: func(e *estimate) string { return string(e.Distribution) },
-		})
-}
-
-func optional(x *float64) (float64, bool) {
-	if x == nil {
-		return 0, false
-	}
-	return *x, true
+		figure("forecast_error", "Forecast error", Quantity, func(e *estimate) *float64 { return e.ForecastError }),
+		textOf("demand_distribution", "Shape", func(e *estimate) string { return string(e.Distribution) }))
 }
 
 // DemandWarnings lists the first warnings about the estimates.

@@ -23,7 +23,7 @@ func Conversation(lines []transcript.Line) string {
 // Item describes one result in full.
 func Item(r *result.Result) string {
 	var out strings.Builder
-	fmt.Fprintf(&out, "%s: %s\n\n", read.Printable(r.Item), strings.ReplaceAll(string(r.Status), "_", " "))
+	fmt.Fprintf(&out, "%s: %s\n\n", read.Printable(r.Item), statusText(r.Status))
 	if r.Figures == nil {
 		paragraph(&out, "  ", r.Reason)
 		return out.String()

@@ -56,23 +56,13 @@ func (l list[T]) text(top int) string {
 		writeTop(Tabulate(l.columns, l.rows))
 	}
 	if len(l.totals) > 0 {
-		var rows [][]string
-		for _, t := range l.totals {
-			rows = append(rows, []string{t.Label, t.Text()})
-		}
-		out.WriteByte('\n')
-		grid(&out, "lr", rows)
+		writeTotals(&out, l.totals)
 	}
 	for _, aside := range l.asides {
 		out.WriteString("\n" + aside.Title + ":\n")
 		writeTop(aside.Sheets[0])
 	}
-	for i, note := range l.notes {
-		if i == 0 {
-			out.WriteString("\nNotes:\n")
-		}
-		paragraph(&out, "  ", note)
-	}
+	writeList(&out, "Notes", l.notes)
 	return out.String()
 }
 
@@ -98,47 +88,6 @@ func (l *list[T]) addAside(title string, itemsAndWords [][]string) {
 		sheet := Sheet{"ll", append([][]string{{itemTitle, "Why"}}, itemsAndWords...)}
 		l.asides = append(l.asides, Section{Title: title, Sheets: []Sheet{sheet}})
 	}
-}
-
-// inUse drops the columns that are empty in every row.
-func inUse[T any](columns []Column[T], rows []T) []Column[T] {
-	return slices.DeleteFunc(columns, func(c Column[T]) bool {
-		return c.Title != itemTitle && !slices.ContainsFunc(rows, func(row T) bool { return c.display(&row) != "" })
-	})
-}
-
-func textOf[T any](name, title string, of func(*T) string) Column[T] {
-	return Column[T]{Name: name, Title: title, Text: of}
-}
-
-// numbersOf returns a maker of columns for a part of a row, which may be nil.
-func numbersOf[T, Part any](part func(*T) *Part) func(string, string, Style, func(*Part) float64) Column[T] {
-	return func(name, title string, style Style, of func(*Part) float64) Column[T] {
-		return Column[T]{Name: name, Title: title, Style: style, Number: func(row *T) (float64, bool) {
-			if p := part(row); p != nil {
-				return of(p), true
-			}
-			return 0, false
-		}}
-	}
-}
-
-// unlessZero empties a column where it has 0.
-func unlessZero[T any](column Column[T]) Column[T] {
-	of := column.Number
-	column.Number = func(row *T) (float64, bool) {
-		x, present := of(row)
-		return x, present && x != 0
-	}
-	return column
-}
-
-// pick returns the columns with these names.
-func pick[T any](columns []Column[T], names string) (picked []Column[T]) {
-	for name := range strings.FieldsSeq(names) {
-		picked = append(picked, columns[slices.IndexFunc(columns, func(c Column[T]) bool { return c.Name == name })])
-	}
-	return picked
 }
 
 // noteList has each note once, with the items that have it.

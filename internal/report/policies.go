@@ -16,30 +16,23 @@ const policiesKey = "Costs are a year's, to both parties together, and the savin
 // PoliciesLayout writes each item's policies side by side.
 func PoliciesLayout(source string) Layout[policies.Row] {
 	type row = policies.Row
-	figure := func(name, title string, style Style, of func(*row) float64) Column[row] {
-		return Column[row]{Name: name, Title: title, Style: style, Number: func(r *row) (float64, bool) {
-			if r.Figures == nil {
-				return 0, false
-			}
-			return of(r), true
-		}}
-	}
+	figure := numbersOf(func(r *row) *policies.Figures { return r.Figures })
 	words := func(name, title string, of func(*policies.Figures) string) Column[row] {
 		return Column[row]{Name: name, Title: title, Text: func(r *row) string {
 			return of(cmp.Or(r.Figures, &policies.Figures{}))
 		}}
 	}
 	policy := Column[row]{Name: "policy", Title: "Policy", Text: func(r *row) string { return r.Policy }}
-	cost := figure("total_cost", "Total cost", Money, func(r *row) float64 { return r.TotalCost })
-	count := figure("shipments", "Shipments", Count, func(r *row) float64 { return float64(r.Shipments) })
-	saving := figure("saving", "Saving", Money, func(r *row) float64 { return r.Saving })
+	cost := figure("total_cost", "Total cost", Money, func(f *policies.Figures) float64 { return f.TotalCost })
+	count := figure("shipments", "Shipments", Count, func(f *policies.Figures) float64 { return float64(f.Shipments) })
+	saving := figure("saving", "Saving", Money, func(f *policies.Figures) float64 { return f.Saving })
 	shape := words("shape", "Shape", func(f *policies.Figures) string { return f.Shape })
 	shown := []Column[row]{policy, cost, saving, count, words("", "Sizes", sizeRange), shape}
 	return Layout[row]{
 		Title: "Policies",
 		Columns: []Column[row]{
 			{Name: "item", Title: itemTitle, Text: func(r *row) string { return r.Item }}, policy, cost, count, saving,
-			figure("production_batch", "Batch", Quantity, func(r *row) float64 { return r.Batch }),
+			figure("production_batch", "Batch", Quantity, func(f *policies.Figures) float64 { return f.Batch }),
 			words("shipment_sizes", "Sizes", everySize), shape,
 			words("currency", "Currency", func(f *policies.Figures) string { return string(f.Currency) }),
 			{Name: "status", Title: "Status", Text: func(r *row) string { return string(r.Status) }},

@@ -93,11 +93,6 @@ func variedColumns(fields []string) []resultColumn {
 	return columns
 }
 
-func titled[T any](title string, column Column[T]) Column[T] {
-	column.Title = title
-	return column
-}
-
 func wordColumn(name, title string, of func(*result.Figures) string) resultColumn {
 	return resultColumn{Name: name, Title: title, Text: func(r *result.Result) string {
 		if r.Figures == nil {

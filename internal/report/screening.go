@@ -11,11 +11,7 @@ import (
 
 type menuRow = screening.Row
 
-func menuColumn(name, title string, style Style, of func(*menuRow) float64) Column[menuRow] {
-	return Column[menuRow]{
-		Name: name, Title: title, Style: style, Number: func(r *menuRow) (float64, bool) { return of(r), true },
-	}
-}
+var menuColumn = numbersOf(func(r *menuRow) *menuRow { return r })
 
 // dealColumns are the size, the payment and the two gains.
 func dealColumns(prefix, title string, of func(*menuRow) *screening.Deal) []Column[menuRow] {

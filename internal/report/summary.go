@@ -38,31 +38,24 @@ func NewSummary(out io.Writer, top int) Writer[result.Result] {
 			fmt.Fprintf(&text, "  … and %s; --top 0 lists all, and -o writes a file.\n",
 				number.Plural(hidden, "more item"))
 		}
-		text.WriteByte('\n')
-		var rows [][]string
-		for _, t := range totals(s) {
-			rows = append(rows, []string{t.Label, t.Text()})
-		}
-		grid(&text, "lr", rows)
+		writeTotals(&text, totals(s))
 		if sheet, listed := erpList(ranking); listed {
 			text.WriteString("\n" + erpListTitle + ".\n\n" + sheet.String())
 		}
-		describeNoDeals(&text, ranking)
-		describeNotes(&text, ranking)
+		writeList(&text, "No deal", noDeals(ranking))
+		writeList(&text, "Notes", notesByItem(ranking))
 		_, err := io.WriteString(out, text.String())
 		return err
 	}}
 }
 
-func describeNoDeals(out *strings.Builder, ranking []result.Result) {
-	heading := "\nNo deal:\n"
+func noDeals(ranking []result.Result) (sentences []string) {
 	for _, r := range ranking {
 		if !r.IsDeal() && r.Figures != nil && r.Saving >= 0.01 {
-			out.WriteString(heading)
-			heading = ""
-			paragraph(out, "  ", r.Item+": "+r.Reason)
+			sentences = append(sentences, r.Item+": "+r.Reason)
 		}
 	}
+	return sentences
 }
 
 func notesByItem(ranking []result.Result) []string {
@@ -73,20 +66,10 @@ func notesByItem(ranking []result.Result) []string {
 	return notes.sentences()
 }
 
-func describeNotes(out *strings.Builder, ranking []result.Result) {
-	for i, sentence := range notesByItem(ranking) {
-		if i == 0 {
-			out.WriteString("\nNotes:\n")
-		}
-		paragraph(out, "  ", sentence)
-	}
-}
-
 func countStatuses(s *result.Summary) string {
 	var counts []string
 	for _, status := range slices.Sorted(maps.Keys(s.ByStatus)) {
-		counts = append(counts, number.Fixed(float64(s.ByStatus[status]), 0)+" "+
-			strings.ReplaceAll(string(status), "_", " "))
+		counts = append(counts, number.Fixed(float64(s.ByStatus[status]), 0)+" "+statusText(status))
 	}
 	return fmt.Sprintf("%s (%s)", number.Plural(s.Items, "item"), strings.Join(counts, ", "))
 }

@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/jointlot/jointlot/internal/read"
+	"github.com/jointlot/jointlot/protocol"
 )
 
 // textWriter writes each row as a passage of text.
@@ -49,4 +50,26 @@ func sectionsText(sections []Section) string {
 		}
 	}
 	return strings.Join(parts, "\n")
+}
+
+func statusText(status protocol.Status) string { return strings.ReplaceAll(string(status), "_", " ") }
+
+// writeTotals sets them apart from what comes before.
+func writeTotals(out *strings.Builder, totals []Total) {
+	var rows [][]string
+	for _, t := range totals {
+		rows = append(rows, []string{t.Label, t.Text()})
+	}
+	out.WriteByte('\n')
+	grid(out, "lr", rows)
+}
+
+// writeList writes nothing, not even the heading, if there are no sentences.
+func writeList(out *strings.Builder, heading string, sentences []string) {
+	if len(sentences) > 0 {
+		out.WriteString("\n" + heading + ":\n")
+	}
+	for _, sentence := range sentences {
+		paragraph(out, "  ", sentence)
+	}
 }

@@ -34,6 +34,13 @@ func todayColumn(name, title string, of func(*result.Figures) *float64) resultCo
 
 func isBelowZero(amount float64) bool { return number.Money(amount)[0] == '-' }
 
+func gainsOrLoses(gain float64) string {
+	if isBelowZero(gain) {
+		return "loses " + number.Money(-gain)
+	}
+	return "gains " + number.Money(gain)
+}
+
 // measuresFromToday reports whether both gains are against today already.
 func measuresFromToday(r *result.Result) bool {
 	return r.Current != nil && r.FromBaseline().Independent == r.Current.Plan && r.Baseline == solver.BaselineToday
@@ -43,12 +50,6 @@ func measuresFromToday(r *result.Result) bool {
 func describeToday(r *result.Result) []string {
 	if r.Current == nil || measuresFromToday(r) {
 		return nil
-	}
-	change := func(gain float64) string {
-		if isBelowZero(gain) {
-			return "loses " + number.Money(-gain)
-		}
-		return "gains " + number.Money(max(gain, 0))
 	}
 	today, together := "shipments", "save "+number.Money(*r.SavingVsCurrent)
 	if r.Contract == nil {
@@ -60,7 +61,7 @@ func describeToday(r *result.Result) []string {
 	sentences := []string{
 		fmt.Sprintf("Against today's %s, the two together %s a year.", today, together),
 		fmt.Sprintf("On that measure the buyer %s and the vendor %s.",
-			change(*r.BuyerGainVsCurrent), change(*r.VendorGainVsCurrent)),
+			gainsOrLoses(*r.BuyerGainVsCurrent), gainsOrLoses(*r.VendorGainVsCurrent)),
 	}
 	switch r.LosesVsCurrent {
 	case "":

@@ -2,17 +2,6 @@ package report
 
 import "github.com/jointlot/jointlot/internal/study/tournament"
 
-func optionalColumn[T any](name, title string, style Style, of func(*T) *float64) Column[T] {
-	return Column[T]{Name: name, Title: title, Style: style,
-		Number: func(r *T) (float64, bool) { return optional(of(r)) }}
-}
-
-func countColumn[T any](name, title string, of func(*T) int) Column[T] {
-	return Column[T]{Name: name, Title: title, Style: Count, Number: func(r *T) (float64, bool) {
-		return float64(of(r)), true
-	}}
-}
-
 // TournamentColumns are the columns of a tournament's pairs.
 func TournamentColumns() []Column[tournament.Row] {
 	type row = tournament.Row
