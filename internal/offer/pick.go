@@ -150,13 +150,13 @@ func (c *Choice) check(item *items.Item, line *Line, own solver.Measures) {
 	}
 	differs := func(own, theirs float64) bool { return own > 0 && math.Abs(theirs/own-1) > 0.1 }
 	if differs(item.Buyer.Demand, line.Demand) {
-		c.Notes = append(c.Notes, fmt.Sprintf("the sheet counts on %s a year, and you on %s; "+
+		c.Notes = append(c.Notes, fmt.Sprintf("the offer sheet counts on %s a year, and you on %s; "+
 			"the rebate is taken for each unit that you buy",
 			number.Quantity(line.Demand), number.Quantity(item.Buyer.Demand)))
 	}
 	if v := &item.Vendor; differs(v.CurrentShipmentSize, line.Usual) && v.Baseline != solver.BaselineToday {
-		c.Notes = append(c.Notes, "the sheet's usual size is not today's; --baseline today measures your gain from "+
-			"today")
+		c.Notes = append(c.Notes, "the offer sheet's usual size is not today's; "+
+			"--baseline today measures your gain from today")
 	}
 	if (own.Currency == "") != (line.Currency == "") {
 		c.Notes = append(c.Notes, "only one side names a currency, so nothing has checked that the other is in it too")

@@ -74,7 +74,7 @@ func findColumns(header *table.Row) (columns map[string]int, from protocol.Role,
 // Read reads a sheet as [Make] gives it, however it has been saved since. Its error is about the file as a whole.
 func Read(file *read.File, options table.Options) (*Sheet, error) {
 	if slices.Contains([]string{".html", ".htm", ".json"}, strings.ToLower(filepath.Ext(file.Name))) {
-		return nil, read.Place{File: file.Name}.Errorf("cannot be picked from; ask for the sheet as XLSX or CSV")
+		return nil, read.Place{File: file.Name}.Errorf("cannot be picked from; ask for the offer sheet as XLSX or CSV")
 	}
 	options.MaxRows, options.SheetFlag = MaxLines, "--pick-sheet"
 	t, err := table.Open(file, options, func(row *table.Row) int { _, _, found := findColumns(row); return found })
@@ -188,7 +188,7 @@ func (r *sheetReader) lineIn(row *table.Row) (line Line, problems read.Problems)
 		case isQuantity && (err != nil || cell.Percent || cell.Money || *x < least || *x > most):
 			fail(name, "must be a number of units above 0, not %.40q", text(name))
 		case err != nil || cell.Percent || *x < 0 || *x > most || !same:
-			fail(name, "must be an amount of 0 or more in the sheet's currency, not %.40q", text(name))
+			fail(name, "must be an amount of 0 or more in the offer sheet's currency, not %.40q", text(name))
 		}
 	}
 	line.Rebate = solver.Cents(math.Round(100 * rebate))

@@ -85,14 +85,18 @@ func describeBargaining(r *result.Result) (sentences []string) {
 	for _, field := range slices.Sorted(maps.Keys(m.Factors)) {
 		lies = append(lies, fmt.Sprintf("%s × %v", field, m.Factors[field]))
 	}
+	together := "lose " + number.Money(m.ChainLoss)
+	if !isBelowZero(-m.ChainLoss) {
+		together = "gain " + number.Money(-m.ChainLoss)
+	}
 	liar := "The " + string(m.Liar)
 	if m.Liar == result.Both {
 		liar = "The parties"
 	}
 	return append(sentences, fmt.Sprintf("%s reported %s. All figures here are by the true costs.",
 		liar, strings.Join(lies, " and ")),
-		fmt.Sprintf("Against honest reports, the buyer %s a year, the vendor %s, and the chain %s.",
-			gainsOrLoses(m.BuyerChange), gainsOrLoses(m.VendorChange), gainsOrLoses(-m.ChainLoss)))
+		fmt.Sprintf("Against honest reports, the buyer %s a year, the vendor %s, and both together %s.",
+			gainsOrLoses(m.BuyerChange), gainsOrLoses(m.VendorChange), together))
 }
 
 var misreportColumn = numbersOf(func(r *result.Result) *result.Misreport { return r.Misreport })
@@ -115,6 +119,6 @@ var (
 		func(m *result.Misreport) float64 { return m.BuyerChange })
 	vendorChangeColumn = misreportColumn("misreport_vendor_change", "Vendor's change", Money,
 		func(m *result.Misreport) float64 { return m.VendorChange })
-	chainLossColumn = misreportColumn("misreport_chain_loss", "Chain's loss", Money,
+	lostToBothColumn = misreportColumn("misreport_chain_loss", "Lost to both", Money,
 		func(m *result.Misreport) float64 { return m.ChainLoss })
 )

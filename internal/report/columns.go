@@ -30,7 +30,7 @@ const (
 	FinePercent
 	Units   // with decimals only if it has any
 	AsGiven // an input, with the digits that it has
-	Precise // a small amount, such as a discount per unit
+	Precise // a small amount, such as a rebate per unit
 )
 
 // Format writes a number for people.

@@ -159,7 +159,7 @@ func linesSheet(c *result.ContractReport, most int) (sheet Sheet, hidden int) {
 		columns = slices.Insert(columns, 1,
 			column("Today", Money, func(l *result.Line) float64 { return l.Current.ShipmentSize }))
 	}
-	return Tabulate(append(columns, linePaymentColumn, lineDiscountColumn), rows), hidden
+	return Tabulate(append(columns, linePaymentColumn, lineRebateColumn), rows), hidden
 }
 
 func contractPlans(c *result.ContractReport) Sheet {

@@ -105,7 +105,7 @@ var (
 	linePaymentColumn = lineColumn("side_payment", "Vendor pays", Money, func(l *result.Line) float64 {
 		return l.SidePayment.Amount()
 	})
-	lineDiscountColumn = lineColumn("discount_per_unit", "Per unit", Precise, func(l *result.Line) float64 {
+	lineRebateColumn = lineColumn("discount_per_unit", "Per unit", Precise, func(l *result.Line) float64 {
 		return l.DiscountPerUnit
 	})
 )
@@ -115,7 +115,7 @@ func contractColumns() []Column[contractRow] {
 	columns := []Column[contractRow]{
 		lineItemColumn, supplierColumn, lineStatusColumn,
 		lineColumn("shipment_size", "", Quantity, func(l *result.Line) float64 { return l.ShipmentSize }),
-		linePaymentColumn, lineDiscountColumn,
+		linePaymentColumn, lineRebateColumn,
 	}
 	for i, prefix := range []string{"independent_", "integrated_"} {
 		column := func(name string, style Style, of func(*result.LinePlan) float64) Column[contractRow] {

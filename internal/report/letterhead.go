@@ -14,7 +14,8 @@ import (
 const (
 	BothCosts = "This report holds both parties' costs. Share it only with those who may see both."
 	OwnGains  = "This report shows what you gain. Tell your partner only the lines that you take."
-	OwnCosts  = "This report holds your own costs. To send your partner a sheet without them, use jointlot offer."
+	OwnCosts  = "This report holds your own costs. To send your partner an offer sheet without them, " +
+		"use jointlot offer."
 )
 
 // Letterhead says whose a report is. It may be filled in until the report's writer is closed.

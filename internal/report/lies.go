@@ -30,14 +30,14 @@ func (l Lies) columns() (factor, liarGain, partnerLoss resultColumn) {
 	return titled("Reports ×", variedColumns([]string{"factor"})[0]), liarGain, partnerLoss
 }
 
-// Columns say what the liar gains and what the partner and the chain lose, against honest reports.
+// Columns say what the liar gains and what the partner and both together lose, against honest reports.
 func (l Lies) Columns() []Column[result.Result] {
 	factor, liarGain, partnerLoss := l.columns()
-	chainLoss := chainLossColumn
-	chainLoss.Name = "chain_loss"
+	lostToBoth := lostToBothColumn
+	lostToBoth.Name = "chain_loss"
 	return []resultColumn{
 		itemColumn, factor, statusColumn, sizeColumn, paymentColumn, buyerGainColumn, vendorGainColumn,
-		liarGain, partnerLoss, chainLoss,
+		liarGain, partnerLoss, lostToBoth,
 	}
 }
 

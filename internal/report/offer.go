@@ -121,7 +121,7 @@ func pickList(choices []offer.Choice, source string) list[offer.Choice] {
 	l.title, l.totals, l.notes = "The best lines of the offer", totals, notes.sentences()
 	l.columns = inUse(pick(pickColumns(), "item usual_shipment_size shipment_size rebate rebate_per_unit gain "+
 		"cycle_days order_up_to reorder_point currency"), l.rows)
-	l.lead = []string{fmt.Sprintf("A line is worth taking for %s of the %s on the sheet.",
+	l.lead = []string{fmt.Sprintf("A line is worth taking for %s of the %s on the offer sheet.",
 		number.Fixed(float64(len(l.rows)), 0), number.Plural(len(choices), "item"))}
 	l.addAside("Not taken", others)
 	return l

@@ -97,16 +97,16 @@ func ownList(plans []result.Own, source string) list[result.Own] {
 
 func ownCalendars(plans []result.Own) (sentences []string) {
 	const most = 10
-	var suppliers []string
+	var vendors []string
 	riders := map[string][]*result.Own{}
 	for i := range plans {
 		if key := items.PartnerKey(plans[i].Supplier); plans[i].Riding != nil {
 			if riders[key] = append(riders[key], &plans[i]); len(riders[key]) == 1 {
-				suppliers = append(suppliers, key)
+				vendors = append(vendors, key)
 			}
 		}
 	}
-	for _, key := range suppliers[:min(len(suppliers), most)] {
+	for _, key := range vendors[:min(len(vendors), most)] {
 		var (
 			names []string
 			every []int
@@ -116,10 +116,10 @@ func ownCalendars(plans []result.Own) (sentences []string) {
 		}
 		first := riders[key][0]
 		sentences = append(sentences, fmt.Sprintf("From %s: %s",
-			cmp.Or(first.Supplier, "the supplier"), Calendar(first.Trucks, first.DeliveryDays, names, every)))
+			cmp.Or(first.Supplier, "the vendor"), Calendar(first.Trucks, first.DeliveryDays, names, every)))
 	}
-	if len(suppliers) > most {
-		sentences = append(sentences, "CSV, JSON and XLSX have every supplier's calendar.")
+	if len(vendors) > most {
+		sentences = append(sentences, "CSV, JSON and XLSX have every vendor's calendar.")
 	}
 	return sentences
 }

@@ -10,7 +10,7 @@ import (
 	"github.com/jointlot/jointlot/internal/study/policies"
 )
 
-const policiesKey = "Costs are a year's, to both parties together, and the saving is on the independent plan. " +
+const policiesKey = "Costs are a year's, to both parties together, and the saving is on the buyer's own plan. " +
 	"P/D is the production rate over the demand. For certain demand the paper's policy is Lu's."
 
 // PoliciesLayout writes each item's policies side by side.
@@ -91,7 +91,7 @@ func policySections(rows []policies.Row, columns []Column[policies.Row], charts 
 			section.Notes = append(section.Notes, "Note: "+note+".")
 		}
 		if len(sections) < charts {
-			bars := chart.Amounts{Title: "What each saves on the independent plan", XLabel: "Saving (a year)"}
+			bars := chart.Amounts{Title: "What each saves on the buyer's own plan", XLabel: "Saving (a year)"}
 			for _, row := range own[1:] {
 				if row.Saving < 0 { // lot-for-lot can cost so much more that no saving would show beside it
 					bars.Caption = "A policy that costs more than that plan has no bar."

@@ -36,7 +36,7 @@ var (
 	paymentColumn = figureColumn("side_payment", "Vendor pays", Money, func(f *result.Figures) float64 {
 		return f.SidePayment.Amount()
 	})
-	discountColumn = figureColumn("discount_per_unit", "Per unit", Precise, func(f *result.Figures) float64 {
+	rebateColumn = figureColumn("discount_per_unit", "Per unit", Precise, func(f *result.Figures) float64 {
 		return f.DiscountPerUnit
 	})
 	buyerGainColumn = figureColumn("buyer_gain", "Buyer gains", Money, func(f *result.Figures) float64 {
@@ -71,12 +71,12 @@ func ResultColumns(varied ...string) []Column[result.Result] {
 	return slices.Concat(
 		[]resultColumn{itemColumn}, variedColumns(varied),
 		[]resultColumn{
-			statusColumn, savingColumn, shareColumn, sizeColumn, paymentColumn, discountColumn,
+			statusColumn, savingColumn, shareColumn, sizeColumn, paymentColumn, rebateColumn,
 			buyerGainColumn, vendorGainColumn,
 		},
 		independentColumns, integratedColumns,
 		[]resultColumn{currentColumns[planSize], currentColumns[planTotal], vsCurrentColumn, reasonColumn, notesColumn},
-		[]resultColumn{causeColumn, roundsColumn, delayColumn, buyerChangeColumn, vendorChangeColumn, chainLossColumn},
+		[]resultColumn{causeColumn, roundsColumn, delayColumn, buyerChangeColumn, vendorChangeColumn, lostToBothColumn},
 		[]resultColumn{buyerVsCurrentColumn, vendorVsCurrentColumn, loserColumn},
 		[]resultColumn{currencyColumn, unitColumn, baselineColumn}, planningColumns(varied),
 	)

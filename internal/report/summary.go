@@ -78,7 +78,7 @@ func rankingSheet(s *result.Summary) Sheet {
 	columns := []resultColumn{
 		itemColumn, statusColumn, titled("Own size", independentColumns[planSize]),
 		titled("Joint size", integratedColumns[planSize]),
-		savingColumn, shareColumn, paymentColumn, discountColumn, buyerGainColumn, vendorGainColumn,
+		savingColumn, shareColumn, paymentColumn, rebateColumn, buyerGainColumn, vendorGainColumn,
 	}
 	if len(s.Sums) > 1 {
 		columns = slices.Insert(columns, 2, wordColumn("", "Currency", func(f *result.Figures) string {
@@ -92,7 +92,7 @@ func rankingSheet(s *result.Summary) Sheet {
 		columns = append(columns, loserColumn)
 	}
 	if slices.ContainsFunc(s.Ranking(), func(r result.Result) bool { return r.Misreport != nil }) {
-		columns = append(columns, buyerChangeColumn, vendorChangeColumn, chainLossColumn)
+		columns = append(columns, buyerChangeColumn, vendorChangeColumn, lostToBothColumn)
 	}
 	return Tabulate(columns, s.Ranking())
 }

@@ -46,7 +46,7 @@ func measuresFromToday(r *result.Result) bool {
 	return r.Current != nil && r.FromBaseline().Independent == r.Current.Plan && r.Baseline == solver.BaselineToday
 }
 
-// describeToday says what each party gains against today, since a gain on the independent plan can be a loss on that.
+// describeToday says what each party gains against today, since a gain on the own plan can be a loss on that.
 func describeToday(r *result.Result) []string {
 	if r.Current == nil || measuresFromToday(r) {
 		return nil

@@ -109,7 +109,7 @@ func (w *workbook) fitToPage(sheet string) error {
 
 func (w *sheetWriter[T]) Write(row *T) error {
 	if w.rows++; w.rows > excelize.TotalRows {
-		return fmt.Errorf("a sheet holds only %d rows; write CSV instead", excelize.TotalRows)
+		return fmt.Errorf("a worksheet holds only %d rows; write CSV instead", excelize.TotalRows)
 	}
 	return w.stream.SetRow(fmt.Sprint("A", w.rows), cellsOf(w.workbook, w.columns, row))
 }

@@ -52,6 +52,6 @@ func plainLineColumns() []Column[contractRow] {
 			func(l *result.Line) float64 { return l.Independent.ShipmentSize }),
 		lineColumn("", "Size to ship", Quantity, func(l *result.Line) float64 { return l.ShipmentSize }),
 		lineColumn("", "Days apart", Quantity, func(l *result.Line) float64 { return l.Standing.CycleDays }),
-		titled("Vendor pays a year", linePaymentColumn), lineDiscountColumn,
+		titled("Vendor pays a year", linePaymentColumn), lineRebateColumn,
 	}
 }

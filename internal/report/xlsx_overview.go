@@ -36,7 +36,7 @@ func (o overview[T]) heading(w *workbook, head *Letterhead) [][]any {
 		rows = append(rows, []any{sentence})
 	}
 	if o.all > len(o.rows) {
-		rows = append(rows, []any{"The first sheet has " + number.Plural(o.all-len(o.rows), "more row") + "."})
+		rows = append(rows, []any{"The first worksheet has " + number.Plural(o.all-len(o.rows), "more row") + "."})
 	}
 	return append(rows, nil)
 }

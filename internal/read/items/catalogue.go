@@ -63,7 +63,7 @@ type Options struct {
 type Catalogue struct {
 	// Notices tell the user how the input was read.
 	Notices []string
-	// PartnerHeader heads the main table's suppliers or customers, if it has any.
+	// PartnerHeader heads the main table's vendors or customers, if it has any.
 	PartnerHeader string
 
 	main       source
@@ -173,7 +173,7 @@ func (r *reading) open(file *read.File, only protocol.Role, takes func(Field) bo
 	}
 	t.requireColumns()
 	if (joined && !r.options.Types || r.options.Only != "" && !r.options.Alone) && t.item < 0 {
-		t.complain(-1, "has no column for the item, by which its sheets are matched; give --column item=HEADER")
+		t.complain(-1, "has no column for the item, by which its cost sheets are matched; give --column item=HEADER")
 	}
 	r.hasTable = true
 	r.notices, r.problems = append(r.notices, t.describe()...), append(r.problems, t.problems...)

@@ -174,11 +174,11 @@ func (t *tableSource) suggestPartner(i int) {
 	isVendor := func(word string) bool { return sideWords[word] == protocol.Vendor }
 	if t.options.Partners && t.only != protocol.Vendor && t.partner < 0 && slices.ContainsFunc(words, isVendor) {
 		t.remarks = append(t.remarks,
-			fmt.Sprintf("if %s names each item's supplier, give --column 'supplier=%[1]s'", t.table.Title(i)))
+			fmt.Sprintf("if %s names each item's vendor, give --column 'supplier=%[1]s'", t.table.Title(i)))
 	}
 }
 
-// findPartner returns the column that names each item's supplier, or −1.
+// findPartner returns the column that names each item's vendor, or −1.
 func findPartner(header *table.Row) int {
 	return header.FindNamed("vendor", "supplier", "lifnr", "preferredvendor", "defaultsupplier")
 }

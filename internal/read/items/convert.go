@@ -59,7 +59,7 @@ func (c *checkup) target(k conversion, side protocol.Role, from string) (measure
 	case by.state == absent:
 		c.fail(to.Field, "needs %s as well: the %s", k.by, k.by.Meaning())
 	case from == "" && to.Field.Side() == Both && c.only == "":
-		c.fail(to.Field, "does not show whose sheet to convert; give %s, or %s or %s",
+		c.fail(to.Field, "does not show whose cost sheet to convert; give %s, or %s or %s",
 			k.from, k.to.Of(protocol.Buyer), k.to.Of(protocol.Vendor))
 	case c.servesAnother(k, by, from):
 	default:
@@ -114,5 +114,5 @@ func (s scale) apply(setting Setting) Setting {
 func rounded(x float64) float64 { return number.Round(x, 12) }
 
 // ConversionNote is for amounts that do not stand on a sheet, where a sheet is [Item.Converted].
-const ConversionNote = "some sheets are converted to another currency, but a delivery cost or a minimum gain never " +
-	"is; give those in the new currency"
+const ConversionNote = "some cost sheets are converted to another currency, but a delivery cost or a minimum gain " +
+	"never is; give those in the new currency"

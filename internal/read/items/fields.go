@@ -272,15 +272,15 @@ var fields = [...]spec{
 			"stockuom stockunit defaultunitmeasure unitmeasurecode",
 	},
 	ToCurrency: {
-		key: "to_currency", side: Both, meaning: "the currency to convert the sheet to", parse: parseCurrency,
+		key: "to_currency", side: Both, meaning: "the currency to convert the cost sheet to", parse: parseCurrency,
 	},
 	ExchangeRate: {
 		key: "exchange_rate", side: Both, traits: positive,
-		meaning: "units of to_currency for one of the sheet's currency",
+		meaning: "units of to_currency for one of the cost sheet's currency",
 	},
-	ToUnit: {key: "to_unit", side: Both, meaning: "the unit to convert the sheet to", parse: parseMeasure},
+	ToUnit: {key: "to_unit", side: Both, meaning: "the unit to convert the cost sheet to", parse: parseMeasure},
 	UnitFactor: {
-		key: "unit_factor", side: Both, traits: positive, meaning: "units of to_unit in one of the sheet's unit",
+		key: "unit_factor", side: Both, traits: positive, meaning: "units of to_unit in one of the cost sheet's unit",
 	},
 	PartnerItem: {
 		key: "partner_item", side: Both, meaning: "the partner's code for the item",
@@ -288,6 +288,6 @@ var fields = [...]spec{
 	},
 	Chance: {
 		key: "chance", side: protocol.Buyer, traits: positive | fraction,
-		meaning: "how likely the buyer is to have this sheet", headers: "probability likelihood prior",
+		meaning: "how likely the buyer is to have this cost sheet", headers: "probability likelihood prior",
 	},
 }

@@ -139,7 +139,7 @@ func (c *Catalogue) match(r *reading, j *join, side protocol.Role, second source
 
 func (j *join) takeSole() error {
 	if len(j.orphans) != 1 {
-		return read.Place{File: j.file}.Errorf("has %d sheets, and a menu comes from one; keep just that",
+		return read.Place{File: j.file}.Errorf("has %d cost sheets, and a menu comes from one; keep just that",
 			len(j.orphans))
 	}
 	j.sole, j.orphans = j.orphans[0], nil

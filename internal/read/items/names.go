@@ -52,7 +52,7 @@ type split struct {
 
 // findSplits reads the table once more, if it names a code twice and could mean several places or partners.
 func (t *tableSource) findSplits() error {
-	// A sidecar has one sheet for each code, and a vendor's file is one supplier's.
+	// A sidecar has one sheet for each code, and a vendor's file has no other vendor's items.
 	if t.location < 0 && t.partner < 0 || len(t.names.counts) == 0 || t.latest != nil ||
 		t.options.Only != "" && !t.options.Alone {
 		return nil

@@ -72,7 +72,7 @@ func (r *repeats) check() func(*draft) (isFirst bool) {
 func duplicate(d *draft, firstLine int) read.Problem {
 	other := ""
 	if d.partner+d.location != "" {
-		other = ", or choose a supplier or a location with --where"
+		other = ", or choose a vendor or a location with --where"
 	}
 	return d.itemPlace().Problemf("%.60q is listed already on line %d; remove or rename one of them%s",
 		d.name, firstLine, other)

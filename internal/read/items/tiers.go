@@ -13,7 +13,7 @@ import (
 	"github.com/jointlot/jointlot/solver"
 )
 
-// tiers are the rows that make price lists: an item's rows with the same supplier, each with a size and a price.
+// tiers are the rows that make price lists: an item's rows with the same vendor, each with a size and a price.
 type tiers struct {
 	from, price *column
 	// byLine has the whole item for its first row, and nil for its others.

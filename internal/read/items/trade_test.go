@@ -249,7 +249,7 @@ func TestNonsenseInTheTermsNamesTheFieldAndTheCure(t *testing.T) {
 		{"needs exchange_rate as well", "to_currency=EUR", []string{"item,currency\na,USD"}},
 		{"needs a to_unit as well", "", []string{"item,unit_factor\na,12"}},
 		{"which $ may be already", "to_currency=USD exchange_rate=2", []string{"item,freight\na,$3"}},
-		{"does not show whose sheet", "to_currency=EUR exchange_rate=2", []string{"item,MOQ\na,1"}},
+		{"does not show whose cost sheet", "to_currency=EUR exchange_rate=2", []string{"item,MOQ\na,1"}},
 		{`cannot serve for both "USD" and "JPY"`, "to_currency=EUR exchange_rate=2",
 			[]string{"item,currency\na,USD\nb,JPY"}},
 		{"both stand for", "", []string{"item,partner_item\na,8\nb,8", "item,other_demand\n8,1"}},

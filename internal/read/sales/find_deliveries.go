@@ -31,7 +31,7 @@ var (
 	sentBackCodes = table.NewVocabulary(`102 122 161`)
 )
 
-// findPartner returns the column that tells suppliers or customers apart, or −1.
+// findPartner returns the column that tells vendors or customers apart, or −1.
 func (r *reader) findPartner() int {
 	found := -1
 	for _, name := range partnerHeaders {

@@ -93,7 +93,7 @@ func (r *Row) LocationColumn() int {
 	return r.FindNamed("location", "warehouse", "store", "plant", "site", "branch", "shop", "outlet", "depot", "werks")
 }
 
-// At names an item at one of its places, or from one of its suppliers.
+// At names an item at one of its places, or from one of its vendors.
 func At(item, place string) string {
 	if place == "" {
 		return item

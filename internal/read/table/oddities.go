@@ -82,7 +82,7 @@ func (o *oddities) mending(file string, visit func(*Row) error) func(*Row) error
 }
 
 func tooManyCells(place read.Place) error {
-	return place.Errorf("has more than the limit of %d cells in a sheet; save it as CSV", maxWorkbookCells)
+	return place.Errorf("has more than the limit of %d cells in a worksheet; save it as CSV", maxWorkbookCells)
 }
 
 func (r *Row) set(column int, cell, shown string) {

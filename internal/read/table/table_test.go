@@ -75,15 +75,15 @@ func TestATableIsTheSameHoweverItWasSaved(t *testing.T) {
 
 func TestWhatCannotBeReadForCertainIsRefused(t *testing.T) {
 	for want, content := range map[string]string{
-		"is empty":                          "\n \n",
-		`t:2: cost: "1.234" is 1.234 with`:  "item;cost\na;1.234\n",
-		"write them alike":                  "item;cost\na;1,5\nb;2,5\nc;3.25\n",
-		"t:2: has 3 cells":                  "item,cost\na,1,234\n",
-		"t:2: item: opens a quote":          "item,cost\n\"a,1\nb,2\nc,3\n",
-		"more than the limit of 32768":      "item,cost\n" + strings.Repeat("x", table.MaxCellBytes+1) + ",1\n",
-		"is an old .xls":                    "\xd0\xcf\x11\xe0 and so on",
-		"is not a readable .xlsx":           workbook(map[string][][]any{"A": sheet})[:300],
-		"several sheets that could be mean": workbook(map[string][][]any{"A": sheet, "B": sheet}),
+		"is empty":                              "\n \n",
+		`t:2: cost: "1.234" is 1.234 with`:      "item;cost\na;1.234\n",
+		"write them alike":                      "item;cost\na;1,5\nb;2,5\nc;3.25\n",
+		"t:2: has 3 cells":                      "item,cost\na,1,234\n",
+		"t:2: item: opens a quote":              "item,cost\n\"a,1\nb,2\nc,3\n",
+		"more than the limit of 32768":          "item,cost\n" + strings.Repeat("x", table.MaxCellBytes+1) + ",1\n",
+		"is an old .xls":                        "\xd0\xcf\x11\xe0 and so on",
+		"is not a readable .xlsx":               workbook(map[string][][]any{"A": sheet})[:300],
+		"several worksheets that could be mean": workbook(map[string][][]any{"A": sheet, "B": sheet}),
 	} {
 		if got, err := column(content, table.Options{}); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %q and %v, want %q", got, err, want)

@@ -76,7 +76,7 @@ func unpack(file *read.File) (workbook, error) {
 	var unpacked uint64
 	for _, part := range archive.File {
 		if unpacked += min(part.UncompressedSize64, maxUnpackedBytes+1); unpacked > maxUnpackedBytes {
-			return nil, place.Errorf("unpacks to more than the limit of %d MiB; save the sheet as CSV",
+			return nil, place.Errorf("unpacks to more than the limit of %d MiB; save the worksheet as CSV",
 				maxUnpackedBytes>>20)
 		}
 	}
@@ -106,7 +106,8 @@ func chooseSheet(w workbook, file string, options Options, score Scorer) (*Table
 			continue
 		}
 		t := &Table{
-			File: file, Sheet: s.name, options: options, Source: fmt.Sprintf("sheet %q", s.name), Notices: s.notices(),
+			File: file, Sheet: s.name, options: options, Source: fmt.Sprintf("worksheet %q", s.name),
+			Notices: s.notices(),
 		}
 		t.rows = func(visit func(*Row) error) error { return w.readSheet(s.name, s.mending(file, visit)) }
 		if err := t.findHeader(score); err != nil {
@@ -121,14 +122,14 @@ func chooseSheet(w workbook, file string, options Options, score Scorer) (*Table
 	flag := cmp.Or(options.SheetFlag, "--sheet")
 	switch {
 	case len(names) == 0:
-		return nil, place.Errorf("has no sheets; save it again, or as CSV")
+		return nil, place.Errorf("has no worksheets; save it again, or as CSV")
 	case best == nil:
-		return nil, place.Errorf("has no sheet %.40q; give %s one of %q", options.Sheet, flag, names)
+		return nil, place.Errorf("has no worksheet %.40q; give %s one of %q", options.Sheet, flag, names)
 	case len(tied) > 1:
-		return nil, place.Errorf("has several sheets that could be meant; give %s one of %q", flag, tied)
+		return nil, place.Errorf("has several worksheets that could be meant; give %s one of %q", flag, tied)
 	case options.Sheet == "" && len(names) > 1:
 		best.Notices = append(best.Notices,
-			fmt.Sprintf("the workbook has the sheets %q; %s picks another", names, flag))
+			fmt.Sprintf("the workbook has the worksheets %q; %s picks another", names, flag))
 	}
 	return best, nil
 }

@@ -130,14 +130,14 @@ func (l *Line) fault(kind Kind, repeated bool) string {
 	case l.Fault != "":
 		return l.Fault
 	case repeated && l.Agreement == nil:
-		return "has several plans for " + l.Warehouse + ", which takes one rule; choose a supplier with --where, " +
+		return "has several plans for " + l.Warehouse + ", which takes one rule; choose a vendor with --where, " +
 			"or give each location a --warehouse of its own"
 	case repeated:
 		return "is in several of these agreements, and the ERP takes only one"
 	case !kind.IsReorder() && l.Sheet.Trade().PriceBreaks == "":
-		return "has no price, since a sidecar keeps no unit cost; give its sheet price_breaks, such as 0:3.40"
+		return "has no price, since a sidecar keeps no unit cost; give its cost sheet price_breaks, such as 0:3.40"
 	case kind == OdooPrices && l.Currency.Code() == "":
-		return "has no currency, which Odoo needs; give one on its sheet, or with --currency"
+		return "has no currency, which Odoo needs; give one on its cost sheet, or with --currency"
 	}
 	return ""
 }

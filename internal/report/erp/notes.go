@@ -38,7 +38,8 @@ func notes(kind Kind, lines []Line) []string {
 			number.Plural(onCalendar, "item")+" on one top up to the order-up-to level; "+howToKeepCalendar[kind])
 	}
 	if len(units) > 0 {
-		all = append(all, "the file names no unit, so check that the ERP counts as the sheets do: "+read.Abridge(units))
+		all = append(all, "the file names no unit, so check that the ERP counts as the cost sheets do: "+
+			read.Abridge(units))
 	}
 	if kind == ERPNextBlanketOrder && len(currencies) > 0 {
 		all = append(all, "the file names no currency, so check that the company's is that of the rates: "+

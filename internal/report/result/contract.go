@@ -8,7 +8,7 @@ import (
 	"github.com/jointlot/jointlot/solver"
 )
 
-// Contract is the lines of one supplier's contract.
+// Contract is the lines of one vendor's contract.
 type Contract struct {
 	Items      []string
 	Lines      []solver.Line

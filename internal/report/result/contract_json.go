@@ -37,7 +37,7 @@ type ContractFigures struct {
 	Integrated  ContractPlan      `json:"integrated"`
 	Current     *ContractPlan     `json:"current,omitempty"`
 	VsCurrent
-	// WithoutDeal is the independent plan, or today's if the buyer insists on that.
+	// WithoutDeal is the own plan, or today's if the buyer insists on that.
 	WithoutDeal *ContractPlan `json:"-"`
 }
 

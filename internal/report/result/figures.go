@@ -20,9 +20,9 @@ type Figures struct {
 	// Independent is the buyer's own optimum, whatever the baseline.
 	Independent Plan `json:"independent"`
 	Integrated  Plan `json:"integrated"`
-	// Agreed is the deal's plan, if that is not the integrated one.
+	// Agreed is the deal's plan, if that is not the joint one.
 	Agreed *Plan `json:"agreed,omitempty"`
-	// Saving is what the integrated plan saves on the baseline, whether or not there is a deal.
+	// Saving is what the joint plan saves on the baseline, whether or not there is a deal.
 	Saving float64 `json:"saving"`
 	// ShipmentSize is the size that stands: the deal's, or else the buyer's baseline.
 	ShipmentSize float64 `json:"shipment_size"`
@@ -38,7 +38,7 @@ type Figures struct {
 	Current *Plan `json:"current,omitempty"`
 	VsCurrent
 
-	// insisted is what the gains are measured from, if not the independent plan. buyerInsists lets today's plan stand.
+	// insisted is what the gains are measured from, if not the own plan. buyerInsists lets today's plan stand.
 	insisted            *Plan
 	buyerInsists, dealt bool
 	// eachOwnToday is set if the two sheets differ on today's size, and has each party's cost by its own.
@@ -56,7 +56,7 @@ type VsCurrent struct {
 }
 
 // FromBaseline returns the plans that the saving, the payment and the gains come from:
-// the baseline, in the place of the independent plan, and the integrated one.
+// the baseline, in the place of the own plan, and the joint one.
 func (f *Figures) FromBaseline() solver.Solution {
 	return solver.Solution{Independent: f.baseline().Plan, Integrated: f.Integrated.Plan}
 }
@@ -72,17 +72,17 @@ func (f *Figures) insist(baseline solver.Plan, buyerInsists bool, vendors *costs
 // Share returns an amount as a share of the baseline's total cost.
 func (f *Figures) Share(amount float64) float64 { return amount / f.baseline().TotalCost }
 
-// PaymentRange returns the least and the most that the vendor can pay for the integrated plan, with neither worse off.
+// PaymentRange returns the least and the most that the vendor can pay for the joint plan, with neither worse off.
 func (f *Figures) PaymentRange() (least, most solver.Cents) {
 	return f.FromBaseline().PaymentRangeIn(f.Currency)
 }
 
-// Payment returns what the vendor pays for the integrated plan under a split, as [solver.Solution.SidePayment] does.
+// Payment returns what the vendor pays for the joint plan under a split, as [solver.Solution.SidePayment] does.
 func (f *Figures) Payment(split solver.Split) (solver.Cents, error) {
 	return f.FromBaseline().SidePaymentIn(f.Currency, split)
 }
 
-// Gains returns what each party gains from the integrated plan at a payment.
+// Gains returns what each party gains from the joint plan at a payment.
 func (f *Figures) Gains(payment solver.Cents) (buyer, vendor float64) {
 	return f.FromBaseline().Gains(payment)
 }

@@ -71,9 +71,10 @@ func termNotes(b *solver.Buyer, q, safetyStock float64) (notes []string) {
 func OneSidedNote(a, b solver.Measures) string {
 	switch {
 	case (a.Currency == "") != (b.Currency == ""):
-		return "only one party's sheet names a currency, so nothing has checked that the other's figures are in it too"
+		return "only one party's cost sheet names a currency, " +
+			"so nothing has checked that the other's figures are in it too"
 	case (a.Unit == "") != (b.Unit == ""):
-		return "only one party's sheet names a unit, so nothing has checked that the other's figures count it too"
+		return "only one party's cost sheet names a unit, so nothing has checked that the other's figures count it too"
 	}
 	return ""
 }
@@ -125,6 +126,6 @@ func betterAlone(currency solver.Currency, better float64) string {
 	if better < currency.Smallest().Amount() {
 		return ""
 	}
-	return "the buyer would do better still on its own: the independent plan costs it " +
+	return "the buyer would do better still on its own: its own plan costs it " +
 		number.MoneyIn(currency, better) + " a year less"
 }

@@ -57,7 +57,7 @@ type Today struct {
 	Saving float64 `json:"saving_vs_current"`
 }
 
-// Riding is an item's place on its supplier's calendar.
+// Riding is an item's place on its vendor's calendar.
 type Riding struct {
 	DeliveryDays int     `json:"delivery_cycle_days"`
 	Trucks       float64 `json:"trucks"`
@@ -67,7 +67,7 @@ type Riding struct {
 	DeliveryCost float64 `json:"delivery_cost"`
 }
 
-// OwnPlans plans each item. With shared deliveries, each supplier's items go on one calendar.
+// OwnPlans plans each item. With shared deliveries, each vendor's items go on one calendar.
 func OwnPlans(all iter.Seq[items.Item], d solver.Deliveries) (plans []Own, tally Tally, err error) {
 	if d.Shared() {
 		return ownCalendars(all, d)
@@ -137,7 +137,7 @@ func ownCalendars(all iter.Seq[items.Item], d solver.Deliveries) (plans []Own, t
 	for _, r := range contracts {
 		c := r.Contract
 		if _, err := solver.CurrencyOf(c.Lines); err != nil {
-			return nil, tally, c.place.Errorf("has items in two currencies from one supplier, which cannot share " +
+			return nil, tally, c.place.Errorf("has items in two currencies from one vendor, which cannot share " +
 				"the cost of a truck; convert with to_currency and exchange_rate")
 		}
 		riders := make([]*Own, len(c.Items))
@@ -148,7 +148,7 @@ func ownCalendars(all iter.Seq[items.Item], d solver.Deliveries) (plans []Own, t
 	}
 	for i := range plans {
 		if own := &plans[i]; own.OwnFigures != nil && own.Riding == nil {
-			*own = Own{Item: own.Item, Status: protocol.StatusInvalid, Reason: "names no supplier, though others do"}
+			*own = Own{Item: own.Item, Status: protocol.StatusInvalid, Reason: "names no vendor, though others do"}
 		}
 	}
 	return plans, tally, nil

@@ -55,7 +55,7 @@ type Result struct {
 	Agreement *protocol.Agreement `json:"agreement,omitempty"`
 
 	Input items.Item `json:"-"`
-	// Contract is set if the result is for a whole contract. Item is then the supplier, and the figures are totals.
+	// Contract is set if the result is for a whole contract. Item is then the vendor, and the figures are totals.
 	Contract *Contract `json:"-"`
 	// Transcript is set if the negotiation was traced.
 	Transcript []transcript.Entry `json:"-"`

@@ -13,22 +13,22 @@ import (
 	"github.com/jointlot/jointlot/solver"
 )
 
-// Contracts puts the items into one contract for each supplier, in the order in which
+// Contracts puts the items into one contract for each vendor, in the order in which
 // they first appear. An item with problems is left out, and counted in the tally.
 func Contracts(all iter.Seq[items.Item], d solver.Deliveries) (results []*Result, tally Tally, err error) {
 	tally.leavesOut = true
-	bySupplier := map[string]*Result{}
+	byVendor := map[string]*Result{}
 	var unnamedLines []int
 	for item := range all {
-		supplier := items.PartnerKey(item.Partner)
-		if bySupplier[supplier] == nil {
+		vendor := items.PartnerKey(item.Partner)
+		if byVendor[vendor] == nil {
 			r := &Result{Contract: &Contract{Deliveries: d, place: read.Place{File: item.Place.File}}}
-			if supplier != "" {
+			if vendor != "" {
 				r.Item = strings.Clone(item.Partner)
 			}
-			bySupplier[supplier], results = r, append(results, r)
+			byVendor[vendor], results = r, append(results, r)
 		}
-		c := bySupplier[supplier].Contract
+		c := byVendor[vendor].Contract
 		named := item
 		named.Problems = Named(item)
 		if tally.AddItem(&named); len(item.Problems) > 0 {
@@ -45,11 +45,11 @@ func Contracts(all iter.Seq[items.Item], d solver.Deliveries) (results []*Result
 		c.converted = c.converted || item.Converted
 		c.Items = append(c.Items, strings.Clone(item.Name))
 		c.Lines = append(c.Lines, solver.Line{Buyer: item.Buyer, Vendor: item.Vendor})
-		if supplier == "" {
+		if vendor == "" {
 			unnamedLines = append(unnamedLines, item.Place.Line)
 		}
 	}
-	if unnamed := bySupplier[""]; unnamed != nil && len(results) > 1 {
+	if unnamed := byVendor[""]; unnamed != nil && len(results) > 1 {
 		results = placeUnnamed(results, unnamed, unnamedLines, &tally)
 	}
 	return results, tally, checkTruckCosts(results, d)
@@ -62,7 +62,7 @@ func checkTruckCosts(contracts []*Result, d solver.Deliveries) error {
 		own, _ := solver.CurrencyOf(r.Contract.Lines) // solving reports two in one contract
 		var same bool
 		if first, same = first.Meet(own); !same && d.BuyerCost+d.VendorCost > 0 {
-			return r.Contract.place.Errorf("has suppliers in %s and in %s, and a delivery cost cannot be in both; "+
+			return r.Contract.place.Errorf("has vendors in %s and in %s, and a delivery cost cannot be in both; "+
 				"convert with to_currency and exchange_rate, or run each currency apart", first, own)
 		}
 	}
@@ -80,13 +80,13 @@ func Named(item items.Item) read.Problems {
 	return named
 }
 
-// placeUnnamed leaves out the items that name no supplier where others do, since any could be meant.
+// placeUnnamed leaves out the items that name no vendor where others do, since any could be meant.
 // lines says where they stand in the file.
 func placeUnnamed(results []*Result, unnamed *Result, lines []int, tally *Tally) []*Result {
 	c := unnamed.Contract
 	for i, item := range c.Items {
 		problem := read.Place{File: c.place.File, Line: lines[i]}.
-			Problemf("%.60q names no supplier, though other items do; fill it in", item)
+			Problemf("%.60q names no vendor, though other items do; fill it in", item)
 		c.LeftOut = append(c.LeftOut, protocol.LeftOut{Item: item, Reason: problem.String()})
 		tally.Retract(read.Problems{problem})
 	}
