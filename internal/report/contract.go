@@ -19,7 +19,7 @@ import (
 func Contract(r *result.Result, top int) string {
 	var out strings.Builder
 	c := r.ContractReport()
-	fmt.Fprintf(&out, "%s: %s\n\n", read.Printable(contractTitle(r)), strings.ReplaceAll(string(r.Status), "_", " "))
+	fmt.Fprintf(&out, "%s: %s\n\n", read.Printable(contractTitle(r)), statusText(r.Status))
 	if r.Figures == nil {
 		paragraph(&out, "  ", r.Reason)
 	} else {
@@ -159,7 +159,7 @@ func linesSheet(c *result.ContractReport, most int) (sheet Sheet, hidden int) {
 		columns = slices.Insert(columns, 1,
 			column("Today", Money, func(l *result.Line) float64 { return l.Current.ShipmentSize }))
 	}
-	return Tabulate(append(columns, linePaymentColumn, lineDiscountColumn), rows), hidden
+	return Tabulate(append(columns, linePaymentColumn, lineRebateColumn), rows), hidden
 }
 
 func contractPlans(c *result.ContractReport) Sheet {

@@ -3,8 +3,8 @@ package items
 import (
 	"cmp"
 	"math"
-	"strconv"
 
+	"github.com/jointlot/jointlot/internal/report/number"
 	"github.com/jointlot/jointlot/protocol"
 	"github.com/jointlot/jointlot/solver"
 )
@@ -59,7 +59,7 @@ func (c *checkup) target(k conversion, side protocol.Role, from string) (measure
 	case by.state == absent:
 		c.fail(to.Field, "needs %s as well: the %s", k.by, k.by.Meaning())
 	case from == "" && to.Field.Side() == Both && c.only == "":
-		c.fail(to.Field, "does not show whose sheet to convert; give %s, or %s or %s",
+		c.fail(to.Field, "does not show whose cost sheet to convert; give %s, or %s or %s",
 			k.from, k.to.Of(protocol.Buyer), k.to.Of(protocol.Vendor))
 	case c.servesAnother(k, by, from):
 	default:
@@ -111,11 +111,8 @@ func (s scale) apply(setting Setting) Setting {
 }
 
 // rounded keeps twelve digits, so that three times 0.1 is the 0.3 that a person would have typed.
-func rounded(x float64) float64 {
-	x, _ = strconv.ParseFloat(strconv.FormatFloat(x, 'g', 12, 64), 64)
-	return x
-}
+func rounded(x float64) float64 { return number.Round(x, 12) }
 
 // ConversionNote is for amounts that do not stand on a sheet, where a sheet is [Item.Converted].
-const ConversionNote = "some sheets are converted to another currency, but a delivery cost or a minimum gain never " +
-	"is; give those in the new currency"
+const ConversionNote = "some cost sheets are converted to another currency, but a delivery cost or a minimum gain " +
+	"never is; give those in the new currency"

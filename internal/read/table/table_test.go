@@ -75,15 +75,15 @@ func TestATableIsTheSameHoweverItWasSaved(t *testing.T) {
 
 func TestWhatCannotBeReadForCertainIsRefused(t *testing.T) {
 	for want, content := range map[string]string{
-		"is empty":                          "\n \n",
-		`t:2: cost: "1.234" is 1.234 with`:  "item;cost\na;1.234\n",
-		"write them alike":                  "item;cost\na;1,5\nb;2,5\nc;3.25\n",
-		"t:2: has 3 cells":                  "item,cost\na,1,234\n",
-		"t:2: item: opens a quote":          "item,cost\n\"a,1\nb,2\nc,3\n",
-		"more than the limit of 32768":      "item,cost\n" + strings.Repeat("x", table.MaxCellBytes+1) + ",1\n",
-		"is an old .xls":                    "\xd0\xcf\x11\xe0 and so on",
-		"is not a readable .xlsx":           workbook(map[string][][]any{"A": sheet})[:300],
-		"several sheets that could be mean": workbook(map[string][][]any{"A": sheet, "B": sheet}),
+		"is empty":                              "\n \n",
+		`t:2: cost: "1.234" is 1.234 with`:      "item;cost\na;1.234\n",
+		"write them alike":                      "item;cost\na;1,5\nb;2,5\nc;3.25\n",
+		"t:2: has 3 cells":                      "item,cost\na,1,234\n",
+		"t:2: item: opens a quote":              "item,cost\n\"a,1\nb,2\nc,3\n",
+		"more than the limit of 32768":          "item,cost\n" + strings.Repeat("x", table.MaxCellBytes+1) + ",1\n",
+		"is an old .xls":                        "\xd0\xcf\x11\xe0 and so on",
+		"is not a readable .xlsx":               workbook(map[string][][]any{"A": sheet})[:300],
+		"several worksheets that could be mean": workbook(map[string][][]any{"A": sheet, "B": sheet}),
 	} {
 		if got, err := column(content, table.Options{}); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %q and %v, want %q", got, err, want)
@@ -116,5 +116,29 @@ func TestHeadersAreFoundByTheirWords(t *testing.T) {
 	}
 	if got := strings.Join(table.Words(header.Cell(3)), " "); got != "holding cost money per year" {
 		t.Errorf("got %q", got)
+	}
+}
+
+func TestATablesOwnConditionsBesideThoseForAll(t *testing.T) {
+	where := func(text string) *table.Where {
+		return &table.Where{Conditions: []table.Condition{testnet.Must(table.ParseCondition(text))}}
+	}
+	const content = "item,qty,site\na,1,East\nb,2,West\nc,3,North\n"
+	for _, c := range []struct{ all, own, want string }{
+		{"site!=East", "site!=West", "c=3"},
+		{"site=East", "site!=West", "a=1"},
+		{"site=East", "site=West", "b=2"},
+		{"site=East", "site=South", "a=1"},
+	} {
+		rows, err := column(content, table.Options{Where: where(c.all), Own: where(c.own)})
+		if got := strings.Join(rows, " "); got != c.want || err != nil {
+			t.Errorf("%s for all and %s for this one: got %q and %v, want %q", c.all, c.own, got, err, c.want)
+		}
+	}
+	own := where("site!=South")
+	own.Flag = "--sales-where"
+	if notices := testnet.Must(open(content, table.Options{Own: own})).Notices; len(notices) != 1 ||
+		!strings.Contains(notices[0], "--sales-where site!=South has no effect") {
+		t.Errorf("the warning should name the flag that was given: %q", notices)
 	}
 }
