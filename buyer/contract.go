@@ -27,7 +27,7 @@ func (Side) Stake(own *protocol.Sheets, s *protocol.Schedule) (agent.Stake, erro
 	return agent.Stake{Without: without - v.purchases(), With: with - v.purchases()}, cmp.Or(err, baselineErr)
 }
 
-// CheckProposal wants the buyer's own demand and trucks, and a baseline that is its own best plan.
+// CheckProposal wants the buyer's own demand and trucks, and a baseline that is its own plan.
 func (Side) CheckProposal(own *protocol.Sheets, s *protocol.Schedule, stake agent.Stake) error {
 	v, err := newValuation(own, s)
 	if err != nil {

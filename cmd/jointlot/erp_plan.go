@@ -16,20 +16,13 @@ import (
 )
 
 // export writes the buyer's own plans as reorder rules.
-func (f *planFlags) export(command *cobra.Command, in *itemInput, hasFile bool) error {
-	var listed locations
-	if hasFile {
-		var err error
-		if listed, err = f.items.readLocations(in.files[0]); err != nil {
-			return err
-		}
-	}
+func (f *planFlags) export(command *cobra.Command, in *itemInput) error {
 	// A plan has only the item's name, in which the code may be joined to a location and a vendor.
 	var codes, places []string
 	plans, invalid, err := result.OwnPlans(func(yield func(items.Item) bool) {
 		for item := range in.Items() {
 			codes = append(codes, strings.Clone(item.Code))
-			places = append(places, listed.of(&item))
+			places = append(places, strings.Clone(item.Location()))
 			if !yield(item) {
 				return
 			}

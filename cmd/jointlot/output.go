@@ -29,7 +29,7 @@ func (f *outputFlags) register(command *cobra.Command) {
 // output is results on their way to standard output or a file.
 type output[T any] struct {
 	report.Writer[T]
-	file    *writeBack
+	file    *store.WriteBack
 	path    string
 	command *cobra.Command
 }
@@ -96,7 +96,7 @@ func openAs[T any](command *cobra.Command, flag, path, format string, l report.L
 		if err != nil {
 			return nil, badFlag(flag, "cannot %v", err)
 		}
-		o.file = &writeBack{Replacement: file}
+		o.file = &store.WriteBack{Replacement: file}
 		out = o.file
 	}
 	if o.Writer, err = l.Writer(format, out); err != nil {

@@ -61,7 +61,7 @@ func (f *planFlags) run(command *cobra.Command, args []string) error {
 	}
 	defer in.close()
 	if f.erp.kind != "" {
-		return f.export(command, in, len(args) > 0)
+		return f.export(command, in)
 	}
 	plans, invalid, err := result.OwnPlans(in.Items(), in.deliveries)
 	if err := cmp.Or(err, in.Err()); err != nil {

@@ -86,9 +86,9 @@ func ownList(plans []result.Own, source string) list[result.Own] {
 	}
 	l.title, l.columns = "The buyer's own plan", inUse(pick(ownColumns(), names), l.rows)
 	l.lead = append([]string{
-		fmt.Sprintf("The buyer's own best plan for %s.", number.Plural(len(l.rows), "item")),
-		"Each time, order up to the level given; the safety stock is part of it.",
-		"If you check stock daily instead, order a shipment at the reorder point, which has its own.",
+		fmt.Sprintf("The buyer's own plan for %s.", number.Plural(len(l.rows), "item")),
+		"At each order, top the stock up to the level given, which includes the safety stock.",
+		"If you check stock daily instead, order one shipment whenever it falls to the reorder point.",
 	}, ownCalendars(l.rows)...)
 	l.totals, l.notes = totals, notes.sentences()
 	l.addAside("Not planned", unplanned)

@@ -52,6 +52,9 @@ func (item Item) With(settings ...Setting) Item {
 	return varied
 }
 
+// Location returns the place that the item's row names, if any. Its name shows that only if the code has other places.
+func (item Item) Location() string { return item.draft.location }
+
 // Scale returns the units on the buyer's sheet for each one in the input, which is 1 unless they are converted.
 func (item Item) Scale() float64 { return item.Buyer.Demand / item.draft.values[Demand] }
 

@@ -13,7 +13,7 @@ import (
 // Planned is the status of an item for which the buyer has a plan of its own.
 const Planned protocol.Status = "planned"
 
-// Own is the buyer's own best plan for one item. Its JSON is a promise to scripts, as that of a [Result] is.
+// Own is the buyer's own plan for one item. Its JSON is a promise to scripts, as that of a [Result] is.
 type Own struct {
 	Item     string          `json:"item"`
 	Status   protocol.Status `json:"status"`

@@ -36,7 +36,7 @@ func Screen(sheets []items.Item) (menu Menu, notices []string, err error) {
 	const rounding = 0.0101 // three chances of 33% pass
 	if off := math.Abs(sum - 1); off > rounding {
 		return nil, nil, read.Place{File: sheets[0].Place.File, Field: items.Chance.String()}.Errorf(
-			"must add up to 100%% over all the sheets, not to %.4g%%", 100*sum)
+			"must add up to 100%% over all the cost sheets, not to %.4g%%", 100*sum)
 	} else if off > 1e-9 {
 		notices = append(notices, fmt.Sprintf("the chances add up to %.8g%%, and are scaled to 100%%", 100*sum))
 		for i := range types {

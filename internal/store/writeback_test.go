@@ -1,4 +1,4 @@
-package main
+package store
 
 import (
 	"bytes"
@@ -7,20 +7,23 @@ import (
 	"path/filepath"
 	"slices"
 	"testing"
-
-	"github.com/jointlot/jointlot/internal/store"
-	"github.com/jointlot/jointlot/internal/testnet"
 )
 
 func TestALongFileIsCommittedWholeOrNotAtAll(t *testing.T) {
 	content := bytes.Repeat([]byte("a,row\n"), 3<<20)
 	for _, earlierSync := range []error{nil, errors.New("the disk failed")} {
 		path := filepath.Join(t.TempDir(), "out.csv")
-		w := &writeBack{Replacement: testnet.Must(store.Replace(path, 0o600)), err: earlierSync}
-		for part := range slices.Chunk(content, 64<<10) {
-			testnet.Must(w.Write(part))
+		file, err := Replace(path, 0o600)
+		if err != nil {
+			t.Fatal(err)
 		}
-		err := w.Commit()
+		w := &WriteBack{Replacement: file, err: earlierSync}
+		for part := range slices.Chunk(content, 64<<10) {
+			if _, err := w.Write(part); err != nil {
+				t.Fatal(err)
+			}
+		}
+		err = w.Commit()
 		w.Discard()
 		written, _ := os.ReadFile(path)
 		if !errors.Is(err, earlierSync) || bytes.Equal(written, content) != (earlierSync == nil) {

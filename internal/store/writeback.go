@@ -1,16 +1,14 @@
-package main
+package store
 
 import (
 	"cmp"
 	"sync"
 	"sync/atomic"
-
-	"github.com/jointlot/jointlot/internal/store"
 )
 
-// writeBack sends a long file to disk while it is still being written, so that little is left to wait for at the end.
-type writeBack struct {
-	*store.Replacement
+// WriteBack sends a long file to disk while it is still being written, so that little is left to wait for at the end.
+type WriteBack struct {
+	*Replacement
 	unsynced int
 	syncs    sync.WaitGroup
 	busy     atomic.Bool
@@ -18,7 +16,7 @@ type writeBack struct {
 	err error
 }
 
-func (w *writeBack) Write(data []byte) (int, error) {
+func (w *WriteBack) Write(data []byte) (int, error) {
 	const enough = 8 << 20
 	if w.unsynced += len(data); w.unsynced >= enough && w.busy.CompareAndSwap(false, true) {
 		w.unsynced = 0
@@ -30,7 +28,8 @@ func (w *writeBack) Write(data []byte) (int, error) {
 	return w.Replacement.Write(data)
 }
 
-func (w *writeBack) Commit() error {
+// Commit puts the new content in place, unless an earlier sync has failed.
+func (w *WriteBack) Commit() error {
 	if w.syncs.Wait(); w.err != nil {
 		return w.err
 	}
