@@ -125,9 +125,10 @@ func (s *sidecar) storeDeliveries(tx *bolt.Tx, d *sales.Deliveries, in Intake) (
 		}
 	}
 	span := settlement.Period{From: cmp.Or(in.From, d.First), To: max(in.Through, d.Last, in.ReplaceUntil)}
+	replaces := in.Replace && span.From > 0 // with no first day, it would remove every earlier delivery
 	for partner := range partners {
 		err = errors.Join(err, extendCoverage(tx, partner, d, in))
-		if in.Replace {
+		if replaces {
 			err = errors.Join(err, scanPrefix(s, tx, shipments, partnerKey(partner, ""),
 				func(item string, _ []settlement.Delivery) error {
 					if key := partnerKey(partner, item); given[key] == nil {
@@ -139,7 +140,7 @@ func (s *sidecar) storeDeliveries(tx *bolt.Tx, d *sales.Deliveries, in Intake) (
 	}
 	var late []string
 	for _, key := range slices.Sorted(maps.Keys(given)) {
-		earliest, failure := r.merge(tx, key, given[key], span, in.Replace)
+		earliest, failure := r.merge(tx, key, given[key], span, replaces)
 		partner, item, _ := strings.Cut(key, "\x00")
 		if err = errors.Join(err, failure); earliest > 0 && earliest < settledUntil(tx, item, partner) {
 			late = append(late, item)
