@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"maps"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/jointlot/jointlot/internal/read"
@@ -54,6 +55,7 @@ func NewBooks(agreements []Exported, delivered *sales.Deliveries) (*Books, error
 	if len(b.deals) == 0 {
 		return nil, agreements[0].Place.Errorf("was ended before it began")
 	}
+	putReplacedFirst(b.deals, noted)
 	settlement.Succeed(b.deals)
 	starts := map[time.Time]bool{}
 	for _, deal := range b.deals {
@@ -68,6 +70,34 @@ func NewBooks(agreements []Exported, delivered *sales.Deliveries) (*Books, error
 		}
 	}
 	return b, b.assign()
+}
+
+// putReplacedFirst orders agreements that begin at once, such as two renewals. A sidecar goes by which was opened
+// last. That is not signed, so only its notes tell.
+func putReplacedFirst(deals []*settlement.Deal, noted map[*settlement.Deal]*Exported) {
+	type name struct {
+		id, buyer, vendor string
+		start             time.Time
+	}
+	byName, counts := map[name]*settlement.Deal{}, map[*settlement.Deal]int{}
+	for _, deal := range deals {
+		byName[name{deal.ID, deal.Buyer, deal.Vendor, deal.ValidFrom.UTC()}] = deal
+	}
+	var successors func(*settlement.Deal) int
+	successors = func(deal *settlement.Deal) int {
+		if count, known := counts[deal]; known {
+			return count
+		}
+		counts[deal] = 0 // in case the notes run in a circle
+		for _, note := range noted[deal].Noted {
+			id, _, _ := strings.Cut(note.SupersededBy, ".") // it may be ID.PARTNER
+			if next := byName[name{id, deal.Buyer, deal.Vendor, deal.ValidFrom.UTC()}]; next != nil {
+				counts[deal] = max(counts[deal], successors(next)+1)
+			}
+		}
+		return counts[deal]
+	}
+	slices.SortStableFunc(deals, func(a, b *settlement.Deal) int { return cmp.Compare(successors(b), successors(a)) })
 }
 
 // assign gives the deliveries of an item to the one pair of parties whose they can be.

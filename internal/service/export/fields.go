@@ -36,7 +36,7 @@ type Exported struct {
 }
 
 // Noted is what a sidecar has added to a row.
-type Noted struct{ Status, OwnItem, EndsAt string }
+type Noted struct{ Status, SupersededBy, OwnItem, EndsAt string }
 
 // field is a name and its text. JSON has quoted set for a string.
 type field struct {
@@ -90,7 +90,7 @@ func assemble(place read.Place, fields []field, allowed shape, required []term) 
 			e.Err = fmt.Errorf("%.40q %w", f.name, err)
 		}
 	}
-	e.Noted = map[string]Noted{e.Item: {texts["status"], texts["own_item"], texts["ends_at"]}}
+	e.Noted = map[string]Noted{e.Item: {texts["status"], texts["superseded_by"], texts["own_item"], texts["ends_at"]}}
 	for _, t := range required {
 		if !seen[t.name] && e.Err == nil {
 			e.Err = fmt.Errorf("%q is missing", t.name)
