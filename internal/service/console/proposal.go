@@ -22,10 +22,8 @@ type proposalView struct {
 	IsDirect                           bool
 }
 
-func negotiationRoute(id string) string { return "/v1/negotiations/" + url.PathEscape(id) }
-
 func (v *visit) negotiation(id string) (offer, error) {
-	n, err := get[sidecar.Negotiation](v, negotiationRoute(id))
+	n, err := get[sidecar.Negotiation](v, sidecar.NegotiationRoute(id))
 	return v.offerOf(&n), err
 }
 
@@ -36,7 +34,7 @@ func (v *visit) showProposal(refused error) error {
 	if err != nil {
 		return err
 	}
-	curve, err := get[sidecar.Curve](v, negotiationRoute(o.ID)+"/curve")
+	curve, err := get[sidecar.Curve](v, sidecar.NegotiationRoute(o.ID)+"/curve")
 	if err != nil {
 		return err
 	}
@@ -74,7 +72,7 @@ func (v *visit) answer() error {
 	id, move := v.r.PathValue("id"), protocol.MessageType(v.r.PostFormValue("move"))
 	answer, err := typedAnswer(move, v.r.PostForm)
 	if err == nil {
-		_, err = post[struct{}](v, negotiationRoute(id)+"/"+string(move), answer)
+		_, err = post[struct{}](v, sidecar.NegotiationRoute(id)+"/"+string(move), answer)
 	}
 	if err != nil {
 		return v.showProposal(err)

@@ -2,7 +2,6 @@ package console
 
 import (
 	"errors"
-	"net/url"
 
 	"github.com/jointlot/jointlot/internal/service/sidecar"
 )
@@ -26,7 +25,7 @@ func (v *visit) status() error {
 }
 
 func (v *visit) resumeWebhook() error {
-	_, err := post[struct{}](v, "/v1/webhooks/"+url.PathEscape(v.r.PathValue("id"))+"/resume", struct{}{})
+	_, err := post[struct{}](v, sidecar.WebhookRoute(v.r.PathValue("id"), "resume"), struct{}{})
 	if err != nil {
 		return err
 	}

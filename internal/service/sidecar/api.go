@@ -2,8 +2,6 @@ package sidecar
 
 import (
 	"context"
-	"encoding/json"
-	"errors"
 	"fmt"
 	"net/http"
 	"reflect"
@@ -16,7 +14,6 @@ import (
 	bolt "go.etcd.io/bbolt"
 	"golang.org/x/time/rate"
 
-	"github.com/jointlot/jointlot/agent"
 	"github.com/jointlot/jointlot/internal/service/folder"
 	"github.com/jointlot/jointlot/internal/service/web"
 	"github.com/jointlot/jointlot/internal/service/webhook"
@@ -112,16 +109,6 @@ func jsonBody[T any](api huma.API) *huma.RequestBody {
 	return &huma.RequestBody{Required: true, Content: map[string]*huma.MediaType{"application/json": {Schema: schema}}}
 }
 
-// hideValues keeps a refused body, which may be a cost sheet, out of the error.
-func hideValues(_ huma.Context, _ string, body any) (any, error) {
-	if problem, isProblem := body.(*huma.ErrorModel); isProblem {
-		for _, detail := range problem.Errors {
-			detail.Value = nil
-		}
-	}
-	return body, nil
-}
-
 // guard checks the token, the rate and the right, and answers unknown routes as problems too.
 func (s *sidecar) guard(mux *http.ServeMux) http.Handler {
 	limiter := rate.NewLimiter(rate.Limit(s.RateLimit), s.RateLimit)
@@ -167,13 +154,6 @@ func refuseRoute(mux *http.ServeMux, w http.ResponseWriter, r *http.Request) {
 	writeProblem(w, http.StatusNotFound, noSuchRoute)
 }
 
-func writeProblem(w http.ResponseWriter, status int, detail string) {
-	w.Header().Set("Content-Type", "application/problem+json")
-	w.WriteHeader(status)
-	// the client has gone
-	_ = json.NewEncoder(w).Encode(huma.ErrorModel{Title: http.StatusText(status), Status: status, Detail: detail})
-}
-
 // body is a response that has nothing but a JSON body.
 type body[T any] struct{ Body T }
 
@@ -192,44 +172,6 @@ func route[In, Out any](
 		}
 		return out, nil
 	})
-}
-
-func (s *sidecar) problem(err error) error {
-	refusal, refused := errors.AsType[*protocol.Refusal](err)
-	_, isProblem := errors.AsType[huma.StatusError](err)
-	switch problems := discreetProblems(err); {
-	case isProblem:
-		return err
-	case len(problems) > 0:
-		details := make([]error, len(problems))
-		for i, p := range problems {
-			details[i] = &huma.ErrorDetail{
-				Location: strings.TrimSuffix(fmt.Sprintf("line %d: %s", p.Line, p.Field), ": "), Message: p.Message,
-			}
-		}
-		return huma.Error422UnprocessableEntity("nothing was stored; "+problems[0].String(), details...)
-	case errors.Is(err, agent.ErrNotFound), errors.Is(err, webhook.ErrNotFound):
-		return huma.Error404NotFound(err.Error())
-	case refused && refusal.Code == protocol.Malformed:
-		return huma.Error422UnprocessableEntity(refusal.Detail)
-	case errors.Is(err, webhook.ErrConflict):
-		return huma.Error409Conflict(err.Error())
-	case errors.Is(err, store.ErrFormat):
-		return huma.Error503ServiceUnavailable(err.Error())
-	case errors.Is(err, agent.ErrNotYet):
-		return huma.Error503ServiceUnavailable("this party signs only once it has read the ledger, which tells it " +
-			"what stands and how much capacity is left; try again when the coordinator can be reached")
-	case refused:
-		return huma.Error409Conflict(refusal.Detail)
-	case errors.Is(err, agent.ErrLoss), errors.Is(err, agent.ErrNotPartner):
-		return huma.Error422UnprocessableEntity(err.Error())
-	case errors.Is(err, errTooManyOpen):
-		full := huma.Error429TooManyRequests(fmt.Sprintf(
-			"the limit is %d open negotiations (--max-open); wait for some to end, or withdraw them", s.MaxOpen))
-		return huma.ErrorWithHeaders(full, http.Header{"Retry-After": {"1"}})
-	}
-	s.Log.Error().Err(err).Msg("a request failed")
-	return huma.Error503ServiceUnavailable("the sidecar could not read or write its store; see its log, and try again")
 }
 
 // copyStore serves "jointlot backup". The copy stays in the folder, because the

@@ -4,13 +4,11 @@ import (
 	"bytes"
 	"cmp"
 	"context"
-	"io"
 	"net/http"
 
 	"github.com/danielgtaylor/huma/v2"
 	bolt "go.etcd.io/bbolt"
 
-	"github.com/jointlot/jointlot/internal/report"
 	"github.com/jointlot/jointlot/protocol"
 )
 
@@ -39,14 +37,8 @@ func (s *sidecar) addAgreementRoutes(api huma.API) {
 	s.addLifeRoutes(api)
 	s.addStatementRoutes(api)
 	s.addDeliveryRoutes(api)
-	s.addExport(api, "csv",
-		func(out io.Writer, layout report.Layout[Agreement]) (report.Writer[Agreement], error) {
-			return report.NewCSV(out, layout.Columns), nil
-		})
-	s.addExport(api, "xlsx",
-		func(out io.Writer, layout report.Layout[Agreement]) (report.Writer[Agreement], error) {
-			return layout.Writer("xlsx", out)
-		})
+	s.addExport(api, "csv")
+	s.addExport(api, "xlsx")
 }
 
 func (s *sidecar) listAgreements(_ context.Context, in *struct {
@@ -75,9 +67,7 @@ func (s *sidecar) getAgreement(_ context.Context, in *NegotiationPath) (*body[pr
 	return withAgreement(s, s.db.View, in.ID, s.wholeAgreement)
 }
 
-func (s *sidecar) addExport(api huma.API, extension string,
-	newWriter func(io.Writer, report.Layout[Agreement]) (report.Writer[Agreement], error),
-) {
+func (s *sidecar) addExport(api huma.API, extension string) {
 	route(s, api, huma.Operation{
 		OperationID: "export-agreements-" + extension, Method: http.MethodGet, Path: "/v1/agreements." + extension,
 		Summary: "Export all agreements as " + extension,
@@ -92,7 +82,7 @@ func (s *sidecar) addExport(api huma.API, extension string,
 			if err != nil {
 				return err
 			}
-			writer, err := newWriter(&content, AgreementLayout(needs))
+			writer, err := AgreementLayout(needs).Writer(extension, &content)
 			if err != nil {
 				return err
 			}

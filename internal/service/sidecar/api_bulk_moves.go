@@ -5,18 +5,16 @@ import (
 	"errors"
 	"fmt"
 	"net/http"
-	"slices"
 
 	"github.com/danielgtaylor/huma/v2"
 	"golang.org/x/sync/errgroup"
 
-	"github.com/jointlot/jointlot/agent"
 	"github.com/jointlot/jointlot/protocol"
 	"github.com/jointlot/jointlot/solver"
 )
 
-// MostMoves is how many moves one request may hold.
-const MostMoves = 1000
+// mostMoves is how many moves one request may hold.
+const mostMoves = 1000
 
 // Move is an answer to one of many negotiations. Since it names its round, a repeat has no further effect.
 type Move struct {
@@ -90,50 +88,4 @@ func (s *sidecar) resultOf(id string, err error) MoveResult {
 	}
 	problem, _ := errors.AsType[huma.StatusError](s.problem(err)) // it returns nothing else
 	return MoveResult{ID: id, Code: problem.GetStatus(), Problem: problem.Error()}
-}
-
-// priceShare turns a counter-offer's share of the saving into the payment that gives this party that much.
-func (s *sidecar) priceShare(c *agent.Case, kind protocol.MessageType, answer Answer) (Answer, error) {
-	view := &c.View
-	switch {
-	case answer.Share == nil:
-		return answer, nil
-	case kind != protocol.TypeCounter || answer.SidePayment != nil || answer.ShipmentSize != 0 ||
-		len(answer.Packages) > 0:
-		return answer, huma.Error422UnprocessableEntity("share is only for a counter-offer without other terms")
-	case view.Rules.Mode == protocol.Direct:
-		return answer, huma.Error422UnprocessableEntity(
-			"under the direct protocol nobody knows the saving, so counter with a payment and not a share")
-	case len(view.Rounds) == 0 || len(view.Rounds[0].Terms) == 0:
-		return answer, huma.Error409Conflict("nothing has been proposed")
-	}
-	situation, err := s.assess(c)
-	if err != nil {
-		return answer, huma.Error409Conflict("this party cannot value the terms: " + err.Error())
-	}
-	terms, possible := situation.TermsFor(view.Rounds[0].Terms[0].ShipmentSize, *answer.Share*max(view.Saving, 0))
-	if !possible {
-		return answer, huma.Error422UnprocessableEntity("no payment that is allowed gives this party that share")
-	}
-	answer.SidePayment = &terms.SidePayment
-	return answer, nil
-}
-
-// Moves answers any number of negotiations. After an error, the results are those of the moves that were sent.
-func (c *Client) Moves(ctx context.Context, moves []Move) (results []MoveResult, err error) {
-	for some := range slices.Chunk(moves, MostMoves) {
-		answer, err := Send[MoveResults](ctx, c, http.MethodPost, "/v1/moves", MoveList{some})
-		if results = append(results, answer.Results...); err != nil {
-			return results, err
-		}
-	}
-	return results, nil
-}
-
-// Gain returns what the terms on the table give this party a year, or nil if there are none that it can take.
-func (n *Negotiation) Gain() *float64 {
-	if n.Own == nil {
-		return nil
-	}
-	return n.Own.Gain
 }

@@ -3,7 +3,6 @@ package sidecar
 import (
 	"cmp"
 	"context"
-	"errors"
 	"net/http"
 	"time"
 
@@ -49,12 +48,10 @@ func (s *sidecar) addDeliveryRoutes(api huma.API) {
 	put.RequestBody.Content["text/csv"] = &huma.MediaType{Schema: &huma.Schema{Type: huma.TypeString}}
 }
 
-var errDryRun = errors.New("nothing is to be stored")
-
 func (s *sidecar) putDeliveries(_ context.Context, in *deliveriesRequest) (*body[DeliveryResult], error) {
 	out, err := s.takeDeliveries(in)
-	if in.DryRun {
-		err = quotingProblems(err)
+	if problems := problemsIn(err); in.DryRun && len(problems) > 0 {
+		err = refuseInput(problems)
 	}
 	return out, err
 }
@@ -68,17 +65,14 @@ func (s *sidecar) takeDeliveries(in *deliveriesRequest) (*body[DeliveryResult], 
 	if err != nil {
 		return nil, err
 	}
-	out := &body[DeliveryResult]{}
-	err = s.db.Update(func(tx *bolt.Tx) (err error) {
-		if out.Body, err = s.storeDeliveries(tx, found, intake); err == nil && in.DryRun {
-			return errDryRun
-		}
+	out, transact := &body[DeliveryResult]{}, s.db.Update
+	if in.DryRun {
+		transact = s.dryRun
+	}
+	return out, transact(func(tx *bolt.Tx) (err error) {
+		out.Body, err = s.storeDeliveries(tx, found, intake)
 		return err
 	})
-	if errors.Is(err, errDryRun) {
-		err = nil
-	}
-	return out, err
 }
 
 func (in *deliveriesRequest) intake() (Intake, error) {

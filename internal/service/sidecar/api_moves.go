@@ -174,3 +174,30 @@ func (s *sidecar) chooseMove(c *agent.Case, kind protocol.MessageType, answer An
 	}
 	return agent.Move{}, huma.Error409Conflict("those terms are not on the table; get the negotiation to see what is")
 }
+
+// priceShare turns a counter-offer's share of the saving into the payment that gives this party that much.
+func (s *sidecar) priceShare(c *agent.Case, kind protocol.MessageType, answer Answer) (Answer, error) {
+	view := &c.View
+	switch {
+	case answer.Share == nil:
+		return answer, nil
+	case kind != protocol.TypeCounter || answer.SidePayment != nil || answer.ShipmentSize != 0 ||
+		len(answer.Packages) > 0:
+		return answer, huma.Error422UnprocessableEntity("share is only for a counter-offer without other terms")
+	case view.Rules.Mode == protocol.Direct:
+		return answer, huma.Error422UnprocessableEntity(
+			"under the direct protocol nobody knows the saving, so counter with a payment and not a share")
+	case len(view.Rounds) == 0 || len(view.Rounds[0].Terms) == 0:
+		return answer, huma.Error409Conflict("nothing has been proposed")
+	}
+	situation, err := s.assess(c)
+	if err != nil {
+		return answer, huma.Error409Conflict("this party cannot value the terms: " + err.Error())
+	}
+	terms, possible := situation.TermsFor(view.Rounds[0].Terms[0].ShipmentSize, *answer.Share*max(view.Saving, 0))
+	if !possible {
+		return answer, huma.Error422UnprocessableEntity("no payment that is allowed gives this party that share")
+	}
+	answer.SidePayment = &terms.SidePayment
+	return answer, nil
+}

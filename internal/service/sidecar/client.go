@@ -159,6 +159,9 @@ func (c *Client) End(ctx context.Context, id string, end End, decline bool) (Dea
 	return deal, err
 }
 
+// NegotiationRoute returns the route of one negotiation.
+func NegotiationRoute(id string) string { return "/v1/negotiations/" + url.PathEscape(id) }
+
 // AgreementRoute returns a route below an agreement's.
 func AgreementRoute(id, rest string) string {
 	return "/v1/agreements/" + url.PathEscape(id) + "/" + rest
@@ -181,7 +184,7 @@ func all[Page, Entry any](
 
 // Negotiation returns one negotiation.
 func (c *Client) Negotiation(ctx context.Context, id string) (Negotiation, error) {
-	return Get[Negotiation](ctx, c, "/v1/negotiations/"+url.PathEscape(id))
+	return Get[Negotiation](ctx, c, NegotiationRoute(id))
 }
 
 // Open opens a negotiation, and returns what has come of it a moment later.
@@ -191,7 +194,7 @@ func (c *Client) Open(ctx context.Context, opening Opening) (Negotiation, error)
 
 // Move answers a negotiation, and returns what has come of it a moment later.
 func (c *Client) Move(ctx context.Context, id string, kind protocol.MessageType, answer Answer) (Negotiation, error) {
-	return postAndWait(ctx, c, "/v1/negotiations/"+url.PathEscape(id)+"/"+string(kind), answer)
+	return postAndWait(ctx, c, NegotiationRoute(id)+"/"+string(kind), answer)
 }
 
 // postAndWait gives an automatic partner a second to answer.
@@ -222,4 +225,15 @@ func WebhookRoute(endpoint, order string) string {
 		endpoint = webhook.ID(endpoint)
 	}
 	return "/v1/webhooks/" + url.PathEscape(endpoint) + "/" + order
+}
+
+// Moves answers any number of negotiations. After an error, the results are those of the moves that were sent.
+func (c *Client) Moves(ctx context.Context, moves []Move) (results []MoveResult, err error) {
+	for some := range slices.Chunk(moves, mostMoves) {
+		answer, err := Send[MoveResults](ctx, c, http.MethodPost, "/v1/moves", MoveList{some})
+		if results = append(results, answer.Results...); err != nil {
+			return results, err
+		}
+	}
+	return results, nil
 }

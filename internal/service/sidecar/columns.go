@@ -1,11 +1,14 @@
 package sidecar
 
 import (
+	"cmp"
+	"fmt"
 	"strconv"
 	"time"
 
 	"github.com/jointlot/jointlot/internal/report"
 	"github.com/jointlot/jointlot/internal/service/webhook"
+	"github.com/jointlot/jointlot/solver"
 )
 
 // PartnerColumns are the columns of a list of partners.
@@ -62,30 +65,76 @@ func NegotiationColumns() []report.Column[Negotiation] {
 			Name: "shipment_size", Title: "Shipment", Style: report.Quantity,
 			Number: func(n *Negotiation) (float64, bool) { return n.ShipmentSize, n.ShipmentSize > 0 },
 		},
-		{Name: "side_payment", Title: "Vendor pays", Number: func(n *Negotiation) (float64, bool) {
-			if n.SidePayment == nil {
-				return 0, false
-			}
-			return n.SidePayment.Amount(), true
-		}},
-		{Name: "gain", Title: "Our gain", Number: func(n *Negotiation) (float64, bool) {
-			if n.Own == nil || n.Own.Gain == nil {
-				return 0, false
-			}
-			return *n.Own.Gain, true
-		}},
+		centsColumn("side_payment", "Vendor pays", func(n *Negotiation) *solver.Cents { return n.SidePayment }),
+		moneyColumn("gain", "Our gain", (*Negotiation).Gain),
 		{Name: "reason", Title: "Reason", Text: func(n *Negotiation) string { return n.Reason }},
 		{
 			Name: "line_count", Title: "Lines", Style: report.Count,
 			Number: func(n *Negotiation) (float64, bool) { return float64(n.LineCount), n.LineCount > 0 },
 		},
-		{Name: "gain_vs_current", Title: "On today", Number: func(n *Negotiation) (float64, bool) {
-			if n.Own == nil || n.Own.GainVsCurrent == nil {
-				return 0, false
-			}
-			return *n.Own.GainVsCurrent, true
-		}},
+		moneyColumn("gain_vs_current", "On today", func(n *Negotiation) *float64 {
+			return cmp.Or(n.Own, &OwnFigures{}).GainVsCurrent
+		}),
 		{Name: "currency", Title: "Currency", Text: func(n *Negotiation) string { return string(n.Currency) }},
 		{Name: "own_item", Title: "Our code", Text: func(n *Negotiation) string { return n.OwnItem }},
 	}
+}
+
+// DealColumns are those of rows that each have an agreement as a whole.
+func DealColumns[T any](of func(*T) *Deal) []report.Column[T] {
+	text := func(name, title string, get func(*Deal) string) report.Column[T] {
+		return report.Column[T]{Name: name, Title: title, Text: func(row *T) string { return get(of(row)) }}
+	}
+	return []report.Column[T]{
+		text("id", "Id", func(d *Deal) string { return d.ID }),
+		text("item", "Item", (*Deal).subject),
+		text("buyer", "Buyer", func(d *Deal) string { return d.Buyer }),
+		text("vendor", "Vendor", func(d *Deal) string { return d.Vendor }),
+		centsColumn("side_payment", "Vendor pays", func(row *T) *solver.Cents { return &of(row).SidePayment }),
+		text("status", "Status", func(d *Deal) string { return d.Status }),
+		text("ends_at", "Ends", func(d *Deal) string { return d.EndsAt.Format(time.RFC3339) }),
+		text("successor", "Successor", func(d *Deal) string { return d.Successor }),
+		text("end_request", "Early end asked", func(d *Deal) string {
+			if d.EndRequest == nil {
+				return ""
+			}
+			return fmt.Sprintf("%s by the %s", d.EndRequest.EndsAt.Format(time.RFC3339Nano), d.EndRequest.By)
+		}),
+	}
+}
+
+// AccountColumns add the money to [DealColumns].
+func AccountColumns() []report.Column[Account] {
+	return append(DealColumns(func(a *Account) *Deal { return &a.Deal }),
+		centsColumn("settled", "Settled", func(a *Account) *solver.Cents { return &a.Settled }),
+		centsColumn("accrued", "Accrued", func(a *Account) *solver.Cents { return &a.Accrued }),
+		moneyColumn("gain", "Our gain", func(a *Account) *float64 { return a.Gain }))
+}
+
+// StatementColumns are those of a list of statements.
+func StatementColumns() []report.Column[StatementSummary] {
+	type row = StatementSummary
+	return []report.Column[row]{
+		{Name: "agreement", Title: "Agreement", Text: func(s *row) string { return s.Agreement }},
+		{Name: "item", Title: "Item", Text: func(s *row) string { return s.Item }},
+		{Name: "partner", Title: "Partner", Text: func(s *row) string { return s.Partner }},
+		{Name: "from", Title: "From", Text: func(s *row) string { return s.From.String() }},
+		{Name: "to", Title: "To", Text: func(s *row) string { return s.To.String() }},
+		{Name: "status", Title: "Status", Text: func(s *row) string { return s.Status }},
+		centsColumn("total", "Vendor credits", func(s *row) *solver.Cents { return s.Total }),
+		centsColumn("partner_total", "Partner says", func(s *row) *solver.Cents { return s.PartnerTotal }),
+		{Name: "currency", Title: "Currency", Text: func(s *row) string { return string(s.Currency) }},
+	}
+}
+
+func centsColumn[T any](name, title string, of func(*T) *solver.Cents) report.Column[T] {
+	return report.Column[T]{Name: name, Title: title, Number: func(row *T) (float64, bool) {
+		return cmp.Or(of(row), new(solver.Cents)).Amount(), of(row) != nil
+	}}
+}
+
+func moneyColumn[T any](name, title string, of func(*T) *float64) report.Column[T] {
+	return report.Column[T]{Name: name, Title: title, Number: func(row *T) (float64, bool) {
+		return *cmp.Or(of(row), new(0.0)), of(row) != nil
+	}}
 }

@@ -3,12 +3,12 @@ package sidecar
 import (
 	"fmt"
 	"slices"
-	"strings"
 	"sync"
 
 	bolt "go.etcd.io/bbolt"
 
 	"github.com/jointlot/jointlot/agent"
+	"github.com/jointlot/jointlot/internal/service/export"
 	"github.com/jointlot/jointlot/internal/store"
 	"github.com/jointlot/jointlot/protocol"
 )
@@ -111,6 +111,16 @@ func (s *sidecar) wholeAgreement(tx *bolt.Tx, record *caseRecord) (protocol.Agre
 	return whole, err
 }
 
+// rowsOf returns a function that gives the agreement's row for one of its items.
+func (s *sidecar) rowsOf(tx *bolt.Tx, record *caseRecord) (func(item string) export.Row, error) {
+	whole, err := s.wholeAgreement(tx, record)
+	if err != nil {
+		return nil, err
+	}
+	lines, _ := s.contentsOf(tx, record) // it has just been read, or is not a contract
+	return func(item string) export.Row { return export.RowOf(&whole, lines.place[item]) }, nil
+}
+
 // isAbout reports whether a negotiation is on an item, or is a contract that has it.
 func (s *sidecar) isAbout(tx *bolt.Tx, record *caseRecord, item string) (bool, error) {
 	if !record.Case.View.IsContract() {
@@ -135,14 +145,10 @@ type openContract struct {
 func (c openContract) mayHave(item string) bool { return c.items == nil || c.has(item) }
 
 func (s *sidecar) openContractsWith(tx *bolt.Tx, partner string) (open []openContract, err error) {
-	prefix := partnerKey(partner, "")
-	err = openContracts.ScanPast(tx, prefix, s.excuse, func(key, id string) (bool, error) {
-		if !strings.HasPrefix(key, prefix) {
-			return false, nil
-		}
+	err = scanPrefix(s, tx, openContracts, partnerKey(partner, ""), func(_, id string) error {
 		record, _, err := cases.Get(tx, id)
 		if err != nil || isLeaving(&record.Case) {
-			return true, err
+			return err
 		}
 		c := openContract{caseRecord: &record}
 		if c.contents, err = s.contentsOf(tx, &record); c.schedule != nil {
@@ -151,7 +157,7 @@ func (s *sidecar) openContractsWith(tx *bolt.Tx, partner string) (open []openCon
 			c.onCalendar = true
 		}
 		open = append(open, c)
-		return true, err
+		return err
 	})
 	return open, err
 }

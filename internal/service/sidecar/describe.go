@@ -60,6 +60,14 @@ type Negotiation struct {
 	Replaces []string           `json:"replaces,omitempty" doc:"While open: standing agreements on its items."`
 }
 
+// Gain returns what the terms on the table give this party a year, or nil if there are none that it can take.
+func (n *Negotiation) Gain() *float64 {
+	if n.Own == nil {
+		return nil
+	}
+	return n.Own.Gain
+}
+
 // OwnFigures are this party's yearly costs, payments included.
 type OwnFigures struct {
 	IndependentShipmentSize float64 `json:"independent_shipment_size,omitempty"`

@@ -5,7 +5,6 @@ import (
 
 	bolt "go.etcd.io/bbolt"
 
-	"github.com/jointlot/jointlot/internal/service/export"
 	"github.com/jointlot/jointlot/protocol"
 	"github.com/jointlot/jointlot/solver"
 )
@@ -16,12 +15,11 @@ const dailyBaselineNote = "the gains and the payment are measured from a truck e
 
 // termsFor returns what an agreement says of one of its items.
 func (s *sidecar) termsFor(tx *bolt.Tx, record *caseRecord, item string) (protocol.Terms, error) {
-	whole, err := s.wholeAgreement(tx, record)
-	if whole.Schedule == nil {
-		return whole.Terms, err
+	rowFor, err := s.rowsOf(tx, record)
+	if err != nil {
+		return protocol.Terms{}, err
 	}
-	found, err := s.contentsOf(tx, record)
-	return export.RowOf(&whole, found.place[item]).Terms, err
+	return rowFor(item).Terms, nil
 }
 
 // addSchedule completes the description of a contract.

@@ -8,7 +8,6 @@ import (
 
 	"github.com/jointlot/jointlot/agent"
 	"github.com/jointlot/jointlot/internal/report/number"
-	"github.com/jointlot/jointlot/internal/service/export"
 	"github.com/jointlot/jointlot/protocol"
 	"github.com/jointlot/jointlot/solver"
 )
@@ -78,13 +77,12 @@ func (s *sidecar) addReplaced(tx *bolt.Tx, record *caseRecord, items []string, n
 	}
 	for holder, items := range s.holdersAt(tx, &record.Case.View, items) {
 		n.Replaces = append(n.Replaces, holder.Case.View.ID)
-		whole, err := s.wholeAgreement(tx, holder)
+		rowFor, err := s.rowsOf(tx, holder)
 		if err != nil {
 			return err
 		}
-		lines, _ := s.contentsOf(tx, holder) // it has just been read, or is not a contract
 		for _, item := range items {
-			row := export.RowOf(&whole, lines.place[item])
+			row := rowFor(item)
 			old := protocol.Standing{Demand: row.Demand, Terms: row.Terms}
 			paid, rebate = paid+row.SidePayment, rebate+old.TermsAt(demands[item]).SidePayment
 		}

@@ -169,18 +169,3 @@ func putSheet(tx *bolt.Tx, item namedItem) (err error) {
 	}
 	return errors.Join(err, sheets.Put(tx, item.name, item.itemRecord))
 }
-
-// discreetProblems lists an input error's problems without any figure from the sheet.
-func discreetProblems(err error) (problems read.Problems) {
-	if joined, isJoined := err.(interface{ Unwrap() []error }); isJoined {
-		for _, part := range joined.Unwrap() {
-			problems = append(problems, discreetProblems(part)...)
-		}
-		return problems
-	}
-	found, _ := errors.AsType[read.Problems](err)
-	for _, problem := range found {
-		problems = append(problems, problem.Discreet())
-	}
-	return problems
-}

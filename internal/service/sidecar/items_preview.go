@@ -1,15 +1,10 @@
 package sidecar
 
 import (
-	"errors"
-	"fmt"
 	"maps"
-	"strings"
 
-	"github.com/danielgtaylor/huma/v2"
 	bolt "go.etcd.io/bbolt"
 
-	"github.com/jointlot/jointlot/internal/read"
 	"github.com/jointlot/jointlot/internal/read/items"
 )
 
@@ -37,26 +32,21 @@ type PreviewRow struct {
 	Stored  map[string]string `json:"stored,omitempty" doc:"The same for its present sheet, if it has one."`
 }
 
-var errRolledBack = errors.New("it was a dry run")
-
-// previewItems stores the items in a transaction that it rolls back, so that it meets every rule of a real run.
-// readErr is what reading them gave.
+// previewItems says what storing the items would do. readErr is what reading them gave.
 func (s *sidecar) previewItems(found []namedItem, readErr error) (changes Changes, preview *ItemsPreview, err error) {
 	preview = &ItemsPreview{Renegotiates: s.Renegotiate}
 	if err = readErr; err == nil {
-		err = s.db.Update(func(tx *bolt.Tx) (err error) {
+		err = s.dryRun(func(tx *bolt.Tx) (err error) {
 			preview.addRows(tx, found)
-			if changes, err = s.storeItems(tx, found); err != nil {
-				return err
-			}
-			return errRolledBack
+			changes, err = s.storeItems(tx, found)
+			return err
 		})
 	}
-	if preview.Problems = lineProblems(err); len(preview.Problems) > 0 {
-		return Changes{}, &ItemsPreview{Problems: preview.Problems}, nil
+	for _, p := range problemsIn(err) {
+		preview.Problems = append(preview.Problems, LineProblem{p.Line, p.Field, p.Message})
 	}
-	if errors.Is(err, errRolledBack) {
-		err = nil
+	if len(preview.Problems) > 0 {
+		return Changes{}, &ItemsPreview{Problems: preview.Problems}, nil
 	}
 	return changes, preview, err
 }
@@ -87,35 +77,4 @@ func figuresOf(item itemRecord) map[string]string {
 		figures["vendor"] = item.Vendor
 	}
 	return figures
-}
-
-// lineProblems quotes the file, unlike [discreetProblems]: a preview is for the person who has it in hand.
-func lineProblems(err error) (list []LineProblem) {
-	if joined, isJoined := err.(interface{ Unwrap() []error }); isJoined {
-		for _, part := range joined.Unwrap() {
-			list = append(list, lineProblems(part)...)
-		}
-		return list
-	}
-	problems, _ := errors.AsType[read.Problems](err)
-	for _, p := range problems {
-		list = append(list, LineProblem{p.Line, p.Field, p.Message})
-	}
-	return list
-}
-
-// quotingProblems is the refusal of a dry run, with the file's own words. It passes any other error on.
-func quotingProblems(err error) error {
-	problems := lineProblems(err)
-	if len(problems) == 0 {
-		return err
-	}
-	details := make([]error, len(problems))
-	for i, p := range problems {
-		details[i] = &huma.ErrorDetail{
-			Location: strings.TrimSuffix(fmt.Sprintf("line %d: %s", p.Line, p.Field), ": "), Message: p.Message,
-		}
-	}
-	first, _, _ := strings.Cut(err.Error(), "\n")
-	return huma.Error422UnprocessableEntity("nothing was stored; "+first, details...)
 }

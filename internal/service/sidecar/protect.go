@@ -13,7 +13,6 @@ import (
 
 	"github.com/jointlot/jointlot/agent"
 	"github.com/jointlot/jointlot/internal/queue"
-	"github.com/jointlot/jointlot/internal/service/export"
 	"github.com/jointlot/jointlot/protocol"
 )
 
@@ -38,13 +37,12 @@ func (s *sidecar) standingFor(view *protocol.View, items []string) (map[string]*
 	}
 	return found, forAgent(s.db.View(func(tx *bolt.Tx) error {
 		for record, items := range s.holdersAt(tx, &asked, items) {
-			whole, err := s.wholeAgreement(tx, record)
-			lines, _ := s.contentsOf(tx, record) // it has just been read, or is not a contract
+			rowFor, err := s.rowsOf(tx, record)
 			if err != nil {
 				return err
 			}
 			for _, item := range items {
-				row := export.RowOf(&whole, lines.place[item])
+				row := rowFor(item)
 				if sheet, _, _ := sheets.Get(tx, item); sheet.Sheet.Trade().Clashes(row.Measures) {
 					continue // its figures cannot be compared
 				}

@@ -116,3 +116,13 @@ func agreed(tx *bolt.Tx, id string) (*caseRecord, error) {
 	}
 	return &record, nil
 }
+
+// dryRun makes a change in a transaction that it rolls back, so that it meets every rule of a real run.
+func (s *sidecar) dryRun(change func(*bolt.Tx) error) error {
+	tx, err := s.db.Begin(true)
+	if err != nil {
+		return err
+	}
+	defer func() { _ = tx.Rollback() }() // fails only if it has ended
+	return change(tx)
+}

@@ -152,7 +152,6 @@ func planText(lines []OwnLine) string {
 }
 
 func (n *Negotiation) scheduleText() string {
-	const most = mostLines
 	var out strings.Builder
 	s := n.Schedule
 	lines := report.Sheet{
@@ -160,7 +159,7 @@ func (n *Negotiation) scheduleText() string {
 	}
 	every := make([]int, len(s.Lines))
 	for i, line := range s.Lines {
-		if every[i] = line.Every; i < most {
+		if every[i] = line.Every; i < mostLines {
 			lines.Rows = append(lines.Rows, []string{
 				read.Printable(line.Item), number.Quantity(line.Demand), number.Money(line.BaselineSize),
 				number.Money(line.ShipmentSize), number.Money(line.SidePayment.Amount()),
@@ -173,10 +172,10 @@ func (n *Negotiation) scheduleText() string {
 			read.Printable(report.Calendar(s.Trucks, s.CycleDays, s.Items(), every)))
 	}
 	out.WriteString(lines.String())
-	for _, left := range s.LeftOut[:min(len(s.LeftOut), most)] {
+	for _, left := range s.LeftOut[:min(len(s.LeftOut), mostLines)] {
 		fmt.Fprintf(&out, "  Left out: %s, because %s.\n", read.Printable(left.Item), read.Printable(left.Reason))
 	}
-	if len(s.Lines) > most || len(s.LeftOut) > most {
+	if len(s.Lines) > mostLines || len(s.LeftOut) > mostLines {
 		fmt.Fprintf(&out, "  … in all %s, and %s left out; --format json lists them.\n",
 			number.Plural(len(s.Lines), "line"), number.Plural(len(s.LeftOut), "item"))
 	}

@@ -10,67 +10,7 @@ import (
 	"github.com/jointlot/jointlot/internal/report"
 	"github.com/jointlot/jointlot/internal/report/number"
 	"github.com/jointlot/jointlot/protocol"
-	"github.com/jointlot/jointlot/solver"
 )
-
-func textColumn[T any](name, title string, of func(*T) string) report.Column[T] {
-	return report.Column[T]{Name: name, Title: title, Text: of}
-}
-
-func centsColumn[T any](name, title string, of func(*T) *solver.Cents) report.Column[T] {
-	return report.Column[T]{Name: name, Title: title, Number: func(row *T) (float64, bool) {
-		return cmp.Or(of(row), new(solver.Cents)).Amount(), of(row) != nil
-	}}
-}
-
-// DealColumns are those of rows that each have an agreement as a whole.
-func DealColumns[T any](of func(*T) *Deal) []report.Column[T] {
-	text := func(name, title string, get func(*Deal) string) report.Column[T] {
-		return textColumn(name, title, func(row *T) string { return get(of(row)) })
-	}
-	return []report.Column[T]{
-		text("id", "Id", func(d *Deal) string { return d.ID }),
-		text("item", "Item", (*Deal).subject),
-		text("buyer", "Buyer", func(d *Deal) string { return d.Buyer }),
-		text("vendor", "Vendor", func(d *Deal) string { return d.Vendor }),
-		centsColumn("side_payment", "Vendor pays", func(row *T) *solver.Cents { return &of(row).SidePayment }),
-		text("status", "Status", func(d *Deal) string { return d.Status }),
-		text("ends_at", "Ends", func(d *Deal) string { return d.EndsAt.Format(time.RFC3339) }),
-		text("successor", "Successor", func(d *Deal) string { return d.Successor }),
-		text("end_request", "Early end asked", func(d *Deal) string {
-			if d.EndRequest == nil {
-				return ""
-			}
-			return fmt.Sprintf("%s by the %s", d.EndRequest.EndsAt.Format(time.RFC3339Nano), d.EndRequest.By)
-		}),
-	}
-}
-
-// AccountColumns add the money to [DealColumns].
-func AccountColumns() []report.Column[Account] {
-	return append(DealColumns(func(a *Account) *Deal { return &a.Deal }),
-		centsColumn("settled", "Settled", func(a *Account) *solver.Cents { return &a.Settled }),
-		centsColumn("accrued", "Accrued", func(a *Account) *solver.Cents { return &a.Accrued }),
-		report.Column[Account]{Name: "gain", Title: "Our gain", Number: func(a *Account) (float64, bool) {
-			return *cmp.Or(a.Gain, new(0.0)), a.Gain != nil
-		}})
-}
-
-// StatementColumns are those of a list of statements.
-func StatementColumns() []report.Column[StatementSummary] {
-	type row = StatementSummary
-	return []report.Column[row]{
-		textColumn("agreement", "Agreement", func(s *row) string { return s.Agreement }),
-		textColumn("item", "Item", func(s *row) string { return s.Item }),
-		textColumn("partner", "Partner", func(s *row) string { return s.Partner }),
-		textColumn("from", "From", func(s *row) string { return s.From.String() }),
-		textColumn("to", "To", func(s *row) string { return s.To.String() }),
-		textColumn("status", "Status", func(s *row) string { return s.Status }),
-		centsColumn("total", "Vendor credits", func(s *row) *solver.Cents { return s.Total }),
-		centsColumn("partner_total", "Partner says", func(s *row) *solver.Cents { return s.PartnerTotal }),
-		textColumn("currency", "Currency", func(s *row) string { return string(s.Currency) }),
-	}
-}
 
 func (d *Deal) subject() string {
 	return cmp.Or(d.OwnItem, d.Item, "contract of "+number.Plural(d.LineCount, "line"))
