@@ -205,7 +205,7 @@ func (g *group) settle(out outgoing, reply *protocol.Reply) error {
 		}
 	}
 	// A withdrawal may have taken the message's place in the meantime.
-	if c.Pending == nil || c.Pending.Type != out.message.Type || c.Pending.Round != out.message.Round {
+	if !out.isPendingIn(c) {
 		return nil
 	}
 	c.Pending = nil

@@ -38,6 +38,10 @@ func pendingOf(c *Case) outgoing {
 	}
 }
 
+func (out *outgoing) isPendingIn(c *Case) bool {
+	return c.Pending != nil && c.Pending.Type == out.message.Type && c.Pending.Round == out.message.Round
+}
+
 // deliver repeats a message until the coordinator's answer is in the journal.
 // It goes on past the deadline: once a party has signed, only the ledger can
 // say whether there is an agreement.
@@ -167,7 +171,7 @@ func (a *Agent) confirm(out outgoing) error {
 		if c.Pending != nil {
 			g.act(c)
 		}
-		if c.Pending == nil || c.Pending.Type != out.message.Type || c.Pending.Round != out.message.Round {
+		if !out.isPendingIn(c) {
 			return errOvertaken
 		}
 		return nil

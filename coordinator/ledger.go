@@ -62,15 +62,21 @@ type ledger struct {
 	id      string
 }
 
-func (l *ledger) read(ctx context.Context, k key) (entry, error) {
+// lastMessage returns nil if the subject has none.
+func lastMessage(ctx context.Context, stream jetstream.Stream, subject string) (*jetstream.RawStreamMsg, error) {
 	ctx, cancel := context.WithTimeout(ctx, ledgerTimeout)
 	defer cancel()
-	msg, err := l.stream.GetLastMsgForSubject(ctx, k.subject())
+	msg, err := stream.GetLastMsgForSubject(ctx, subject)
 	if errors.Is(err, jetstream.ErrMsgNotFound) {
-		return entry{key: k}, nil
+		return nil, nil
 	}
-	if err != nil {
-		return entry{}, err
+	return msg, err
+}
+
+func (l *ledger) read(ctx context.Context, k key) (entry, error) {
+	msg, err := lastMessage(ctx, l.stream, k.subject())
+	if msg == nil {
+		return entry{key: k}, err
 	}
 	negotiation, err := decode(msg.Data)
 	return entry{key: k, negotiation: negotiation, sequence: msg.Sequence, unreadable: err != nil}, nil

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"encoding/json"
-	"errors"
 	"slices"
 	"strconv"
 	"time"
@@ -35,12 +34,8 @@ func decodeMemo(data []byte) (*protocol.Memo, error) {
 
 // readMemo returns nil for one that is not there.
 func (l *ledger) readMemo(ctx context.Context, k key) (memo *protocol.Memo, sequence uint64, err error) {
-	ctx, cancel := context.WithTimeout(ctx, ledgerTimeout)
-	defer cancel()
-	msg, err := l.stream.GetLastMsgForSubject(ctx, k.memoSubject())
-	if errors.Is(err, jetstream.ErrMsgNotFound) {
-		return nil, 0, nil
-	} else if err != nil {
+	msg, err := lastMessage(ctx, l.stream, k.memoSubject())
+	if msg == nil {
 		return nil, 0, err
 	}
 	memo, err = decodeMemo(msg.Data)

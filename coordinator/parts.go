@@ -41,12 +41,8 @@ func (l *ledger) putPart(ctx context.Context, subject string, data []byte) error
 
 // getPart returns nil for a part that is not there.
 func getPart(ctx context.Context, stream jetstream.Stream, subject string) ([]byte, error) {
-	ctx, cancel := context.WithTimeout(ctx, ledgerTimeout)
-	defer cancel()
-	msg, err := stream.GetLastMsgForSubject(ctx, subject)
-	if errors.Is(err, jetstream.ErrMsgNotFound) {
-		return nil, nil
-	} else if err != nil {
+	msg, err := lastMessage(ctx, stream, subject)
+	if msg == nil {
 		return nil, err
 	}
 	return msg.Data, nil
@@ -116,10 +112,8 @@ func (l *ledger) clearSheetsOf(ctx context.Context, k key, abandoned time.Time) 
 	ctx, cancel := context.WithTimeout(ctx, ledgerTimeout)
 	defer cancel()
 	filter := sheetParts + k.path() + ".>"
-	last, err := l.sheets.GetLastMsgForSubject(ctx, filter)
-	if errors.Is(err, jetstream.ErrMsgNotFound) {
-		return nil
-	} else if err != nil {
+	last, err := lastMessage(ctx, l.sheets, filter)
+	if last == nil {
 		return err
 	}
 	stored, err := l.read(ctx, k)

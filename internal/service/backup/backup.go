@@ -52,13 +52,11 @@ func Save(ctx context.Context, source Source, target string) (content string, er
 		return "", read.Place{Field: "FILE"}.Errorf("cannot %v", err)
 	}
 	defer file.Discard()
-	unlock, err := source.Lock()
-	running := errors.Is(err, folder.ErrInUse)
-	if err == nil {
-		defer unlock()
-	} else if !running {
+	unlock, running, err := source.lockUnlessRunning()
+	if err != nil {
 		return "", err
 	}
+	defer unlock()
 	archive := zip.NewWriter(file)
 	if source.Identity.Role == protocol.Coordinator {
 		content, err = source.addLedger(ctx, archive, running)
@@ -75,6 +73,14 @@ func Save(ctx context.Context, source Source, target string) (content string, er
 		return "", err
 	}
 	return content + hosted, file.Commit()
+}
+
+// lockUnlessRunning keeps a member that is not running from starting while its files are read.
+func (s Source) lockUnlessRunning() (unlock func(), running bool, err error) {
+	if unlock, err = s.Lock(); errors.Is(err, folder.ErrInUse) {
+		return func() {}, true, nil
+	}
+	return unlock, false, err
 }
 
 func isBackupOf(member folder.Card, path string) bool {
@@ -132,11 +138,6 @@ func (s Source) addSettings(archive *zip.Writer) error {
 func (s Source) addStore(ctx context.Context, archive *zip.Writer, running bool) error {
 	if !running {
 		return addFile(archive, folder.StoreFile, s.Path(folder.StoreFile))
-	}
-	if s.Address != "" {
-		if err := s.Security.CheckURL("--url", s.Address); err != nil {
-			return err
-		}
 	}
 	client, err := sidecar.NewClient(s.Dir, s.Address, s.Security)
 	if err == nil {

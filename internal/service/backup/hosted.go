@@ -33,13 +33,11 @@ func (s Source) addHosted(ctx context.Context, archive *zip.Writer) (content str
 	if slices.Contains(s.HostedExtras, folder.CertFile) {
 		hub.Security.CAFile = "" // it serves its own certificate, so the authority is for the sidecar
 	}
-	unlock, err := hub.Lock()
-	running := errors.Is(err, folder.ErrInUse)
-	if err == nil {
-		defer unlock()
-	} else if !running {
+	unlock, running, err := hub.lockUnlessRunning()
+	if err != nil {
 		return "", err
 	}
+	defer unlock()
 	content = "no ledger yet"
 	if running || slices.ContainsFunc([]string{folder.LedgerDir, folder.LedgerIDFile, folder.LedgerCopyFile}, hub.Has) {
 		content, err = hub.addLedger(ctx, archive, running)

@@ -108,14 +108,6 @@ func (r Reading) Save(path string, flags map[string]*pflag.Flag) error {
 	if err != nil {
 		return err
 	}
-	file, err := store.Replace(path, 0o666)
-	if err != nil {
-		return err
-	}
-	defer file.Discard()
 	const heading = "# How jointlot reads some files. Give it with --reading.\n"
-	if _, err := file.Write(append([]byte(heading), text...)); err != nil {
-		return err
-	}
-	return file.Commit()
+	return store.WriteFile(path, append([]byte(heading), text...), 0o666)
 }
