@@ -129,7 +129,7 @@ func (g *group) objection(c *Case, packages []protocol.Terms, how signing) (reas
 	case errors.Is(err, ErrLoss):
 		return "its costs have changed", err
 	case err != nil:
-		config.Log.Error().Str("negotiation", c.View.ID).Err(err).Msg("could not read the item's sheet")
+		config.Log.Error().Str("negotiation", c.View.ID).Err(err).Msg("could not read the item's cost sheet")
 		return "it cannot read its cost sheet", err
 	case reason != "":
 		return reason, &protocol.Refusal{Code: protocol.Late, Detail: "this party is withdrawing, because " + reason}
@@ -150,11 +150,11 @@ func (g *group) checkCurrent(c *Case, packages []protocol.Terms, how signing) (e
 		return err
 	}
 	if _, err := seat.Assess(&c.View); err != nil {
-		return fmt.Errorf("%w by this party's sheet as it is now, since %w; reject them, and open a new negotiation",
-			ErrLoss, err)
+		return fmt.Errorf("%w by this party's cost sheet as it is now, since %w; "+
+			"reject them, and open a new negotiation", ErrLoss, err)
 	}
 	if !seat.maySign(&c.View, packages, how) {
-		return fmt.Errorf("%w by the item's sheet as it is now; reject them, and open a new negotiation", ErrLoss)
+		return fmt.Errorf("%w by the item's cost sheet as it is now; reject them, and open a new negotiation", ErrLoss)
 	}
 	return nil
 }

@@ -1,4 +1,4 @@
-// Package coordinator is the mediator. It runs each party's message through the
+// Package coordinator is the go-between. It runs each party's message through the
 // state machine of package protocol, stores the result in a JetStream ledger,
 // and only then answers and tells the partner.
 //

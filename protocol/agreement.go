@@ -78,7 +78,7 @@ func (c Contract) signedBy(signer Role, key ed25519.PublicKey, signature []byte)
 	return len(key) == ed25519.PublicKeySize && ed25519.Verify(key, c.SigningBytes(signer), signature)
 }
 
-func (c Contract) discountPerUnit() float64 {
+func (c Contract) rebatePerUnit() float64 {
 	if c.Version == ContractVersion { // each line has its own
 		return 0
 	}
@@ -88,7 +88,7 @@ func (c Contract) discountPerUnit() float64 {
 // Agreement is a contract with both signatures.
 type Agreement struct {
 	Contract
-	// DiscountPerUnit is the side payment spread over a year's demand.
+	// DiscountPerUnit is the rebate: the side payment spread over a year's demand.
 	DiscountPerUnit float64 `json:"discount_per_unit"`
 	BuyerSignature  []byte  `json:"buyer_signature"`
 	VendorSignature []byte  `json:"vendor_signature"`
@@ -115,8 +115,8 @@ func (a *Agreement) Verify(buyer, vendor ed25519.PublicKey) error {
 		return errors.New("the buyer's signature does not match")
 	case !a.signedBy(Vendor, vendor, a.VendorSignature):
 		return errors.New("the vendor's signature does not match")
-	case a.DiscountPerUnit != a.discountPerUnit():
-		return errors.New("the discount per unit is not the side payment divided by the demand")
+	case a.DiscountPerUnit != a.rebatePerUnit():
+		return errors.New("the rebate, discount_per_unit, is not the side payment divided by the demand")
 	case a.Schedule != nil:
 		return a.CheckSchedule()
 	}

@@ -116,7 +116,7 @@ func (n *Negotiation) accept(e *Event, now time.Time) *Refusal {
 	}
 	view := n.View(e.From)
 	contract := view.Contract(m.Round, m.Terms[0])
-	agreement := &Agreement{Contract: contract, DiscountPerUnit: contract.discountPerUnit()}
+	agreement := &Agreement{Contract: contract, DiscountPerUnit: contract.rebatePerUnit()}
 	if chosen := slices.Index(n.Rounds[m.Round].Terms, m.Terms[0]); !e.Unsigned && chosen < len(n.Signatures) {
 		agreement.BuyerSignature, agreement.VendorSignature = m.Signatures[0], n.Signatures[chosen]
 		if e.From == Vendor {

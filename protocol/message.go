@@ -64,7 +64,7 @@ type Mode string
 
 // The modes.
 const (
-	// Mediated: the coordinator sees both sheets and proposes the joint optimum.
+	// Mediated: the coordinator sees both sheets and proposes the joint plan.
 	Mediated Mode = "mediated"
 	// Direct: no sheet is sent, and the parties trade offers.
 	Direct Mode = "direct"
@@ -150,7 +150,7 @@ func (s Shipping) Nearest(q float64) float64 { return solver.Limits(s).Nearest(q
 
 // Position is what a party would do without a deal.
 type Position struct {
-	// The buyer's fields. ShipmentSize is its own optimum, or today's size if that is its baseline.
+	// The buyer's fields. ShipmentSize is that of its own plan, or today's size if that is its baseline.
 	Demand       float64  `json:"demand,omitempty"`
 	ShipmentSize float64  `json:"shipment_size,omitempty"`
 	Shipping     Shipping `json:"shipping,omitzero"` // direct protocol only

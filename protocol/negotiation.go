@@ -10,7 +10,7 @@ import (
 // Status is where a negotiation stands. Every status but StatusOpen is final.
 type Status string
 
-// The statuses. Unless it is StatusAgreed, the independent plans stand.
+// The statuses. Unless it is StatusAgreed, the baseline stands.
 const (
 	StatusOpen     Status = "open"
 	StatusAgreed   Status = "agreed"

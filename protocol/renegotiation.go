@@ -30,7 +30,7 @@ type Renegotiation struct {
 	MayShorten, BuyerMayPay bool
 }
 
-// Further returns the solution with the standing agreements, and their payments, in place of the independent plan.
+// Further returns the solution with the standing agreements, and their payments, in place of the own plan.
 func (r *Renegotiation) Further() solver.Solution {
 	s := r.Solution
 	s.Independent.BuyerCost -= r.Buyer.Gain

@@ -21,7 +21,7 @@ type Sheets struct {
 // or the vendor's has a cost, their contract has a calendar. The fields are as in [solver.Deliveries].
 type Delivery struct {
 	Cost float64 `json:"delivery_cost,omitempty"`
-	// These two are the buyer's to set, since they shape its own best plan. A vendor
+	// These two are the buyer's to set, since they shape its own plan. A vendor
 	// that gives one has no contract unless the buyer's is the same.
 	Capacity  float64 `json:"delivery_capacity,omitempty"`
 	CycleStep int     `json:"cycle_step,omitempty"`

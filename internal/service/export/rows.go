@@ -132,7 +132,7 @@ func join(rows []*Exported) Exported {
 	// Only the whole is verified, so every row must be exactly what the whole gives.
 	for _, row := range rows {
 		if !reflect.DeepEqual(row.Row, RowOf(&whole.Agreement, row.Line-1)) {
-			return failure(row, errors.New("it does not fit the contract's other rows, or its own discount per unit"))
+			return failure(row, errors.New("it does not fit the contract's other rows, or its own rebate"))
 		}
 	}
 	return whole

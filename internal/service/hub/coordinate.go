@@ -39,14 +39,14 @@ func (h *hub) coordinate(ctx context.Context, metrics promauto.Factory) error {
 	}
 	metrics.NewGaugeFunc(prometheus.GaugeOpts{Name: "jointlot_negotiations_open", Help: "Negotiations that are open."},
 		func() float64 {
-			if mediator := h.mediator.Load(); mediator != nil {
-				return float64(mediator.Open())
+			if serving := h.serving.Load(); serving != nil {
+				return float64(serving.Open())
 			}
 			return 0
 		})
 	seldom := h.Log.Sample(&zerolog.BurstSampler{Burst: 1, Period: 10 * time.Second})
 	for going, hasServed := true, false; going; going = queue.Pause(ctx, 250*time.Millisecond, nil) {
-		mediator, err := h.startCoordinator(ctx, config)
+		serving, err := h.startCoordinator(ctx, config)
 		if _, isOperators := errors.AsType[read.Problems](err); isOperators && !hasServed {
 			return err
 		} else if err != nil {
@@ -55,7 +55,7 @@ func (h *hub) coordinate(ctx context.Context, metrics promauto.Factory) error {
 			continue
 		}
 		hasServed = true
-		h.serve(ctx, mediator)
+		h.serve(ctx, serving)
 	}
 	return nil
 }
@@ -63,7 +63,7 @@ func (h *hub) coordinate(ctx context.Context, metrics promauto.Factory) error {
 // startCoordinator returns [read.Problems] for what only the operator can put right.
 func (h *hub) startCoordinator(
 	ctx context.Context, config coordinator.Config,
-) (mediator *coordinator.Coordinator, err error) {
+) (serving *coordinator.Coordinator, err error) {
 	defer func() {
 		if errors.Is(err, coordinator.ErrUnfitLedger) {
 			err = read.Place{Field: h.ledgerPlace()}.Errorf("%v", err)
@@ -138,15 +138,15 @@ func (h *hub) finishRestore(ctx context.Context) error {
 
 // serve keeps readiness true to the facts, and leaves a server that is cut off from its cluster.
 // It closes the coordinator when ctx ends, or when its ledger is no longer there.
-func (h *hub) serve(ctx context.Context, mediator *coordinator.Coordinator) {
-	defer mediator.Close()
-	defer h.mediator.Store(nil)
-	h.mediator.Store(mediator)
+func (h *hub) serve(ctx context.Context, serving *coordinator.Coordinator) {
+	defer serving.Close()
+	defer h.serving.Store(nil)
+	h.serving.Store(serving)
 	h.ledgerProblem.Store(new(error))
 	h.Log.Info().Msg("the coordinator is ready")
 	for failures := 0; queue.Pause(ctx, time.Second, nil); {
 		attempt, cancel := context.WithTimeout(ctx, 2*time.Second)
-		err := mediator.Ping(attempt)
+		err := serving.Ping(attempt)
 		cancel()
 		h.ledgerProblem.Store(&err)
 		switch failures++; {

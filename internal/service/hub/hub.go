@@ -46,8 +46,8 @@ type hub struct {
 	members *folder.Roster
 	server  *broker.Server
 	conn    *broker.Conn
-	// mediator is nil while the coordinator is not serving. ledgerProblem holds nil while it can read the ledger.
-	mediator      atomic.Pointer[coordinator.Coordinator]
+	// serving is the coordinator, or nil while none serves. ledgerProblem holds nil while it can read the ledger.
+	serving       atomic.Pointer[coordinator.Coordinator]
 	ledgerProblem atomic.Pointer[error]
 }
 

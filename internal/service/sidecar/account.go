@@ -93,7 +93,8 @@ func (s *sidecar) addGain(tx *bolt.Tx, record *caseRecord, b *books, a *Account)
 		if line.Deliveries == 0 {
 			continue
 		} else if baseline == 0 {
-			a.Notes = append(a.Notes, fmt.Sprintf("there is no gain to show, for want of a sheet for %.60q", line.Item))
+			a.Notes = append(a.Notes,
+				fmt.Sprintf("there is no gain to show, for want of a cost sheet for %.60q", line.Item))
 			return
 		}
 		gain += years * (sheet.Outlay(terms.Demand, baseline) - sheet.Outlay(terms.Demand, line.MeanDelivery))

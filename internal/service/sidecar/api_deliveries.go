@@ -108,7 +108,7 @@ func (s *sidecar) listDeliveries(_ context.Context, in *struct {
 	out := &body[DeliveryList]{DeliveryList{Deliveries: []Delivery{}}}
 	return out, s.db.View(func(tx *bolt.Tx) error {
 		return scanPrefix(s, tx, coverages, "", func(partner string, _ coverage) error {
-			days, _, err := shipments.Get(tx, partnerKey(partner, sharedCode(tx, in.Item)))
+			days, _, err := deliveries.Get(tx, partnerKey(partner, sharedCode(tx, in.Item)))
 			for _, d := range days {
 				out.Body.Deliveries = append(out.Body.Deliveries, Delivery{d.Day, in.Item, d.Units, partner})
 			}

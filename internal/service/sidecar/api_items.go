@@ -117,7 +117,7 @@ func addItemRoutes[Item BuyerItem | VendorItem](
 	route(s, api, huma.Operation{
 		OperationID: "put-items", Method: http.MethodPut, Path: all, MaxBodyBytes: maxBulkBytes, SkipValidateBody: true,
 		Summary:     "Store many cost sheets, or none if one is bad",
-		Description: "The body is a JSON array, or a CSV or XLSX table. Other items keep their sheets.",
+		Description: "The body is a JSON array, or a CSV or XLSX table. Other items keep their cost sheets.",
 	}, s.putItems)
 
 	paths := api.OpenAPI().Paths
@@ -130,7 +130,7 @@ func (s *sidecar) findItem(name string) (namedItem, error) {
 	shared := s.sharedCodesOf(name)[0]
 	record, found, err := sheets.Read(s.db, shared)
 	if err == nil && !found {
-		err = huma.Error404NotFound(fmt.Sprintf("there is no sheet for %.80q; store one with PUT /v1/items/{item}",
+		err = huma.Error404NotFound(fmt.Sprintf("there is no cost sheet for %.80q; store one with PUT /v1/items/{item}",
 			name))
 	}
 	return namedItem{shared, record}, err
@@ -148,7 +148,8 @@ func (s *sidecar) putItem(name string, content []byte) (namedItem, error) {
 		return namedItem{}, err
 	}
 	if len(items) != 1 || items[0].ownCode() != name {
-		return namedItem{}, huma.Error422UnprocessableEntity("the body must be one sheet, for the item in the path")
+		return namedItem{}, huma.Error422UnprocessableEntity(
+			"the body must be one cost sheet, for the item in the path")
 	}
 	return items[0], s.db.Update(func(tx *bolt.Tx) error {
 		_, err := s.storeItems(tx, items)

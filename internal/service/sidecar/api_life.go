@@ -46,7 +46,7 @@ func (s *sidecar) addLifeRoutes(api huma.API) {
 	route(s, api, huma.Operation{
 		OperationID: "renew-agreement", Method: http.MethodPost, Path: one + "/renew",
 		DefaultStatus: http.StatusAccepted,
-		Summary:       "Negotiate a successor from the current sheets, to begin as this one ends",
+		Summary:       "Negotiate a successor from the current cost sheets, to begin as this one ends",
 		Description:   "While an earlier request is open, this returns that negotiation.",
 	}, s.postRenewal)
 	route(s, api, huma.Operation{

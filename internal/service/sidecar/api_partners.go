@@ -85,6 +85,6 @@ func (s *sidecar) putPartner(_ context.Context, in *struct {
 	}
 	return &body[Partner]{Partner{before.Name, in.Body.Delivery}}, s.db.Update(func(tx *bolt.Tx) error {
 		s.noteChange(tx)
-		return errors.Join(deliveries.Put(tx, before.Name, in.Body.Delivery), s.noteDelivery(tx, before.Name))
+		return errors.Join(deliveryTerms.Put(tx, before.Name, in.Body.Delivery), s.noteDeliveryTerms(tx, before.Name))
 	})
 }

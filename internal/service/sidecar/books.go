@@ -46,7 +46,7 @@ func (s *sidecar) booksOf(tx *bolt.Tx, record *caseRecord) (*books, error) {
 			}
 		}
 		var err error
-		if delivered[line.Item], _, err = shipments.Get(tx, partnerKey(partner, line.Item)); err != nil {
+		if delivered[line.Item], _, err = deliveries.Get(tx, partnerKey(partner, line.Item)); err != nil {
 			return nil, err
 		}
 	}

@@ -62,17 +62,17 @@ func (s *sidecar) firstItemsFor(tx *bolt.Tx, partner string, most int) (items []
 	return items
 }
 
-// hasDeliveries reports whether the party has terms of delivery with any partner.
-func (s *sidecar) hasDeliveries() bool {
+// hasDeliveryTerms reports whether the party has terms of delivery with any partner.
+func (s *sidecar) hasDeliveryTerms() bool {
 	return s.Delivery != protocol.Delivery{} || slices.ContainsFunc(s.partnerNames(), func(partner string) bool {
-		stored, _, _ := deliveries.Read(s.db, partner) // what cannot be read counts as none
+		stored, _, _ := deliveryTerms.Read(s.db, partner) // what cannot be read counts as none
 		return stored != protocol.Delivery{}
 	})
 }
 
 // deliveryWith returns the terms that are stored for a partner, or else those of the settings.
 func (s *sidecar) deliveryWith(tx *bolt.Tx, partner string) (protocol.Delivery, error) {
-	delivery, found, err := deliveries.Get(tx, partner)
+	delivery, found, err := deliveryTerms.Get(tx, partner)
 	if !found {
 		return s.Delivery, err
 	}

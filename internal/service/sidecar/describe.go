@@ -33,10 +33,10 @@ type Negotiation struct {
 	Round           *int          `json:"round,omitempty" doc:"The last round. The coordinator's proposal is round 0."`
 	ShipmentSize    float64       `json:"shipment_size,omitempty" doc:"Agreed, or the best on offer for this party."`
 	SidePayment     *solver.Cents `json:"side_payment,omitempty" doc:"From the vendor, a year. Below 0 the buyer pays."`
-	DiscountPerUnit *float64      `json:"discount_per_unit,omitempty"`
+	DiscountPerUnit *float64      `json:"discount_per_unit,omitempty" doc:"The rebate: the payment on each unit."`
 	Own             *OwnFigures   `json:"own,omitempty"`
 	Offers          []Offer       `json:"offers,omitempty" doc:"Every package offered so far."`
-	SheetChanged    bool          `json:"sheet_changed,omitempty" doc:"If so, the figures are by the older sheet."`
+	SheetChanged    bool          `json:"sheet_changed,omitempty" doc:"If so, the figures are by the older cost sheet."`
 
 	// These two are when an agreement would begin and end.
 	ValidFrom  time.Time `json:"valid_from,omitzero" required:"false"`
@@ -179,7 +179,7 @@ func (s *sidecar) addTrade(tx *bolt.Tx, record *caseRecord, n *Negotiation) {
 	}
 	if len(view.Rounds) > 0 && (view.Outcome == nil || n.Agreement != nil) &&
 		(n.Currency.Code() != view.Currency || n.Unit != "" && view.Unit == "") {
-		n.Notes = append(n.Notes, "the partner's sheet does not name this party's currency or unit, "+
+		n.Notes = append(n.Notes, "the partner's cost sheet does not name this party's currency or unit, "+
 			"so that is neither checked nor signed")
 	}
 	n.Currency, n.OwnItem = n.Currency.Code(), ownCode(tx, view.Item)

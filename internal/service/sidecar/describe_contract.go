@@ -10,7 +10,7 @@ import (
 )
 
 const dailyBaselineNote = "the gains and the payment are measured from a truck every day, which is the buyer's own " +
-	"best plan by its terms of delivery; if it calls for fewer today they are overstated, " +
+	"plan by its terms of delivery; if it calls for fewer today they are overstated, " +
 	"and the buyer should set its delivery_cost or cycle_step"
 
 // termsFor returns what an agreement says of one of its items.

@@ -46,7 +46,7 @@ func sameSheet(a, b protocol.Sheet) bool {
 func (s *sidecar) readItems(file *read.File, options items.Options) (found []namedItem, notices []string, err error) {
 	const mostProblems = 100
 	options.Only, options.Partners = s.role, s.role == protocol.Buyer
-	if s.hasDeliveries() { // on a calendar, an item needs no cost for each order
+	if s.hasDeliveryTerms() { // on a calendar, an item needs no cost for each order
 		options.Deliveries.CycleStep = 1
 	}
 	options.Table.Where = options.Table.Where.Anew()

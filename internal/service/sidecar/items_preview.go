@@ -14,8 +14,8 @@ const previewRows = 10
 type ItemsPreview struct {
 	Problems     []LineProblem `json:"problems,omitempty" doc:"If there are any, the file would be refused."`
 	First        []PreviewRow  `json:"first,omitempty" doc:"The first items, as they would be stored."`
-	Changed      []PreviewRow  `json:"changed,omitempty" doc:"The first that differ from a stored sheet."`
-	Renegotiates bool          `json:"renegotiates,omitempty" doc:"A new or changed sheet would open a negotiation."`
+	Changed      []PreviewRow  `json:"changed,omitempty" doc:"The first that differ from a stored cost sheet."`
+	Renegotiates bool          `json:"renegotiates,omitempty" doc:"A new or changed item would open a negotiation."`
 }
 
 // LineProblem is something that has to change in a file, or in how it is read.
@@ -29,7 +29,7 @@ type LineProblem struct {
 type PreviewRow struct {
 	Item    string            `json:"item"`
 	Figures map[string]string `json:"figures" doc:"By field, per year."`
-	Stored  map[string]string `json:"stored,omitempty" doc:"The same for its present sheet, if it has one."`
+	Stored  map[string]string `json:"stored,omitempty" doc:"The same for its present cost sheet, if it has one."`
 }
 
 // previewItems says what storing the items would do. readErr is what reading them gave.

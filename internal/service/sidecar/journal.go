@@ -33,8 +33,8 @@ type caseRecord struct {
 	DailyBaseline bool `json:"daily_baseline,omitempty"`
 	// CostToday is the party's own for a contract's items, if it knew their current sizes when they were proposed.
 	CostToday *float64 `json:"cost_today,omitempty"`
-	// Renewed is set once an outdated contract's items have been marked as due.
-	Renewed bool `json:"renewed,omitempty"`
+	// MarkedDue is set once an outdated contract's items have been marked as due.
+	MarkedDue bool `json:"renewed,omitempty"`
 
 	asked *pledge // worked out once, where many of its items are looked up
 }
@@ -133,7 +133,8 @@ func (j journal) saveCase(tx *bolt.Tx, c agent.Case) error {
 	pledged := j.sidecar.pledgeIn(tx, &c)
 	tx.OnCommit(func() { j.sidecar.pledges.set(c.View.ID, pledged) })
 	if c.View.IsContract() {
-		err = errors.Join(err, j.listContract(tx, &record, known, hadStake), j.sidecar.renewIfOutdated(tx, &record))
+		err = errors.Join(err, j.listContract(tx, &record, known, hadStake),
+			j.sidecar.renegotiateIfOutdated(tx, &record))
 	} else if !known || c.Ended() {
 		err = errors.Join(err, j.sidecar.rememberToRenegotiate(tx, &c))
 	}

@@ -10,9 +10,9 @@ import (
 
 // metrics are counts only. No label carries an item, a partner or an amount.
 type metrics struct {
-	ended, requests, deliveries, loads *prometheus.CounterVec
-	deliveryLoads, notices             *prometheus.CounterVec
-	duration                           prometheus.Histogram
+	ended, requests, webhookAttempts, loads *prometheus.CounterVec
+	deliveryLoads, notices                  *prometheus.CounterVec
+	duration                                prometheus.Histogram
 }
 
 func (s *sidecar) registerMetrics(registry prometheus.Registerer) {
@@ -33,9 +33,9 @@ func (s *sidecar) registerMetrics(registry prometheus.Registerer) {
 	s.metrics = metrics{
 		ended: counter("negotiations_ended", "Negotiations that ended.", "status", "agreed", "no_saving",
 			"rejected", "expired", "invalid"),
-		requests:   counter("http_requests", "Requests to the API.", "code"),
-		deliveries: counter("webhook_attempts", "Attempts to deliver a webhook.", "result", "delivered", "failed"),
-		loads:      counter("item_file_loads", "Versions of the watched file.", "result", "accepted", "refused"),
+		requests:        counter("http_requests", "Requests to the API.", "code"),
+		webhookAttempts: counter("webhook_attempts", "Attempts to deliver a webhook.", "result", "delivered", "failed"),
+		loads:           counter("item_file_loads", "Versions of the watched file.", "result", "accepted", "refused"),
 		deliveryLoads: counter("delivery_file_loads", "Versions of the watched file of deliveries.", "result",
 			"accepted", "refused"),
 		notices: counter("agreement_events", "What has befallen agreements after their signature.", "type",
@@ -83,10 +83,10 @@ func (s *sidecar) ended(view *protocol.View, ours, hadEnded bool) {
 	s.metrics.duration.Observe(view.Outcome.EndedAt.Sub(view.OpenedAt).Seconds())
 }
 
-func (s *sidecar) countDelivery(delivered bool) {
+func (s *sidecar) countWebhookAttempt(delivered bool) {
 	result := "failed"
 	if delivered {
 		result = "delivered"
 	}
-	s.metrics.deliveries.WithLabelValues(result).Inc()
+	s.metrics.webhookAttempts.WithLabelValues(result).Inc()
 }

@@ -107,7 +107,7 @@ func (s *sidecar) rulesFor(asked Opening) (protocol.Rules, error) {
 	rules.Mode, rules.Rounds = cmp.Or(asked.Protocol, rules.Mode), *cmp.Or(asked.Rounds, &rules.Rounds)
 	if s.Policy.DirectOnly && rules.Mode != protocol.Direct {
 		return rules, huma.Error422UnprocessableEntity(
-			"this sidecar runs with --protocol direct, and sends its sheets to nobody")
+			"this sidecar runs with --protocol direct, and sends its cost sheets to nobody")
 	}
 	return rules, nil
 }

@@ -18,8 +18,8 @@ import (
 	"github.com/jointlot/jointlot/protocol"
 )
 
-// renewal is what a changed sheet calls for.
-type renewal struct {
+// reopening is what a changed sheet calls for.
+type reopening struct {
 	item, seed string
 	openings   []opening
 	inContract []string // the partners with whom it is a line
@@ -34,9 +34,9 @@ func (s *sidecar) renegotiateDue(ctx context.Context) {
 		continue
 	}
 	for after := ""; ctx.Err() == nil; {
-		renewals, err := s.planRenewals(after)
-		if err == nil && len(renewals) > 0 {
-			err = s.carryOut(ctx, renewals)
+		reopenings, err := s.planReopenings(after)
+		if err == nil && len(reopenings) > 0 {
+			err = s.carryOut(ctx, reopenings)
 		} else if err == nil {
 			err = s.openDueContracts(ctx)
 		}
@@ -48,8 +48,8 @@ func (s *sidecar) renegotiateDue(ctx context.Context) {
 			queue.Pause(ctx, 50*time.Millisecond, nil)
 			queue.Pause(ctx, time.Second, s.due)
 			after = ""
-		case len(renewals) > 0:
-			after = renewals[len(renewals)-1].item
+		case len(reopenings) > 0:
+			after = reopenings[len(reopenings)-1].item
 		default:
 			queue.Pause(ctx, 5*time.Second, s.due)
 			after = ""
@@ -57,16 +57,16 @@ func (s *sidecar) renegotiateDue(ctx context.Context) {
 	}
 }
 
-func (s *sidecar) planRenewals(after string) (renewals []*renewal, err error) {
+func (s *sidecar) planReopenings(after string) (reopenings []*reopening, err error) {
 	const most = 128
 	err = s.db.View(func(tx *bolt.Tx) error {
-		byItem := map[string]*renewal{}
+		byItem := map[string]*reopening{}
 		err := dueItems.ScanPast(tx, after, s.excuse, func(item, seed string) (bool, error) {
-			byItem[item] = &renewal{item: item, seed: seed}
-			renewals = append(renewals, byItem[item])
-			return len(renewals) < most, nil
+			byItem[item] = &reopening{item: item, seed: seed}
+			reopenings = append(reopenings, byItem[item])
+			return len(reopenings) < most, nil
 		})
-		if err != nil || len(renewals) == 0 {
+		if err != nil || len(reopenings) == 0 {
 			return err
 		}
 		open := map[string][]string{}
@@ -76,17 +76,17 @@ func (s *sidecar) planRenewals(after string) (renewals []*renewal, err error) {
 			}
 			return true, nil
 		})
-		for _, r := range renewals {
-			err = errors.Join(err, s.excuse(s.planRenewal(tx, r, open[r.item])))
+		for _, r := range reopenings {
+			err = errors.Join(err, s.excuse(s.planReopening(tx, r, open[r.item])))
 		}
 		return err
 	})
-	return renewals, err
+	return reopenings, err
 }
 
-// planRenewal has a buyer go to the item's vendor, and a vendor to every buyer
+// planReopening has a buyer go to the item's vendor, and a vendor to every buyer
 // with whom it has an agreement or a negotiation on the item.
-func (s *sidecar) planRenewal(tx *bolt.Tx, r *renewal, open []string) error {
+func (s *sidecar) planReopening(tx *bolt.Tx, r *reopening, open []string) error {
 	item, found, err := sheets.Get(tx, r.item)
 	if !found {
 		return err
@@ -108,21 +108,21 @@ func (s *sidecar) planRenewal(tx *bolt.Tx, r *renewal, open []string) error {
 		partners = map[string]bool{item.Vendor: true}
 	}
 	for partner := range partners {
-		if isLine, err := s.renewsInContract(tx, r.item, partner); s.excuse(err) != nil {
+		if isLine, err := s.renegotiatesInContract(tx, r.item, partner); s.excuse(err) != nil {
 			return err
 		} else if isLine {
 			r.inContract = append(r.inContract, partner)
 			continue
 		}
-		o := opening{Opening: s.renewalWith(partner, r.seed)}
+		o := opening{Opening: s.openingWith(partner, r.seed)}
 		o.Item, o.Sheet = r.item, item.Sheet
 		r.openings = append(r.openings, o)
 	}
 	return nil
 }
 
-// renewalWith derives the id from the change, so a crash cannot make it open twice.
-func (s *sidecar) renewalWith(partner, seed string) agent.Opening {
+// openingWith derives the id from the change, so a crash cannot make it open twice.
+func (s *sidecar) openingWith(partner, seed string) agent.Opening {
 	id, rules := sha256.Sum256([]byte(seed+partner)), s.Rules
 	rules.Deadline = time.Now().Add(s.Timeout)
 	return agent.Opening{ID: hex.EncodeToString(id[:16]), Partner: partner, Rules: rules}
@@ -137,13 +137,13 @@ func partnersIn[T any](tx *bolt.Tx, pairs store.Bucket[T], item string) (partner
 	return partners
 }
 
-func (s *sidecar) carryOut(ctx context.Context, renewals []*renewal) error {
+func (s *sidecar) carryOut(ctx context.Context, reopenings []*reopening) error {
 	var group errgroup.Group
-	for _, r := range renewals {
-		group.Go(func() error { return s.renew(ctx, r) })
+	for _, r := range reopenings {
+		group.Go(func() error { return s.reopen(ctx, r) })
 	}
 	return errors.Join(group.Wait(), s.db.Update(func(tx *bolt.Tx) error {
-		for _, r := range renewals {
+		for _, r := range reopenings {
 			// Another seed means that the sheet has changed once more.
 			if seed, _, err := dueItems.Get(tx, r.item); err != nil {
 				return err
@@ -164,7 +164,7 @@ func (s *sidecar) carryOut(ctx context.Context, renewals []*renewal) error {
 	}))
 }
 
-func (s *sidecar) renew(ctx context.Context, r *renewal) error {
+func (s *sidecar) reopen(ctx context.Context, r *reopening) error {
 	for _, o := range r.openings {
 		if err := s.open(ctx, o); err != nil && !errors.Is(err, agent.ErrNotPartner) {
 			return err

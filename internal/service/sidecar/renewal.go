@@ -59,7 +59,7 @@ func (s *sidecar) renewEnding(ctx context.Context) error {
 func (s *sidecar) renewalOf(tx *bolt.Tx, record *caseRecord) (o opening, err error) {
 	partner := s.partnerOf(record)
 	items, err := s.itemsOf(tx, record)
-	o = opening{Opening: s.renewalWith(partner, ""), isContract: record.Case.View.IsContract()}
+	o = opening{Opening: s.openingWith(partner, ""), isContract: record.Case.View.IsContract()}
 	rank := rankOf(&record.Case.View)
 	for _, item := range items {
 		if trackOf(tx, item, partner).next(rank) == nil && s.dealsIn(tx, item, partner) {
@@ -72,7 +72,7 @@ func (s *sidecar) renewalOf(tx *bolt.Tx, record *caseRecord) (o opening, err err
 	case record.Successor != nil:
 		return o, huma.Error409Conflict("it has a successor already, " + record.Successor.ID)
 	case len(o.items) == 0:
-		return o, huma.Error409Conflict("this party has no sheet with this partner for what is left of it")
+		return o, huma.Error409Conflict("this party has no cost sheet with this partner for what is left of it")
 	case time.Since(o.Rules.ValidFrom) > renewalGrace:
 		return o, huma.Error409Conflict("it ended more than 30 days ago; open a new negotiation")
 	case !o.isContract:
@@ -84,7 +84,7 @@ func (s *sidecar) renewalOf(tx *bolt.Tx, record *caseRecord) (o opening, err err
 
 // attemptID follows from the agreement, so that a crash or a repeated request cannot open a renewal twice.
 func (s *sidecar) attemptID(record *caseRecord, attempt int) string {
-	return s.renewalWith(s.partnerOf(record), fmt.Sprint("renew ", s.role, " ", record.Case.View.ID, " ", attempt)).ID
+	return s.openingWith(s.partnerOf(record), fmt.Sprint("renew ", s.role, " ", record.Case.View.ID, " ", attempt)).ID
 }
 
 // isDueAgain gives a renewal the id of its next attempt. An answer is final while the sheets stay as they are. One

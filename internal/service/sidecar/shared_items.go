@@ -38,7 +38,7 @@ func (s *sidecar) sharedItemNote(tx *bolt.Tx, record *caseRecord) string {
 	}
 	for _, item := range items {
 		if s.lacksOtherDemand(standing, item, view.Buyer) {
-			return fmt.Sprintf("%.60q goes to several buyers, and its sheet has %s", item, sharedItemAdvice)
+			return fmt.Sprintf("%.60q goes to several buyers, and its cost sheet has %s", item, sharedItemAdvice)
 		}
 	}
 	return ""
@@ -58,7 +58,7 @@ func (s *sidecar) sharedItemsWarning() string {
 		return ""
 	}
 	return "some items go to several buyers, such as " + read.Printable(strings.Join(items, ", ")) +
-		", and their sheets have " + sharedItemAdvice
+		", and their cost sheets have " + sharedItemAdvice
 }
 
 // findSharedItems reads only so many agreements, since a status must be quick. The next search

@@ -157,7 +157,7 @@ func Run(ctx context.Context, config Config) error {
 	background := func(work func(context.Context)) { group.Go(func() error { work(ctx); return nil }) }
 	background(func(ctx context.Context) {
 		s.partners.Watch(ctx, partners, func([]folder.Card) {
-			if queue.Wake(s.changed); s.db.Update(s.noteDeliveries) != nil {
+			if queue.Wake(s.changed); s.db.Update(s.noteAllDeliveryTerms) != nil {
 				s.Log.Warn().Msg("could not note a new partner's terms of delivery; the next start will")
 			}
 		})
@@ -183,7 +183,8 @@ func (s *sidecar) start(ctx context.Context) (stop func(), err error) {
 		return nil, err
 	}
 	err = errors.Join(s.outbox.Attach(s.db), s.completeTimeline(), s.db.Update(func(tx *bolt.Tx) error {
-		return errors.Join(s.applyBaseline(tx), s.markOutdatedAsDue(tx), s.noteDeliveries(tx), dropStrayDocuments(tx))
+		return errors.Join(s.applyBaseline(tx), s.markOutdatedAsDue(tx), s.noteAllDeliveryTerms(tx),
+			dropStrayDocuments(tx))
 	}))
 	if err == nil {
 		// The file comes first, so that a waiting invitation is not rejected for want of a sheet.
@@ -223,7 +224,7 @@ func newSidecar(config Config) (s *sidecar, err error) {
 	s.secured, natsErr = s.Security.NATSOption(s.NATS)
 	s.partners, partnersErr = folder.OpenRoster(s.Folder.RosterDir(), s.Log)
 	s.outbox, webhooksErr = webhook.New(webhook.Config{
-		URLs: s.Webhooks, Folder: s.Folder, Security: s.Security, OnAttempt: s.countDelivery, Log: s.Log,
+		URLs: s.Webhooks, Folder: s.Folder, Security: s.Security, OnAttempt: s.countWebhookAttempt, Log: s.Log,
 	})
 	_, retiredErr := s.Folder.RetiredCards()
 	_, optionsErr := sales.ParseOptions(s.DeliveryOptions)

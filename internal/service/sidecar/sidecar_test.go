@@ -226,7 +226,7 @@ func TestAVendorRenegotiatesOnlyOnceItHasReadTheLedger(t *testing.T) {
 	m := newMill(t, func(c *Config) { c.Renegotiate = true })
 	// An earlier life of the vendor, of which this store knows nothing.
 	m.stop()
-	mediator := m.net.Coordinator(coordinator.Config{})
+	serving := m.net.Coordinator(coordinator.Config{})
 	earlier := testnet.Must(vendor.Start(m.net.Connect("mill"), m.net.AgentConfig("mill")))
 	agreed, config := make(chan struct{}), m.net.AgentConfig("shop")
 	config.OnChange = func(c agent.Case) {
@@ -242,7 +242,7 @@ func TestAVendorRenegotiatesOnlyOnceItHasReadTheLedger(t *testing.T) {
 	}))
 	<-agreed
 	earlier.Close()
-	mediator.Close()
+	serving.Close()
 
 	m.boot(m.Config)
 	m.expect(200, "PUT /v1/items/widget", vendorSheet)

@@ -69,7 +69,7 @@ func (s *sidecar) warnings() []string {
 			"upgrade this sidecar and the coordinator")
 	}
 	if watch := s.watcher.status.Load(); watch != nil && !watch.Accepted {
-		warn("the watched file was refused, so the sheets may be out of date: %s", watch.Problems[0])
+		warn("the watched file was refused, so the cost sheets may be out of date: %s", watch.Problems[0])
 	}
 	if watch := s.deliveryWatcher.status.Load(); watch != nil && !watch.Accepted {
 		warn("the file of deliveries was refused, so rebates may be out of date: %s", watch.Problems[0])

@@ -32,19 +32,19 @@ const (
 	sharedCodes  store.Bucket[string]       = "shared-codes"  // the party's own code → the partner's
 	watchedFiles store.Bucket[watchedState] = "watched"
 
-	contractCases   store.Bucket[string]            = "contracts"         // as in a document's key → id
-	openContracts   store.Bucket[string]            = "open-contracts"    // partner and id → id
-	lostLines       store.Bucket[string]            = "lost-lines"        // item and a contract → its successor
-	dueLines        store.Bucket[string]            = "renegotiate-lines" // partner and item → a seed
-	deliveries      store.Bucket[protocol.Delivery] = "deliveries"        // by partner, in place of the settings
-	knownDeliveries store.Bucket[protocol.Delivery] = "known-deliveries"  // by partner, as they last held
+	contractCases      store.Bucket[string]            = "contracts"         // as in a document's key → id
+	openContracts      store.Bucket[string]            = "open-contracts"    // partner and id → id
+	lostLines          store.Bucket[string]            = "lost-lines"        // item and a contract → its successor
+	dueLines           store.Bucket[string]            = "renegotiate-lines" // partner and item → a seed
+	deliveryTerms      store.Bucket[protocol.Delivery] = "deliveries"        // by partner, in place of the settings
+	knownDeliveryTerms store.Bucket[protocol.Delivery] = "known-deliveries"  // by partner, as they last held
 
 	timeline store.Bucket[tenure]     = "timeline"  // item, partner and rank
 	running  store.Bucket[life]       = "running"   // end and number, until a month after that end
 	unpaid   store.Bucket[openPeriod] = "unsettled" // partner and id, until its last period is settled
 
-	shipments store.Bucket[[]settlement.Delivery] = "shipments" // partner and item
-	coverages store.Bucket[coverage]              = "coverage"  // by partner
+	deliveries store.Bucket[[]settlement.Delivery] = "shipments" // partner and item
+	coverages  store.Bucket[coverage]              = "coverage"  // by partner
 
 	memos        store.Bucket[memoRecord]       = "memos"         // id and topic
 	memoContents store.Bucket[protocol.Content] = "memo-contents" // the same, and a role
@@ -56,8 +56,8 @@ var bucketNames = append([]string{
 	string(newest), string(dueItems), string(dueBuyers), string(usedKeys), string(watchedFiles),
 	string(deletedItems), string(sharedCodes),
 	string(contractCases), string(openContracts), string(dueLines), string(lostLines),
-	string(deliveries), string(knownDeliveries), string(documentsBucket),
-	string(timeline), string(running), string(unpaid), string(shipments), string(coverages),
+	string(deliveryTerms), string(knownDeliveryTerms), string(documentsBucket),
+	string(timeline), string(running), string(unpaid), string(deliveries), string(coverages),
 	string(memos), string(memoContents), string(openMemos),
 }, slices.Concat(memoIndexes, webhook.Buckets)...)
 

@@ -46,7 +46,7 @@ func (n *Negotiation) Text() string {
 		out.WriteString("  The first offer is yours to make: counter with a shipment size and a side payment.\n")
 	}
 	if n.SheetChanged {
-		out.WriteString("  Your sheet has changed since it began; these figures are by the old one. " +
+		out.WriteString("  Your cost sheet has changed since it began; these figures are by the old one. " +
 			"A loss by the new one is refused.\n")
 	}
 	if n.Schedule != nil {

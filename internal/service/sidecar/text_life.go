@@ -86,8 +86,8 @@ func (s *Statement) Remarks() (remarks []string) {
 			return "no day to settle"
 		}
 		verdict := map[bool]string{true: "kept", false: "not kept"}[l.Kept]
-		return fmt.Sprintf("%s units in %s from %s to %s, %s, %s", number.Quantity(l.Units),
-			number.Plural(l.Deliveries, "shipment"), l.From, l.To, verdict, number.Money(l.Rebate.Amount()))
+		return fmt.Sprintf("%s units from %s to %s (deliveries: %d), %s, %s", number.Quantity(l.Units),
+			l.From, l.To, l.Deliveries, verdict, number.Money(l.Rebate.Amount()))
 	}
 	for _, d := range s.Differences {
 		remarks = append(remarks, d.Item+" differs:", "  here: "+describe(&d.Own),

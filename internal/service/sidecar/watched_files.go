@@ -25,7 +25,7 @@ func (s *sidecar) parseItems(file *read.File) (storing, error) {
 	return func(tx *bolt.Tx, before watchedState, status *WatchStatus) (now watchedState, err error) {
 		if now.Items, status.Notices = len(items), notices; now.Items < before.Items {
 			s.Log.Warn().Int("before", before.Items).Int("now", now.Items).
-				Msg("the item file has fewer items than before; the others keep their sheets")
+				Msg("the item file has fewer items than before; the others keep their cost sheets")
 		}
 		status.Changes, err = s.storeItems(tx, items)
 		return now, err

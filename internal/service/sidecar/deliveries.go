@@ -129,7 +129,7 @@ func (s *sidecar) storeDeliveries(tx *bolt.Tx, d *sales.Deliveries, in Intake) (
 	for partner := range partners {
 		err = errors.Join(err, extendCoverage(tx, partner, d, in))
 		if replaces {
-			err = errors.Join(err, scanPrefix(s, tx, shipments, partnerKey(partner, ""),
+			err = errors.Join(err, scanPrefix(s, tx, deliveries, partnerKey(partner, ""),
 				func(item string, _ []settlement.Delivery) error {
 					if key := partnerKey(partner, item); given[key] == nil {
 						given[key] = map[protocol.Day]float64{}
@@ -176,7 +176,7 @@ func (r *DeliveryResult) gather(d *sales.Deliveries) map[string]map[protocol.Day
 func (r *DeliveryResult) merge(
 	tx *bolt.Tx, key string, given map[protocol.Day]float64, span settlement.Period, replace bool,
 ) (earliest protocol.Day, err error) {
-	stored, _, err := shipments.Get(tx, key)
+	stored, _, err := deliveries.Get(tx, key)
 	if err != nil {
 		return 0, err
 	}
@@ -204,7 +204,7 @@ func (r *DeliveryResult) merge(
 	if earliest == 0 {
 		return 0, nil
 	}
-	return earliest, shipments.Put(tx, key, settlement.InOrder(days))
+	return earliest, deliveries.Put(tx, key, settlement.InOrder(days))
 }
 
 func extendCoverage(tx *bolt.Tx, partner string, d *sales.Deliveries, in Intake) error {

@@ -26,8 +26,8 @@ func (s *sidecar) markLinesDue(tx *bolt.Tx, partner string, items ...string) (er
 	return err
 }
 
-// renewsInContract reports whether a changed item is renegotiated as a line, and not by itself.
-func (s *sidecar) renewsInContract(tx *bolt.Tx, item, partner string) (bool, error) {
+// renegotiatesInContract reports whether a changed item is renegotiated as a line, and not by itself.
+func (s *sidecar) renegotiatesInContract(tx *bolt.Tx, item, partner string) (bool, error) {
 	if _, due, _ := dueLines.Get(tx, partnerKey(partner, item)); due || s.Contracts {
 		return true, nil
 	}
@@ -38,18 +38,18 @@ func (s *sidecar) renewsInContract(tx *bolt.Tx, item, partner string) (bool, err
 	return slices.ContainsFunc(open, func(c openContract) bool { return c.has(item) }), err
 }
 
-// noteDeliveries finds the terms of delivery that the settings have changed since the last start.
-func (s *sidecar) noteDeliveries(tx *bolt.Tx) (err error) {
+// noteAllDeliveryTerms finds the terms of delivery that the settings have changed since the last start.
+func (s *sidecar) noteAllDeliveryTerms(tx *bolt.Tx) (err error) {
 	for _, partner := range s.partnerNames() {
-		err = errors.Join(err, s.excuse(s.noteDelivery(tx, partner)))
+		err = errors.Join(err, s.excuse(s.noteDeliveryTerms(tx, partner)))
 	}
 	return err
 }
 
-// noteDelivery treats new terms with a partner as a change of every sheet.
-func (s *sidecar) noteDelivery(tx *bolt.Tx, partner string) error {
+// noteDeliveryTerms treats new terms with a partner as a change of every sheet.
+func (s *sidecar) noteDeliveryTerms(tx *bolt.Tx, partner string) error {
 	now, err := s.deliveryWith(tx, partner)
-	before, _, _ := knownDeliveries.Get(tx, partner) // what cannot be read counts as none
+	before, _, _ := knownDeliveryTerms.Get(tx, partner) // what cannot be read counts as none
 	if err != nil || now == before {
 		return err
 	}
@@ -57,19 +57,19 @@ func (s *sidecar) noteDelivery(tx *bolt.Tx, partner string) error {
 	if s.Renegotiate && s.Contracts && (s.role == protocol.Buyer || hasHadContractWith(tx, partner)) {
 		err = s.markLinesDue(tx, partner, "")
 	}
-	return errors.Join(err, knownDeliveries.Put(tx, partner, now))
+	return errors.Join(err, knownDeliveryTerms.Put(tx, partner, now))
 }
 
 func hasHadContractWith(tx *bolt.Tx, buyer string) bool {
 	return hasPrefix(contractCases.In(tx), buyer+".")
 }
 
-// renewIfOutdated gives a successor to a contract that the party leaves for its changed sheets.
-func (s *sidecar) renewIfOutdated(tx *bolt.Tx, record *caseRecord) error {
-	if c := &record.Case; !s.Renegotiate || !c.SheetsChanged || c.Ended() || record.Renewed {
+// renegotiateIfOutdated gives a successor to a contract that the party leaves for its changed sheets.
+func (s *sidecar) renegotiateIfOutdated(tx *bolt.Tx, record *caseRecord) error {
+	if c := &record.Case; !s.Renegotiate || !c.SheetsChanged || c.Ended() || record.MarkedDue {
 		return nil
 	}
-	record.Renewed = true
+	record.MarkedDue = true
 	found, err := s.contentsOf(tx, record)
 	return errors.Join(err, s.markLinesDue(tx, s.partnerOf(record), found.items...))
 }
@@ -107,7 +107,7 @@ func (s *sidecar) openDueContracts(ctx context.Context) error {
 // openDueContract returns only errors that may pass.
 func (s *sidecar) openDueContract(ctx context.Context, partner string, seeds map[string]string) error {
 	seed := strings.Join(slices.Compact(slices.Sorted(maps.Values(seeds))), "")
-	o, wanted := opening{Opening: s.renewalWith(partner, seed), isContract: true}, false
+	o, wanted := opening{Opening: s.openingWith(partner, seed), isContract: true}, false
 	err := s.db.View(func(tx *bolt.Tx) (err error) {
 		items := slices.DeleteFunc(slices.Sorted(maps.Keys(seeds)), func(item string) bool {
 			return !s.dealsIn(tx, item, partner)
