@@ -46,7 +46,7 @@ func sameSheet(a, b protocol.Sheet) bool {
 func (s *sidecar) readItems(file *read.File, options items.Options) (found []namedItem, notices []string, err error) {
 	const mostProblems = 100
 	options.Only, options.Partners = s.role, s.role == protocol.Buyer
-	if s.hasDeliveries() { // on a calendar, an item needs no cost for each order
+	if s.hasDeliveryTerms() { // on a calendar, an item needs no cost for each order
 		options.Deliveries.CycleStep = 1
 	}
 	options.Table.Where = options.Table.Where.Anew()
@@ -168,19 +168,4 @@ func putSheet(tx *bolt.Tx, item namedItem) (err error) {
 		err = store.Mark(tx, store.Trade)
 	}
 	return errors.Join(err, sheets.Put(tx, item.name, item.itemRecord))
-}
-
-// discreetProblems lists an input error's problems without any figure from the sheet.
-func discreetProblems(err error) (problems read.Problems) {
-	if joined, isJoined := err.(interface{ Unwrap() []error }); isJoined {
-		for _, part := range joined.Unwrap() {
-			problems = append(problems, discreetProblems(part)...)
-		}
-		return problems
-	}
-	found, _ := errors.AsType[read.Problems](err)
-	for _, problem := range found {
-		problems = append(problems, problem.Discreet())
-	}
-	return problems
 }

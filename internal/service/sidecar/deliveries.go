@@ -125,10 +125,11 @@ func (s *sidecar) storeDeliveries(tx *bolt.Tx, d *sales.Deliveries, in Intake) (
 		}
 	}
 	span := settlement.Period{From: cmp.Or(in.From, d.First), To: max(in.Through, d.Last, in.ReplaceUntil)}
+	replaces := in.Replace && span.From > 0 // with no first day, it would remove every earlier delivery
 	for partner := range partners {
 		err = errors.Join(err, extendCoverage(tx, partner, d, in))
-		if in.Replace {
-			err = errors.Join(err, scanPrefix(s, tx, shipments, partnerKey(partner, ""),
+		if replaces {
+			err = errors.Join(err, scanPrefix(s, tx, deliveries, partnerKey(partner, ""),
 				func(item string, _ []settlement.Delivery) error {
 					if key := partnerKey(partner, item); given[key] == nil {
 						given[key] = map[protocol.Day]float64{}
@@ -139,7 +140,7 @@ func (s *sidecar) storeDeliveries(tx *bolt.Tx, d *sales.Deliveries, in Intake) (
 	}
 	var late []string
 	for _, key := range slices.Sorted(maps.Keys(given)) {
-		earliest, failure := r.merge(tx, key, given[key], span, in.Replace)
+		earliest, failure := r.merge(tx, key, given[key], span, replaces)
 		partner, item, _ := strings.Cut(key, "\x00")
 		if err = errors.Join(err, failure); earliest > 0 && earliest < settledUntil(tx, item, partner) {
 			late = append(late, item)
@@ -175,7 +176,7 @@ func (r *DeliveryResult) gather(d *sales.Deliveries) map[string]map[protocol.Day
 func (r *DeliveryResult) merge(
 	tx *bolt.Tx, key string, given map[protocol.Day]float64, span settlement.Period, replace bool,
 ) (earliest protocol.Day, err error) {
-	stored, _, err := shipments.Get(tx, key)
+	stored, _, err := deliveries.Get(tx, key)
 	if err != nil {
 		return 0, err
 	}
@@ -203,7 +204,7 @@ func (r *DeliveryResult) merge(
 	if earliest == 0 {
 		return 0, nil
 	}
-	return earliest, shipments.Put(tx, key, settlement.InOrder(days))
+	return earliest, deliveries.Put(tx, key, settlement.InOrder(days))
 }
 
 func extendCoverage(tx *bolt.Tx, partner string, d *sales.Deliveries, in Intake) error {
