@@ -157,6 +157,18 @@ func TestManualApprovalSurvivesRestarts(t *testing.T) {
 	mill.expect(409, "POST /v1/negotiations/"+brief+"/accept", "")
 }
 
+func TestASplitThatNamesNoRuleGoesByItsFigure(t *testing.T) {
+	t.Parallel()
+	n := newNetwork(t)
+	n.coordinator()
+	shop, mill := n.pair(nil, manual)
+	for split, want := range map[string]string{`{"buyer_share":0.7}`: "9.32", `{"payment":10}`: "10.00"} {
+		opened := shop.expect(202, "POST /v1/negotiations", `{"item":"widget","split":`+split+`}`)
+		mill.awaitText("/v1/negotiations/"+decode[sidecar.Negotiation](opened).ID, `"side_payment":`+want)
+	}
+	shop.expect(422, "POST /v1/negotiations", `{"item":"widget","split":{"buyer_share":0.7,"payment":10}}`)
+}
+
 func TestLimitsRefuseClearly(t *testing.T) {
 	t.Parallel()
 	n := newNetwork(t)

@@ -88,7 +88,7 @@ func (s *sidecar) assignDeliveries(tx *bolt.Tx, d *sales.Deliveries, in Intake) 
 		one := &d.Items[i]
 		if one.Partner = cmp.Or(one.Partner, s.onlyPartnerFor(tx, one.Item, partners)); one.Partner == "" {
 			problems = append(problems, read.Place{File: d.File, Line: one.Line}.Problemf(
-				"%.60q could be with any of %s; add a column partner, or name one for the whole file", one.Item,
+				"this item's partner could be any of %s; add a column partner, or name one for the whole file",
 				read.Abridge(partners)))
 		}
 	}

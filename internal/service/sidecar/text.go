@@ -29,7 +29,7 @@ func (n *Negotiation) Text() string {
 	}
 	out.WriteByte('\n')
 	for _, d := range n.Decisions {
-		fmt.Fprintf(&out, "  Decided by %s at %s: %s.\n", d.By, d.At.Local().Format(time.DateTime+" MST"), d.Move)
+		fmt.Fprintf(&out, "  At %s, %s chose to %s.\n", d.At.Local().Format(time.DateTime+" MST"), d.By, d.Move)
 	}
 	if n.Pending != "" {
 		fmt.Fprintf(&out, "  Your move (%s) is saved, and waits for the coordinator.\n", n.Pending)
