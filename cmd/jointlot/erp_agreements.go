@@ -117,27 +117,15 @@ type ownSheet struct {
 func ownSheets(ctx context.Context, c *sidecar.Client, role protocol.Role) (map[string]ownSheet, error) {
 	sheets := map[string]ownSheet{}
 	if role == protocol.Buyer {
-		return sheets, eachItem(ctx, c, func(item sidecar.BuyerItem) {
+		items, err := sidecar.Items[sidecar.BuyerItem](ctx, c)
+		for _, item := range items {
 			sheets[item.Item] = ownSheet{protocol.Sheet{Buyer: &item.Buyer}, item.Vendor}
-		})
+		}
+		return sheets, err
 	}
-	return sheets, eachItem(ctx, c, func(item sidecar.VendorItem) {
+	items, err := sidecar.Items[sidecar.VendorItem](ctx, c)
+	for _, item := range items {
 		sheets[item.Item] = ownSheet{Sheet: protocol.Sheet{Vendor: &item.Vendor}}
-	})
-}
-
-func eachItem[Item sidecar.BuyerItem | sidecar.VendorItem](
-	ctx context.Context, c *sidecar.Client, visit func(Item),
-) error {
-	for after := new(""); after != nil; {
-		page, err := sidecar.Get[sidecar.ItemPage[Item]](ctx, c, "/v1/items?limit=1000&after="+url.QueryEscape(*after))
-		if err != nil {
-			return err
-		}
-		for _, item := range page.Items {
-			visit(item)
-		}
-		after = page.Next
 	}
-	return nil
+	return sheets, err
 }

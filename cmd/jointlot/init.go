@@ -60,9 +60,11 @@ for the coordinator and one for each party, all enrolled with each other.`,
 
 func (f *initFlags) initMember(command *cobra.Command, dir string) error {
 	if f.name == "" {
-		f.name = filepath.Base(dir)
-	}
-	if err := protocol.CheckName(f.name); err != nil {
+		if f.name = filepath.Base(dir); protocol.CheckName(f.name) != nil {
+			return badFlag("DIR", "is the member's name too, and %v; choose another, or give --name",
+				protocol.CheckName(f.name))
+		}
+	} else if err := protocol.CheckName(f.name); err != nil {
 		return badFlag("--name", "%v", err)
 	}
 	out := command.OutOrStdout()

@@ -97,7 +97,7 @@ func TestSettlingAPeriodInABrowser(t *testing.T) {
 	tb.press("#agreement")
 	tb.await("#settled", total)
 	tb.await("#drifts", hostile)
-	tb.await("#periods", "It is signed from")
+	tb.await("#periods", "It is not due until")
 	tb.await("#decisions", "Approved by api-token")
 	tb.inspectConsole("agreement")
 

@@ -56,17 +56,19 @@ func statementColumns() []Column[settlement.Row] {
 func statementList(rows []settlement.Row) list[settlement.Row] {
 	type row = settlement.Row
 	var (
-		l          list[row]
-		totals     sums
-		refused    [][]string
-		kept, idle int
+		l                  list[row]
+		totals             sums
+		refused, explained [][]string
+		kept, idle         int
 	)
 	first, shown := &rows[0], "item own_item units deliveries mean_delivery mean_days kept rebate"
 	from, to, agreements := first.PeriodFrom, first.PeriodTo, map[string]bool{}
 	for _, r := range rows {
 		from, to, agreements[r.AgreementDigest] = min(from, r.PeriodFrom), max(to, r.PeriodTo), true
 		if totals.add(r.Vendor+" credits "+r.Buyer, r.Currency, r.Rebate.Amount()); r.Kept {
-			kept++
+			if kept++; r.Reason != "" {
+				explained = append(explained, []string{r.Item, r.Reason})
+			}
 		} else {
 			refused = append(refused, []string{r.Item, r.Reason})
 		}
@@ -94,5 +96,6 @@ func statementList(rows []settlement.Row) list[settlement.Row] {
 		l.lead = append(l.lead, "A credit below zero is the buyer's to pay.")
 	}
 	l.addAside("No rebate", refused)
+	l.addAside("Kept, whatever the mean delivery", explained)
 	return l
 }

@@ -37,7 +37,8 @@ func InOrder(units map[protocol.Day]float64) (deliveries []Delivery) {
 // verdict is whether some deliveries keep a line's terms.
 type verdict struct {
 	kept bool
-	// reason is for one that is not kept. strain is how much of the tolerance is used, where 1 is all of it.
+	// reason is for one that is not kept, or not by its size.
+	// strain is how much of the tolerance is used, where 1 is all of it.
 	reason string
 	strain float64
 	// byDays is set if it went by the days between deliveries, and not by their size.
@@ -72,6 +73,10 @@ func (t *Terms) judge(all []Delivery, count int) verdict {
 	keepsOldCycle := math.Abs(usual-baselineDays) <= max(t.Tolerance*baselineDays, 0.5) &&
 		isNearerBaseline(usual, t.AgreedDays(), baselineDays)
 	if t.OnCalendar || ordersOnACycle(all) && (byDays.kept || keepsOldCycle) {
+		if byDays.kept && !bySize.kept {
+			byDays.reason = fmt.Sprintf("judged by the days and not the size: deliveries are %s days apart, for an "+
+				"agreed %s", number.Quantity(days), number.Quantity(t.AgreedDays()))
+		}
 		return byDays
 	}
 	return bySize

@@ -87,7 +87,7 @@ func (b *Books) line(t *Terms, p Period) (line protocol.StatementLine, v verdict
 	// A period with returns alone gives back what the last delivery earned.
 	v = t.judge(shipments, max(line.Deliveries, 1))
 	if !v.kept && t.isCutShort(p) && t.isKeptInHindsight(shipments, line.Deliveries) {
-		v.kept, v.reason = true, ""
+		v.kept, v.reason = true, fmt.Sprintf("the period was cut short, so the last %d days count", Hindsight)
 	}
 	if line.Kept, line.Reason = v.kept, v.reason; line.Deliveries > 0 {
 		line.MeanDelivery, line.MeanDays = v.size, v.meanDays

@@ -219,8 +219,14 @@ func (t *tableSource) assignMapped(m Mapping, i int) {
 
 func (t *tableSource) assign(f Field, c *column) {
 	c.title = t.table.Title(c.index)
+	isPartners := t.only != "" && f.Side() == t.only.Other()
 	switch rival := t.columns[f]; {
+	case !t.takes(f) && c.rank == rankFlag && isPartners:
+		t.warn("--column has no effect on %s, since %s counts only on the %s's cost sheet", c.title, f, f.Side())
 	case !t.takes(f) && t.options.Alone: // it is listed as ignored
+	case !t.takes(f) && isPartners:
+		t.remarks = append(t.remarks, fmt.Sprintf("%s looks like %s, which counts only on the %s's cost sheet",
+			c.title, f, f.Side()))
 	case !t.takes(f):
 		t.remarks = append(t.remarks, fmt.Sprintf("%s looks like %s, which this file does not supply",
 			t.table.Title(c.index), f))

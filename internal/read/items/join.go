@@ -37,6 +37,10 @@ func (c *Catalogue) addJoins(r *reading, files Files) error {
 		if err != nil {
 			return err
 		}
+		if len(j.unmatched) == c.count && c.count > 0 && len(j.orphans) > 0 {
+			r.notices = append(r.notices, "warning: the two files have no item in common; if one of them has the "+
+				"other's codes too, name that column with --column 'partner_item=HEADER'")
+		}
 		c.count += len(j.orphans)
 		for _, d := range j.orphans {
 			d.discard(d.itemPlace().Problemf("%.60q is not in %s", d.name, files.Buyer.Name))

@@ -19,8 +19,7 @@ type linesView struct {
 	Pager pager
 	// Calendar and Baseline say how the trucks run with the deal and without it.
 	Calendar, Baseline string
-	LeftOut            []protocol.LeftOut
-	MoreLeftOut        int
+	LeftOut            []string
 }
 
 type line struct {
@@ -41,7 +40,7 @@ func (v *visit) linesOf(o offer) (view linesView) {
 			view.Calendar = report.Calendar(s.Trucks, s.CycleDays, s.Items(), every)
 			view.Baseline = number.Trucks(s.BaselineTrucks, s.BaselineCycleDays)
 		}
-		view.LeftOut, view.MoreLeftOut = s.LeftOut[:min(len(s.LeftOut), lineRows)], max(len(s.LeftOut)-lineRows, 0)
+		view.LeftOut = sidecar.TellLeftOut(s)
 	} else if !o.Contract && o.SidePayment != nil {
 		lines = []line{{protocol.Line{
 			Item: o.Item, Demand: o.Demand, BaselineSize: o.Costs.IndependentShipmentSize, Unit: o.Unit,

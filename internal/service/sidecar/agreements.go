@@ -76,19 +76,31 @@ func AgreementLayout(needs Needs) report.Layout[Agreement] {
 		}
 		return a.EndsAt.Format(time.RFC3339Nano)
 	}})
-	brief := slices.DeleteFunc(slices.Clone(columns), func(c report.Column[Agreement]) bool {
-		return !slices.Contains([]string{
-			"id", "item", "buyer", "vendor", "shipment_size", "side_payment", "valid_until", "status", "line",
-			"currency", "unit", "own_item", "ends_at",
-		}, c.Name)
-	})
 	return report.Layout[Agreement]{
 		Title: "Agreements", Columns: columns,
 		XLSX: func(out io.Writer, _ *report.Letterhead) (report.Writer[Agreement], error) {
 			return report.NewXLSX(out, "Agreements", workbook)
 		},
-		Table: report.AsText(func(rows []Agreement) string { return report.Tabulate(brief, rows).String() }),
+		Table: report.AsText(func(rows []Agreement) string { return report.Tabulate(inBrief(columns), rows).String() }),
 	}
+}
+
+// inBrief returns the columns that a person reads, under plain titles.
+func inBrief(columns []report.Column[Agreement]) (brief []report.Column[Agreement]) {
+	titles := map[string]string{
+		"id": "Id", "item": "Item", "buyer": "Buyer", "vendor": "Vendor", "shipment_size": "Shipment",
+		"side_payment": "Vendor pays", "valid_until": "Until", "status": "Status", "line": "Line",
+		"currency": "Currency", "unit": "Unit", "own_item": "Our code", "ends_at": "Ends early",
+	}
+	for _, c := range columns {
+		if c.Name == "valid_until" {
+			c.Text = func(a *Agreement) string { return a.ValidUntil.UTC().Format(time.DateOnly) }
+		}
+		if c.Title = titles[c.Name]; c.Title != "" {
+			brief = append(brief, c)
+		}
+	}
+	return brief
 }
 
 // eachAgreement visits the rows after a place, oldest first, for as long as visit returns true.

@@ -105,7 +105,7 @@ func (b *books) whyNotReady(p settlement.Period) string {
 	switch first := p.To + 1 + protocol.Day(b.grace); {
 	case p.From > b.Span().To: // its days have been vouched for
 	case protocol.DayOf(time.Now()) < first:
-		return "it is signed from " + first.String() + " on"
+		return "it is not due until " + first.String()
 	case b.known.First == 0:
 		return "no deliveries have been given"
 	case b.known.First > min(p.From+b.longestWait(), p.To):

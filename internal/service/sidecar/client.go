@@ -107,7 +107,9 @@ func exchange[Out any](ctx context.Context, c *Client, method, path string, cont
 	}
 	problems := read.Problems{{Message: problem.Detail}}
 	for _, detail := range problem.Errors {
-		problems = append(problems, read.Place{Field: detail.Location}.Problemf("%s", detail.Message))
+		if len(problem.Errors) > 1 || !strings.HasSuffix(problem.Detail, detail.Message) { // or it would be said twice
+			problems = append(problems, read.Place{Field: detail.Location}.Problemf("%s", detail.Message))
+		}
 	}
 	return out, problems
 }
@@ -136,6 +138,11 @@ func (c *Client) Statements(ctx context.Context, query url.Values) ([]StatementS
 // Endings returns the agreements that hold or are to come, the next to end first.
 func (c *Client) Endings(ctx context.Context, query url.Values) ([]Deal, error) {
 	return all(ctx, c, "/v1/endings", query, func(p DealPage) ([]Deal, *string) { return p.Agreements, p.Next })
+}
+
+// Items returns every cost sheet that the party has stored.
+func Items[Item BuyerItem | VendorItem](ctx context.Context, c *Client) ([]Item, error) {
+	return all(ctx, c, "/v1/items", nil, func(p ItemPage[Item]) ([]Item, *string) { return p.Items, p.Next })
 }
 
 // PutDeliveries sends a file of them.
@@ -171,7 +178,7 @@ func all[Page, Entry any](
 	ctx context.Context, c *Client, path string, query url.Values, open func(Page) ([]Entry, *string),
 ) (entries []Entry, err error) {
 	for after := new(""); after != nil; {
-		page, err := Get[Page](ctx, c, path+"?limit=1000&after="+*after+"&"+query.Encode())
+		page, err := Get[Page](ctx, c, path+"?limit=1000&after="+url.QueryEscape(*after)+"&"+query.Encode())
 		if err != nil {
 			return nil, err
 		}

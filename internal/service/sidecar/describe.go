@@ -25,6 +25,7 @@ type Negotiation struct {
 	Cause    protocol.Cause  `json:"cause,omitempty"`
 	Reason   string          `json:"reason,omitempty" doc:"Why there is no deal."`
 	Turn     protocol.Role   `json:"turn,omitempty" doc:"The party that the negotiation waits for."`
+	SignedBy protocol.Role   `json:"signed_by,omitempty" doc:"The party that has signed the terms on the table."`
 	OpenedAt time.Time       `json:"opened_at"`
 	Rules    protocol.Rules  `json:"rules"`
 	Demand   float64         `json:"demand,omitempty" doc:"The yearly demand that the buyer named."`
@@ -119,8 +120,8 @@ func (s *sidecar) describe(tx *bolt.Tx, record *caseRecord) (Negotiation, error)
 	view := &record.Case.View
 	n := Negotiation{
 		ID: view.ID, Item: view.Item, Buyer: view.Buyer, Vendor: view.Vendor, OpenedBy: view.OpenedBy,
-		OpenedAt: view.OpenedAt,
-		Status:   s.statusOf(&record.Case), Turn: view.Turn, Rules: view.Rules,
+		OpenedAt: view.OpenedAt, SignedBy: view.SignedBy,
+		Status: s.statusOf(&record.Case), Turn: view.Turn, Rules: view.Rules,
 		Demand: view.Demand, Agreement: record.agreement(), Contract: view.IsContract(),
 		ValidFrom: view.ValidFrom(), ValidUntil: view.End(), Decisions: record.Case.Decisions,
 	}

@@ -169,7 +169,7 @@ func Run(ctx context.Context, config Config) error {
 	background(s.exchangeMemos)
 	background(s.outbox.Run)
 	group.Go(func() error { return listener.Serve(ctx, handler, s.Log) })
-	s.Log.Info().Str("url", listener.URL).Msg("the API is listening")
+	s.Log.Info().Str("url", listener.URL).Str("approval", s.approval()).Msg("the API is listening")
 	return group.Wait()
 }
 

@@ -26,6 +26,7 @@ type Status struct {
 	Watch            *WatchStatus  `json:"watch,omitempty"`
 	Deliveries       *WatchStatus  `json:"deliveries,omitempty" doc:"The watched file of deliveries."`
 	Ending           int           `json:"agreements_ending" required:"false" doc:"With notice, and no successor."`
+	Approval         string        `json:"approval" required:"false" enum:"auto,manual" doc:"Who decides."`
 	Warnings         []string      `json:"warnings" required:"false" doc:"What needs the operator, in words."`
 }
 
@@ -34,12 +35,19 @@ func (s *sidecar) getStatus(context.Context, *struct{}) (*body[Status], error) {
 		Name: s.Folder.Identity.Name, Role: s.role, Connected: true, Partners: s.partnerNames(),
 		Items: sheets.Size(s.db), OpenNegotiations: openCases.Size(s.db), WebhookBacklog: s.outbox.Backlog(),
 		Watch: s.watcher.status.Load(), Deliveries: s.deliveryWatcher.status.Load(),
-		Ending: int(s.ending.Load()), Warnings: s.warnings(),
+		Ending: int(s.ending.Load()), Approval: s.approval(), Warnings: s.warnings(),
 	}
 	if err := s.conn.Problem(); err != nil {
 		status.Connected, status.Reason = false, err.Error()
 	}
 	return &body[Status]{status}, nil
+}
+
+func (s *sidecar) approval() string {
+	if s.Policy.Manual {
+		return "manual"
+	}
+	return "auto"
 }
 
 // warnings lists whatever keeps the sidecar from negotiating, or its lists from being whole.

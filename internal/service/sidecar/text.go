@@ -10,6 +10,7 @@ import (
 	"github.com/jointlot/jointlot/internal/read"
 	"github.com/jointlot/jointlot/internal/report"
 	"github.com/jointlot/jointlot/internal/report/number"
+	"github.com/jointlot/jointlot/protocol"
 )
 
 // Text describes the negotiation to the person who has to decide on it.
@@ -155,7 +156,7 @@ func (n *Negotiation) scheduleText() string {
 	var out strings.Builder
 	s := n.Schedule
 	lines := report.Sheet{
-		Align: "lrrrr", Rows: [][]string{{"Item", "Demand", "Without a deal", "Shipment", "Vendor pays"}},
+		Align: "lrrrr", Rows: [][]string{{"Item", "Demand", "Size without a deal", "Shipment", "Vendor pays"}},
 	}
 	every := make([]int, len(s.Lines))
 	for i, line := range s.Lines {
@@ -172,8 +173,8 @@ func (n *Negotiation) scheduleText() string {
 			read.Printable(report.Calendar(s.Trucks, s.CycleDays, s.Items(), every)))
 	}
 	out.WriteString(lines.String())
-	for _, left := range s.LeftOut[:min(len(s.LeftOut), mostLines)] {
-		fmt.Fprintf(&out, "  Left out: %s, because %s.\n", read.Printable(left.Item), read.Printable(left.Reason))
+	for _, sentence := range TellLeftOut(s) {
+		fmt.Fprintf(&out, "  %s\n", read.Printable(sentence))
 	}
 	if len(s.Lines) > mostLines || len(s.LeftOut) > mostLines {
 		fmt.Fprintf(&out, "  … in all %s, and %s left out; --format json lists them.\n",
@@ -191,4 +192,23 @@ func (n *Negotiation) scheduleText() string {
 		}
 	}
 	return out.String()
+}
+
+// TellLeftOut gives a sentence for each reason why items are not in a contract, since most share one.
+func TellLeftOut(s *protocol.Schedule) (sentences []string) {
+	var reasons []string
+	items := map[string][]string{}
+	for _, left := range s.LeftOut {
+		if items[left.Reason] == nil {
+			reasons = append(reasons, left.Reason)
+		}
+		items[left.Reason] = append(items[left.Reason], left.Item)
+	}
+	for _, reason := range reasons[:min(len(reasons), mostLines)] {
+		sentences = append(sentences, fmt.Sprintf("Left out: %s, because %s.", read.Abridge(items[reason]), reason))
+	}
+	if more := len(reasons) - mostLines; more > 0 {
+		sentences = append(sentences, "Others are left out for "+number.Plural(more, "more reason")+".")
+	}
+	return sentences
 }
