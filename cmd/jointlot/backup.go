@@ -54,7 +54,8 @@ func newBackup() *cobra.Command {
 	flags := command.Flags()
 	flags.StringVar(&dir, "dir", "", "the member's `folder`")
 	flags.StringVar(&source.Address, "url", "", urlUsage)
-	flags.StringVar(&source.Address, "nats", "", "for a coordinator, the `address` of NATS, if not the one that it noted")
+	flags.StringVar(&source.Address, "nats", "",
+		"for a coordinator, the `address` of NATS, if not the one that it noted")
 	addClientTLS(flags, &source.Security)
 	endGroup := markAdded(command, olderGroup)
 	flags.StringVar(&source.Address, "address", "", "takes the `address` of --url or of --nats")

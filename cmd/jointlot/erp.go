@@ -55,7 +55,7 @@ func (f *erpFlags) registerForAgreements(command *cobra.Command) {
 	flags.StringArrayVar(&f.partners, "erp-partner", nil,
 		"the ERP's `name` for the partner; for several, PARTNER=NAME for each")
 	flags.StringVar(&f.company, "company", "", "ERPNext's `name` for your company")
-	flags.StringVar(&f.currency, "currency", "", "the `code` of the currency of Odoo's prices, if a cost sheet has none")
+	flags.StringVar(&f.currency, "currency", "", "the `code` of the currency for Odoo, if a cost sheet has none")
 }
 
 // check refuses what it can before any work, and makes CSV the usual format of an import file.

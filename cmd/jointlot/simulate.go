@@ -49,7 +49,7 @@ func (f *simulateFlags) run(command *cobra.Command, args []string) error {
 		return err
 	}
 	columns := report.CalendarSimulationColumns()
-	if f.items.asContracts = f.items.deliveries.Shared(); !f.items.asContracts { // each line then runs as its item would
+	if f.items.asContracts = f.items.deliveries.Shared(); !f.items.asContracts { // each line then runs as an item
 		columns = report.SimulationColumns()
 	}
 	in, err := f.items.read(command, args)

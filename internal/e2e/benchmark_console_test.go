@@ -89,7 +89,8 @@ func busyVendor(n *network, agreements int) *party {
 	coordinator.stop()
 	for i, name := range []string{"shop", "kiosk"} {
 		buyers[i].stop()
-		mill.expect(200, fmt.Sprintf("PUT /v1/deliveries?partner=%s&complete_from=%s&complete_through=%s", name, start, start+130),
+		mill.expect(200, fmt.Sprintf("PUT /v1/deliveries?partner=%s&complete_from=%s&complete_through=%s",
+			name, start, start+130),
 			table("date,quantity", (start+1).String()+",390"))
 	}
 	testnet.Within(n.t, 20*time.Minute, "the last statement is signed", func() bool {
@@ -152,7 +153,8 @@ func BenchmarkSettlement(b *testing.B) {
 	shop.awaitText("/v1/status", `"open_negotiations":0`)
 	b.ResetTimer()
 	for _, p := range []*party{shop, mill} {
-		p.expect(200, fmt.Sprintf("PUT /v1/deliveries?complete_from=%s&complete_through=%s", start, today), asFile(rows))
+		p.expect(200, fmt.Sprintf("PUT /v1/deliveries?complete_from=%s&complete_through=%s", start, today),
+			asFile(rows))
 	}
 	for _, p := range []*party{shop, mill} {
 		testnet.Within(b, 10*time.Minute, "all are settled", func() bool {

@@ -44,7 +44,8 @@ func deliveryRows(item string, units float64, start protocol.Day, days ...protoc
 
 func (p *party) putDeliveries(start protocol.Day, rows string) {
 	p.t.Helper()
-	p.expect(200, fmt.Sprintf("PUT /v1/deliveries?complete_from=%s&complete_through=%s", start, protocol.DayOf(time.Now())),
+	p.expect(200, fmt.Sprintf("PUT /v1/deliveries?complete_from=%s&complete_through=%s", start,
+		protocol.DayOf(time.Now())),
 		"date,item,quantity\n"+rows)
 }
 

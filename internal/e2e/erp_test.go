@@ -53,7 +53,8 @@ func TestAnAgreementIsExportedForBothPartiesERPs(t *testing.T) {
 		t.Errorf("a superseded agreement is in %s", order)
 	}
 	expectAll(t, n.mustRun(append(purchasing, "--status", "superseded")...), superseded.ID, ",W-1,200,11.9,")
-	expectAll(t, n.mustRun(erpArgs("mill", "erpnext-blanket-order", "--erp-partner", "shop=Shop", "--company", "Mill")...),
+	expectAll(t,
+		n.mustRun(erpArgs("mill", "erpnext-blanket-order", "--erp-partner", "shop=Shop", "--company", "Mill")...),
 		",customer,", ",Selling,Shop,Mill,"+deal.ID+","+dates, ",widget,400,11.9,")
 	n.refuses(2, "mill is a vendor", erpArgs("mill", "odoo-prices", "--erp-partner", "Shop")...)
 	n.refuses(2, "--erp-partner 'mill=NAME'", erpArgs("shop", "odoo-prices", "--erp-partner", "mil=Mill")...)
@@ -116,7 +117,8 @@ func TestAnExportFollowsChangesToASheet(t *testing.T) {
 		deal.vendor.expect(200, "PUT /v1/items/"+deal.item, with(vendorSheet, inEuros))
 		agreeOn(shop, deal.vendor, `{"item":"`+deal.item+`"}`)
 	}
-	n.refuses(2, "--erp-partner 'forge=NAME', --erp-partner 'mill=NAME'", erpArgs("shop", "odoo-prices", "--erp-partner", "M")...)
+	n.refuses(2, "--erp-partner 'forge=NAME', --erp-partner 'mill=NAME'",
+		erpArgs("shop", "odoo-prices", "--erp-partner", "M")...)
 	export := erpArgs("shop", "odoo-prices", "--erp-partner", "mill=M", "--erp-partner", "forge=F", "--currency", "USD")
 	prices := n.mustRun(export...)
 	expectAll(t, prices, ",M,bolt,,0,3,EUR,", ",F,nut,,0,3,EUR,", "nut now comes from forge")

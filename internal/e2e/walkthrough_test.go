@@ -57,7 +57,11 @@ func TestTheCompaniesWalkthrough(t *testing.T) {
 			jointlot probe http://127.0.0.1:8082/readyz`))
 		return ready
 	})
-	g.runAndCompare() // the opening
+	id := regexp.MustCompile(`Negotiation (\w+)`).FindStringSubmatch(g.run())[1]
+	g.await(g.take("text"), func() string { // the opening waits only a second for the proposal
+		shown, _ := g.enter("jointlot negotiations show " + id + " --dir shop")
+		return shown
+	})
 
 	tb := newTab(t, g.adapt.Replace("http://127.0.0.1:8082"))
 	tb.visit("/")

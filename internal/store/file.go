@@ -26,7 +26,8 @@ func Replace(path string, mode fs.FileMode) (*Replacement, error) {
 	if err == nil && !existing.Mode().IsRegular() {
 		return nil, &fs.PathError{Op: "replace", Path: path, Err: errors.New("it is not an ordinary file")}
 	}
-	if err == nil {
+	exists := err == nil
+	if exists {
 		mode = existing.Mode().Perm()
 	}
 	temp, err := os.OpenFile(filepath.Join(filepath.Dir(path), ".jointlot-"+rand.Text()),
@@ -35,6 +36,9 @@ func Replace(path string, mode fs.FileMode) (*Replacement, error) {
 		return nil, &fs.PathError{Op: "write", Path: path, Err: errors.Unwrap(err)}
 	}
 	f := &Replacement{File: temp, target: path}
+	if exists && !private {
+		_ = temp.Chmod(mode) // undoes the umask, where the file system has permissions
+	}
 	if private {
 		if err := restrict(temp.Name()); err != nil {
 			f.Discard()

@@ -120,7 +120,7 @@ func Advice(member *folder.Folder) (string, error) {
 	if member.Has(folder.HostedDir) {
 		advice += "Its hosted coordinator is restored too, with the ledger of that time, and starts with it.\n"
 	}
-	advice += fmt.Sprintf("A backup has config.yaml, but no flags. Add those that it ran with to: jointlot %s --dir %s\n",
+	advice += fmt.Sprintf("A backup has config.yaml, but no flags. Add its earlier ones to: jointlot %s --dir %s\n",
 		member.Card.Role, member.Dir)
 	if member.Card.Role == protocol.Coordinator {
 		advice += "Its first start loads the ledger, so give --nats then if the ledger belongs on an outside server.\n"

@@ -132,7 +132,8 @@ func (w *watcher) poll() {
 		w.sidecar.Log.Info().Str("file", w.path).Int("created", status.Created).Int("changed", status.Changed).
 			Int("removed", status.Removed).Int("unchanged", status.Unchanged).Msg("read the " + w.noun)
 		if strings.Contains(strings.Join(status.Notices, "\n"), "warning:") {
-			w.sidecar.Log.Warn().Str("file", w.path).Msg("the " + w.noun + " was read with warnings, which the status lists")
+			w.sidecar.Log.Warn().Str("file", w.path).
+				Msg("the " + w.noun + " was read with warnings, which the status lists")
 		}
 	case len(problems) == 0:
 		problems = read.Problems{read.Place{File: w.path}.Problemf("it cannot be stored: %v", err)}
