@@ -98,6 +98,31 @@ async function sendMove(form, button) {
   }
 }
 
+/**
+ * Brings the student's turn into view, unless they are still reading a new role sheet, over which a link to it floats.
+ * It jumps, so there is no motion to reduce.
+ */
+function showTurn() {
+  const turn = document.getElementById("turn");
+  const underChart = parseFloat(getComputedStyle(document.documentElement).scrollPaddingTop) || 0;
+  const sheet = document.querySelector(".role-sheet[data-new][open]");
+  if (!turn || (sheet && sheet.getBoundingClientRect().bottom > underChart)) return;
+  turn.scrollIntoView({ block: "nearest" });
+  // Of a card that is too tall, the offer at its top matters most.
+  if (turn.getBoundingClientRect().top < underChart) turn.scrollIntoView({ block: "start" });
+}
+
+/**
+ * Says how far a student's page has come: the stage of the class, and the offer that awaits their answer.
+ * @param {HTMLElement} region
+ */
+function progressOf(region) {
+  return {
+    stage: region.querySelector("[data-stage]")?.getAttribute("data-stage"),
+    offer: region.querySelector("[data-round]")?.getAttribute("data-round"),
+  };
+}
+
 /** @typedef {{version: string, html: string}} Update */
 
 /** @param {HTMLElement} region */
@@ -113,12 +138,19 @@ function follow(region) {
   const apply = () => {
     if (pressed || !waiting || waiting.version === region.dataset.version) return;
     const focused = document.activeElement?.id;
+    const before = progressOf(region);
     region.innerHTML = waiting.html;
     region.dataset.version = waiting.version;
     document.getElementById("refusal")?.remove();
     unfolded.forEach((open, id) => document.getElementById(id)?.toggleAttribute("open", open));
     enliven(region);
-    if (focused) document.getElementById(focused)?.focus();
+    const now = progressOf(region);
+    if (now.stage !== before.stage) {
+      scrollTo(0, 0); // a new role or a result is told at the top
+    } else {
+      if (focused) document.getElementById(focused)?.focus();
+      if (now.offer && now.offer !== before.offer) showTurn();
+    }
     announcer.textContent = region.querySelector("[data-announce]")?.textContent ?? "";
   };
   region.addEventListener("pointerdown", () => (pressed = true));
