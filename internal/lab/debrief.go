@@ -15,6 +15,9 @@ import (
 	"github.com/jointlot/jointlot/solver"
 )
 
+// savingFound labels the share of the possible saving that was realised.
+const savingFound = "Saving found"
+
 // costSheet lists the figures that a party's sheet has.
 func costSheet(sheet protocol.Sheet) report.Sheet {
 	side := protocol.Vendor
@@ -69,7 +72,7 @@ func studentDebrief(played []classroom.Played) []report.Section {
 		Totals: []report.Total{
 			total("Buyer gains", r.BuyerGain), total("Vendor gains", r.VendorGain),
 			total("Left on the table", g.LeftOnTable()),
-			{Label: "Of the saving found", Value: g.Efficiency(), Style: report.Percent},
+			{Label: savingFound, Value: g.Efficiency(), Style: report.Percent},
 		},
 	}}
 	if len(g.State.Rounds) > 1 {
@@ -88,20 +91,31 @@ func studentDebrief(played []classroom.Played) []report.Section {
 func offersChart(g *classroom.Game) *chart.Lines {
 	lines := report.OffersChart(&g.Result, &g.State)
 	lines.XLabel, lines.Caption = "Offer", strings.ReplaceAll(lines.Caption, "each round", "each offer")
-	if g.Kind != classroom.Direct {
-		return lines
+	if g.Kind == classroom.Direct {
+		lines.Caption += " Where the shipment size changes, the new one is written beside the dot."
 	}
-	lines.Caption += " A dot's label is its size, where that has changed."
 	size := func(offer int) string {
 		if terms := g.State.Rounds[offer].Terms; len(terms) == 1 {
 			return number.Quantity(terms[0].ShipmentSize)
 		}
 		return "menu"
 	}
+	// One wild opening would squash all other offers, so the axis ends near the band.
+	margin := (lines.Band.To - lines.Band.From) / 2
+	low, high := lines.Band.From-margin, lines.Band.To+margin
 	for _, series := range lines.Series {
-		for _, dot := range series.Points {
-			if offer := int(dot.X); offer == 1 || size(offer) != size(offer-1) {
-				lines.Labels = append(lines.Labels, chart.Label{At: dot, Text: size(offer)})
+		for i := range series.Points {
+			var words []string
+			dot := &series.Points[i]
+			if offer := int(dot.X); g.Kind == classroom.Direct && (offer == 1 || size(offer) != size(offer-1)) {
+				words = append(words, size(offer))
+			}
+			if dot.Y < low || dot.Y > high {
+				words = append(words, "off scale at "+number.Fixed(dot.Y, 0))
+				dot.Y = min(max(dot.Y, low), high)
+			}
+			if len(words) > 0 {
+				lines.Labels = append(lines.Labels, chart.Label{At: *dot, Text: strings.Join(words, ", ")})
 			}
 		}
 	}

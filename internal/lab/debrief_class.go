@@ -83,7 +83,8 @@ func newClassDebrief(code string, rounds []classroom.Round, n int) classDebrief 
 	if len(t.withBot) > 0 {
 		d.After = []report.Section{{
 			Title: "Games with the bot", Sheets: ranked(t.withBot),
-			Notes: []string{"These are in no average and no dot. Any latecomer had costs of their own."},
+			Notes: []string{"The class's averages and its charts of deals leave these games out. " +
+				"Any latecomer had costs of their own."},
 		}}
 	}
 	d.After = append(d.After, bothSheets(&d.Round.Best))
@@ -129,7 +130,7 @@ func roundSummary(round *classroom.Round, t *tally) report.Section {
 	section.Totals = []report.Total{
 		{Label: "Pairs of students with a deal", Value: float64(t.deals) / float64(len(t.games)),
 			Style: report.Percent},
-		{Label: "Of the saving found", Value: t.buyer + t.vendor, Style: report.Percent},
+		{Label: savingFound, Value: t.buyer + t.vendor, Style: report.Percent},
 		total("Left on the table, per pair", t.left),
 	}
 	gains := &chart.Lines{
@@ -174,9 +175,9 @@ func compareRounds(rounds []classroom.Round) report.Section {
 	}
 	bars := &chart.Shares{
 		Title: "Who got the saving", XLabel: "Percent of the possible saving",
-		Caption: "What a bar lacks of 100 was left on the table. A mean loss is drawn as nothing.",
+		Caption: "A whole bar is the saving found. The rest of the possible saving was left on the table.",
 	}
-	rows := [][]string{{"Round", "Game", "Pairing", "Deals", "Saving found", "By buyers", "By vendors",
+	rows := [][]string{{"Round", "Game", "Pairing", "Deals", savingFound, "Buyers' share", "Vendors' share",
 		"Offers a pair"}}
 	for i := range rounds {
 		round, t := &rounds[i], newTally(&rounds[i])
@@ -198,6 +199,9 @@ func compareRounds(rounds []classroom.Round) report.Section {
 	section := report.Section{
 		Title: "The rounds compared", Sheets: []report.Sheet{{Align: "rllrrrrr", Rows: rows}},
 		Notes: []string{"Each round had its own costs, so gains are shares of that round's possible saving."},
+	}
+	if slices.ContainsFunc(bars.Bars, func(bar chart.Share) bool { return min(bar.Buyer, bar.Vendor) < 0 }) {
+		bars.Caption += " Where one side lost on average, the bar shows only the other's gain."
 	}
 	if len(bars.Bars) > 0 {
 		section.Figures = []chart.Figure{bars.Draw(chart.Responsive)}

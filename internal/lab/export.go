@@ -40,7 +40,7 @@ var gameColumns = []report.Column[classroom.Game]{
 		return g.Result.VendorGain
 	}),
 	gameNumber("left_on_table", "Left on the table", report.Money, (*classroom.Game).LeftOnTable),
-	gameNumber("efficiency", "Found", report.Percent, (*classroom.Game).Efficiency),
+	gameNumber("efficiency", savingFound, report.Percent, (*classroom.Game).Efficiency),
 }
 
 func timeText(t time.Time) string {

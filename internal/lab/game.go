@@ -30,6 +30,7 @@ type gamePage struct {
 	Situation          *agent.Situation
 	MyTurn, MayCounter bool
 	Packages           []offered
+	OnlyLosses         bool
 	// Rows and Report are the forms, with what was typed if it was refused.
 	Rows     []packageRow
 	Report   []control
@@ -66,6 +67,8 @@ func (l *lab) newGamePage(student classroom.Student, typed url.Values) (page gam
 		}
 		page.MyTurn, page.MayCounter = view.Turn == student.Role, view.Round() < view.Rules.Rounds
 		page.Packages, page.Messages = packagesOffered(page.Situation), messages(page.Situation)
+		page.OnlyLosses = len(page.Packages) > 0 &&
+			!slices.ContainsFunc(page.Packages, func(p offered) bool { return p.Possible || !p.Allowed })
 		page.Rows = typedRows(typed)[:menuRows]
 		if page.Curve, err = l.curve(page.Situation, sheet); err != nil {
 			return page, err
