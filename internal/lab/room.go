@@ -26,6 +26,8 @@ type roomPage struct {
 	Debrief   classDebrief
 	// Next is the form for a further round, if the room may play one.
 	Next *setupForm
+	// OddOneOut would play the bot again if the pairs stayed.
+	OddOneOut string
 }
 
 func newRoomPage(o classroom.Overview, r *http.Request) (page roomPage, err error) {
@@ -45,6 +47,7 @@ func newRoomPage(o classroom.Overview, r *http.Request) (page roomPage, err erro
 		page.Debrief = newClassDebrief(o.Code, o.Rounds(), o.Round)
 	}
 	if o.Revealed && o.Round < classroom.MaxClassRounds {
+		page.OddOneOut = o.BotAgain()
 		page.Next = new(newSetupForm(url.Values{
 			"protocol": {string(o.Settings.Kind)}, "rounds": {strconv.Itoa(o.Settings.Offers)},
 			"minutes": {strconv.Itoa(o.Settings.Minutes)},

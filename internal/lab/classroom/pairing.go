@@ -26,14 +26,15 @@ func (m match) swapped() match { return match{m.vendor, m.buyer} }
 // matchUp gives every seat a partner. Where it can, a student gets the other role than last time.
 func matchUp(seats []seat, past []pair, pairing Pairing) (matches []match) {
 	var free []int
+	places := map[match]int{} // of the pairs that stay, within the last round
 	for i, s := range seats {
-		partner := slices.IndexFunc(seats, func(other seat) bool {
-			return s.Role != "" && other.Role == s.Role.Other() && other.Pair == s.Pair
-		})
+		partner := partnerOf(s, seats)
 		if pairing == NewPairs || partner < 0 {
 			free = append(free, i)
 		} else if s.Role == protocol.Vendor {
-			matches = append(matches, match{buyer: i, vendor: partner})
+			m := match{buyer: i, vendor: partner}
+			first := slices.IndexFunc(past, func(p pair) bool { return p.Round == past[s.Pair].Round })
+			matches, places[m] = append(matches, m), s.Pair-first
 		}
 	}
 	if len(free)%2 == 1 {
@@ -56,7 +57,37 @@ func matchUp(seats []seat, past []pair, pairing Pairing) (matches []match) {
 		}
 		matches = append(matches, m)
 	}
+	keepPlaces(matches, places)
 	return matches
+}
+
+// partnerOf returns the index of a student's latest partner, or -1 if that is no seated student.
+func partnerOf(s seat, seats []seat) int {
+	return slices.IndexFunc(seats, func(other seat) bool {
+		return s.Role != "" && other.Role == s.Role.Other() && other.Pair == s.Pair
+	})
+}
+
+// keepPlaces moves matches to their places, since a pair's number is its place in the round. A class that has
+// shrunk lacks the last places, and those pairs fill the gaps.
+func keepPlaces(matches []match, places map[match]int) {
+	for i := 0; i < len(matches); {
+		if place, stays := places[matches[i]]; stays && place != i && place < len(matches) {
+			matches[i], matches[place] = matches[place], matches[i]
+		} else {
+			i++
+		}
+	}
+}
+
+// BotAgain names the student who has played the bot, and would again if the pairs stayed. It is empty if none would.
+func (o *Overview) BotAgain() string {
+	seats := o.record.Seats
+	alone := slices.DeleteFunc(slices.Clone(seats), func(s seat) bool { return partnerOf(s, seats) >= 0 })
+	if len(alone) != 1 || alone[0].Role == "" || !o.pairs[alone[0].Pair].isBot(alone[0].Role.Other()) {
+		return ""
+	}
+	return alone[0].Name
 }
 
 // strangers pairs an even number of seats at random. Of many draws it takes the one in which the fewest have met.

@@ -175,3 +175,32 @@ func TestOfMovesThatArriveTogetherOneCountsForEachTurn(t *testing.T) {
 		t.Errorf("got %v", err)
 	}
 }
+
+func TestPairsThatStayKeepTheirNumbers(t *testing.T) {
+	c := startClass(t, Direct, 21)
+	overview := func() *Overview { return new(testnet.Must(c.Overview(c.host))) }
+	numbers := func() map[string]int {
+		of := map[string]int{}
+		for _, p := range overview().Pairs {
+			of[p.Sides[0].Name], of[p.Sides[1].Name] = p.Number, p.Number
+		}
+		return of
+	}
+	before, odd := numbers(), overview().BotAgain()
+	for range 2 {
+		if c.next(SwapRoles); !reflect.DeepEqual(numbers(), before) || overview().BotAgain() != odd || odd == "" {
+			t.Fatalf("%v became %v, and the bot's partner %q became %q", before, numbers(), odd, overview().BotAgain())
+		}
+	}
+	// When the first pair leaves, only the last gets another number.
+	testnet.Must(0, c.Reveal(c.host))
+	for _, side := range overview().Pairs[0].Sides {
+		testnet.Must(0, c.Remove(c.host, side.Name))
+	}
+	c.next(SwapRoles)
+	for name, number := range numbers() {
+		if number != before[name] && before[name] != 11 {
+			t.Errorf("%s was in pair %d, and is in pair %d", name, before[name], number)
+		}
+	}
+}
