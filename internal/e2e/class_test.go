@@ -22,7 +22,7 @@ import (
 
 // class is a room with students who have no screens.
 type class struct {
-	teacher *visitor
+	teacher    *visitor
 	room, game string
 	students   []*visitor
 }
