@@ -110,6 +110,20 @@ func (g *guide) run() string {
 	return output
 }
 
+// start types the next commands and leaves them running. What it returns presses Ctrl-C, and wants a clean end.
+func (g *guide) start() (ctrlC func()) {
+	output, _ := g.enter("trap : INT; echo $$") // like a terminal's shell, this one outlives Ctrl-C
+	group := decode[int](output)
+	fmt.Fprintf(g.keys, "{\n%s\n} </dev/null\nended=$?\n", g.nextCommands())
+	return func() {
+		g.t.Helper()
+		testnet.Must(0, syscall.Kill(-group, syscall.SIGINT))
+		if _, clean := g.enter(`test "$ended" = 0`); !clean {
+			g.t.Errorf("Ctrl-C did not end it cleanly:\n%s", g.said())
+		}
+	}
+}
+
 // runAndCompare also wants the output that the page shows.
 func (g *guide) runAndCompare() {
 	g.t.Helper()

@@ -92,7 +92,7 @@ func TestTheCompaniesWalkthrough(t *testing.T) {
 func TestTheTeachersWalkthrough(t *testing.T) {
 	t.Parallel()
 	g := follow(t, teachersWalkthrough)
-	g.run()
+	ctrlC := g.start()
 	g.await(g.take("text"), g.said)
 	url := g.adapt.Replace("http://127.0.0.1:8080")
 	teacher := newTab(t, url)
@@ -131,8 +131,12 @@ func TestTheTeachersWalkthrough(t *testing.T) {
 	if newBuyer, _ := byRole(students, "Round 2"); newBuyer != vendor {
 		t.Error("the roles were not swapped")
 	}
+	const menu = "Make it a menu to pick from"
+	vendor.await("#menu summary", menu)
+	expectAll(t, g.page, "**"+menu+"**")
 	for _, tb := range append(students, teacher) { // or else each would complain that the lab has gone
 		tb.do(chromedp.Navigate("about:blank"))
 	}
+	ctrlC()
 	g.runTheRest()
 }
