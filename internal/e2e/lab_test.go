@@ -242,3 +242,11 @@ func TestAnyFiguresInAnAddressGiveAPage(t *testing.T) {
 	v.post(422, "/play", "rounds=1000")
 	v.get(404, "/learn/99")
 }
+
+func TestTheTeachersGuidesOwnFigures(t *testing.T) {
+	t.Parallel()
+	_, url := newNetwork(t).lab()
+	const textbook = "demand=1000&demand_sd=0&order_cost=100&shipment_cost=0&buyer_holding_cost=5&backorder_cost=15" +
+		"&production_rate=3200&setup_cost=400&vendor_holding_cost=4&max_shipments_per_batch=1"
+	expectAll(t, wordsOf(newVisitor(t, url).get(200, "/?"+textbook)), "200.00 400.00", "625.00")
+}
