@@ -24,8 +24,16 @@ type HistoryRequest struct {
 
 var dateWords = table.NewVocabulary(`date datum week month period`)
 
-// isLog reports whether the table has a date on each line, and several dates for each item.
+// isLog goes by all rows, since the chosen ones may be too few to show it. But a table that gives the demand may have a
+// version for each date or place, of which the chosen rows are one.
 func (t *tableSource) isLog() bool {
+	gives := func(f Field) bool { return t.columns[f] != nil || t.isSet(f) }
+	return t.hasManyDates(t.table.Each) ||
+		t.table.HasFilter() && (!gives(Demand) || !gives(DemandSD)) && t.hasManyDates(t.table.EachOfAll)
+}
+
+// hasManyDates reports whether the rows have a date each, and several dates for each item.
+func (t *tableSource) hasManyDates(each func(func(*table.Row) error) error) bool {
 	const enough, datesForEach = 200_000, 3
 	at := slices.IndexFunc(t.unknown, func(i int) bool {
 		return dateWords.In(t.table.Title(i)) && len(table.Words(t.table.Title(i))) <= 2
@@ -34,7 +42,7 @@ func (t *tableSource) isLog() bool {
 		return false
 	}
 	codes, dated := map[string]bool{}, map[string]bool{}
-	_ = t.table.Each(func(row *table.Row) error { // the survey meets any other error again
+	_ = each(func(row *table.Row) error { // the survey meets any other error again
 		codes[strings.Clone(row.Cell(t.item))], dated[row.Cell(t.item)+"\x00"+row.Cell(t.unknown[at])] = true, true
 		if len(dated) == enough {
 			return table.ErrEnough

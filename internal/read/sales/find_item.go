@@ -41,12 +41,12 @@ func (r *reader) namesLines(i int) bool {
 	if r.date < 0 {
 		return false
 	}
-	if dates, c := r.sample[r.date].distinct(), &r.sample[i]; dates < enoughDates {
+	if dates, c := r.wholeSample[r.date].distinct(), &r.wholeSample[i]; dates < enoughDates {
 		return dates > 1 && len(c.cells) >= enoughRows && c.distinct() == len(c.cells)
 	}
-	cells, first := r.sample[i].cells, map[string]string{}
+	cells, first := r.wholeSample[i].cells, map[string]string{}
 	for row, text := range cells {
-		date := r.sample[r.date].cells[row]
+		date := r.wholeSample[r.date].cells[row]
 		if before, met := first[text]; met && before != date && text != "" {
 			return false
 		}

@@ -30,7 +30,8 @@ type layout struct {
 	// hasMeasures is set if a second header stands below the periods.
 	hasMeasures bool
 
-	sample []column
+	// sample is of the chosen rows, and wholeSample of all.
+	sample, wholeSample []column
 }
 
 func (l *layout) uses(i int) bool {
@@ -101,7 +102,7 @@ func (r *reader) findLayout() (err error) {
 	if len(r.doubts) > 0 {
 		return r.doubts
 	}
-	if r.sample, err = takeSample(r.table); err != nil {
+	if err = r.takeSamples(); err != nil {
 		return err
 	}
 	if r.hasOnlyHeader() {

@@ -85,8 +85,10 @@ type reader struct {
 	numbers  *table.Numbers
 	dates    dateReader
 	calendar calendar
-	kinds    lineKinds
-	signs    signSurvey
+	// rest is nil unless rows of sales are chosen.
+	rest  *rest
+	kinds lineKinds
+	signs signSurvey
 	// doubts are what the user must settle. All are gathered, so that one message names every flag.
 	doubts  read.Problems
 	remarks []string
@@ -106,6 +108,7 @@ func Read(file *read.File, options Options) (*Sales, error) {
 	}
 	r.settleZeros()
 	r.settleEmptyEnd()
+	r.warnOfThinPeriods()
 	r.checkCodes()
 	for i := range r.table.Header.Len() {
 		if r.uses(i) || slices.Contains(r.subtotals, i) {
@@ -161,20 +164,24 @@ func (r *reader) flag(name string, column int) string {
 
 // eachLine visits every row that is not a total.
 func (r *reader) eachLine(visit func(row *table.Row) error) error {
-	return r.table.Each(func(row *table.Row) error {
+	return r.table.Each(r.unlessTotal(visit))
+}
+
+func (r *reader) unlessTotal(visit func(row *table.Row) error) func(row *table.Row) error {
+	return func(row *table.Row) error {
 		isTotal := table.IsTotal(row.Cell(r.item)) || table.IsTotal(row.Cell(r.date)) || table.IsTotal(row.Cell(0))
-		if r.hasTotals = r.hasTotals || isTotal; isTotal || r.isMeasures(row) ||
+		if r.hasTotals = r.hasTotals || isTotal && !row.LeftOut; isTotal || r.isMeasures(row) ||
 			r.item >= 0 && row.Cell(r.item) == "" && table.MayBeSubtotal(row.Cell(0)) ||
 			len(row.Cell(r.date)) > len("2026-03-31") && table.MayBeSubtotal(row.Cell(r.date)) {
 			return nil
 		}
 		return visit(row)
-	})
+	}
 }
 
 // survey goes through the file once, to settle all that a single line cannot show.
 func (r *reader) survey() error {
-	err := r.eachLine(func(row *table.Row) error {
+	err := r.surveyLines(func(row *table.Row) error {
 		r.rows++
 		kind := r.kinds.survey(row)
 		if r.date >= 0 {
@@ -213,6 +220,9 @@ func (r *reader) survey() error {
 }
 
 func (r *reader) settleSpan() {
+	if r.rest != nil && r.coverWholeFile() {
+		return
+	}
 	if err := r.calendar.settleOrder(); err != nil {
 		r.doubt(r.date, "%v", err)
 		return

@@ -19,10 +19,18 @@ type column struct {
 	largest       float64
 }
 
-func takeSample(t *table.Table) ([]column, error) {
+func (r *reader) takeSamples() (err error) {
+	r.sample, err = takeSample(r.table, r.table.Each)
+	if r.wholeSample = r.sample; err == nil && r.table.HasFilter() && !r.options.deliveries {
+		r.wholeSample, err = takeSample(r.table, r.table.EachOfAll)
+	}
+	return err
+}
+
+func takeSample(t *table.Table, each func(func(*table.Row) error) error) ([]column, error) {
 	const mostRows, mostCells, leastRows = 20_000, 400_000, 50
 	columns, rows := make([]column, t.Header.Len()), 0
-	err := t.Each(func(row *table.Row) error {
+	err := each(func(row *table.Row) error {
 		if table.IsTotal(row.Cell(0)) {
 			return nil
 		}

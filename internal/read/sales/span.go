@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/jointlot/jointlot/internal/read/items"
@@ -74,6 +75,11 @@ func (s *span) write(t time.Time) string {
 	}
 	own := span{period: s.numbered, weekStart: dayNumber(firstDay)}
 	return fmt.Sprint(s.numbered, " ", own.numberOf(t)-own.numberOf(firstDay)+1)
+}
+
+// inFlag writes a date as --from and --to take it.
+func (s *span) inFlag(t time.Time) string {
+	return strings.TrimPrefix(s.write(t), string(s.numbered)+" ")
 }
 
 // PeriodOf returns the period, counted from 0, of a date that a flag gives.

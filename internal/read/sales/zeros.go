@@ -77,7 +77,7 @@ func (r *reader) findLaunches() {
 // findLostPeriods looks at those without any line. They are unknown if chance can hardly have kept all items so quiet.
 func (r *reader) findLostPeriods() {
 	const rarely, longestHoliday = 0.05, 27
-	empty := r.emptyPeriods()
+	empty := r.emptyPeriods(r.covered())
 	if len(empty) == 0 || r.gaps == Unknown {
 		return
 	}
@@ -85,6 +85,11 @@ func (r *reader) findLostPeriods() {
 	for _, h := range r.Histories {
 		if allQuiet *= 1 - float64(len(h.distinctPeriods()))/float64(used+2); allQuiet < rarely {
 			break
+		}
+	}
+	if r.rest != nil {
+		for _, dates := range r.rest.byItem {
+			allQuiet *= 1 - float64(r.Len()-len(r.emptyPeriods(dates)))/float64(used+2)
 		}
 	}
 	var lost, zero []int
@@ -114,9 +119,9 @@ func (r *reader) findLostPeriods() {
 	}
 }
 
-func (r *reader) emptyPeriods() (empty []int) {
+func (r *reader) emptyPeriods(dates map[date]bool) (empty []int) {
 	has := make([]bool, r.Len())
-	for d := range r.calendar.dates {
+	for d := range dates {
 		when := d.under(r.calendar.order)
 		if period := r.numberOf(when) - r.first; !when.IsZero() && period >= 0 && period < len(has) {
 			has[period] = true

@@ -12,7 +12,9 @@ func (b *batch) add(row *Row) (isFull bool) {
 	const mostBytes, bytesPerCell = 256 << 10, 16
 	start := len(b.cells)
 	b.cells = append(b.cells, row.cells...)
-	b.rows = append(b.rows, Row{Line: row.Line, cells: b.cells[start:], shown: row.shown, copies: row.copies})
+	b.rows = append(b.rows, Row{
+		Line: row.Line, LeftOut: row.LeftOut, cells: b.cells[start:], shown: row.shown, copies: row.copies,
+	})
 	for _, cell := range row.cells {
 		b.size += len(cell) + bytesPerCell
 	}

@@ -41,8 +41,10 @@ type Options struct {
 // Row is one row. A visitor must not keep it.
 type Row struct {
 	// Line is the line of a text file or the row of a sheet.
-	Line  int
-	cells []string
+	Line int
+	// LeftOut marks one that a condition leaves out. [Table.Each] visits no such row.
+	LeftOut bool
+	cells   []string
 	// shown has a workbook's display text for each cell that holds a real
 	// number, and "" for the others. It is nil in a text file.
 	shown []string
@@ -138,8 +140,10 @@ type Table struct {
 	rows      func(visit func(*Row) error) error
 	score     int
 	filter    filter
-	leftOut   int
 	keeps     func(line int) bool
+	// shared is the rest of the filter, if a flag of this table's own gives a part. leftOutByOwn rows pass it alone.
+	shared                filter
+	leftOut, leftOutByOwn int
 }
 
 // Scorer says how much a row looks like the header. Zero means not at all.
@@ -210,6 +214,18 @@ func isComment(row *Row) bool { return strings.HasPrefix(row.Cell(0), "#") && ro
 // those that a condition leaves out.
 func (t *Table) Each(visit func(*Row) error) error { return unlessEnough(readAhead(t.body, visit)) }
 
+// EachWithin is Each, but only the conditions on some columns keep rows from it. The others mark them as LeftOut.
+func (t *Table) EachWithin(columns []int, visit func(*Row) error) error {
+	bounds := filter{}
+	for _, column := range columns {
+		bounds[column] = t.filter[column]
+	}
+	return unlessEnough(readAhead(func(visit func(*Row) error) error { return t.within(bounds, visit) }, visit))
+}
+
+// EachOfAll is Each as if no rows were chosen, for judging what kind of table it is.
+func (t *Table) EachOfAll(visit func(*Row) error) error { return t.EachWithin(nil, visit) }
+
 // FirstCells returns up to so many of a column's. It leaves any error to the next pass, which meets it again.
 func (t *Table) FirstCells(column, most int) (cells []string) {
 	_ = t.body(func(row *Row) error {
@@ -224,10 +240,13 @@ func (t *Table) FirstCells(column, most int) (cells []string) {
 // KeepLines has Each visit only some of the rows from now on.
 func (t *Table) KeepLines(keeps func(line int) bool) { t.keeps = keeps }
 
-func (t *Table) body(visit func(*Row) error) error {
+func (t *Table) body(visit func(*Row) error) error { return t.within(nil, visit) }
+
+// within visits the rows that are left out too, if there are bounds and they keep to them.
+func (t *Table) within(bounds filter, visit func(*Row) error) error {
 	count, most := 0, cmp.Or(t.options.MaxRows, MaxRows)
 	orders := t.newOrder()
-	t.leftOut = 0
+	t.leftOut, t.leftOutByOwn = 0, 0
 	return t.rows(func(row *Row) error {
 		if row.Line <= t.Header.Line || row.blankFrom(0) || isComment(row) || slices.Equal(row.cells, t.Header.cells) {
 			return nil
@@ -238,9 +257,13 @@ func (t *Table) body(visit func(*Row) error) error {
 		if orders.columns != nil && !orders.complete(row) {
 			return nil
 		}
-		if len(t.filter) > 0 && !t.filter.keeps(row) {
-			t.leftOut++
-			return nil
+		if row.LeftOut = len(t.filter) > 0 && !t.filter.keeps(row); row.LeftOut {
+			if t.leftOut++; t.shared != nil && t.shared.keeps(row) {
+				t.leftOutByOwn++
+			}
+			if bounds == nil || !bounds.keeps(row) {
+				return nil
+			}
 		}
 		if t.keeps != nil && !t.keeps(row.Line) {
 			return nil

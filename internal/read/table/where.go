@@ -131,6 +131,9 @@ func (f filter) yieldingTo(later filter) filter {
 	return kept
 }
 
+// HasFilter reports whether the user has chosen rows at all.
+func (t *Table) HasFilter() bool { return len(t.filter) > 0 }
+
 // IsFiltered reports whether the user has chosen rows by a column.
 func (t *Table) IsFiltered(column int) bool { return t.filter[column] != nil }
 
@@ -174,7 +177,9 @@ func (t *Table) applyWhere(w *Where) error {
 			delete(f, column)
 		}
 	}
-	t.filter = earlier.yieldingTo(f)
+	if t.filter = earlier.yieldingTo(f); w.Flag != "" && len(f) > 0 {
+		t.shared = earlier.yieldingTo(f)
+	}
 	for column, conditions := range f {
 		t.filter[column] = append(t.filter[column], conditions...)
 	}
@@ -208,9 +213,12 @@ func (t *Table) tryConditions(f filter) (matched map[Condition]bool, values map[
 }
 
 // Filtered says how many rows the last pass has left out, or is empty.
-func (t *Table) Filtered() []string {
-	if len(t.filter) == 0 {
-		return nil
+func (t *Table) Filtered() (lines []string) {
+	if len(t.shared) > 0 || t.shared == nil && t.HasFilter() {
+		lines = append(lines, "--where leaves out "+number.Plural(t.leftOut-t.leftOutByOwn, "row"))
 	}
-	return []string{"--where leaves out " + number.Plural(t.leftOut, "row")}
+	if t.shared != nil {
+		lines = append(lines, t.options.Own.Flag+" leaves out "+number.Plural(t.leftOutByOwn, "row"))
+	}
+	return lines
 }
