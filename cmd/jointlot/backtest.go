@@ -60,10 +60,15 @@ func (f *backtestFlags) run(command *cobra.Command, args []string) error {
 	if test.Sales == nil {
 		return badFlag("--sales", "is missing; give the history to plan on and to replay")
 	}
+	in.tellOfLeadTime(command)
 	plans, invalid, err := result.OwnPlans(in.Items(), in.deliveries)
 	if err := cmp.Or(err, in.Err()); err != nil {
 		return err
 	}
+	rows := test.Run(plans)
+	if advice := test.Advice(rows); advice != "" {
+		notify(command, []string{"warning: nothing could be tested; " + advice})
+	}
 	layout := report.BacktestLayout(&test, in.source(), int(f.top))
-	return errors.Join(writeReport(command, &f.output, layout, in, test.Run(plans)), invalid.Err())
+	return errors.Join(writeReport(command, &f.output, layout, in, rows), invalid.Err())
 }

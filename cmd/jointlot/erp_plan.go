@@ -9,6 +9,7 @@ import (
 
 	"github.com/jointlot/jointlot/internal/read"
 	"github.com/jointlot/jointlot/internal/read/items"
+	"github.com/jointlot/jointlot/internal/report"
 	"github.com/jointlot/jointlot/internal/report/erp"
 	"github.com/jointlot/jointlot/internal/report/number"
 	"github.com/jointlot/jointlot/internal/report/result"
@@ -34,18 +35,24 @@ func (f *planFlags) export(command *cobra.Command, in *itemInput) error {
 	var (
 		lines              []erp.Line
 		located, unplanned []string
+		notes              report.NoteList
 	)
 	for i := range plans {
 		if own := &plans[i]; own.OwnFigures == nil {
 			unplanned = append(unplanned, own.Item)
 		} else {
 			lines, located = append(lines, planLine(codes[i], own)), append(located, places[i])
+			// A rule for fixed delivery days has no use for the point.
+			if note := own.HighPointNote(); note != "" && own.Riding == nil && own.Sheet.CycleDays == 0 {
+				notes.Add(own.Item, []string{note})
+			}
 		}
 	}
 	if len(unplanned) > 0 {
 		notify(command, []string{"no plan, and so no rule, for " + number.Plural(len(unplanned), "item") + ": " +
 			read.Abridge(unplanned)})
 	}
+	notify(command, notes.Sentences())
 	warehouses, err := erpNames("--warehouse", f.erp.warehouses, located)
 	if err == nil {
 		for i := range lines {

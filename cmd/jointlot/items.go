@@ -198,6 +198,15 @@ func (in *itemInput) close() {
 	}
 }
 
+// tellOfLeadTime is for the commands whose stock levels would be far too low for want of one.
+func (in *itemInput) tellOfLeadTime(command *cobra.Command) {
+	if !in.HasLeadTime {
+		notify(command, []string{
+			"no lead time is given, so orders are taken to arrive at once; --set lead_time_days=DAYS gives one",
+		})
+	}
+}
+
 // source names the input for a report's reader, without the folders of this machine.
 func (in *itemInput) source() string {
 	var names []string

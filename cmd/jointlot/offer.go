@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"math"
 	"slices"
 
 	"github.com/spf13/cobra"
@@ -91,7 +92,7 @@ var reveals = map[protocol.Role]string{
 }
 
 func (f *offerFlags) lines(in *itemInput) (all []offer.Line, invalid result.Tally, notices []string) {
-	var without, moved []string
+	var without, moved, split []string
 	for item := range in.Items() {
 		lines, problems := offer.Make(&item, f.items.only, f.margin)
 		item.Problems = problems
@@ -102,6 +103,9 @@ func (f *offerFlags) lines(in *itemInput) (all []offer.Line, invalid result.Tall
 			item.Buyer.Baseline != solver.BaselineToday {
 			moved = append(moved, item.Name)
 		}
+		if item.Buyer.PackSize == 0 && slices.ContainsFunc(lines, hasFraction) {
+			split = append(split, item.Name)
+		}
 		all = append(all, lines...)
 	}
 	if len(without) > 0 {
@@ -111,8 +115,14 @@ func (f *offerFlags) lines(in *itemInput) (all []offer.Line, invalid result.Tall
 		notices = append(notices, "warning: the sheet starts from your own best size, so it asks a rebate for "+
 			"today's; --baseline today starts from that instead: "+read.Abridge(moved))
 	}
+	if len(split) > 0 {
+		notices = append(notices, "warning: some sizes are not whole units; --set pack_size=1 makes them so: "+
+			read.Abridge(split))
+	}
 	return all, invalid, notices
 }
+
+func hasFraction(line offer.Line) bool { return line.Size != math.Trunc(line.Size) }
 
 // checkPartners keeps one partner's lines from being sent to another.
 func (f *offerFlags) checkPartners(command *cobra.Command, in *itemInput, lines []offer.Line) error {

@@ -60,6 +60,7 @@ func (f *planFlags) run(command *cobra.Command, args []string) error {
 		return err
 	}
 	defer in.close()
+	in.tellOfLeadTime(command)
 	if f.erp.kind != "" {
 		return f.export(command, in)
 	}

@@ -69,12 +69,12 @@ func backtestColumns() []Column[backtest.Row] {
 func backtestList(t *backtest.Test, rows []backtest.Row, source string) list[backtest.Row] {
 	l, s := list[backtest.Row]{subtitle: "From " + source + "."}, t.Sales
 	var (
-		notes             noteList
+		notes             NoteList
 		misfits, untested [][]string
 		total             *backtest.Outcome
 	)
 	for _, row := range rows {
-		switch notes.add(row.Item, row.Notes); {
+		switch notes.Add(row.Item, row.Notes); {
 		case row.Status == backtest.Total:
 			total = row.Outcome
 		case row.Outcome == nil:
@@ -91,7 +91,7 @@ func backtestList(t *backtest.Test, rows []backtest.Row, source string) list[bac
 			misfits = append(misfits, []string{row.Item, row.Reason})
 		}
 	}
-	l.title, l.notes = "Backtest", notes.sentences()
+	l.title, l.notes = "Backtest", notes.Sentences()
 	l.columns = pick(backtestColumns(), "item status promised_service_level achieved_service_level "+
 		"promised_buyer_cost achieved_buyer_cost promised_demand achieved_demand")
 	l.lead = []string{fmt.Sprintf("Planned on %s to %s, and replayed on %s to %s. Costs and demand are for a year.",
@@ -100,8 +100,11 @@ func backtestList(t *backtest.Test, rows []backtest.Row, source string) list[bac
 		l.lead = append(l.lead, fmt.Sprintf("Over %s, the plans promised no stock-out in %s of cycles, and "+
 			"achieved %s.",
 			number.Plural(len(l.rows), "item"), number.Percent(total.Promised.Service),
-			number.Percent(total.Achieved.Service)))
+			number.Percent(total.Achieved.Service)),
+			`The status "fits" means only that luck could explain any shortfall, not that the promise was kept.`)
 		l.totals, l.figures = backtestTotals(total), func() []chart.Figure { return backtestCharts(t, l.rows, total) }
+	} else {
+		l.lead = append(l.lead, "Nothing could be tested.")
 	}
 	l.addAside(fmt.Sprintf("The model does not fit %s", number.Plural(len(misfits), "item")), misfits)
 	l.addAside("Not tested", untested)

@@ -90,13 +90,14 @@ func (l *list[T]) addAside(title string, itemsAndWords [][]string) {
 	}
 }
 
-// noteList has each note once, with the items that have it.
-type noteList struct {
+// NoteList has each note once, with the items that have it.
+type NoteList struct {
 	notes []string
 	items map[string][]string
 }
 
-func (l *noteList) add(item string, notes []string) {
+// Add takes in an item's notes.
+func (l *NoteList) Add(item string, notes []string) {
 	if l.items == nil {
 		l.items = map[string][]string{}
 	}
@@ -107,7 +108,8 @@ func (l *noteList) add(item string, notes []string) {
 	}
 }
 
-func (l *noteList) sentences() (sentences []string) {
+// Sentences returns one for each note, which begins with its items.
+func (l *NoteList) Sentences() (sentences []string) {
 	const most = 20
 	for _, note := range l.notes[:min(len(l.notes), most)] {
 		sentences = append(sentences, read.Abridge(l.items[note])+": "+note+".")

@@ -63,7 +63,8 @@ func offerList(from protocol.Role, lines []offer.Line) (l list[offer.Line]) {
 	if from == protocol.Vendor {
 		l.lead[0] = "Another shipment size saves us money. Order in any of these, and we will pay the rebate beside it."
 	}
-	l.lead = append(l.lead, "A yearly rebate is for the units a year that its line gives.")
+	l.lead = append(l.lead,
+		"Each rebate is for a whole year, and assumes that the yearly quantity on its line is bought.")
 	return l
 }
 
@@ -106,11 +107,11 @@ func pickList(choices []offer.Choice, source string) list[offer.Choice] {
 	l := list[offer.Choice]{subtitle: "From " + source + "."}
 	var (
 		totals sums
-		notes  noteList
+		notes  NoteList
 		others [][]string
 	)
 	for _, c := range choices {
-		if notes.add(c.Item, c.Notes); c.Best == nil {
+		if notes.Add(c.Item, c.Notes); c.Best == nil {
 			others = append(others, []string{c.Item, c.Reason})
 			continue
 		}
@@ -118,7 +119,7 @@ func pickList(choices []offer.Choice, source string) list[offer.Choice] {
 		totals.add("The vendor pays a year", c.Currency, c.Rebate.Amount())
 		totals.add("You gain a year", c.Currency, c.Gain)
 	}
-	l.title, l.totals, l.notes = "The best lines of the offer", totals, notes.sentences()
+	l.title, l.totals, l.notes = "The best lines of the offer", totals, notes.Sentences()
 	l.columns = inUse(pick(pickColumns(), "item usual_shipment_size shipment_size rebate rebate_per_unit gain "+
 		"cycle_days order_up_to reorder_point currency"), l.rows)
 	l.lead = []string{fmt.Sprintf("A line is worth taking for %s of the %s on the offer sheet.",

@@ -65,7 +65,7 @@ func ownList(plans []result.Own, source string) list[result.Own] {
 	l := list[result.Own]{subtitle: "From " + source + "."}
 	var (
 		totals    sums
-		notes     noteList
+		notes     NoteList
 		unplanned [][]string
 	)
 	for _, own := range plans {
@@ -74,7 +74,7 @@ func ownList(plans []result.Own, source string) list[result.Own] {
 			continue
 		}
 		l.rows = append(l.rows, own)
-		notes.add(own.Item, own.Notes)
+		notes.Add(own.Item, own.Notes)
 		if totals.add("Cost a year", own.Sheet.Currency, own.BuyerCost); own.Today != nil {
 			totals.add("Saving against today's sizes", own.Sheet.Currency, own.Saving)
 		}
@@ -90,7 +90,7 @@ func ownList(plans []result.Own, source string) list[result.Own] {
 		"At each order, top the stock up to the level given, which includes the safety stock.",
 		"If you check stock daily instead, order one shipment whenever it falls to the reorder point.",
 	}, ownCalendars(l.rows)...)
-	l.totals, l.notes = totals, notes.sentences()
+	l.totals, l.notes = totals, notes.Sentences()
 	l.addAside("Not planned", unplanned)
 	return l
 }

@@ -59,11 +59,11 @@ func noDeals(ranking []result.Result) (sentences []string) {
 }
 
 func notesByItem(ranking []result.Result) []string {
-	var notes noteList
+	var notes NoteList
 	for i := range ranking {
-		notes.add(ranking[i].Item, ranking[i].Notes)
+		notes.Add(ranking[i].Item, ranking[i].Notes)
 	}
-	return notes.sentences()
+	return notes.Sentences()
 }
 
 func countStatuses(s *result.Summary) string {

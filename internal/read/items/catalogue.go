@@ -65,6 +65,8 @@ type Catalogue struct {
 	Notices []string
 	// PartnerHeader heads the main table's vendors or customers, if it has any.
 	PartnerHeader string
+	// HasLeadTime is set if the main file or a flag gives one for any item, even one of 0.
+	HasLeadTime bool
 
 	main       source
 	repeats    *repeats
@@ -113,7 +115,7 @@ func Read(files Files, options Options) (*Catalogue, error) {
 	r.twoFiles = files.Vendor != nil
 	r.history, r.salesName, r.hasForecast = files.History, files.Sales, files.Sales != ""
 	r.hasDemand = r.hasDemand || r.hasForecast
-	c := &Catalogue{settings: options.Settings, deliveries: options.Deliveries}
+	c := &Catalogue{settings: options.Settings, deliveries: options.Deliveries, HasLeadTime: r.isSet(LeadTimeDays)}
 	mainFile, mainSide := files.Items, options.Only
 	if mainFile == nil {
 		mainFile, mainSide = files.Buyer, protocol.Buyer
@@ -133,7 +135,7 @@ func Read(files Files, options Options) (*Catalogue, error) {
 		}
 	}
 	c.main, c.count, c.scenario = main.source, main.count, main.isScenario && files.Vendor == nil
-	c.repeats, c.PartnerHeader = main.names, main.partnerHeader
+	c.repeats, c.PartnerHeader, c.HasLeadTime = main.names, main.partnerHeader, c.HasLeadTime || main.hasLeadTime
 	if err := c.addJoins(r, files); err != nil {
 		return nil, err
 	}
@@ -160,6 +162,7 @@ type opened struct {
 	names                    *repeats
 	count                    int
 	isScenario, hasLocations bool
+	hasLeadTime              bool
 	partnerHeader            string
 }
 
@@ -180,6 +183,7 @@ func (r *reading) open(file *read.File, only protocol.Role, takes func(Field) bo
 	return opened{
 		source: t.each, names: t.names, count: t.count, hasLocations: t.hasLocations,
 		partnerHeader: t.table.Title(t.partner),
+		hasLeadTime:   t.columns[LeadTimeDays] != nil && t.columns[LeadTimeDays].filled > 0,
 	}, nil
 }
 
@@ -215,7 +219,10 @@ func (r *reading) openDocument(file *read.File, isJSON bool, only protocol.Role)
 		return nil
 	}
 	names.conclude()
-	return opened{source: each, names: names, count: len(drafts), isScenario: len(drafts) == 1}, err
+	return opened{
+		source: each, names: names, count: len(drafts), isScenario: len(drafts) == 1,
+		hasLeadTime: slices.ContainsFunc(drafts, func(d *draft) bool { return d.get(LeadTimeDays).state != absent }),
+	}, err
 }
 
 var yamlStart = regexp.MustCompile(`(?mi)\A---|^[- ]*(item|buyer|vendor) *:(\s|$)`)

@@ -179,6 +179,10 @@ func (c *checkup) addSolverErrors(err error) {
 		case f == OrderCost && c.values[OrderCost] == 0 && c.failed[ShipmentCost]:
 		case f == BuyerHoldingRate && c.failed[PriceBreaks]:
 		case f == BuyerHoldingCost && c.failed[BuyerHoldingRate] && c.holdsByPrice():
+		case f.common() == CurrentShipmentSize && c.own(f.common(), f.Side()).Value == 0 &&
+			c.own(Baseline, f.Side()).fromFlag:
+			c.fail(f, "%s, with --column current_shipment_size=HEADER or --set current_shipment_size=VALUE, "+
+				"or leave out --baseline today", e.Problem)
 		default:
 			c.fail(f, "%s", e.Problem)
 		}

@@ -15,6 +15,8 @@ type Demands struct {
 	Items []ItemDemand
 	// Columns are those that the sales are read from.
 	Columns []int
+	// Unused are the headers of the others.
+	Unused []string
 }
 
 // ItemDemand has either Settings or a Problem, which follows the item's name.
@@ -58,7 +60,7 @@ func (all *Demands) drafts(only protocol.Role) source {
 // takeItemsFromSales makes a catalogue of a history's items, whose costs all come from flags.
 func (c *Catalogue) takeItemsFromSales(r *reading) error {
 	demands, err := r.history(HistoryRequest{})
-	if err := errors.Join(err, r.requireSettings(r.options.Only)); err != nil {
+	if err := errors.Join(err, r.requireSettings(r.options.Only, demands)); err != nil {
 		return err
 	}
 	c.main, c.count, c.repeats = demands.drafts(r.options.Only), len(demands.Items), &repeats{}

@@ -13,7 +13,7 @@ import (
 func (t *tableSource) meanings() map[int]string {
 	meanings := map[int]string{t.item: meansItem, t.priceUnit: "the units that a cost or price is for"}
 	if t.options.Partners || t.hasPartners || t.options.Alone {
-		meanings[t.partner] = meansPartner
+		meanings[t.partner] = "supplier" // as results and --column have it
 		if t.only == protocol.Vendor {
 			meanings[t.partner] = "customer"
 		}
@@ -27,6 +27,8 @@ func (t *tableSource) meanings() map[int]string {
 		}
 		if _, rate, isHolding := f.holdingParts(); t.isSet(f) || isHolding && t.isSet(rate) {
 			meanings[c.index] += " (overridden by a flag)"
+		} else if holding, isPart := f.partOf(); isPart && t.isSet(holding) {
+			meanings[c.index] += " (overridden by --set " + holding.String() + ")"
 		} else if t.isJoined(f) {
 			meanings[c.index] += " (only for items that the history lacks)"
 		} else if len(c.notes) > 0 {
@@ -35,6 +37,16 @@ func (t *tableSource) meanings() map[int]string {
 	}
 	t.tiers.describe(meanings)
 	return meanings
+}
+
+// partOf returns the holding cost that a unit cost or a holding rate goes into.
+func (f Field) partOf() (holding Field, isPart bool) {
+	for _, holding := range []Field{BuyerHoldingCost, VendorHoldingCost} {
+		if unitCost, rate, _ := holding.holdingParts(); f == unitCost || f == rate {
+			return holding, true
+		}
+	}
+	return f, false
 }
 
 // describe tells the user how each column is read.

@@ -27,8 +27,8 @@ type join struct {
 	sole *draft
 	// orphans are the items that the main file lacks, each with that problem.
 	orphans []*draft
-	// unmatched are the main file's items that this one lacks.
-	unmatched []string
+	// unmatched are the main file's items that this one lacks. Each is in one of the other two as well.
+	unmatched, withDemand, withoutDemand []string
 }
 
 func (c *Catalogue) addJoins(r *reading, files Files) error {
@@ -79,9 +79,13 @@ func (j *join) describe(r *reading, items int) {
 			"has none of the items, such as %.60q, but others, such as %.60q; check --item and --column item=HEADER%s",
 			j.unmatched[0], unused[0], cure))
 		return
-	case len(j.unmatched) > 0:
+	case len(j.withDemand) > 0:
 		r.notices = append(r.notices, fmt.Sprintf("%s: has nothing on these, which keep their own demand: %s%s",
-			j.file, read.Abridge(j.unmatched), cure))
+			j.file, read.Abridge(j.withDemand), cure))
+	}
+	if len(j.withoutDemand) > 0 {
+		r.notices = append(r.notices, fmt.Sprintf("%s: has nothing on these, so they have no demand: %s%s",
+			j.file, read.Abridge(j.withoutDemand), cure))
 	}
 	if len(unused) > 0 {
 		r.notices = append(r.notices,
@@ -123,7 +127,12 @@ func (c *Catalogue) match(r *reading, j *join, side protocol.Role, second source
 	err = c.main(func(d *draft) bool {
 		match := j.find(d)
 		if match == nil {
-			j.unmatched = append(j.unmatched, strings.Clone(d.name))
+			name := strings.Clone(d.name)
+			if j.unmatched = append(j.unmatched, name); d.states[Demand] != absent || r.isSet(Demand) && !j.isForecast {
+				j.withDemand = append(j.withDemand, name)
+			} else {
+				j.withoutDemand = append(j.withoutDemand, name)
+			}
 			return true
 		}
 		if first, taken := matched[match]; taken && first != d.code {

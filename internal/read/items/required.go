@@ -42,6 +42,9 @@ func (t *tableSource) requireColumns() {
 	missing := t.lacks(t.takes, func(f Field) bool { return t.columns[f] != nil || t.misspelt[f] },
 		t.tiers.lists > 0, len(t.problems) > 0)
 	for _, f := range missing {
+		if f == ServiceLevel && t.isCertain() {
+			continue
+		}
 		cure := fmt.Sprintf("give --set %s=VALUE or --column %[1]s=HEADER", f)
 		switch unitCost, rate, isHolding := f.holdingParts(); {
 		case isHolding && t.columns[unitCost] != nil:
@@ -64,8 +67,24 @@ func (t *tableSource) requireColumns() {
 	}
 }
 
+// isCertain reports whether no item's demand is in doubt. It reads the table again, so it is for a run that fails.
+func (t *tableSource) isCertain() bool {
+	certain := !t.hasDemand && t.columns[DemandSD] != nil &&
+		!slices.ContainsFunc(t.options.Settings, func(s Setting) bool { return s.Field.has(uncertain) && s.Value > 0 })
+	_ = t.table.Each(func(row *table.Row) error { // the survey has met any other error
+		for f, c := range t.eachColumn {
+			certain = certain && (!f.has(uncertain) || !strings.ContainsAny(row.Cell(c.index), "123456789"))
+		}
+		if !certain {
+			return table.ErrEnough
+		}
+		return nil
+	})
+	return certain
+}
+
 // requireSettings is requireColumns where there is no file of items, and flags must give every cost.
-func (r *reading) requireSettings(only protocol.Role) error {
+func (r *reading) requireSettings(only protocol.Role, demands *Demands) error {
 	var flags []string
 	for _, f := range r.lacks(sideTakes(only), func(Field) bool { return false }, false, false) {
 		flags = append(flags, fmt.Sprintf("--set %s=VALUE", f))
@@ -73,8 +92,21 @@ func (r *reading) requireSettings(only protocol.Role) error {
 	if len(flags) == 0 {
 		return nil
 	}
+	cure := strings.Join(flags, " ")
+	if demands != nil {
+		if at := slices.IndexFunc(demands.Unused, namesCost); at >= 0 {
+			cure += fmt.Sprintf("; to use %s of %s too, give that file without --sales", demands.Unused[at],
+				demands.File)
+		}
+	}
 	return read.Place{Field: "--sales"}.Errorf("gives only the demand; add a FILE of items with their costs, or %s",
-		strings.Join(flags, " "))
+		cure)
+}
+
+// namesCost passes over a loose header such as Price, which among sales is the selling price.
+func namesCost(title string) bool {
+	h, known := readHeading(title)
+	return known && h.field.isMoney() && h.rank > rankLoose
 }
 
 // SideOf tells whose file it is: the vendor's if it has a setup cost and no order cost, and else the buyer's.

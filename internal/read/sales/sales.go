@@ -68,8 +68,9 @@ type Sales struct {
 	Problems read.Problems
 	// Strays are those of them that belong to no item.
 	Strays read.Problems
-	// Columns are those that are used.
+	// Columns are those that are used, and Unused the headers of the others.
 	Columns []int
+	Unused  []string
 
 	span
 	// lost marks the periods that are unknown for every item.
@@ -113,6 +114,8 @@ func Read(file *read.File, options Options) (*Sales, error) {
 	for i := range r.table.Header.Len() {
 		if r.uses(i) || slices.Contains(r.subtotals, i) {
 			r.Columns = append(r.Columns, i)
+		} else {
+			r.Unused = append(r.Unused, r.table.Title(i))
 		}
 	}
 	r.Notices = r.notices()

@@ -9,7 +9,10 @@ import (
 )
 
 const (
-	misfitNote     = "demand varies so much that the normal model fits it badly; set demand_distribution to gamma"
+	misfitNote = "demand varies so much that the normal model fits it badly; " +
+		"--set demand_distribution=gamma suits it better"
+	lowFillNote = "the fill rate is far below the service level: stock-outs are rare, but so large that much of the " +
+		"demand is met late; give --set fill_rate=0.95 to plan for the share that is met on time"
 	fixedCycleNote = "cycle_days fixes the shipment size, so there is none to agree on"
 	brokenNote     = "the current shipment size breaks the pack size or the bounds, so it may cost less than " +
 		"either plan"
@@ -33,6 +36,9 @@ func (r *Result) notes() (notes []string) {
 		if _, poor := NormalMisfit(b, r.Standing().Stocking); poor {
 			add(misfitNote)
 		}
+		if fillsBadly(b, &r.Standing().Stocking) {
+			add(lowFillNote)
+		}
 		if !b.IsClassic() {
 			notes = append(notes, termNotes(b, r.Standing().ShipmentSize, r.Standing().SafetyStock)...)
 		}
@@ -43,6 +49,12 @@ func (r *Result) notes() (notes []string) {
 	}
 	add(r.betterAloneNote())
 	return notes
+}
+
+// fillsBadly is false where the user has chosen the fill rate.
+func fillsBadly(b *solver.Buyer, s *solver.Stocking) bool {
+	const far = 0.1
+	return b.FillRate == 0 && s.FillRate < s.ServiceLevel-far
 }
 
 const staleNote = "a shipment and the safety stock together outlast the shelf life, so some units will expire; " +

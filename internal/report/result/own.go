@@ -113,9 +113,31 @@ func (own *Own) complete(q float64) {
 	if _, poor := NormalMisfit(b, own.Stocking); poor {
 		own.Notes = append(own.Notes, misfitNote)
 	}
+	if fillsBadly(b, &own.Stocking) {
+		own.Notes = append(own.Notes, lowFillNote)
+	}
+	if note := own.HighPointNote(); note != "" {
+		own.Notes = append(own.Notes, note)
+	}
 	own.Notes = append(own.Notes, slices.DeleteFunc(termNotes(b, q, own.SafetyStock), func(note string) bool {
 		return note == fixedCycleNote
 	})...)
+}
+
+// HighPointNote says why the reorder point is above the order-up-to level, or is "".
+func (f *OwnFigures) HighPointNote() string {
+	const (
+		above = "the reorder point is above the order-up-to level, because "
+		so    = "; ordering at the point holds more stock than the plan's cost allows for"
+		slack = 0.005 // too little to show
+	)
+	switch {
+	case f.ReorderPoint <= f.OrderUpTo+slack:
+		return ""
+	case f.CycleDays < 1:
+		return above + "a daily check is slower than the plan's cycle" + so
+	}
+	return above + "one lumpy sale can take the stock far below the point" + so
 }
 
 // ownCalendars has the items grouped, and left out, as they would be for contracts.

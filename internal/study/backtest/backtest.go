@@ -3,6 +3,8 @@ package backtest
 
 import (
 	"fmt"
+	"math"
+	"slices"
 
 	"github.com/jointlot/jointlot/internal/read"
 	"github.com/jointlot/jointlot/internal/read/sales"
@@ -113,6 +115,29 @@ func (t *Test) Run(plans []result.Own) (rows []Row) {
 		rows = append(rows, Row{Item: "Total", Status: Total, Outcome: total})
 	}
 	return rows
+}
+
+// Advice says what would help if none of the rows could be tested, and is otherwise "".
+func (t *Test) Advice(rows []Row) string {
+	var values []float64
+	planned, hasHoles := false, false
+	for _, row := range rows {
+		if row.Outcome != nil {
+			return ""
+		} else if row.Plan != nil {
+			values = t.Sales.Values(row.history, values)
+			planned, hasHoles = true, hasHoles || slices.ContainsFunc(values[t.From:], math.IsNaN)
+		}
+	}
+	const longer = "give a longer history, an earlier --test-from DATE, or a shorter cycle with --set cycle_days=DAYS"
+	switch {
+	case !planned:
+		return "no item has a plan that rests on the earlier sales; if they began late, give a later --test-from DATE"
+	case hasHoles:
+		return fmt.Sprintf("some replayed %ss are unknown; if nothing was sold in them, give --blanks zero or "+
+			"--gaps zero, or else %s", t.Sales.Period(), longer)
+	}
+	return "the replayed part is shorter than a cycle and a lead time; " + longer
 }
 
 func (t *Test) daysInPeriod() float64 { return solver.DaysPerYear / t.Sales.Period().PerYear() }

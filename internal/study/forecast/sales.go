@@ -75,16 +75,18 @@ func (f *Forecast) check(s *sales.Sales, e *sales.Estimate, values []float64) (f
 	if f.Demand == 0 {
 		return []string{"it " + idle}
 	}
+	past := "the last year's"
 	if float64(e.Periods) < 0.9*e.Period.PerYear() {
+		past = "the yearly rate so far,"
 		found = append(found, fmt.Sprintf("short history: %s cannot show a year's seasons",
 			number.Plural(e.Periods, string(e.Period))))
 	}
 	if change := f.Demand/f.LastYear - 1; math.Abs(change) > notable {
-		found = append(found, fmt.Sprintf("trend: the forecast differs by %+.0f%% from the last year's %s",
-			100*change, number.Quantity(f.LastYear)))
+		found = append(found, fmt.Sprintf("trend: the forecast differs by %+.0f%% from %s %s",
+			100*change, past, number.Quantity(f.LastYear)))
 	}
 	if f.Borrowed > much {
-		found = append(found, "few sales: its errors are mostly those of other items that sell as much")
+		found = append(found, "few sales: how much its demand varies is judged mostly from items that sell about as much")
 	}
 	return found
 }
@@ -92,7 +94,7 @@ func (f *Forecast) check(s *sales.Sales, e *sales.Estimate, values []float64) (f
 // ForItems returns the forecasts as the demand on items' sheets.
 func ForItems(s *sales.Sales, periods int) *items.Demands {
 	estimates, _ := Estimates(s, periods) // each is in its item's warnings too
-	demands := &items.Demands{File: s.File, Columns: s.Columns}
+	demands := &items.Demands{File: s.File, Columns: s.Columns, Unused: s.Unused}
 	for i, e := range estimates {
 		h := s.Histories[i]
 		d := items.ItemDemand{Code: h.Code, Location: h.Location, Unit: h.Unit, Line: h.Line, Latest: h.Latest}
