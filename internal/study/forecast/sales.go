@@ -86,7 +86,7 @@ func (f *Forecast) check(s *sales.Sales, e *sales.Estimate, values []float64) (f
 			100*change, past, number.Quantity(f.LastYear)))
 	}
 	if f.Borrowed > much {
-		found = append(found, "few sales: how much its demand varies is judged mostly from items that sell about as much")
+		found = append(found, "few sales: how much it varies is judged mostly from items that sell about as much")
 	}
 	return found
 }
