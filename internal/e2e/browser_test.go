@@ -31,7 +31,10 @@ type tab struct {
 var (
 	chromium = sync.OnceValue(func() context.Context {
 		options := append(chromedp.DefaultExecAllocatorOptions[:], chromedp.ExecPath("chromium"), chromedp.NoSandbox,
-			chromedp.WSURLReadTimeout(testnet.Patience))
+			chromedp.WSURLReadTimeout(testnet.Patience), chromedp.DisableGPU,
+			// Its own address bar and its spare processes would cost more than the pages do.
+			chromedp.Flag("disable-features", "Translate,WebUIOmniboxPopup,WebUIOmniboxAimPopup,InitialWebUI,"+
+				"PreloadTopChromeWebUI,SpareRendererForSitePerProcess"))
 		allocator, stopAllocator := chromedp.NewExecAllocator(context.Background(), options...)
 		browser, stop := chromedp.NewContext(allocator)
 		stopChromium = func() { stop(); stopAllocator() }

@@ -73,6 +73,7 @@ func startStream(t testing.TB, interval time.Duration, parties func() []*party, 
 	for side := range 2 {
 		s.running.Go(func() { s.followAgreements(side) })
 	}
+	s.running.Go(s.followOtherOutcomes)
 	t.Cleanup(s.halt)
 	return s
 }
@@ -113,6 +114,27 @@ func (s *stream) followAgreements(side int) {
 				if more = page.Next != nil; more {
 					after = *page.Next
 				}
+			}
+		}
+	}
+}
+
+// followOtherOutcomes finds those that end without an agreement, as one does that gives way to a standing one.
+func (s *stream) followOtherOutcomes() {
+	for next := 0; s.going(time.After(100 * time.Millisecond)); {
+		for ; next < s.opened(); next++ {
+			if s.hasEnded(next) {
+				continue
+			}
+			status, answer, _, err := s.parties()[0].try("GET /v1/negotiations/"+s.id(next), "")
+			if status != 200 || err != nil {
+				break
+			}
+			n := decode[sidecar.Negotiation](answer)
+			if n.Status == protocol.StatusOpen {
+				break
+			} else if n.Status != protocol.StatusAgreed {
+				s.tell("the API", n.ID, n.Status, nil)
 			}
 		}
 	}
@@ -171,6 +193,12 @@ func (s *stream) opened() int {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	return len(s.ids)
+}
+
+func (s *stream) id(number int) string {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	return s.ids[number]
 }
 
 func (s *stream) hasEnded(number int) bool {
