@@ -241,7 +241,7 @@ func (s *stream) check(ledger map[string]protocol.Negotiation) {
 		if counts[n.Status()]++; n.Outcome == nil {
 			s.t.Fatalf("%s is still open in the ledger", id)
 		}
-		if yieldsToStanding(&n) {
+		if yieldsToStanding(&n) || addsNothing(&n, ledger) {
 			outbid++
 		} else if n.Status() != protocol.StatusAgreed {
 			s.t.Errorf("with days to its deadline, %s on %q should have agreed: %+v", id, n.Item, n.Outcome)
@@ -275,6 +275,20 @@ func yieldsToStanding(n *protocol.Negotiation) bool {
 	return (n.IsContract() || slices.Contains([]string{"widget", "part 0", "part 1"}, n.Item)) &&
 		(strings.Contains(n.Outcome.Reason, "than the standing agreement") ||
 			strings.Contains(n.Outcome.Reason, "has been signed meanwhile"))
+}
+
+// addsNothing is for an item that both parties opened in the same millisecond, as after an outage. Once one of the two
+// is signed, the other could neither improve on it nor end later.
+func addsNothing(n *protocol.Negotiation, ledger map[string]protocol.Negotiation) bool {
+	if n.Status() != protocol.StatusNoSaving || n.IsContract() {
+		return false
+	}
+	for _, twin := range ledger {
+		if twin.Item == n.Item && twin.OpenedAt.Equal(n.OpenedAt) && twin.Status() == protocol.StatusAgreed {
+			return true
+		}
+	}
+	return false
 }
 
 // readLedger reads a coordinator's backup.
