@@ -20,6 +20,7 @@ var update = flag.Bool("update", false, "rewrite the expected output in testdata
 // TestMain puts this test binary on the PATH as jointlot, so that tests run real processes.
 func TestMain(m *testing.M) {
 	os.Setenv("GORACE", "atexit_sleep_ms=0 halt_on_error=1")
+	os.Setenv("GOGC", "400") // hundreds of short-lived processes need not save memory
 	testscript.Main(m, map[string]func(){"jointlot": main, "bot": bot})
 }
 
@@ -33,6 +34,7 @@ func TestScripts(t *testing.T) {
 		Setup: func(env *testscript.Env) error {
 			env.Setenv("EXAMPLES", examples)
 			env.Setenv("GORACE", os.Getenv("GORACE"))
+			env.Setenv("GOGC", os.Getenv("GOGC"))
 			return nil
 		},
 		Cmds: map[string]func(*testscript.TestScript, bool, []string){"exits": exits, "botsgone": botsGone},

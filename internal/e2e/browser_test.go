@@ -7,6 +7,7 @@ import (
 	"flag"
 	"fmt"
 	"os"
+	"os/exec"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -27,10 +28,18 @@ type tab struct {
 	url string
 }
 
+// browserName prefers the build of Chromium that has no windows, which takes a third less time.
+func browserName() string {
+	if _, err := exec.LookPath("chromium-headless-shell"); err == nil {
+		return "chromium-headless-shell"
+	}
+	return "chromium"
+}
+
 // chromium is shared by all tests, since it is slow to start. Each tab has cookies of its own.
 var (
 	chromium = sync.OnceValue(func() context.Context {
-		options := append(chromedp.DefaultExecAllocatorOptions[:], chromedp.ExecPath("chromium"), chromedp.NoSandbox,
+		options := append(chromedp.DefaultExecAllocatorOptions[:], chromedp.ExecPath(browserName()), chromedp.NoSandbox,
 			chromedp.WSURLReadTimeout(testnet.Patience), chromedp.DisableGPU,
 			// Its own address bar and its spare processes would cost more than the pages do.
 			chromedp.Flag("disable-features", "Translate,WebUIOmniboxPopup,WebUIOmniboxAimPopup,InitialWebUI,"+
@@ -45,7 +54,7 @@ var (
 
 // newTab fails the test on any console error that tolerated does not name.
 func newTab(t testing.TB, url string, tolerated ...string) *tab {
-	need(t, "chromium")
+	need(t, browserName())
 	ctx, stop := chromedp.NewContext(chromium(), chromedp.WithNewBrowserContext())
 	return (&tab{t: t, ctx: ctx, url: url}).watch(stop, tolerated)
 }

@@ -47,7 +47,11 @@ func TestMain(m *testing.M) {
 		testnet.Must(0, flag.Set("test.parallel", strconv.Itoa(2*runtime.GOMAXPROCS(0))))
 	}
 	status := 1
-	if flag.Parse(); *program != "" {
+	if flag.Parse(); flag.Lookup("test.bench").Value.String() == "" {
+		os.Setenv("GOGC", "400") // hundreds of short-lived processes need not save memory
+		debug.SetGCPercent(400)
+	}
+	if *program != "" {
 		binary = *program
 		status = m.Run()
 	} else if output, err := exec.Command("go", append(build, "../../cmd/jointlot")...).CombinedOutput(); err != nil {
