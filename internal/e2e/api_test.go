@@ -166,7 +166,6 @@ func TestASplitThatNamesNoRuleGoesByItsFigure(t *testing.T) {
 		opened := shop.expect(202, "POST /v1/negotiations", `{"item":"widget","split":`+split+`}`)
 		mill.awaitText("/v1/negotiations/"+decode[sidecar.Negotiation](opened).ID, `"side_payment":`+want)
 	}
-	shop.expect(422, "POST /v1/negotiations", `{"item":"widget","split":{"buyer_share":0.7,"payment":10}}`)
 }
 
 func TestLimitsRefuseClearly(t *testing.T) {

@@ -50,6 +50,7 @@ func TestTheCompaniesWalkthrough(t *testing.T) {
 	g.runAndCompare() // the files
 	g.runAndCompare() // the invitation
 	g.run()           // the sidecars
+	g.enter("sidecars=$(jobs -p)")
 	testnet.Eventually(t, "both have read their files and met", func() bool {
 		_, ready := g.enter(g.adapt.Replace(`grep -q "read the item file" mill.log
 			grep -q "read the item file" shop.log
@@ -73,7 +74,10 @@ func TestTheCompaniesWalkthrough(t *testing.T) {
 	})
 	tb.await(".warning", "dated back")
 	tb.press(".offers a")
-	tb.await("main", "shop has signed them already")
+	testnet.Eventually(t, "the page says that the shop has signed", func() bool {
+		tb.do(chromedp.Reload())
+		return strings.Contains(tb.text("main"), "shop has signed them already")
+	})
 	tb.visit("/console/status")
 	tb.await("#approval", "A person")
 	tb.visit("/")
@@ -88,8 +92,8 @@ func TestTheCompaniesWalkthrough(t *testing.T) {
 	tb.press("#statements a")
 	g.sees(tb)
 	g.runTheRest()
-	if output, stopped := g.enter("wait"); !stopped {
-		t.Error(output)
+	if output, stopped := g.enter("for pid in $sidecars; do wait $pid; done"); !stopped {
+		t.Errorf("a sidecar did not stop cleanly: %s", output)
 	}
 }
 

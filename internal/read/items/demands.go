@@ -41,7 +41,7 @@ func (all *Demands) drafts(only protocol.Role) source {
 			d := &draft{
 				name: name, code: demand.Code, history: name, notes: demand.Notes, only: only, locate: locate,
 				place: read.Place{File: all.File, Line: demand.Line}, idle: demand.Idle,
-				withDemand: only == protocol.Vendor,
+				withDemand: only == protocol.Vendor, location: demand.Location,
 			}
 			for _, s := range demand.Settings {
 				d.set(s)

@@ -27,23 +27,24 @@ var dateWords = table.NewVocabulary(`date datum week month period`)
 // isLog goes by all rows, since the chosen ones may be too few to show it. But a table that gives the demand may have a
 // version for each date or place, of which the chosen rows are one.
 func (t *tableSource) isLog() bool {
-	gives := func(f Field) bool { return t.columns[f] != nil || t.isSet(f) }
-	return t.hasManyDates(t.table.Each) ||
-		t.table.HasFilter() && (!gives(Demand) || !gives(DemandSD)) && t.hasManyDates(t.table.EachOfAll)
-}
-
-// hasManyDates reports whether the rows have a date each, and several dates for each item.
-func (t *tableSource) hasManyDates(each func(func(*table.Row) error) error) bool {
-	const enough, datesForEach = 200_000, 3
 	at := slices.IndexFunc(t.unknown, func(i int) bool {
 		return dateWords.In(t.table.Title(i)) && len(table.Words(t.table.Title(i))) <= 2
 	})
 	if at < 0 || t.item < 0 {
 		return false
 	}
+	date, gives := t.unknown[at], func(f Field) bool { return t.columns[f] != nil || t.isSet(f) }
+	isVersion := t.table.IsFiltered(date) || gives(Demand) && gives(DemandSD)
+	return t.hasManyDates(date, t.table.Each) ||
+		t.table.HasFilter() && !isVersion && t.hasManyDates(date, t.table.EachOfAll)
+}
+
+// hasManyDates reports whether the rows have several dates for each item.
+func (t *tableSource) hasManyDates(date int, each func(func(*table.Row) error) error) bool {
+	const enough, datesForEach = 200_000, 3
 	codes, dated := map[string]bool{}, map[string]bool{}
 	_ = each(func(row *table.Row) error { // the survey meets any other error again
-		codes[strings.Clone(row.Cell(t.item))], dated[row.Cell(t.item)+"\x00"+row.Cell(t.unknown[at])] = true, true
+		codes[strings.Clone(row.Cell(t.item))], dated[row.Cell(t.item)+"\x00"+row.Cell(date)] = true, true
 		if len(dated) == enough {
 			return table.ErrEnough
 		}

@@ -18,17 +18,22 @@ type rest struct {
 	byItem map[string]map[date]bool
 }
 
-var timeWords = table.NewVocabulary(`date datum fecha period season weekday`)
+var (
+	timeWords  = table.NewVocabulary(`date datum fecha period season weekday`)
+	groupWords = table.NewVocabulary(`item product sku material category group brand family supplier vendor
+		region country city channel`)
+)
 
-// bounds returns the columns by which a user chooses a time, or says which lines are sales. A row that they leave out,
-// such as next month's open order, does not show that the history goes on.
+// bounds returns the chosen columns whose other rows do not show that the history goes on, as next month's open orders
+// or a budget do not. That is any column but one that names goods, places or partners.
 func (r *reader) bounds() (columns []int) {
 	for i := range r.table.Header.Len() {
 		title, c := r.table.Title(i), &r.wholeSample[i]
 		isTime := i == r.date || slices.Contains(r.dateParts, i) || timeWords.In(title) || yearHeaders.In(title) ||
 			periodIn(title) != "" || c.hasDates() && !c.isNumeric()
 		isKind := slices.ContainsFunc(r.kinds, func(k *kindColumn) bool { return k.index == i && k.decides })
-		if r.table.IsFiltered(i) && i != r.item && (isTime || isKind) {
+		isPart := i == r.by || i == r.location || table.NamesPlace(title) || groupWords.In(title)
+		if r.table.IsFiltered(i) && i != r.item && (isTime || isKind || !isPart) {
 			columns = append(columns, i)
 		}
 	}
@@ -89,7 +94,8 @@ func (r *reader) coverWholeFile() bool {
 	}
 	r.calendar.order = all.order
 	own, _, err := newSpan(&r.calendar, window, r.options)
-	if err == nil && own.period != whole.period && own.Len() >= fewestRegular && own.Len() == len(r.calendar.dates) {
+	if dates := len(r.calendar.dates); err == nil && own.period != whole.period && dates >= fewestRegular &&
+		dates <= own.Len() && 2*dates > own.Len() {
 		r.remark("the chosen rows come once a %s, unlike the rest, so the history covers only their dates", own.period)
 		return false
 	}

@@ -52,7 +52,7 @@ func (r *reader) thinInTotal() (thin []int) {
 	}
 	for period := 1; period < len(totals); period++ {
 		limit, near := r.thinBelow(totals, period)
-		if x := totals[period]; x < limit && (x > 0 || period < len(totals)-1) { // an empty end has its own warning
+		if x := totals[period]; x < limit && (x != 0 || period < len(totals)-1) { // an empty end has its own warning
 			if mean, sd := stat.MeanStdDev(near, nil); mean-x > clearly*max(sd, math.Sqrt(mean)) {
 				thin = append(thin, period)
 			}

@@ -68,7 +68,10 @@ func (w *Where) In(file string, c Condition) (hasColumn, isTaken bool) {
 var placeWords = NewVocabulary(`location warehouse store plant site branch depot werks customer client buyer`)
 
 // ChoosesPlace reports whether the condition is on a location or a customer, which has only a part of an item's demand.
-func (c Condition) ChoosesPlace() bool { return placeWords.In(c.column) }
+func (c Condition) ChoosesPlace() bool { return NamesPlace(c.column) }
+
+// NamesPlace reports whether a header is that of a location or a customer.
+func NamesPlace(title string) bool { return placeWords.In(title) }
 
 // Anew returns the same conditions, for another run.
 func (w *Where) Anew() *Where { return &Where{Conditions: w.list()} }

@@ -106,15 +106,11 @@ func (s *sidecar) rulesFor(asked Opening) (protocol.Rules, error) {
 	rules.ValidDays, rules.Split = cmp.Or(asked.ValidDays, rules.ValidDays), *cmp.Or(asked.Split, &rules.Split)
 	rules.ValidFrom = asked.ValidFrom.Truncate(time.Millisecond)
 	rules.Mode, rules.Rounds = cmp.Or(asked.Protocol, rules.Mode), *cmp.Or(asked.Rounds, &rules.Rounds)
-	if split := &rules.Split; split.Rule == "" { // or else the figure would be passed over for an equal split
-		switch {
-		case split.BuyerShare != 0 && split.Payment != 0:
-			return rules, huma.Error422UnprocessableEntity("split has both a buyer_share and a payment; give one")
-		case split.BuyerShare != 0:
-			split.Rule = solver.SplitBuyerShare
-		case split.Payment != 0:
-			split.Rule = solver.SplitFixedPayment
-		}
+	// A lone figure shows which rule is meant, and would otherwise be passed over for an equal split.
+	if split := &rules.Split; split.Rule == "" && split.BuyerShare != 0 && split.Payment == 0 {
+		split.Rule = solver.SplitBuyerShare
+	} else if split.Rule == "" && split.Payment != 0 && split.BuyerShare == 0 {
+		split.Rule = solver.SplitFixedPayment
 	}
 	if s.Policy.DirectOnly && rules.Mode != protocol.Direct {
 		return rules, huma.Error422UnprocessableEntity(
