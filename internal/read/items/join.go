@@ -78,7 +78,7 @@ func (j *join) describe(r *reading, items int) {
 		cure = "; some are only written differently, and --join-codes would match them"
 	}
 	switch j.orphans = nil; {
-	case j.isForecast && len(j.unmatched) == items && len(unused) > 0:
+	case j.isForecast && items > 0 && len(j.unmatched) == items && len(unused) > 0:
 		r.problems = append(r.problems, read.Place{File: j.file}.Problemf(
 			"has none of the items, such as %.60q, but others, such as %.60q; check --item and --column item=HEADER%s",
 			j.unmatched[0], unused[0], cure))
