@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"fmt"
 	"path/filepath"
 
@@ -59,13 +60,12 @@ for the coordinator and one for each party, all enrolled with each other.`,
 }
 
 func (f *initFlags) initMember(command *cobra.Command, dir string) error {
-	if f.name == "" {
-		if f.name = filepath.Base(dir); protocol.CheckName(f.name) != nil {
-			return badFlag("DIR", "is the member's name too, and %v; choose another, or give --name",
-				protocol.CheckName(f.name))
-		}
-	} else if err := protocol.CheckName(f.name); err != nil {
+	isGiven := f.name != ""
+	f.name = cmp.Or(f.name, filepath.Base(dir))
+	if err := protocol.CheckName(f.name); err != nil && isGiven {
 		return badFlag("--name", "%v", err)
+	} else if err != nil {
+		return badFlag("DIR", "is the member's name too, and %v; choose another, or give --name", err)
 	}
 	out := command.OutOrStdout()
 	switch wanted := (folder.Member{Dir: dir, Name: f.name, Role: f.role, Keep: f.keep}); {

@@ -141,9 +141,7 @@ func moveLayout() report.Layout[moveRow] {
 	return report.Layout[moveRow]{Title: "Moves", Columns: []report.Column[moveRow]{
 		{Name: "id", Title: "Id", Text: func(r *moveRow) string { return r.ID }},
 		{Name: "item", Title: "Item", Text: func(r *moveRow) string { return r.Item }},
-		{Name: "gain", Title: "Gain on offer", Number: func(r *moveRow) (float64, bool) {
-			return *cmp.Or(r.Gain, new(0.0)), r.Gain != nil
-		}},
+		report.OptionalColumn("gain", "Gain on offer", report.Money, func(r *moveRow) *float64 { return r.Gain }),
 		{Name: "currency", Title: "Currency", Text: func(r *moveRow) string { return r.Currency }},
 		{Name: "taken", Title: "Taken", Text: func(r *moveRow) string { return fmt.Sprint(r.Taken) }},
 		{Name: "problem", Title: "Problem", Text: func(r *moveRow) string { return r.Problem }},

@@ -5,7 +5,6 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/jointlot/jointlot/internal/read"
 	"github.com/jointlot/jointlot/internal/read/items"
 	"github.com/jointlot/jointlot/internal/read/table"
 )
@@ -28,9 +27,12 @@ func (f *tableFlags) register(command *cobra.Command) {
 }
 
 func (f *tableFlags) options() (table.Options, error) {
-	marks := map[string]read.Decimal{"point": read.DecimalPoint, "comma": read.DecimalComma}
 	where, err := parseWhere(f.where)
-	return table.Options{Sheet: f.sheet, Encoding: f.encoding, Decimal: marks[f.decimal], Where: where}, err
+	options := table.Options{Sheet: f.sheet, Encoding: f.encoding, Where: where}
+	if f.decimal != "" {
+		_ = options.Set("decimal", f.decimal) // the flag takes only its words
+	}
+	return options, err
 }
 
 func parseWhere(texts []string) (*table.Where, error) {

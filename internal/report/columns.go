@@ -151,7 +151,8 @@ func optional(x *float64) (float64, bool) {
 	return *x, true
 }
 
-func optionalColumn[T any](name, title string, style Style, of func(*T) *float64) Column[T] {
+// OptionalColumn is empty where a row's figure is nil.
+func OptionalColumn[T any](name, title string, style Style, of func(*T) *float64) Column[T] {
 	return Column[T]{Name: name, Title: title, Style: style,
 		Number: func(r *T) (float64, bool) { return optional(of(r)) }}
 }

@@ -11,7 +11,7 @@ import (
 // DemandColumns are the columns of demand estimates. Their names are those that solve reads.
 func DemandColumns(isForecast bool) []Column[sales.Estimate] {
 	type estimate = sales.Estimate
-	figure := optionalColumn[estimate]
+	figure := OptionalColumn[estimate]
 	columns := []Column[estimate]{
 		textOf("item", itemTitle, func(e *estimate) string { return e.Item }),
 		figure("demand", "Demand a year", Quantity, func(e *estimate) *float64 { return e.Demand }),

@@ -5,7 +5,7 @@ import "github.com/jointlot/jointlot/internal/study/tournament"
 // TournamentColumns are the columns of a tournament's pairs.
 func TournamentColumns() []Column[tournament.Row] {
 	type row = tournament.Row
-	number := optionalColumn[row]
+	number := OptionalColumn[row]
 	return []Column[row]{
 		{Name: "buyer_strategy", Title: "Buyer", Text: func(r *row) string { return r.BuyerStrategy }},
 		{Name: "vendor_strategy", Title: "Vendor", Text: func(r *row) string { return r.VendorStrategy }},
@@ -28,7 +28,7 @@ func TournamentColumns() []Column[tournament.Row] {
 // RankingColumns are the columns of a tournament's ranking.
 func RankingColumns() []Column[tournament.Standing] {
 	type row = tournament.Standing
-	number := optionalColumn[row]
+	number := OptionalColumn[row]
 	return []Column[row]{
 		countColumn("rank", "Rank", func(r *row) int { return r.Rank }),
 		{Name: "strategy", Title: "Strategy", Text: func(r *row) string { return r.Strategy }},
@@ -49,7 +49,7 @@ func RankingColumns() []Column[tournament.Standing] {
 // GameColumns are the columns of a tournament's single negotiations.
 func GameColumns() []Column[tournament.Negotiation] {
 	type row = tournament.Negotiation
-	number := optionalColumn[row]
+	number := OptionalColumn[row]
 	return []Column[row]{
 		countColumn("run", "Run", func(r *row) int { return r.Run }),
 		{Name: "item", Title: itemTitle, Text: func(r *row) string { return r.Item }},

@@ -28,12 +28,15 @@ var (
 // or a budget do not. That is any column but one that names goods, places or partners.
 func (r *reader) bounds() (columns []int) {
 	for i := range r.table.Header.Len() {
+		if !r.table.IsFiltered(i) || i == r.item {
+			continue
+		}
 		title, c := r.table.Title(i), &r.wholeSample[i]
 		isTime := i == r.date || slices.Contains(r.dateParts, i) || timeWords.In(title) || yearHeaders.In(title) ||
 			periodIn(title) != "" || c.hasDates() && !c.isNumeric()
 		isKind := slices.ContainsFunc(r.kinds, func(k *kindColumn) bool { return k.index == i && k.decides })
 		isPart := i == r.by || i == r.location || table.NamesPlace(title) || groupWords.In(title)
-		if r.table.IsFiltered(i) && i != r.item && (isTime || isKind || !isPart) {
+		if isTime || isKind || !isPart {
 			columns = append(columns, i)
 		}
 	}

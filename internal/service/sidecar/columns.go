@@ -66,13 +66,13 @@ func NegotiationColumns() []report.Column[Negotiation] {
 			Number: func(n *Negotiation) (float64, bool) { return n.ShipmentSize, n.ShipmentSize > 0 },
 		},
 		centsColumn("side_payment", "Vendor pays", func(n *Negotiation) *solver.Cents { return n.SidePayment }),
-		moneyColumn("gain", "Our gain", (*Negotiation).Gain),
+		report.OptionalColumn("gain", "Our gain", report.Money, (*Negotiation).Gain),
 		{Name: "reason", Title: "Reason", Text: func(n *Negotiation) string { return n.Reason }},
 		{
 			Name: "line_count", Title: "Lines", Style: report.Count,
 			Number: func(n *Negotiation) (float64, bool) { return float64(n.LineCount), n.LineCount > 0 },
 		},
-		moneyColumn("gain_vs_current", "On today", func(n *Negotiation) *float64 {
+		report.OptionalColumn("gain_vs_current", "On today", report.Money, func(n *Negotiation) *float64 {
 			return cmp.Or(n.Own, &OwnFigures{}).GainVsCurrent
 		}),
 		{Name: "currency", Title: "Currency", Text: func(n *Negotiation) string { return string(n.Currency) }},
@@ -108,7 +108,7 @@ func AccountColumns() []report.Column[Account] {
 	return append(DealColumns(func(a *Account) *Deal { return &a.Deal }),
 		centsColumn("settled", "Settled", func(a *Account) *solver.Cents { return &a.Settled }),
 		centsColumn("accrued", "Accrued", func(a *Account) *solver.Cents { return &a.Accrued }),
-		moneyColumn("gain", "Our gain", func(a *Account) *float64 { return a.Gain }))
+		report.OptionalColumn("gain", "Our gain", report.Money, func(a *Account) *float64 { return a.Gain }))
 }
 
 // StatementColumns are those of a list of statements.
@@ -130,11 +130,5 @@ func StatementColumns() []report.Column[StatementSummary] {
 func centsColumn[T any](name, title string, of func(*T) *solver.Cents) report.Column[T] {
 	return report.Column[T]{Name: name, Title: title, Number: func(row *T) (float64, bool) {
 		return cmp.Or(of(row), new(solver.Cents)).Amount(), of(row) != nil
-	}}
-}
-
-func moneyColumn[T any](name, title string, of func(*T) *float64) report.Column[T] {
-	return report.Column[T]{Name: name, Title: title, Number: func(row *T) (float64, bool) {
-		return *cmp.Or(of(row), new(0.0)), of(row) != nil
 	}}
 }
