@@ -27,14 +27,16 @@ func (m match) swapped() match { return match{m.vendor, m.buyer} }
 func matchUp(seats []seat, past []pair, pairing Pairing) (matches []match) {
 	var free []int
 	places := map[match]int{} // of the pairs that stay, within the last round
+	placeOf := func(s seat) int {
+		return s.Pair - slices.IndexFunc(past, func(p pair) bool { return p.Round == past[s.Pair].Round })
+	}
 	for i, s := range seats {
 		partner := partnerOf(s, seats)
 		if pairing == NewPairs || partner < 0 {
 			free = append(free, i)
 		} else if s.Role == protocol.Vendor {
 			m := match{buyer: i, vendor: partner}
-			first := slices.IndexFunc(past, func(p pair) bool { return p.Round == past[s.Pair].Round })
-			matches, places[m] = append(matches, m), s.Pair-first
+			matches, places[m] = append(matches, m), placeOf(s)
 		}
 	}
 	if len(free)%2 == 1 {
@@ -54,6 +56,10 @@ func matchUp(seats []seat, past []pair, pairing Pairing) (matches []match) {
 	for _, m := range strangers(free, func(a, b int) bool { return met[[2]string{seatAt(a).Name, seatAt(b).Name}] }) {
 		if seatAt(m.buyer).Role == protocol.Buyer || seatAt(m.vendor).Role == protocol.Vendor {
 			m = m.swapped()
+		}
+		student := seatAt(max(m.buyer, m.vendor))
+		if pairing == SwapRoles && min(m.buyer, m.vendor) == theBot && student.Role != "" {
+			places[m] = placeOf(student)
 		}
 		matches = append(matches, m)
 	}
